@@ -1,0 +1,1 @@
+"""Generated stubs of the `pickwave.v1` schemas. Run `make stubs` after changing proto/."""

@@ -1,0 +1,1 @@
+"""Proves bounds by Benders decomposition. docs/engine.md derives it."""

@@ -1,0 +1,1 @@
+"""Problems, plans and goals as frozen objects, with their validation and evaluation."""

@@ -1,0 +1,1 @@
+"""Shortest tours and walking distances for the three kinds of layout."""

@@ -1,0 +1,1 @@
+"""Finds good plans by construction and annealing. It proves nothing."""
