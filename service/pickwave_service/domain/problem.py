@@ -1,0 +1,168 @@
+"""A problem as the caller stated it, with defaults filled in.
+
+Times are seconds after the problem's start, and may be negative. Nothing here is checked:
+`validation` does that, and everything behind it takes a checked problem.
+"""
+
+import math
+from dataclasses import dataclass
+from enum import Enum
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+# Sums of fractional weights may pass a capacity by this much through rounding alone.
+LOAD_SLACK = 1e-7
+
+
+class Point(NamedTuple):
+    x: float
+    y: float
+
+
+@dataclass(frozen=True, slots=True)
+class Location:
+    id: str
+    position: Point | None = None
+    node_id: str = ""
+
+
+@dataclass(frozen=True, slots=True)
+class AisleLayout:
+    dock: Point
+    aisle_x: tuple[float, ...]
+    cross_aisle_y: tuple[float, ...]
+
+
+@dataclass(frozen=True, slots=True)
+class Edge:
+    from_id: str
+    to_id: str
+    length_m: float
+    one_way: bool = False
+
+
+@dataclass(frozen=True, slots=True)
+class GraphLayout:
+    node_ids: tuple[str, ...]
+    edges: tuple[Edge, ...]
+    dock_node_id: str
+
+
+@dataclass(frozen=True, slots=True, eq=False)
+class MatrixLayout:
+    distances_m: NDArray[np.float64]
+    """Flat: row by row over the dock, then the locations."""
+
+
+Layout = AisleLayout | GraphLayout | MatrixLayout
+
+
+@dataclass(frozen=True, slots=True)
+class Warehouse:
+    id: str
+    locations: tuple[Location, ...]
+    layout: Layout | None
+    """None only in a problem that fails validation."""
+
+
+class Load(NamedTuple):
+    """What a tour carries or, as a capacity, the most that it may."""
+
+    totes: float = math.inf
+    units: float = math.inf
+    weight_kg: float = math.inf
+    volume_m3: float = math.inf
+
+    def fits(self, capacity: "Load") -> bool:
+        return all(held <= most + LOAD_SLACK for held, most in zip(self, capacity, strict=True))
+
+
+class OrderLine(NamedTuple):
+    warehouse_id: str
+    location_id: str
+    id: str = ""
+    sku: str = ""
+    quantity: float = 1.0
+    weight_kg: float = 0.0
+    volume_m3: float = 0.0
+
+
+@dataclass(frozen=True, slots=True)
+class Order:
+    id: str
+    lines: tuple[OrderLine, ...]
+    destination_id: str = ""
+    """May be empty when the problem has at most one destination."""
+    priority: float = 1.0
+    totes: int = 1
+    release_s: float = 0.0
+    due_s: float = math.inf
+
+    def loads(self) -> dict[str, Load]:
+        """What the order adds to a tour, for each warehouse in which it has a line."""
+        sums: dict[str, Load] = {}
+        for line in self.lines:
+            _, units, weight, volume = sums.get(line.warehouse_id, (0, 0.0, 0.0, 0.0))
+            sums[line.warehouse_id] = Load(
+                self.totes, units + line.quantity, weight + line.weight_kg, volume + line.volume_m3
+            )
+        return sums
+
+
+@dataclass(frozen=True, slots=True)
+class Picker:
+    id: str
+    warehouse_id: str
+    speed_m_per_s: float = 1.0
+    cost_per_m: float = 1.0
+    tour_setup_s: float = 0.0
+    line_pick_s: float = 0.0
+    available_s: float = 0.0
+    capacity: Load = Load()  # noqa: RUF009 - a named tuple is immutable
+
+
+@dataclass(frozen=True, slots=True)
+class Truck:
+    id: str
+    capacity_batches: int
+    loading_s: float = 0.0
+    fixed_cost: float = 0.0
+    cost_per_trip: float = 0.0
+    cost_per_batch: float = 0.0
+    available_s: float = 0.0
+
+
+@dataclass(frozen=True, slots=True)
+class Destination:
+    id: str
+    outbound_s: float = 0.0
+    return_s: float = 0.0
+
+
+class TimeMeasure(Enum):
+    PER_ORDER = "per-order"
+    PER_BATCH = "per-batch"
+
+
+@dataclass(frozen=True, slots=True)
+class Problem:
+    start_ns: int
+    """Nanoseconds since the Unix epoch."""
+    warehouses: tuple[Warehouse, ...]
+    orders: tuple[Order, ...]
+    pickers: tuple[Picker, ...]
+    trucks: tuple[Truck, ...] = ()
+    destinations: tuple[Destination, ...] = ()
+    max_orders: int | None = None
+    max_batches: int | None = None
+    time_measure: TimeMeasure = TimeMeasure.PER_ORDER
+    lateness_weight: float = 10.0
+
+    def lanes(self) -> tuple[Destination, ...]:
+        """The destinations, or the nameless one that takes no time to reach."""
+        return self.destinations or (Destination(""),)
+
+    def destination_id_of(self, order: Order) -> str:
+        return order.destination_id or self.lanes()[0].id

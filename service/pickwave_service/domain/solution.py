@@ -1,0 +1,74 @@
+"""What a solve reports: on the way, and at its end."""
+
+from dataclasses import dataclass, field
+from enum import Enum
+
+from pickwave_service.domain.options import Goal, Reference
+from pickwave_service.domain.plan import Plan
+
+
+class Phase(Enum):
+    PREPARING = "preparing"
+    PAYOFF_TIME = "payoff-time"
+    PAYOFF_COST = "payoff-cost"
+    GOAL = "goal"
+
+
+class TerminationReason(Enum):
+    OPTIMAL = "optimal"
+    TIME_LIMIT = "time-limit"
+    ITERATION_LIMIT = "iteration-limit"
+    CANCELLED = "cancelled"
+    ENGINE_FAILURE = "engine-failure"
+    INFEASIBLE = "infeasible"
+    NO_PLAN_FOUND = "no-plan-found"
+
+
+@dataclass(frozen=True, slots=True)
+class Objective:
+    """None stands for unknown."""
+
+    value: float | None = None
+    lower_bound: float | None = None
+    upper_bound: float | None = None
+    gap: float | None = None
+
+
+@dataclass(frozen=True, slots=True)
+class Work:
+    iterations: int = 0
+    cuts: int = 0
+    columns: int = 0
+    nodes: int = 0
+
+
+@dataclass(frozen=True, slots=True)
+class Progress:
+    elapsed_s: float
+    phase: Phase
+    objective: Objective = field(default_factory=Objective)
+    time_score_s: float | None = None
+    total_cost: float | None = None
+    work: Work = field(default_factory=Work)
+
+
+@dataclass(frozen=True, slots=True)
+class Satisfaction:
+    time: float
+    cost: float
+
+
+@dataclass(frozen=True, slots=True)
+class Solution:
+    goal: Goal
+    reason: TerminationReason
+    detail: str
+    elapsed_s: float
+    plan: Plan | None = None
+    objective: Objective = field(default_factory=Objective)
+    reference: Reference | None = None
+    satisfaction: Satisfaction | None = None
+    warnings: tuple[str, ...] = ()
+    work: Work = field(default_factory=Work)
+    plan_source: str = ""
+    bound_source: str = ""
