@@ -1,0 +1,41 @@
+"""Made-up problems for trials, tests and benchmarks."""
+
+from random import Random
+from typing import Literal
+
+from pickwave.generator._paper import PAPER_SIZES, paper_problem
+from pickwave.generator._tiny import tiny_problem
+from pickwave.generator._wave import wave_problem
+from pickwave.v1.problem_pb2 import Problem
+
+__all__ = ["generate_problem"]
+
+_BUILDERS = {"paper": paper_problem, "wave": wave_problem, "tiny": tiny_problem}
+# A wave of this many orders still fits in one gRPC message.
+_MAX_ORDERS = 1_000_000
+
+
+def generate_problem(kind: Literal["paper", "wave", "tiny"], size: int, seed: int = 1) -> Problem:
+    """Make a problem. The same arguments always give the same problem.
+
+    Args:
+        kind: "paper" has the dimensions of a row of Table 1 in Nikkhoo et al. (2023). "wave" uses
+            the everyday rules in three warehouses. "tiny" uses every rule and layout kind, can be
+            enumerated up to 5 orders, and allows four batches of three orders at any size.
+        size: The row, from 1 to 45, for "paper". Otherwise the number of orders.
+        seed: Chooses among the problems of this kind and size.
+
+    Raises:
+        ValueError: The kind is unknown or the size is out of range.
+    """
+    if kind not in _BUILDERS:
+        raise ValueError(f"unknown kind {kind!r}: choose from {', '.join(_BUILDERS)}")
+    if kind == "paper":
+        meaning, least, most = "a row of the paper's Table 1", 1, len(PAPER_SIZES)
+    else:
+        meaning, least, most = "its number of orders", 0, _MAX_ORDERS
+    if isinstance(size, bool) or not isinstance(size, int) or not least <= size <= most:
+        raise ValueError(
+            f"the size of a {kind} problem is {meaning}, from {least} to {most:,}, not {size!r}"
+        )
+    return _BUILDERS[kind](Random(f"{kind}-{size}-{seed}"), size)
