@@ -1,0 +1,203 @@
+"""The rules of the model, written once. Every figure that a caller sees is computed here."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from itertools import chain
+from typing import NamedTuple
+
+from pickwave_service.domain.decisions import Decisions, Numbers
+from pickwave_service.domain.plan import Costs
+from pickwave_service.domain.problem import (
+    Destination,
+    Load,
+    OrderLine,
+    Picker,
+    Problem,
+    TimeMeasure,
+    Truck,
+)
+
+_MOST_REMEMBERED_BATCHES = 50_000
+
+
+class BrokenRuleError(Exception):
+    """The decisions break a rule of the model."""
+
+
+class Route(NamedTuple):
+    location_ids: tuple[str, ...]
+    walked_m: tuple[float, ...]
+    """From the dock to each location."""
+    length_m: float
+
+
+class Errand(NamedTuple):
+    """What a batch needs from one warehouse."""
+
+    route: Route
+    line_count: int
+    load: Load
+    release_s: float
+
+
+class TimedTour(NamedTuple):
+    picker: Picker
+    errand: Errand
+    start_s: float
+    end_s: float
+
+
+class TimedTrip(NamedTuple):
+    truck: Truck
+    destination: Destination
+    batches: Numbers
+    loading_start_s: float
+    delivery_s: float
+
+
+@dataclass(frozen=True, slots=True, eq=False)
+class Schedule:
+    """Decisions with their times and both objectives. Lists of times go by batch."""
+
+    decisions: Decisions
+    tours: list[list[TimedTour]]
+    trips: list[TimedTrip]
+    ready_s: list[float]
+    delivery_s: list[float]
+    time_score_s: float
+    costs: Costs
+
+    @property
+    def total_cost(self) -> float:
+        return self.costs.total
+
+
+def tour_time(picker: Picker, distance_m: float, line_count: int) -> float:
+    """Rule 3, equations (8)-(10)."""
+    return picker.tour_setup_s + distance_m / picker.speed_m_per_s + line_count * picker.line_pick_s
+
+
+class Evaluator:
+    """Starts every tour and trip as early as the rules allow. For one thread at a time."""
+
+    def __init__(self, problem: Problem, route: Callable[[int, Sequence[int]], Route]) -> None:
+        """`route` takes a warehouse's number and the numbers of a batch's orders."""
+        self.problem, self._route = problem, route
+        self._site_of = {warehouse.id: site for site, warehouse in enumerate(problem.warehouses)}
+        lanes = {lane.id: lane for lane in problem.lanes()}
+        self._lane_of = [lanes[problem.destination_id_of(order)] for order in problem.orders]
+        self._errands: dict[Numbers, dict[str, Errand]] = {}
+
+    def schedule(self, decisions: Decisions) -> Schedule:
+        self._check_batches(decisions.batches)
+        tours = self._time_tours(decisions)
+        ready_s = [max(tour.end_s for tour in walked) for walked in tours]
+        trips = self._time_trips(decisions, ready_s)
+        delivery_s = ready_s.copy()
+        for trip in trips:
+            for batch in trip.batches:
+                delivery_s[batch] = trip.delivery_s
+        costs = Costs(
+            walking=sum(t.errand.route.length_m * t.picker.cost_per_m for t in chain(*tours)),
+            batches=sum(len(trip.batches) * trip.truck.cost_per_batch for trip in trips),
+            trips=sum(trip.truck.cost_per_trip for trip in trips),
+            fixed=sum({trip.truck.id: trip.truck.fixed_cost for trip in trips}.values()),
+        )
+        score = sum(map(self.time_score, decisions.batches, delivery_s))
+        return Schedule(decisions, tours, trips, ready_s, delivery_s, score, costs)
+
+    def time_score(self, batch: Numbers, delivery_s: float) -> float:
+        """One batch's share of Z1, equation (1)."""
+        waiting = late = 0.0
+        for number in batch:
+            order = self.problem.orders[number]
+            waiting += order.priority
+            if delivery_s > order.due_s:
+                late += order.priority * (delivery_s - order.due_s)
+        if self.problem.time_measure is TimeMeasure.PER_BATCH:
+            waiting = 1.0
+        return waiting * delivery_s + self.problem.lateness_weight * late
+
+    def errands(self, batch: Numbers) -> dict[str, Errand]:
+        """By the id of each warehouse in which the batch has a line."""
+        if batch not in self._errands:
+            if len(self._errands) > _MOST_REMEMBERED_BATCHES:
+                self._errands.clear()
+            lines: dict[str, list[OrderLine]] = {}
+            owners: dict[str, dict[int, None]] = {}
+            for number in batch:
+                for line in self.problem.orders[number].lines:
+                    lines.setdefault(line.warehouse_id, []).append(line)
+                    owners.setdefault(line.warehouse_id, {})[number] = None
+            self._errands[batch] = {
+                site: self._errand(site, list(owners[site]), lines[site]) for site in lines
+            }
+        return self._errands[batch]
+
+    def _errand(self, warehouse_id: str, numbers: list[int], lines: list[OrderLine]) -> Errand:
+        orders = [self.problem.orders[number] for number in numbers]
+        load = Load(
+            totes=sum([order.totes for order in orders]),
+            units=sum([line.quantity for line in lines]),
+            weight_kg=sum([line.weight_kg for line in lines]),
+            volume_m3=sum([line.volume_m3 for line in lines]),
+        )
+        route = self._route(self._site_of[warehouse_id], numbers)
+        return Errand(route, len(lines), load, max([order.release_s for order in orders]))
+
+    def _check_batches(self, batches: tuple[Numbers, ...]) -> None:
+        """Rule 1."""
+        problem = self.problem
+        _require(_each_once(batches, len(problem.orders)), "an order is in no batch, or in two")
+        _require(len(batches) <= (problem.max_batches or len(batches)), "too many batches")
+        for batch in batches:
+            _require(0 < len(batch) <= (problem.max_orders or len(batch)), "a batch's size")
+            self._only_lane(batch)
+
+    def _only_lane(self, orders: Sequence[int]) -> Destination:
+        lane = self._lane_of[orders[0]]
+        _require(all(self._lane_of[order] is lane for order in orders), "mixed destinations")
+        return lane
+
+    def _time_tours(self, decisions: Decisions) -> list[list[TimedTour]]:
+        """Rules 2 and 4."""
+        waiting = [dict(self.errands(batch)) for batch in decisions.batches]
+        tours: list[list[TimedTour]] = [[] for _ in waiting]
+        for picker, batches in zip(self.problem.pickers, decisions.tours, strict=True):
+            free_s = max(0.0, picker.available_s)
+            for batch in batches:
+                _require(picker.warehouse_id in waiting[batch], "a tour is not needed")
+                errand = waiting[batch].pop(picker.warehouse_id)
+                _require(errand.load.fits(picker.capacity), "a tour is over capacity")
+                start_s = max(free_s, errand.release_s)
+                free_s = start_s + tour_time(picker, errand.route.length_m, errand.line_count)
+                tours[batch].append(TimedTour(picker, errand, start_s, free_s))
+        _require(not any(waiting), "a tour is missing")
+        return tours
+
+    def _time_trips(self, decisions: Decisions, ready_s: list[float]) -> list[TimedTrip]:
+        """Rule 5, equations (14)-(19)."""
+        if not self.problem.trucks:
+            return []
+        loads = list(chain.from_iterable(decisions.trips))
+        _require(_each_once(loads, len(ready_s)), "a batch is on no trip, or on two")
+        trips = []
+        for truck, rounds in zip(self.problem.trucks, decisions.trips, strict=True):
+            back_s = truck.available_s
+            for batches in rounds:
+                _require(0 < len(batches) <= truck.capacity_batches, "a trip's size")
+                lane = self._only_lane([decisions.batches[batch][0] for batch in batches])
+                start_s = max(back_s, *(ready_s[batch] for batch in batches))
+                delivery_s = start_s + truck.loading_s + lane.outbound_s
+                back_s = delivery_s + lane.return_s
+                trips.append(TimedTrip(truck, lane, batches, start_s, delivery_s))
+        return trips
+
+
+def _each_once(groups: Sequence[Numbers], count: int) -> bool:
+    return sorted(chain.from_iterable(groups)) == list(range(count))
+
+
+def _require(holds: bool, fault: str) -> None:
+    if not holds:
+        raise BrokenRuleError(fault)

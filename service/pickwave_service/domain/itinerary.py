@@ -1,0 +1,106 @@
+"""Writes a schedule out as a plan, with every stop, pick and total."""
+
+from collections import defaultdict
+from collections.abc import Iterable
+
+from pickwave_service.domain.evaluator import Schedule, TimedTour, tour_time
+from pickwave_service.domain.plan import Batch, Metrics, Pick, Plan, Stop, Tour, Trip, Workload
+from pickwave_service.domain.problem import Order, Problem
+
+# Times are returned to the microsecond, so less than that is not late.
+_LATE_S = 1e-6
+
+
+def build_plan(problem: Problem, schedule: Schedule) -> Plan:
+    members = schedule.decisions.batches
+    by_readiness = sorted(range(len(members)), key=lambda b: (schedule.ready_s[b], members[b]))
+    digits = max(3, len(str(len(members))))
+    names = {batch: f"B{rank:0{digits}}" for rank, batch in enumerate(by_readiness, start=1)}
+    site_of = {warehouse.id: site for site, warehouse in enumerate(problem.warehouses)}
+    batches = []
+    for batch in by_readiness:
+        orders = [problem.orders[number] for number in members[batch]]
+        tours = sorted(schedule.tours[batch], key=lambda tour: site_of[tour.picker.warehouse_id])
+        batches.append(
+            Batch(
+                id=names[batch],
+                order_ids=tuple(order.id for order in orders),
+                destination_id=problem.destination_id_of(orders[0]),
+                tours=tuple(_tour(tour, orders) for tour in tours),
+                ready_s=schedule.ready_s[batch],
+                delivery_s=schedule.delivery_s[batch],
+            )
+        )
+    trips = tuple(
+        Trip(
+            truck_id=trip.truck.id,
+            destination_id=trip.destination.id,
+            batch_ids=tuple(sorted(names[batch] for batch in trip.batches)),
+            loading_start_s=trip.loading_start_s,
+            delivery_s=trip.delivery_s,
+            end_s=trip.delivery_s + trip.destination.return_s,
+        )
+        for trip in sorted(schedule.trips, key=lambda trip: trip.loading_start_s)
+    )
+    return Plan(tuple(batches), trips, _metrics(problem, schedule, batches))
+
+
+def _tour(timed: TimedTour, orders: list[Order]) -> Tour:
+    picker, route = timed.picker, timed.errand.route
+    picks: dict[str, list[Pick]] = defaultdict(list)
+    next_tote = 1
+    for order in orders:
+        lines = [line for line in order.lines if line.warehouse_id == picker.warehouse_id]
+        tote = next_tote if order.totes else 0
+        for line in lines:
+            picks[line.location_id].append(Pick(order.id, line.id, line.sku, line.quantity, tote))
+        next_tote += order.totes if lines else 0
+    stops, picked = [], 0
+    for location_id, walked_m in zip(route.location_ids, route.walked_m, strict=True):
+        arrival_s = timed.start_s + tour_time(picker, walked_m, picked)
+        stops.append(Stop(location_id, arrival_s, tuple(picks[location_id])))
+        picked += len(picks[location_id])
+    return Tour(
+        picker.warehouse_id, picker.id, timed.start_s, timed.end_s, route.length_m, tuple(stops)
+    )
+
+
+def _metrics(problem: Problem, schedule: Schedule, batches: list[Batch]) -> Metrics:
+    tours = [tour for batch in batches for tour in batch.tours]
+    deliveries = [
+        (delivery_s, problem.orders[number].due_s)
+        for members, delivery_s in zip(schedule.decisions.batches, schedule.delivery_s, strict=True)
+        for number in members
+    ]
+    lateness = [at - due for at, due in deliveries if at - due > _LATE_S]
+    return Metrics(
+        time_score_s=schedule.time_score_s,
+        costs=schedule.costs,
+        distance_m=sum(tour.distance_m for tour in tours),
+        makespan_s=max(schedule.ready_s, default=0.0),
+        mean_delivery_s=sum(at for at, _ in deliveries) / max(len(deliveries), 1),
+        order_count=len(deliveries),
+        late_order_count=len(lateness),
+        total_lateness_s=sum(lateness),
+        used_truck_count=len({trip.truck.id for trip in schedule.trips}),
+        pickers=_workloads((p.id for p in problem.pickers), ((t.picker_id, t) for t in tours)),
+        warehouses=_workloads(
+            (w.id for w in problem.warehouses), ((t.warehouse_id, t) for t in tours)
+        ),
+    )
+
+
+def _workloads(ids: Iterable[str], tours: Iterable[tuple[str, Tour]]) -> tuple[Workload, ...]:
+    """Equations (11)-(13)."""
+    owned: dict[str, list[Tour]] = {owner: [] for owner in ids}
+    for owner, tour in tours:
+        owned[owner].append(tour)
+    return tuple(
+        Workload(
+            id=owner,
+            tour_count=len(walked),
+            distance_m=sum(tour.distance_m for tour in walked),
+            finish_s=max((tour.end_s for tour in walked), default=None),
+        )
+        for owner, walked in owned.items()
+    )
