@@ -1,0 +1,1 @@
+"""The gRPC details that the blocking and the asyncio client share."""
