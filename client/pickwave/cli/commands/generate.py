@@ -1,0 +1,35 @@
+"""`pickwave generate`."""
+
+from typing import Annotated, Literal
+
+import typer
+
+from pickwave.cli import flags
+from pickwave.cli.exits import BAD_INPUT, errors_as_exit_status, fail
+from pickwave.cli.files import STANDARD_STREAM, check_output, save
+from pickwave.generator import generate_problem
+
+
+def generate(
+    kind: Annotated[
+        Literal["paper", "wave", "tiny"],
+        typer.Argument(
+            metavar="KIND",
+            help="paper: a size from the paper's Table 1. wave: everyday rules. tiny: every rule.",
+        ),
+    ],
+    size: Annotated[
+        int,
+        typer.Argument(metavar="SIZE", help="The row (1-45) for paper, else the number of orders."),
+    ],
+    seed: Annotated[int, typer.Option(metavar="N", help="One seed gives one problem.")] = 1,
+    output: flags.Output = STANDARD_STREAM,
+) -> None:
+    """Write a made-up problem as JSON."""
+    with errors_as_exit_status():
+        check_output(output)
+        try:
+            problem = generate_problem(kind, size, seed)
+        except ValueError as error:
+            fail(str(error), BAD_INPUT)
+        save(problem, output)

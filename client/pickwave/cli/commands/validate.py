@@ -1,0 +1,38 @@
+"""`pickwave validate`."""
+
+import sys
+
+from pickwave import Client, InvalidInputError
+from pickwave.cli import flags
+from pickwave.cli.display.summary import skipped_lines
+from pickwave.cli.display.text import count, tell
+from pickwave.cli.exits import errors_as_exit_status
+from pickwave.cli.files import load_problem
+
+
+def validate(
+    file: flags.ProblemFile,
+    server: flags.Server = None,
+    skip_invalid_orders: flags.SkipInvalidOrders = False,
+) -> None:
+    """Check a problem without solving it, and list every fault."""
+    with errors_as_exit_status():
+        problem = load_problem(file)
+        with Client(server) as client:
+            report = client.validate(problem, skip_invalid_orders=skip_invalid_orders)
+        for warning in report.warnings:
+            tell(f"Warning: {warning}")
+        if report.violations:
+            raise InvalidInputError(report.violations)
+    for line in skipped_lines(report.skipped_orders):
+        tell(line)
+    sizes = [
+        count(len(problem.orders), "order"),
+        count(sum(len(order.lines) for order in problem.orders), "line"),
+        count(len(problem.warehouses), "warehouse"),
+        count(len(problem.pickers), "picker"),
+        count(len(problem.trucks), "truck"),
+    ]
+    skipped = len(report.skipped_orders)
+    but = f" with {count(skipped, 'order')} skipped" if skipped else ""
+    sys.stdout.write(f"Valid{but}: {', '.join(sizes)}.\n")

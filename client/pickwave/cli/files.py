@@ -1,0 +1,54 @@
+"""The files that a command reads and writes, where `-` is standard input or output."""
+
+import os
+import sys
+from contextlib import suppress
+from pathlib import Path
+
+from google.protobuf.message import Message
+
+from pickwave import Problem, read_problem
+from pickwave._atomic_file import check_writable, write_atomically
+from pickwave._json.encoding import encode
+from pickwave.cli.exits import BAD_INPUT, fail
+
+STANDARD_STREAM = "-"
+
+
+def load_problem(file: str) -> Problem:
+    return read_problem(sys.stdin.buffer if file == STANDARD_STREAM else file)
+
+
+def check_output(output: str, *, problem_file: str = STANDARD_STREAM) -> None:
+    """Refuse a hopeless --output before any time is spent on the result."""
+    if output == STANDARD_STREAM:
+        return
+    with suppress(OSError):
+        if os.path.isfile(output) and os.path.samefile(output, problem_file):
+            fail(f"--output {output} would overwrite the problem", BAD_INPUT)
+    try:
+        check_writable(Path(output))
+    except OSError as error:
+        fail(f"cannot write {output}: {error.strerror}", BAD_INPUT)
+
+
+def save(result: Message, output: str) -> None:
+    text = encode(result)
+    if output == STANDARD_STREAM:
+        _print(text)
+        return
+    try:
+        write_atomically(Path(output), text)
+    except OSError as error:
+        _print(text)
+        fail(f"cannot write {output}: {error.strerror}; the result went to standard output")
+
+
+def _print(text: str) -> None:
+    try:
+        sys.stdout.write(text)
+        sys.stdout.flush()
+    except BrokenPipeError:
+        raise  # The reader has seen enough, and typer exits quietly.
+    except OSError as error:
+        fail(f"cannot write to standard output: {error.strerror}")
