@@ -1,0 +1,45 @@
+# Needs only make and Python 3.11 or newer. Choose another with: make demo PYTHON=/path/to/python
+RECENT := import sys; sys.exit(sys.version_info < (3, 11))
+PYTHON ?= $(shell for python in python3 python3.13 python3.12 python3.11 python; do \
+	$$python -c '$(RECENT)' 2>/dev/null && echo $$python && break; done)
+BIN := .venv/bin
+INSTALL := $(BIN)/python -m pip install --disable-pip-version-check --quiet -c constraints.txt
+
+.PHONY: help demo test lint stubs
+
+help:
+	@echo "make demo    plan a three-warehouse example"
+	@echo "make test    run the tests"
+	@echo "make lint    check style, types and schemas"
+	@echo "make stubs   write the Python stubs again after a change in proto/"
+
+demo: .venv/installed
+	@mkdir -p build
+	$(BIN)/pickwave solve examples/three_warehouses.json --time-limit 10 --output build/plan.json
+
+test: .venv/installed-test
+	$(BIN)/python -m pytest
+
+lint: .venv/installed-lint
+	$(BIN)/ruff check
+	$(BIN)/ruff format --check
+	$(BIN)/mypy
+	$(BIN)/buf lint
+
+stubs: .venv/installed-test
+	$(BIN)/python scripts/generate_stubs.py
+
+# pip arrives last in a new environment, so a set-up that was cut short starts again.
+$(BIN)/pip:
+	@$(or $(PYTHON),false) -c '$(RECENT)' || { echo "Pickwave needs Python 3.11 or newer." >&2; exit 1; }
+	$(PYTHON) -m venv .venv
+
+.venv/installed: pyproject.toml constraints.txt | $(BIN)/pip
+	@echo "Installing Pickwave into .venv. The first time takes a minute or two."
+	$(INSTALL) --editable .
+	@touch $@
+
+.venv/installed-%: pyproject.toml constraints.txt | $(BIN)/pip
+	@echo "Installing Pickwave and its $* tools into .venv. The first time takes a minute or two."
+	$(INSTALL) --editable '.[$*]'
+	@touch .venv/installed $@
