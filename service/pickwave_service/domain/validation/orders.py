@@ -1,0 +1,127 @@
+"""Checks each order against the site, keeping its faults apart so that it can be skipped."""
+
+from collections import defaultdict
+from math import inf
+
+from pickwave_service.domain.problem import LOAD_SLACK, Load, Order, OrderLine, Problem
+from pickwave_service.domain.validation.ids import check_ids
+from pickwave_service.domain.validation.site import Site
+from pickwave_service.domain.validation.subject import LARGEST_VALUE, Subject
+from pickwave_service.domain.validation.violation import Reason, Violation, figure, quote
+
+LOAD_UNITS = ("totes", "units", "kg", "m3")
+
+
+def check_orders(problem: Problem, site: Site) -> dict[int, list[Violation]]:
+    """The faults of each faulty order, by index. Orders that share a cause share its violation."""
+    faults = {}
+    shared_id_faults = _shared_id_faults(problem.orders)
+    several_destinations = len(problem.destinations) > 1
+    for index, order in enumerate(problem.orders):
+        subject = Subject(f"problem.orders[{index}]", f"Order {quote(order.id)}", [])
+        if not order.id:
+            subject.report("id", Reason.MISSING_VALUE, f"orders[{index}] has no id. Give it one.")
+        elif index in shared_id_faults:
+            subject.found.append(shared_id_faults[index])
+        if order.destination_id or several_destinations:
+            site.destinations.check(subject, "destination_id", order.destination_id)
+        subject.number("priority", order.priority)
+        subject.moment("release_time", order.release_s)
+        # A far due time, such as the year 9999, is a usual way to write "never".
+        subject.moment("due_time", order.due_s, latest_s=inf)
+        if subject.number("totes", order.totes) & _check_lines(subject, order, site):
+            _check_size(subject, order, site)
+        if subject.found:
+            faults[index] = list(dict.fromkeys(subject.found))
+    return faults
+
+
+def _shared_id_faults(orders: tuple[Order, ...]) -> dict[int, Violation]:
+    """Every copy of an id is faulty, since nothing tells which of them the caller meant."""
+    holders = defaultdict(list)
+    for index, order in enumerate(orders):
+        holders[order.id].append(index)
+    faults: dict[int, Violation] = {}
+    for order_id, (first, *copies) in holders.items():
+        for index in copies:
+            description = (
+                f"Order {quote(order_id)}: its id is used by both orders[{first}] and "
+                f"orders[{index}]. Give each order its own id, or merge their lines."
+            )
+            fault = Violation(f"problem.orders[{index}].id", description, Reason.DUPLICATE_ID)
+            faults[index] = fault
+            faults.setdefault(first, fault)
+    return faults
+
+
+def _check_lines(subject: Subject, order: Order, site: Site) -> bool:
+    """Returns whether the lines' amounts are sound, so that they can be added up."""
+    if not order.lines:
+        fault = "it has no lines. Add one, or leave the order out."
+        subject.report("lines", Reason.MISSING_VALUE, fault)
+    line_ids = [line.id for line in order.lines if line.id]
+    if len(set(line_ids)) < len(line_ids):
+        repeats = Subject(subject.path, subject.name, [])
+        check_ids(repeats, "lines", "line", (line.id for line in order.lines))
+        subject.found.extend(v for v in repeats.found if v.reason is Reason.DUPLICATE_ID)
+    amounts_are_sound = True
+    for index, line in enumerate(order.lines):
+        if not _is_plainly_sound(line, site):
+            name = f"{subject.name}, line {quote(line.id) if line.id else index + 1}"
+            amounts_are_sound &= _check_line(subject.part(f"lines[{index}]", name), line, site)
+    return amounts_are_sound
+
+
+def _is_plainly_sound(line: OrderLine, site: Site) -> bool:
+    """Spares nearly every line of a large wave the cost of `_check_line`."""
+    warehouse_id, location_id, _, _, quantity, weight_kg, volume_m3 = line
+    return (
+        bool(site.capacities.get(warehouse_id))
+        and location_id in site.locations[warehouse_id].ids
+        and location_id not in site.unreachable[warehouse_id]
+        and 0 < quantity <= LARGEST_VALUE
+        and 0 <= weight_kg <= LARGEST_VALUE
+        and 0 <= volume_m3 <= LARGEST_VALUE
+    )
+
+
+def _check_line(subject: Subject, line: OrderLine, site: Site) -> bool:
+    if site.warehouses.check(subject, "warehouse_id", line.warehouse_id):
+        is_known = site.locations[line.warehouse_id].check(subject, "location_id", line.location_id)
+        if is_known and (cut_off := site.unreachable[line.warehouse_id].get(line.location_id)):
+            subject.found.append(cut_off)
+        if not site.capacities[line.warehouse_id]:
+            description = (
+                f"Warehouse {quote(line.warehouse_id)}: it has order lines but no picker. "
+                "Add a picker with this warehouse_id."
+            )
+            subject.found.append(Violation("problem.pickers", description, Reason.NO_PICKER))
+    return (
+        subject.positive("quantity", line.quantity)
+        & subject.number("weight_kg", line.weight_kg)
+        & subject.number("volume_m3", line.volume_m3)
+    )
+
+
+def _check_size(subject: Subject, order: Order, site: Site) -> None:
+    for warehouse_id, load in order.loads().items():
+        capacities = site.capacities.get(warehouse_id)
+        if capacities and not any(map(load.fits, capacities)):
+            fault = (
+                f"no picker in warehouse {quote(warehouse_id)} can carry it: "
+                f"{_excess(load, capacities)}. Split the order, or raise a picker's capacity."
+            )
+            subject.report("", Reason.ORDER_TOO_LARGE, fault)
+
+
+def _excess(load: Load, capacities: list[Load]) -> str:
+    by_dimension = list(zip(load, zip(*capacities, strict=True), LOAD_UNITS, strict=True))
+    beyond_all = [
+        f"it takes {figure(held)} {unit} and the largest capacity is {figure(max(limits))}"
+        for held, limits, unit in by_dimension
+        if held > max(limits) + LOAD_SLACK
+    ]
+    beyond_some = [
+        f"{figure(held)} {unit}" for held, limits, unit in by_dimension if held > min(limits)
+    ]
+    return "; ".join(beyond_all) or f"none has room for {' and '.join(beyond_some)} at once"
