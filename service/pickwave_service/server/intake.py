@@ -1,0 +1,23 @@
+"""Turns a request into checked domain objects."""
+
+from dataclasses import replace
+
+from pickwave.v1.planner_service_pb2 import SolveRequest, ValidateRequest
+from pickwave_service.domain.options import Options
+from pickwave_service.domain.validation.validate import validate
+from pickwave_service.domain.validation.violation import Reason, Verdict, Violation
+from pickwave_service.server.codec.decode_options import decode_options
+from pickwave_service.server.codec.decode_problem import decode_problem
+
+
+def check_request(
+    request: SolveRequest | ValidateRequest, received_ns: int
+) -> tuple[Verdict, Options]:
+    found: list[Violation] = []
+    if not request.HasField("problem"):
+        description = "The request has no problem. Set its problem field."
+        found.append(Violation("problem", description, Reason.MISSING_VALUE))
+    problem = decode_problem(request.problem, received_ns, found)
+    options = decode_options(request.options, found)
+    verdict = validate(problem, options)
+    return replace(verdict, violations=(*found, *verdict.violations)), options

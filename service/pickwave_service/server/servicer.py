@@ -1,0 +1,147 @@
+"""The RPCs of PlannerService."""
+
+import threading
+import time
+import uuid
+from collections.abc import Iterator
+from typing import NoReturn, TypeVar
+
+import grpc
+from google.protobuf.message import DecodeError, Message
+from google.rpc import code_pb2
+from google.rpc.status_pb2 import Status
+from grpc_status import rpc_status
+
+from pickwave.v1 import planner_service_pb2 as service_pb2
+from pickwave.v1.plan_pb2 import Plan
+from pickwave.v1.progress_pb2 import Progress
+from pickwave.v1.solution_pb2 import Solution, TerminationReason
+from pickwave_service.server import refusals
+from pickwave_service.server.codec.encode_violations import encode_verdict
+from pickwave_service.server.intake import check_request
+from pickwave_service.server.logs import Logger
+from pickwave_service.server.mailbox import Ending
+from pickwave_service.server.pool import WorkerPool
+from pickwave_service.server.stream import stream_events
+from pickwave_service.server.supervisor import Received, Supervisor
+
+MOST_SOLVES = 8
+
+Request = TypeVar("Request", bound=Message)
+
+
+class Planner:
+    """Handlers take and give bytes: a request goes on to its worker as it came, and one that
+    cannot be parsed is refused as bad input, where gRPC would call it an internal error."""
+
+    def __init__(self, pool: WorkerPool, logger: Logger) -> None:
+        self._pool = pool
+        self._logger = logger
+        self._lock = threading.Lock()
+        self._running: dict[str, Supervisor] = {}
+
+    def handler(self) -> grpc.GenericRpcHandler:
+        return grpc.method_handlers_generic_handler(
+            service_pb2.DESCRIPTOR.services_by_name["PlannerService"].full_name,
+            {
+                "Solve": grpc.unary_stream_rpc_method_handler(self.solve),
+                "StopSolve": grpc.unary_unary_rpc_method_handler(self.stop_solve),
+                "Validate": grpc.unary_unary_rpc_method_handler(self.validate),
+            },
+        )
+
+    def solve(self, payload: bytes, context: grpc.ServicerContext) -> Iterator[bytes]:
+        at, epoch_ns = time.monotonic(), time.time_ns()
+        request = _parse(service_pb2.SolveRequest, payload, context)
+        solve_id = uuid.uuid4().hex
+        supervisor = self._start(solve_id, Received(request, payload, at, epoch_ns), context)
+        for event in stream_events(supervisor):
+            response = service_pb2.SolveResponse(solve_id=solve_id)
+            if isinstance(event, Progress):
+                response.progress.CopyFrom(event)
+            elif isinstance(event, Plan):
+                response.improved_plan.CopyFrom(event)
+            elif isinstance(event, Solution):
+                response.solution.CopyFrom(event)
+            else:
+                _refuse(context, event)
+            yield response.SerializeToString()
+
+    def stop_solve(self, payload: bytes, context: grpc.ServicerContext) -> bytes:
+        solve_id = _parse(service_pb2.StopSolveRequest, payload, context).solve_id
+        with self._lock:
+            supervisor = self._running.get(solve_id)
+        if supervisor is None:
+            _refuse(context, refusals.unknown_solve())
+        self._logger.info("stop requested", solve_id=solve_id)
+        supervisor.stop()
+        return service_pb2.StopSolveResponse().SerializeToString()
+
+    def validate(self, payload: bytes, context: grpc.ServicerContext) -> bytes:
+        request = _parse(service_pb2.ValidateRequest, payload, context)
+        verdict, _ = check_request(request, time.time_ns())
+        self._logger.info(
+            "problem checked",
+            orders=len(request.problem.orders),
+            violations=len(verdict.violations),
+        )
+        return encode_verdict(verdict).SerializeToString()
+
+    def _start(
+        self, solve_id: str, received: Received, context: grpc.ServicerContext
+    ) -> Supervisor:
+        logger = self._logger.bind(solve_id=solve_id)
+        logger.info(
+            "solve received",
+            orders=len(received.request.problem.orders),
+            bytes=len(received.payload),
+        )
+        supervisor = Supervisor(received, self._pool, logger)
+        with self._lock:
+            if len(self._running) >= MOST_SOLVES:
+                refusal = refusals.too_many_solves(MOST_SOLVES)
+                _log_ending(logger, refusal)
+                _refuse(context, refusal)
+            self._running[solve_id] = supervisor
+        # gRPC calls back when the call ends in any way, a cancel and a deadline among them.
+        context.add_callback(supervisor.abandon)
+        if not context.is_active():
+            supervisor.abandon()
+        threading.Thread(
+            target=self._supervise, args=(solve_id, supervisor, logger), name="solve", daemon=True
+        ).start()
+        return supervisor
+
+    def _supervise(self, solve_id: str, supervisor: Supervisor, logger: Logger) -> None:
+        ending = supervisor.run()
+        # The place is freed first, so that a caller who has the answer can solve again at once.
+        with self._lock:
+            del self._running[solve_id]
+        try:
+            _log_ending(logger, ending)
+        finally:
+            supervisor.mailbox.put(ending)
+
+
+def _parse(kind: type[Request], payload: bytes, context: grpc.ServicerContext) -> Request:
+    try:
+        return kind.FromString(payload)
+    except DecodeError:
+        _refuse(context, refusals.malformed_request(kind.__name__))
+
+
+def _refuse(context: grpc.ServicerContext, status: Status) -> NoReturn:
+    context.abort_with_status(rpc_status.to_status(status))
+
+
+def _log_ending(logger: Logger, ending: Ending) -> None:
+    if isinstance(ending, Solution):
+        logger.info(
+            "solve ended",
+            reason=TerminationReason.Name(ending.termination.reason),
+            elapsed_s=ending.statistics.elapsed.ToMilliseconds() / 1000,
+            batches=len(ending.plan.batches),
+            gap=ending.objective.gap if ending.objective.HasField("gap") else None,
+        )
+    else:
+        logger.info("solve refused", code=code_pb2.Code.Name(ending.code), cause=ending.message)

@@ -1,0 +1,37 @@
+"""Warms up, then runs the server's jobs one at a time."""
+
+import gc
+import traceback
+
+from pickwave_service.server.frames import Frame, Kind
+from pickwave_service.server.worker.link import Link
+
+
+def main() -> None:
+    link = Link()
+    try:
+        _serve(link)
+    except BaseException:
+        link.fail(traceback.format_exc())
+
+
+def _serve(link: Link) -> None:
+    # Imported only once the link stands, so that whatever a library prints goes nowhere.
+    from pickwave_service.server.worker.job import load_default_solver, run_job
+    from pickwave_service.solver.warm_up import warm_up
+
+    warm_up(lambda: link.send(Frame(Kind.COMPILING)))
+    load_default_solver()
+    # The libraries' objects live for ever: spare every later collection the walk over them.
+    gc.freeze()
+    gc.enable()
+    link.send(Frame(Kind.READY))
+    while True:
+        run_job(link, *link.next_job())
+        gc.collect()
+
+
+if __name__ == "__main__":
+    # Loading makes many objects and next to no garbage, so collecting would only slow the start.
+    gc.disable()
+    main()

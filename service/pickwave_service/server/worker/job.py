@@ -1,0 +1,61 @@
+"""Runs one job, from the request's bytes to the frame that ends it."""
+
+import gc
+from contextlib import suppress
+
+from pickwave.v1.planner_service_pb2 import SolveRequest
+from pickwave_service.benders.lp import SolverUnavailableError, require_solver
+from pickwave_service.domain.options import Method, Options
+from pickwave_service.domain.validation.violation import Verdict
+from pickwave_service.server import refusals
+from pickwave_service.server.codec.encode_solution import SolutionEncoder
+from pickwave_service.server.frames import Frame, Job, Kind
+from pickwave_service.server.intake import check_request
+from pickwave_service.server.worker.link import Interruption, Link
+from pickwave_service.server.worker.reporter import Reporter
+from pickwave_service.solver.solve import Solve
+
+
+def load_default_solver() -> None:
+    """Keeps the loading of its library out of the first solve's time limit."""
+    with suppress(SolverUnavailableError):
+        require_solver(Options().solver)
+
+
+def run_job(link: Link, job: Job, interruption: Interruption) -> None:
+    request = SolveRequest.FromString(job.request)
+    verdict, options = _check_without_collecting(request, job.received_ns)
+    if verdict.violations:
+        refusal = refusals.invalid_request(verdict.violations)
+        link.send(Frame(Kind.REFUSED, refusal.SerializeToString()))
+        return
+    if options.method is Method.BENDERS:
+        try:
+            require_solver(options.solver)
+        except SolverUnavailableError as error:
+            refusal = refusals.solver_unavailable(str(error))
+            link.send(Frame(Kind.REFUSED, refusal.SerializeToString()))
+            return
+
+    solve = Solve(verdict.problem, options, job.started_at)
+    reporter = Reporter(
+        link,
+        solve,
+        SolutionEncoder(verdict),
+        ends_at=job.started_at + options.time_limit_s,
+        include_plans=request.include_improved_plans,
+    )
+    interruption.forward_to(solve.stop)
+    reporter.start()
+    solution = solve.run()
+    interruption.forward_to(None)
+    reporter.finish(None if interruption.is_abandoned else solution)
+
+
+def _check_without_collecting(request: SolveRequest, received_ns: int) -> tuple[Verdict, Options]:
+    """A large wave becomes many lasting objects, over which the collector would pass in vain."""
+    gc.disable()
+    try:
+        return check_request(request, received_ns)
+    finally:
+        gc.enable()
