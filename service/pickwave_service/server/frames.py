@@ -24,7 +24,7 @@ class Kind(IntEnum):
     PROGRESS = auto()
     IMPROVED_PLAN = auto()
     SNAPSHOT = auto()
-    """The Solution to give if the worker is not heard from again."""
+    """The packed Answer to give if the worker is not heard from again."""
 
     # From the worker: exactly one of these ends each job.
     SOLUTION = auto()

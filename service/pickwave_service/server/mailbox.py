@@ -5,12 +5,11 @@ from typing import TypeAlias
 
 from google.rpc.status_pb2 import Status
 
-from pickwave.v1.plan_pb2 import Plan
 from pickwave.v1.progress_pb2 import Progress
-from pickwave.v1.solution_pb2 import Solution
+from pickwave_service.server.answer import Answer, ImprovedPlan
 
-Ending: TypeAlias = Solution | Status
-Event: TypeAlias = Progress | Plan | Ending
+Ending: TypeAlias = Answer | Status
+Event: TypeAlias = Progress | ImprovedPlan | Ending
 
 
 class Mailbox:
@@ -35,4 +34,4 @@ class Mailbox:
 def _supersedes(new: Event, old: Event) -> bool:
     if isinstance(new, Progress) and isinstance(old, Progress):
         return new.phase == old.phase
-    return isinstance(new, Plan) and isinstance(old, Plan)
+    return isinstance(new, ImprovedPlan) and isinstance(old, ImprovedPlan)

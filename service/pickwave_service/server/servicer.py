@@ -13,10 +13,10 @@ from google.rpc.status_pb2 import Status
 from grpc_status import rpc_status
 
 from pickwave.v1 import planner_service_pb2 as service_pb2
-from pickwave.v1.plan_pb2 import Plan
 from pickwave.v1.progress_pb2 import Progress
-from pickwave.v1.solution_pb2 import Solution, TerminationReason
+from pickwave.v1.solution_pb2 import TerminationReason
 from pickwave_service.server import refusals
+from pickwave_service.server.answer import Answer, ImprovedPlan
 from pickwave_service.server.codec.encode_violations import encode_verdict
 from pickwave_service.server.intake import check_request
 from pickwave_service.server.logs import Logger
@@ -55,17 +55,15 @@ class Planner:
         request = _parse(service_pb2.SolveRequest, payload, context)
         solve_id = uuid.uuid4().hex
         supervisor = self._start(solve_id, Received(request, payload, at, epoch_ns), context)
+        # Serialised messages of one type, joined, read as one message with the fields of both.
+        header = service_pb2.SolveResponse(solve_id=solve_id).SerializeToString()
         for event in stream_events(supervisor):
-            response = service_pb2.SolveResponse(solve_id=solve_id)
             if isinstance(event, Progress):
-                response.progress.CopyFrom(event)
-            elif isinstance(event, Plan):
-                response.improved_plan.CopyFrom(event)
-            elif isinstance(event, Solution):
-                response.solution.CopyFrom(event)
+                yield header + service_pb2.SolveResponse(progress=event).SerializeToString()
+            elif isinstance(event, ImprovedPlan | Answer):
+                yield header + event.as_response()
             else:
                 _refuse(context, event)
-            yield response.SerializeToString()
 
     def stop_solve(self, payload: bytes, context: grpc.ServicerContext) -> bytes:
         solve_id = _parse(service_pb2.StopSolveRequest, payload, context).solve_id
@@ -135,13 +133,14 @@ def _refuse(context: grpc.ServicerContext, status: Status) -> NoReturn:
 
 
 def _log_ending(logger: Logger, ending: Ending) -> None:
-    if isinstance(ending, Solution):
+    if isinstance(ending, Answer):
+        summary = ending.summary
         logger.info(
             "solve ended",
-            reason=TerminationReason.Name(ending.termination.reason),
-            elapsed_s=ending.statistics.elapsed.ToMilliseconds() / 1000,
-            batches=len(ending.plan.batches),
-            gap=ending.objective.gap if ending.objective.HasField("gap") else None,
+            reason=TerminationReason.Name(summary.termination.reason),
+            elapsed_s=summary.statistics.elapsed.ToMilliseconds() / 1000,
+            plan_bytes=len(ending.plan),
+            gap=summary.objective.gap if summary.objective.HasField("gap") else None,
         )
     else:
         logger.info("solve refused", code=code_pb2.Code.Name(ending.code), cause=ending.message)

@@ -7,12 +7,12 @@ from google.protobuf.duration_pb2 import Duration
 from google.rpc.status_pb2 import Status
 
 from pickwave.v1 import progress_pb2
-from pickwave.v1.plan_pb2 import Plan
 from pickwave.v1.planner_service_pb2 import SolveRequest
 from pickwave.v1.progress_pb2 import Progress
 from pickwave.v1.solution_pb2 import Solution
 from pickwave_service.domain.solution import TerminationReason
 from pickwave_service.server import refusals
+from pickwave_service.server.answer import Answer, ImprovedPlan
 from pickwave_service.server.codec.decode_options import decode_options
 from pickwave_service.server.codec.encode_solution import encode_goal, encode_termination
 from pickwave_service.server.codec.times import write_duration
@@ -59,7 +59,7 @@ class Supervisor:
         self._is_abandoned = False
         self._is_accepted = False
         self._started_at: float | None = None
-        self._snapshot = b""
+        self._snapshot = Answer(Solution(goal=encode_goal(self._options.goal)))
 
     def stop(self) -> None:
         """Ends the solve with its best plan."""
@@ -164,12 +164,12 @@ class Supervisor:
                     self._is_accepted = True
                     self.mailbox.put(Progress.FromString(progress))
                 case Frame(Kind.IMPROVED_PLAN, plan):
-                    self.mailbox.put(Plan.FromString(plan))
+                    self.mailbox.put(ImprovedPlan(plan))
                 case Frame(Kind.SNAPSHOT, snapshot):
-                    self._snapshot = snapshot
+                    self._snapshot = Answer.unpack(snapshot)
                     watchdog.note_plan(time.monotonic())
                 case Frame(Kind.SOLUTION, solution):
-                    return Solution.FromString(solution)
+                    return Answer.unpack(solution)
                 case Frame(Kind.REFUSED, status):
                     return Status.FromString(status)
                 case Frame(Kind.ABANDONED):
@@ -182,19 +182,18 @@ class Supervisor:
             raise WorkerFailedError(frame.payload.decode())
         return frame
 
-    def _give_up(self) -> Solution:
+    def _give_up(self) -> Answer:
         self._logger.warning("worker did not answer in time")
         if self._stopped_at is not None or self._is_abandoned:
             reason, detail = TerminationReason.CANCELLED, "Stopped by the caller."
-        elif self._snapshot:
+        elif self._snapshot.plan:
             reason, detail = TerminationReason.TIME_LIMIT, "The time limit was reached."
         else:
             reason, detail = TerminationReason.NO_PLAN_FOUND, "No plan was found in time."
         return self._last_snapshot(reason, f"{detail} The solver did not answer and was ended.")
 
-    def _last_snapshot(self, reason: TerminationReason, detail: str) -> Solution:
-        solution = Solution(goal=encode_goal(self._options.goal))
-        solution.MergeFromString(self._snapshot)
-        solution.termination.CopyFrom(encode_termination(reason, detail))
-        write_duration(solution.statistics.elapsed, self.elapsed_s() or 0.0)
-        return solution
+    def _last_snapshot(self, reason: TerminationReason, detail: str) -> Answer:
+        answer = self._snapshot
+        answer.summary.termination.CopyFrom(encode_termination(reason, detail))
+        write_duration(answer.summary.statistics.elapsed, self.elapsed_s() or 0.0)
+        return answer

@@ -6,11 +6,12 @@ import pytest
 
 from pickwave.generator import generate_problem
 from pickwave.v1 import options_pb2
-from pickwave.v1.planner_service_pb2 import SolveRequest
+from pickwave.v1.planner_service_pb2 import SolveRequest, SolveResponse
 from pickwave_service.domain.options import CutKind, Goal, Method, Options, Reference, Solver
 from pickwave_service.domain.plan import Batch, Costs, Metrics, Pick, Plan, Stop, Tour, Workload
 from pickwave_service.domain.problem import Order, OrderLine, Picker
 from pickwave_service.domain.solution import Objective, Solution, TerminationReason
+from pickwave_service.server.answer import Answer
 from pickwave_service.server.codec.encode_solution import SolutionEncoder
 from pickwave_service.server.intake import check_request
 
@@ -98,7 +99,8 @@ def encoded(end_s):
     objective = Objective(value=end_s, lower_bound=0)
     solution = Solution(Goal.FASTEST, TerminationReason.TIME_LIMIT, "", 1, plan, objective)
     verdict, _ = check_request(SolveRequest(problem=SPARE), RECEIVED_NS)
-    return SolutionEncoder(verdict).solution(solution)
+    answer = Answer.unpack(SolutionEncoder(verdict).answer(solution).pack())
+    return SolveResponse.FromString(answer.as_response()).solution
 
 
 def test_times_are_rounded_to_microseconds():

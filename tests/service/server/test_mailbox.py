@@ -1,6 +1,6 @@
-from pickwave.v1.plan_pb2 import Plan
 from pickwave.v1.progress_pb2 import PHASE_GOAL, PHASE_PAYOFF_COST, Progress
 from pickwave.v1.solution_pb2 import Solution
+from pickwave_service.server.answer import Answer, ImprovedPlan
 from pickwave_service.server.mailbox import Mailbox
 
 
@@ -9,12 +9,12 @@ def test_a_slow_reader_gets_each_phases_last_progress_the_last_plan_and_the_solu
     for phase in (PHASE_PAYOFF_COST, PHASE_GOAL):
         for iteration in range(1000):
             mailbox.put(Progress(phase=phase, iteration=iteration))
-            mailbox.put(Plan(metrics={"total_cost": iteration}))
-    mailbox.put(Solution())
+            mailbox.put(ImprovedPlan(b"%d" % iteration))
+    mailbox.put(Answer(Solution()))
     assert [mailbox.take(0) for _ in range(5)] == [
         Progress(phase=PHASE_PAYOFF_COST, iteration=999),
         Progress(phase=PHASE_GOAL, iteration=999),
-        Plan(metrics={"total_cost": 999}),
-        Solution(),
+        ImprovedPlan(b"999"),
+        Answer(Solution()),
         None,
     ]

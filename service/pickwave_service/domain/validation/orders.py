@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from math import inf
+from operator import le
 
 from pickwave_service.domain.problem import LOAD_SLACK, Load, Order, OrderLine, Problem
 from pickwave_service.domain.validation.ids import check_ids
@@ -104,6 +105,8 @@ def _check_line(subject: Subject, line: OrderLine, site: Site) -> bool:
 
 
 def _check_size(subject: Subject, order: Order, site: Site) -> None:
+    if _fits_anywhere(order, site):
+        return
     for warehouse_id, load in order.loads().items():
         capacities = site.capacities.get(warehouse_id)
         if capacities and not any(map(load.fits, capacities)):
@@ -112,6 +115,16 @@ def _check_size(subject: Subject, order: Order, site: Site) -> None:
                 f"{_excess(load, capacities)}. Split the order, or raise a picker's capacity."
             )
             subject.report("", Reason.ORDER_TOO_LARGE, fault)
+
+
+def _fits_anywhere(order: Order, site: Site) -> bool:
+    """Most orders are small enough as a whole, which is quicker to see than for each warehouse."""
+    units = weight_kg = volume_m3 = 0.0
+    for line in order.lines:
+        units += line.quantity
+        weight_kg += line.weight_kg
+        volume_m3 += line.volume_m3
+    return all(map(le, (order.totes, units, weight_kg, volume_m3), site.least_capacity))
 
 
 def _excess(load: Load, capacities: list[Load]) -> str:

@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from dataclasses import dataclass
+from itertools import chain
 from math import inf
 
 from pickwave_service.domain.problem import Load, Picker, Problem, Truck
@@ -22,6 +23,8 @@ class Site:
     unreachable: dict[str, Unreachable]
     capacities: dict[str, list[Load]]
     """The pickers' different capacities. Empty for a warehouse without a picker."""
+    least_capacity: Load
+    """What every picker of the site can carry."""
 
 
 def check_site(root: Subject, problem: Problem) -> Site:
@@ -53,6 +56,7 @@ def check_site(root: Subject, problem: Problem) -> Site:
         },
         unreachable=dict(unreachable),
         capacities=capacities,
+        least_capacity=Load._make(map(min, zip(Load(), *chain(*capacities.values()), strict=True))),
     )
 
 

@@ -2,11 +2,12 @@
 
 import threading
 
-from pickwave.v1 import objective_pb2, options_pb2, plan_pb2, progress_pb2, solution_pb2
+from pickwave.v1 import objective_pb2, options_pb2, progress_pb2, solution_pb2
 from pickwave_service.domain.options import Goal, Reference
 from pickwave_service.domain.plan import Plan
 from pickwave_service.domain.solution import Objective, Progress, Solution, TerminationReason
 from pickwave_service.domain.validation.violation import Verdict
+from pickwave_service.server.answer import Answer
 from pickwave_service.server.codec.encode_plan import LARGEST_INT32, encode_plan
 from pickwave_service.server.codec.times import Calendar, write_duration
 
@@ -46,16 +47,16 @@ class SolutionEncoder:
     def __init__(self, verdict: Verdict) -> None:
         self._verdict = verdict
         self._lock = threading.Lock()
-        self._latest: tuple[Plan, plan_pb2.Plan] | None = None
+        self._latest: tuple[Plan, bytes] | None = None
 
-    def plan(self, plan: Plan) -> plan_pb2.Plan:
+    def plan(self, plan: Plan) -> bytes:
         with self._lock:
             if self._latest is None or self._latest[0] is not plan:
                 start_ns, skipped = self._verdict.problem.start_ns, self._verdict.skipped_orders
-                self._latest = plan, encode_plan(plan, start_ns, skipped)
+                self._latest = plan, encode_plan(plan, start_ns, skipped).SerializeToString()
             return self._latest[1]
 
-    def solution(self, solution: Solution) -> solution_pb2.Solution:
+    def answer(self, solution: Solution) -> Answer:
         message = solution_pb2.Solution(
             objective=_encode_objective(solution.objective),
             reference=_encode_reference(solution.reference) if solution.reference else None,
@@ -67,11 +68,11 @@ class SolutionEncoder:
         if solution.satisfaction is not None:
             message.satisfaction.time = solution.satisfaction.time
             message.satisfaction.cost = solution.satisfaction.cost
-        if solution.plan is not None:
-            message.plan.CopyFrom(self.plan(solution.plan))
-            if _last_moment_s(solution.plan) > Calendar(self._verdict.problem.start_ns).latest_s:
-                message.warnings.append(BEYOND_CALENDAR_WARNING)
-        return message
+        if solution.plan is None:
+            return Answer(message)
+        if _last_moment_s(solution.plan) > Calendar(self._verdict.problem.start_ns).latest_s:
+            message.warnings.append(BEYOND_CALENDAR_WARNING)
+        return Answer(message, self.plan(solution.plan))
 
 
 def _last_moment_s(plan: Plan) -> float:

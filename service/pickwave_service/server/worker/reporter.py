@@ -62,11 +62,11 @@ class Reporter:
             unsent = self._unsent
             for progress in (unsent, last) if unsent and unsent.phase != last.phase else (last,):
                 self._link.send(Frame(Kind.PROGRESS, encode_progress(progress).SerializeToString()))
-            message = self._encoder.solution(solution)
+            answer = self._encoder.answer(solution)
             # Whoever asked for plans gets at least one, however short the solve.
-            if self._include_plans and solution.plan and not self._sent_plan_version:
-                self._link.send(Frame(Kind.IMPROVED_PLAN, message.plan.SerializeToString()))
-            self._link.send(Frame(Kind.SOLUTION, message.SerializeToString()))
+            if self._include_plans and answer.plan and not self._sent_plan_version:
+                self._link.send(Frame(Kind.IMPROVED_PLAN, answer.plan))
+            self._link.send(Frame(Kind.SOLUTION, answer.pack()))
         self._thread.join()
 
     def _run(self) -> None:
@@ -114,7 +114,7 @@ class Reporter:
         snapshot = self._solve.snapshot(TerminationReason.ENGINE_FAILURE, "")
         if snapshot.plan is None:
             return
-        self._send(Kind.SNAPSHOT, self._encoder.solution(snapshot).SerializeToString())
+        self._send(Kind.SNAPSHOT, self._encoder.answer(snapshot).pack())
         if self._include_plans:
             self._report_improved_plan()
         # Processor time, so that a moment's wait for a core does not silence plans for long.
@@ -125,7 +125,7 @@ class Reporter:
     def _report_improved_plan(self) -> None:
         version = self._solve.plan_version
         if version != self._sent_plan_version and (plan := self._solve.best_plan()):
-            payload = self._encoder.plan(plan).SerializeToString()
+            payload = self._encoder.plan(plan)
             with self._sending:
                 if self._send(Kind.IMPROVED_PLAN, payload):
                     self._sent_plan_version = version

@@ -1,0 +1,54 @@
+"""Plans travel from the worker to the caller as bytes: parsing and copying a large one again at
+each step would cost a good part of the second that a solve may overrun."""
+
+import struct
+from dataclasses import dataclass
+
+from pickwave.v1.planner_service_pb2 import SolveResponse
+from pickwave.v1.solution_pb2 import Solution
+
+_SUMMARY_LENGTH = struct.Struct("<Q")
+_LENGTH_DELIMITED = 2
+
+
+@dataclass(frozen=True, slots=True)
+class ImprovedPlan:
+    plan: bytes
+
+    def as_response(self) -> bytes:
+        return _field(SolveResponse.IMPROVED_PLAN_FIELD_NUMBER, self.plan)
+
+
+@dataclass(frozen=True, slots=True)
+class Answer:
+    summary: Solution
+    """The solution without its plan."""
+    plan: bytes = b""
+    """Empty when there is none. A plan always has a start time, so its bytes never are."""
+
+    def as_response(self) -> bytes:
+        plan = _field(Solution.PLAN_FIELD_NUMBER, self.plan) if self.plan else b""
+        return _field(SolveResponse.SOLUTION_FIELD_NUMBER, plan + self.summary.SerializeToString())
+
+    def pack(self) -> bytes:
+        summary = self.summary.SerializeToString()
+        return _SUMMARY_LENGTH.pack(len(summary)) + summary + self.plan
+
+    @classmethod
+    def unpack(cls, packed: bytes) -> "Answer":
+        plan_at = _SUMMARY_LENGTH.size + _SUMMARY_LENGTH.unpack_from(packed)[0]
+        return cls(Solution.FromString(packed[_SUMMARY_LENGTH.size : plan_at]), packed[plan_at:])
+
+
+def _field(number: int, message: bytes) -> bytes:
+    """`message` as a field of another, in protobuf's wire format."""
+    return _varint(number << 3 | _LENGTH_DELIMITED) + _varint(len(message)) + message
+
+
+def _varint(value: int) -> bytes:
+    digits = bytearray()
+    while value > 0x7F:
+        digits.append(value & 0x7F | 0x80)
+        value >>= 7
+    digits.append(value)
+    return bytes(digits)
