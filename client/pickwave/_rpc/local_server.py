@@ -13,6 +13,9 @@ if TYPE_CHECKING:
     from pickwave_service.server.launch import RunningServer
 
 _starting = threading.Lock()
+# Python joins the server's threads before it runs `atexit` hooks, so a solve left running would
+# hold the exit until its time limit. This earlier hook is the one that does the joining.
+_at_exit = getattr(threading, "_register_atexit", atexit.register)
 
 
 def start_server(listen: str, *, log: bool) -> "RunningServer":
@@ -26,7 +29,7 @@ def start_server(listen: str, *, log: bool) -> "RunningServer":
     try:
         return launch.start_server(listen, log=log)
     except OSError as error:
-        raise ServerUnavailableError(f"cannot start a server on {listen}: {error}") from error
+        raise ServerUnavailableError(str(error)) from error
 
 
 def local_address() -> str:
@@ -39,5 +42,5 @@ def local_address() -> str:
 def _server_of(process_id: int) -> "RunningServer":
     # A forked child inherits the cache and the exit hook, but not the server's threads.
     server = start_server("127.0.0.1:0", log=False)
-    atexit.register(lambda: server.stop() if os.getpid() == process_id else None)
+    _at_exit(lambda: server.stop() if os.getpid() == process_id else None)
     return server
