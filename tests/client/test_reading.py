@@ -104,6 +104,11 @@ def test_a_mistyped_value_names_its_field_and_order(members, field, advice):
     assert not found
 
 
+def test_an_offset_may_lack_its_colon():
+    problem = read({"start_time": "2026-01-05T07:00:00+0100"})
+    assert problem.start_time.ToJsonString() == "2026-01-05T06:00:00Z"
+
+
 def test_a_duration_without_its_unit_is_shown_the_form():
     found = faults({"trucks": [{"loading_time": 300}]})
     assert '"90s"' in found["problem.trucks[0].loading_time"]
@@ -127,6 +132,7 @@ def test_a_bare_nan_is_kept_for_validation_to_name():
         (b'{"orders": [],}', "remove the comma"),
         (b"// note\n{}", "comments are not allowed"),
         (b'{\n"orders": [{"id": "Gr\xf6\xdfe"}]}', "line 2: byte 0xf6 is not UTF-8"),
+        (b"```json\n{}", 'expecting value at "```json"'),
         (b"[]", "expected an object"),
         pytest.param(b"[" * 200_000, "nested too deeply", id="deep"),
         pytest.param(b"1" * 5000, "too many digits", id="long"),

@@ -65,7 +65,8 @@ def _syntax_cause(error: json.JSONDecodeError) -> str:
         return "comments are not allowed"
     if (before.endswith(",") and after[0] in "]}") or "trailing comma" in error.msg:
         return "remove the comma before the closing bracket"
-    return error.msg[0].lower() + re.sub(r"( starting)? at$", "", error.msg[1:])
+    cause = error.msg[0].lower() + re.sub(r"( starting)? at$", "", error.msg[1:])
+    return f"{cause} at {quote(after[:20].splitlines()[0])}"
 
 
 class _ObjectReader:

@@ -17,7 +17,7 @@ Reader = Callable[[object], object]
 _NUMBER = re.compile(r"[-+]?(\d+(\.\d*)?|\.\d+)([eE][-+]?\d+)?|NaN|-?Infinity", re.ASCII)
 _DURATION = re.compile(r"-?\d+(\.\d+)?s", re.ASCII)
 _TIMESTAMP = re.compile(
-    r"(\d{4}-\d\d-\d\d[T ]\d\d:\d\d:\d\d)(?:\.(\d+))?(Z|[-+]\d\d:\d\d)", re.ASCII
+    r"(\d{4}-\d\d-\d\d[T ]\d\d:\d\d:\d\d)(?:\.(\d+))?(Z|[-+]\d\d:?\d\d)", re.ASCII
 )
 
 
@@ -82,7 +82,7 @@ def _read_enum(enum: EnumDescriptor, value: object) -> int:
     if type(value) is int:
         return _read_integer(32, value)
     hint = suggest(str(value), [known.name for known in enum.values if known.number])
-    raise DecodeError([Fault("INVALID_VALUE", f"unknown value {quote(value)}; {hint}")])
+    raise DecodeError([Fault("UNKNOWN_ENUM_VALUE", f"unknown value {quote(value)}; {hint}")])
 
 
 def _read_duration(value: object) -> Duration:
