@@ -3,6 +3,7 @@
 import hashlib
 import inspect
 import os
+import re
 import shutil
 import sys
 import tempfile
@@ -23,6 +24,7 @@ Record = Any
 NEVER = 1e30
 
 _PACKAGE = Path(__file__).resolve().parent
+_KERNEL_SOURCE = re.compile(r"^(@entry|@kernel|@inlined|from numba|import numba)|np\.dtype", re.M)
 # Kernels allocate nothing, and without numba's runtime they count no references either.
 _OPTIONS: dict[str, Any] = {"nogil": True, "_nrt": False, "error_model": "numpy"}
 _INNER: dict[str, Any] = {**_OPTIONS, "no_cpython_wrapper": True, "no_cfunc_wrapper": True}
@@ -36,12 +38,37 @@ def entry(function: Function) -> Function:
 
 def kernel(function: Function) -> Function:
     """A kernel that only other kernels call."""
-    return cast(Function, numba.njit(**_INNER)(function))
+    return cast(Function, _compiled_once(numba.njit(**_INNER)(function)))
 
 
 def inlined(function: Function) -> Function:
     """A kernel so short that passing its arrays would cost more than its work."""
-    return cast(Function, numba.njit(forceinline=True, **_INNER)(function))
+    return cast(Function, _compiled_once(numba.njit(forceinline=True, **_INNER)(function)))
+
+
+def pasted(function: Function) -> Function:
+    """A kernel that is compiled only as part of its caller.
+
+    Numba optimises all that a kernel calls once more for each caller above it. Pasting the few
+    kernels that lead to the router saves seconds of compilation each.
+    """
+    return cast(Function, numba.njit(inline="always", **_INNER)(function))
+
+
+def _compiled_once(dispatcher: Any) -> Any:
+    """Take every signed integer as int64, or numba compiles anew for each literal and width."""
+    template_for = dispatcher.get_call_template
+
+    def widened(kind: Any) -> Any:
+        if type(kind) in (numba.types.Tuple, numba.types.UniTuple):
+            return numba.types.Tuple([widened(part) for part in kind])
+        signed = isinstance(kind, numba.types.Integer) and kind.signed
+        return numba.types.int64 if signed else numba.types.unliteral(kind)
+
+    dispatcher.get_call_template = lambda kinds, named: template_for(
+        tuple(map(widened, kinds)), named
+    )
+    return dispatcher
 
 
 @cache
@@ -61,9 +88,9 @@ def cache_root() -> Path:
 @cache
 def _cache_folder(package: Path) -> Path:
     # Numba notices a change to a kernel's own file, but not to the files of those that it calls.
-    sources = {Path(__file__), *package.glob("*.py"), *(_PACKAGE / "routing").glob("*.py")}
+    sources = {*_PACKAGE.glob("*.py"), *_PACKAGE.glob("routing/*.py"), *package.glob("*.py")}
     texts = [source.read_text(encoding="utf-8") for source in sorted(sources)]
-    version = _digest("".join(text for text in texts if "pickwave_service.kernels" in text))
+    version = _digest("".join(text for text in texts if _KERNEL_SOURCE.search(text)))
     folder = cache_root() / f"{package.name}-{version}"
     for older in cache_root().glob(f"{package.name}-*"):
         if older != folder:

@@ -6,9 +6,6 @@ from typing import NamedTuple
 from pickwave_service.domain.options import Goal, Options, Reference
 from pickwave_service.domain.solution import Objective, Satisfaction
 
-# Objective values that differ by less than this fraction are equal but for rounding.
-TIE = 1e-9
-
 
 class Plane(NamedTuple):
     time: float
@@ -86,7 +83,7 @@ def satisfaction(reference: Reference, time_score_s: float, total_cost: float) -
 
 def _spans(reference: Reference) -> tuple[float, float]:
     def span(best: float, worst: float) -> float:
-        return worst - best if worst - best > TIE * abs(best) else max(abs(best), 1.0)
+        return worst - best if worst > best else max(abs(best), 1.0)
 
     return (
         span(reference.best_time_score_s, reference.worst_time_score_s),

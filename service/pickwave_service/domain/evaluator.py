@@ -6,7 +6,7 @@ from itertools import chain
 from typing import NamedTuple
 
 from pickwave_service.domain.decisions import Decisions, Numbers
-from pickwave_service.domain.plan import Costs
+from pickwave_service.domain.plan import Costs, significant
 from pickwave_service.domain.problem import (
     Destination,
     Load,
@@ -71,6 +71,15 @@ class Schedule:
     def total_cost(self) -> float:
         return self.costs.total
 
+    @property
+    def departure_s(self) -> list[float]:
+        """When each batch's loading starts or, with no trucks, when it is ready."""
+        moments = self.ready_s.copy()
+        for trip in self.trips:
+            for batch in trip.batches:
+                moments[batch] = trip.loading_start_s
+        return moments
+
 
 def tour_time(picker: Picker, distance_m: float, line_count: int) -> float:
     """Rule 3, equations (8)-(10)."""
@@ -103,7 +112,7 @@ class Evaluator:
             trips=sum(trip.truck.cost_per_trip for trip in trips),
             fixed=sum({trip.truck.id: trip.truck.fixed_cost for trip in trips}.values()),
         )
-        score = sum(map(self.time_score, decisions.batches, delivery_s))
+        score = significant(sum(map(self.time_score, decisions.batches, delivery_s)))
         return Schedule(decisions, tours, trips, ready_s, delivery_s, score, costs)
 
     def time_score(self, batch: Numbers, delivery_s: float) -> float:

@@ -4,6 +4,11 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 
+def significant(total: float) -> float:
+    """Twelve digits, so that equal sums compare equal in whatever order they were added."""
+    return float(f"{total:.12g}")
+
+
 class Pick(NamedTuple):
     order_id: str
     line_id: str
@@ -57,7 +62,7 @@ class Costs:
 
     @property
     def total(self) -> float:
-        return self.walking + self.batches + self.trips + self.fixed
+        return significant(self.walking + self.batches + self.trips + self.fixed)
 
 
 @dataclass(frozen=True, slots=True)

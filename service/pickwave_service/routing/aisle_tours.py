@@ -83,7 +83,14 @@ def lay_aisle_steps(floor: Floor, site: Record, stop_count: int) -> int:
 
 @kernel
 def _lay_aisle(
-    floor: Floor, site: Record, stop_count: int, at: int, count: int, corner: int, low: int, rows: int
+    floor: Floor,
+    site: Record,
+    stop_count: int,
+    at: int,
+    count: int,
+    corner: int,
+    low: int,
+    rows: int,
 ) -> int:
     """Lay the aisle of the stop at `at`, a step a block. Return where the next aisle starts."""
     x = floor.stops[site.first_stop + floor.tour[at]].x

@@ -100,7 +100,9 @@ def _swap_runs(floor: Floor, first: int, middle: int, last: int) -> None:
 
 
 @kernel
-def _cheapest_gap(floor: Floor, site: Record, size: int, first: int, last: int) -> tuple[int, float]:
+def _cheapest_gap(
+    floor: Floor, site: Record, size: int, first: int, last: int
+) -> tuple[int, float]:
     """Where among the first `size` stops the run `first` to `last` adds least, and how much."""
     tour, best, place = floor.tour, NEVER, 0
     for at in range(size):

@@ -67,6 +67,13 @@ class Router:
             links=np.zeros((steps + 2) * (frontier.MOST_STATES + 10) + stops, np.int32),
         )
 
+    def reach(self) -> NDArray[np.float64]:
+        """By order and site: how far along the site's stops its last one lies, from 0 to 1."""
+        parts, furthest = self.parts.ravel(), np.zeros(self.parts.size)
+        present = parts["lines"] > 0
+        furthest[present] = np.maximum.reduceat(self._floor.part_stops, parts["first"][present])
+        return np.asarray(furthest.reshape(self.parts.shape) / self._floor.sites["stop_count"])
+
     def route(self, site: int, orders: Sequence[int]) -> Route:
         """For one thread at a time."""
         count = walk(self._floor, site, np.array(orders, np.int32), self._walked_m)

@@ -3,6 +3,7 @@
 import numpy as np
 from numpy.typing import NDArray
 
+from pickwave_service.intrinsics import copy_record
 from pickwave_service.kernels import NEVER, Records, entry, inlined
 
 ARC = np.dtype([("end", "i8"), ("length_m", "f8")])
@@ -11,7 +12,7 @@ ARC = np.dtype([("end", "i8"), ("length_m", "f8")])
 @inlined
 def _push(heap: Records, size: int, node: int, length: float) -> None:
     while size and heap[(size - 1) // 2].length_m > length:
-        heap[size] = heap[(size - 1) // 2]
+        copy_record(heap[size], heap[(size - 1) // 2])
         size = (size - 1) // 2
     heap[size].end, heap[size].length_m = node, length
 
@@ -26,9 +27,9 @@ def _drop_top(heap: Records, size: int) -> None:
             child += 1
         if heap[child].length_m >= heap[size].length_m:
             break
-        heap[at] = heap[child]
+        copy_record(heap[at], heap[child])
         at = child
-    heap[at] = heap[size]
+    copy_record(heap[at], heap[size])
 
 
 @entry

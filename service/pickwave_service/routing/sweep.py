@@ -1,5 +1,6 @@
 """Exact tours by a sweep over a list of walkways. `frontier` explains the states."""
 
+from pickwave_service.intrinsics import copy_record
 from pickwave_service.kernels import NEVER, Record, inlined, kernel
 from pickwave_service.routing.frontier import (
     CLOSED,
@@ -137,7 +138,12 @@ def order_swept_stops(floor: Floor, step_count: int) -> int:
         elif top > bottom:
             top -= 1
             leg = links[top]
-            start, end, first, last = -1 - links[leg], links[leg + 1], links[leg + 2], links[leg + 3]
+            start, end, first, last = (
+                -1 - links[leg],
+                links[leg + 1],
+                links[leg + 2],
+                links[leg + 3],
+            )
             for at in range(first, last):
                 links[written] = floor.tour[at if junction == start else first + last - 1 - at]
                 written += 1
@@ -154,7 +160,7 @@ def lay_graph_steps(floor: Floor, site: Record, stop_count: int) -> int:
     """Lay the tour's stops on a narrow graph's walkways. Return the number of steps."""
     at = 0
     for number in range(site.step_count):
-        floor.steps[number] = floor.graph_steps[site.first_step + number]
+        copy_record(floor.steps[number], floor.graph_steps[site.first_step + number])
         step, first = floor.steps[number], at
         while at < stop_count and floor.stops[site.first_stop + floor.tour[at]].block == number:
             at += 1

@@ -4,7 +4,8 @@ import numpy as np
 from numba.cpython.unsafe.numbers import trailing_zeros
 from numpy.typing import NDArray
 
-from pickwave_service.kernels import Record, entry, inlined, kernel
+from pickwave_service.kernels import Record, entry, inlined, kernel, pasted
+from pickwave_service.intrinsics import by_reference
 from pickwave_service.routing.aisle_tours import lay_aisle_steps, one_block_length
 from pickwave_service.routing.network_tours import (
     distance,
@@ -29,7 +30,7 @@ Orders = NDArray[np.int32]
 _SHORT_TOUR = 8
 
 
-@inlined
+@pasted
 def tour_length(floor: Floor, site: int, orders: Orders, count: int) -> float:
     """Metres for the first `count` orders. Exact where it can be: see `status.floors_only`."""
     key = np.uint64(0)
@@ -81,7 +82,7 @@ def _gather(floor: Floor, number: int, orders: Orders, count: int) -> int:
     return size
 
 
-@kernel
+@pasted
 def _lay_steps(floor: Floor, site: Record, stop_count: int) -> int:
     if site.kind <= BLOCKS:
         return lay_aisle_steps(floor, site, stop_count)
@@ -106,7 +107,7 @@ def _start_at_dock(floor: Floor, site: Record, count: int) -> int:
     return size
 
 
-@kernel
+@pasted
 def _solve_network(floor: Floor, site: Record, count: int, exact_stops: int) -> float:
     if count <= exact_stops + 1:
         return held_karp(floor, site, count)
@@ -117,11 +118,12 @@ def _solve_network(floor: Floor, site: Record, count: int, exact_stops: int) -> 
 
 
 @entry
-def walk(floor: Floor, number: int, orders: Orders, walked_m: NDArray[np.float64]) -> int:
+def walk(tables: Floor, number: int, orders: Orders, walked_m: NDArray[np.float64]) -> int:
     """Put the stops in walking order into `floor.tour`, the dock's first, and return how many.
 
     `walked_m` gets the metres from the real dock to each of them, and then back to it.
     """
+    floor = by_reference(tables)
     site = floor.sites[number]
     count = _gather(floor, number, orders, len(orders))
     step_count = _lay_steps(floor, site, count)
@@ -141,9 +143,10 @@ def walk(floor: Floor, number: int, orders: Orders, walked_m: NDArray[np.float64
 
 @entry
 def measure_tours(
-    floor: Floor, orders: Orders, starts: NDArray[np.int64], lengths: NDArray[np.float64]
+    tables: Floor, orders: Orders, starts: NDArray[np.int64], lengths: NDArray[np.float64]
 ) -> None:
     """Fill `lengths` by batch and site, for batches that lie end to end in `orders`."""
+    floor = by_reference(tables)
     for batch in range(len(lengths)):
         members = orders[starts[batch] : starts[batch + 1]]
         for site in range(len(floor.sites)):

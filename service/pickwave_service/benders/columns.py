@@ -1,0 +1,64 @@
+"""The subproblem's columns, the prices that judge them, and the relaxations that make them."""
+
+from collections.abc import Hashable, Sequence
+from dataclasses import dataclass
+from typing import Protocol
+
+import numpy as np
+from numpy.typing import NDArray
+
+from pickwave_service.benders.context import Pulse
+from pickwave_service.domain.evaluator import Schedule
+
+
+@dataclass(frozen=True, slots=True, eq=False)
+class Column:
+    """Some orders of one lane, picked and sent off."""
+
+    key: Hashable
+    covers: tuple[int, ...]
+    lane: int
+    score: float
+    cost: float
+    """Of walking."""
+    work_s: NDArray[np.float64]
+    """By site and closed bucket."""
+    slots: NDArray[np.float64]
+    """Batches that leave, by bucket."""
+
+
+@dataclass(frozen=True, slots=True)
+class Prices:
+    """Multipliers of the subproblem's rows. Any that have the right signs give a valid cut."""
+
+    time_weight: float
+    cost_weight: float
+    rewards: NDArray[np.float64]
+    """By cover row."""
+    work: NDArray[np.float64]
+    """By site and bucket, for a second. They never rise with time, and the last is zero."""
+    departures: NDArray[np.float64]
+    """By lane and bucket, for a batch."""
+
+
+@dataclass(frozen=True, slots=True)
+class Priced:
+    columns: list[Column]
+    least_payment: float | None = None
+    """If proven: what every plan pays at least, in weighted objectives, work and departures."""
+
+
+class Relaxation(Protocol):
+    @property
+    def cover_count(self) -> int: ...
+
+    @property
+    def whole_batches(self) -> bool:
+        """Whether a column's slots are exactly the batches that it stands for."""
+
+    def columns_of(self, plan: Schedule) -> list[Column]: ...
+
+    def price(
+        self, pulse: Pulse, prices: Prices, used: Sequence[Column], tolerance: float
+    ) -> Priced:
+        """Columns of negative reduced cost. A proof may fall short by `tolerance`."""

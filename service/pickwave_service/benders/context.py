@@ -1,0 +1,63 @@
+"""What the engine needs from the solve around it."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Protocol
+
+from pickwave_service.domain.criterion import Criterion, Plane
+from pickwave_service.domain.evaluator import Schedule
+
+Pulse = Callable[[int], None]
+
+# Objectives are scaled to about this, where the LP solvers' absolute tolerances suit them.
+_LP_MAGNITUDE = 1000.0
+
+
+class Context(Protocol):
+    """One stage of a solve."""
+
+    @property
+    def criterion(self) -> Criterion: ...
+
+    @property
+    def gap_tolerance(self) -> float: ...
+
+    def incumbent(self) -> Schedule: ...
+
+    def least_loss(self) -> float:
+        """The best bound so far."""
+
+    def floors(self) -> tuple[float, float]:
+        """Proven lower bounds on Z1 and Z2."""
+
+    def seconds_left(self) -> float: ...
+
+    def pulse(self, effort: int) -> None:
+        """Report work done. It raises when the stage is over."""
+
+    def prove(self, least_loss: float, source: str) -> None: ...
+
+    def count(self, *, cuts: int = 0, columns: int = 0, nodes: int = 0) -> None: ...
+
+
+def incumbent_loss(context: Context) -> float:
+    plan = context.incumbent()
+    return context.criterion.loss(plan.time_score_s, plan.total_cost)
+
+
+@dataclass(frozen=True, slots=True)
+class Scale:
+    """What one unit in an LP stands for."""
+
+    time: float
+    cost: float
+    loss: float
+    planes: tuple[Plane, ...]
+
+    @classmethod
+    def of(cls, context: Context) -> "Scale":
+        plan, planes = context.incumbent(), context.criterion.planes
+        loss = max(p.time * plan.time_score_s + p.cost * plan.total_cost for p in planes)
+        sizes = (plan.time_score_s, plan.total_cost, loss)
+        time, cost, loss = ((size or 1.0) / _LP_MAGNITUDE for size in sizes)
+        return cls(time, cost, loss, planes)

@@ -1,0 +1,56 @@
+"""The time buckets in which departures and picker work are counted."""
+
+import numpy as np
+from numpy.typing import NDArray
+
+from pickwave_service.domain.evaluator import Schedule
+from pickwave_service.kernels import NEVER
+from pickwave_service.wave import Wave
+
+_EVEN_BUCKETS, _GROWING_BUCKETS = 40, 14
+_GROWTH = 1.1
+# Keeps the LPs small where there are many sites or lanes.
+_MOST_ROWS = 600
+
+
+class Grid:
+    """Bucket k runs from `edges[k]` up to `edges[k + 1]`. The last one never ends."""
+
+    def __init__(self, wave: Wave, starts: NDArray[np.float64]) -> None:
+        self.edges = np.append(starts, NEVER)
+        self.size = len(starts)
+        self.picker_time = np.zeros((wave.site_count, self.size - 1))
+        """By site and closed bucket."""
+        on_shift = np.maximum(starts - wave.pickers["available_s"][:, None], 0)
+        np.add.at(self.picker_time, wave.pickers["site"], np.diff(on_shift, axis=1))
+
+    @classmethod
+    def untimed(cls, wave: Wave) -> "Grid":
+        return cls(wave, np.zeros(1))
+
+    @classmethod
+    def around(cls, wave: Wave, plan: Schedule) -> "Grid":
+        """Even while the plan is busy, and then ever wider for plans that are slower."""
+        horizon = max([trip.loading_start_s for trip in plan.trips] or plan.ready_s) or 1.0
+        rows = (_EVEN_BUCKETS + _GROWING_BUCKETS) * (wave.site_count + len(wave.lanes))
+        thinning = min(1.0, _MOST_ROWS / rows)
+        even, growing = max(1, int(_EVEN_BUCKETS * thinning)), int(_GROWING_BUCKETS * thinning)
+        width = horizon / even
+        if plan.trips:
+            # A round trip that is a whole number of buckets loses least.
+            trip = plan.trips[0]
+            away_s = trip.delivery_s + trip.destination.return_s - trip.loading_start_s
+            if away_s > width:
+                width = away_s / round(away_s / width)
+        later = np.round(even * _GROWTH ** (np.arange(1, growing + 1) / thinning))
+        return cls(wave, width * np.unique(np.concatenate([np.arange(even + 1), later])))
+
+    def bucket_of(self, moment_s: NDArray[np.float64]) -> NDArray[np.int64]:
+        return np.searchsorted(self.edges, moment_s, side="right") - 1
+
+    def spread(
+        self, end_s: NDArray[np.float64], busy_s: NDArray[np.float64]
+    ) -> NDArray[np.float64]:
+        """Work by column, site and closed bucket, if each tour ends just as its batch leaves."""
+        before = np.maximum(end_s[:, None] - self.edges[:-1], 0)
+        return np.diff(np.maximum(busy_s[:, :, None] - before[:, None, :], 0), axis=2)
