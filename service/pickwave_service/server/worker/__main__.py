@@ -17,11 +17,10 @@ def main() -> None:
 
 def _serve(link: Link) -> None:
     # Imported only once the link stands, so that whatever a library prints goes nowhere.
-    from pickwave_service.server.worker.job import load_default_solver, run_job
+    from pickwave_service.server.worker.job import run_job
     from pickwave_service.solver.warm_up import warm_up
 
     warm_up(lambda: link.send(Frame(Kind.COMPILING)))
-    load_default_solver()
     # The libraries' objects live for ever: spare every later collection the walk over them.
     gc.freeze()
     gc.enable()

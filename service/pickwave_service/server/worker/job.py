@@ -1,7 +1,6 @@
 """Runs one job, from the request's bytes to the frame that ends it."""
 
 import gc
-from contextlib import suppress
 
 from pickwave.v1.planner_service_pb2 import SolveRequest
 from pickwave_service.benders.lp import SolverUnavailableError, require_solver
@@ -14,12 +13,6 @@ from pickwave_service.server.intake import check_request
 from pickwave_service.server.worker.link import Interruption, Link
 from pickwave_service.server.worker.reporter import Reporter
 from pickwave_service.solver.solve import Solve
-
-
-def load_default_solver() -> None:
-    """Keeps the loading of its library out of the first solve's time limit."""
-    with suppress(SolverUnavailableError):
-        require_solver(Options().solver)
 
 
 def run_job(link: Link, job: Job, interruption: Interruption) -> None:
