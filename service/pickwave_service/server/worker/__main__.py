@@ -6,8 +6,13 @@ import traceback
 from pickwave_service.server.frames import Frame, Kind
 from pickwave_service.server.worker.link import Link
 
+# Libraries, waves and plans are many lasting objects and next to no cycles. At Python's default,
+# collecting takes a fifth of a large solve.
+ALLOCATIONS_BETWEEN_COLLECTIONS = 200_000
+
 
 def main() -> None:
+    gc.set_threshold(ALLOCATIONS_BETWEEN_COLLECTIONS)
     link = Link()
     try:
         _serve(link)
@@ -23,7 +28,6 @@ def _serve(link: Link) -> None:
     warm_up(lambda: link.send(Frame(Kind.COMPILING)))
     # The libraries' objects live for ever: spare every later collection the walk over them.
     gc.freeze()
-    gc.enable()
     link.send(Frame(Kind.READY))
     while True:
         run_job(link, *link.next_job())
@@ -31,6 +35,4 @@ def _serve(link: Link) -> None:
 
 
 if __name__ == "__main__":
-    # Loading makes many objects and next to no garbage, so collecting would only slow the start.
-    gc.disable()
     main()

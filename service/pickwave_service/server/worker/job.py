@@ -1,11 +1,8 @@
 """Runs one job, from the request's bytes to the frame that ends it."""
 
-import gc
-
 from pickwave.v1.planner_service_pb2 import SolveRequest
 from pickwave_service.benders.lp import SolverUnavailableError, require_solver
-from pickwave_service.domain.options import Method, Options
-from pickwave_service.domain.validation.violation import Verdict
+from pickwave_service.domain.options import Method
 from pickwave_service.server import refusals
 from pickwave_service.server.codec.encode_solution import SolutionEncoder
 from pickwave_service.server.frames import Frame, Job, Kind
@@ -17,7 +14,7 @@ from pickwave_service.solver.solve import Solve
 
 def run_job(link: Link, job: Job, interruption: Interruption) -> None:
     request = SolveRequest.FromString(job.request)
-    verdict, options = _check_without_collecting(request, job.received_ns)
+    verdict, options = check_request(request, job.received_ns)
     if verdict.violations:
         refusal = refusals.invalid_request(verdict.violations)
         link.send(Frame(Kind.REFUSED, refusal.SerializeToString()))
@@ -43,12 +40,3 @@ def run_job(link: Link, job: Job, interruption: Interruption) -> None:
     solution = solve.run()
     interruption.forward_to(None)
     reporter.finish(None if interruption.is_abandoned else solution)
-
-
-def _check_without_collecting(request: SolveRequest, received_ns: int) -> tuple[Verdict, Options]:
-    """A large wave becomes many lasting objects, over which the collector would pass in vain."""
-    gc.disable()
-    try:
-        return check_request(request, received_ns)
-    finally:
-        gc.enable()
