@@ -1,9 +1,17 @@
-"""Generated problems as domain objects."""
+"""Generated problems as domain objects, and short ways to work on them."""
+
+import math
+import random
+import time
+from dataclasses import replace
 
 from pickwave.generator import generate_problem
 from pickwave_service.domain.evaluator import Evaluator
+from pickwave_service.domain.options import Options
+from pickwave_service.domain.problem import Load
 from pickwave_service.routing.router import Router
 from pickwave_service.server.codec.decode_problem import decode_problem
+from pickwave_service.solver.solve import Solve
 from pickwave_service.wave import Wave
 
 
@@ -15,3 +23,41 @@ def prepared(problem):
     """The problem's arrays and its evaluator."""
     router = Router(problem)
     return Wave(problem, router), Evaluator(problem, router.route)
+
+
+def varied(size, seed):
+    """A `tiny` problem with its limits, crews and fleet shaken up. It may have no plan."""
+    problem, rng = generated("tiny", size, seed), random.Random(seed)
+    pickers = [
+        replace(
+            picker,
+            tour_setup_s=rng.choice([0, 60, 200]),
+            line_pick_s=rng.choice([0, 20]),
+            available_s=rng.choice([-50, 0, 300]),
+            capacity=Load(totes=rng.choice([2, 3, math.inf]), units=rng.choice([12, 16, math.inf])),
+        )
+        for picker in problem.pickers
+    ]
+    trucks = [
+        replace(truck, capacity_batches=rng.randint(1, 3), loading_s=rng.choice([0, 30, 400]))
+        for truck in problem.trucks
+    ]
+    if trucks and rng.random() < 0.4:
+        trucks = [trucks[0], replace(trucks[0], id="twin")][: rng.randint(1, 2)]
+    return replace(
+        problem,
+        orders=tuple(
+            replace(order, due_s=rng.choice([-100, 700, math.inf]), priority=rng.choice([0, 1, 3]))
+            for order in problem.orders
+        ),
+        pickers=tuple(pickers),
+        trucks=tuple(trucks),
+        max_orders=rng.choice([None, 1, 2, 3]),
+        max_batches=rng.choice([None, None, 2, 3]),
+    )
+
+
+def solved(problem, **options):
+    """The solution of a repeatable solve."""
+    settings = {"threads": 1, "iteration_limit": 40, "time_limit_s": 120} | options
+    return Solve(problem, Options(**settings), time.monotonic()).run()

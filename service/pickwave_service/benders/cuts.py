@@ -1,4 +1,4 @@
-"""Optimality cuts, classic and Pareto-optimal, for any subproblem that the master sets by a point."""
+"""Optimality cuts, classic and Pareto-optimal, for any subproblem that a master's point sets."""
 
 from dataclasses import dataclass
 from typing import Protocol

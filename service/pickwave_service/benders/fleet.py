@@ -1,4 +1,4 @@
-"""The master's variables and rows: trucks used, and departures by kind of truck, lane and bucket."""
+"""The master's variables and rows: trucks used, and departures by kind, lane and bucket."""
 
 import numpy as np
 from numpy.typing import NDArray

@@ -6,9 +6,12 @@
   cutoff is used, since CBC's bound after a time-out and its lazy cuts can be wrong.
 - The time limit is set on every call, because it persists and HiGHS adds up its solves.
 - Values are copied at once: they are views of memory that the next change frees.
+- Entries at the level of rounding are kept from the solver: they upset CBC's scaling until it
+  calls a feasible program infeasible. A solve that fails all the same is tried once more, afresh.
 """
 
 import time
+from array import array
 from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import cache
@@ -27,6 +30,7 @@ _REMEDIES = {
     Solver.HIGHS: "install Pickwave's `highs` extra on the server, or use the solver cbc",
     Solver.GUROBI: "install Gurobi with a full licence on the server, or use the solver cbc",
 }
+_NEGLIGIBLE = 1e-8
 
 
 class SolverUnavailableError(Exception):
@@ -62,44 +66,33 @@ class LinearProgram:
     """Minimises, over rows of the form `entries >= least`."""
 
     def __init__(self, solver: Solver) -> None:
-        self._model = mip.Model(sense=mip.MINIMIZE, solver_name=_NAMES[solver])
-        self._model.verbose = 0
-        self._model.threads = 1
-        self._adds_up_time = solver is Solver.HIGHS
-        self._solving_s = 0.0
-        self._variables: list[mip.Var] = []
-        self._rows: list[mip.Constr] = []
-        self._costs: list[float] = []
-        self._bounds: list[tuple[float, float]] = []
-        self._least: list[float] = []
-        self._cells: tuple[list[int], list[int], list[float]] = ([], [], [])
+        self._solver = solver
+        self._costs, self._lower, self._upper, self._least = (array("d") for _ in range(4))
+        self._cell_rows, self._cell_columns, self._cells = array("q"), array("q"), array("d")
+        self._start_afresh()
         self.add_variable(upper=0.0)
 
     @property
     def effort(self) -> int:
         """A rough cost of one re-solve, in the kernels' unit."""
-        return 200_000 + len(self._cells[0]) * len(self._rows)
+        return 300_000 + len(self._cells) * len(self._rows) + 1000 * len(self._costs)
 
     def add_variable(
         self, cost: float = 0.0, lower: float = 0.0, upper: float = np.inf, entries: Entries = ()
     ) -> int:
-        number = len(self._variables)
-        rows, values = _split(entries)
-        self._note_cells(rows, [number] * len(rows), values)
-        column = mip.Column([self._rows[row] for row in rows], values) if rows else None
-        self._variables.append(self._model.add_var(lb=lower, ub=upper, obj=cost, column=column))
+        number, cells = len(self._costs), [entry for entry in entries if entry[1]]
+        self._note([row for row, _ in cells], [number] * len(cells), cells)
         self._costs.append(cost)
-        self._bounds.append((lower, upper))
+        self._lower.append(lower)
+        self._upper.append(upper)
+        self._pass_variable(number, cells)
         return number
 
     def add_row(self, least: float, entries: Entries = ()) -> int:
-        number = len(self._rows)
-        columns, values = _split(entries)
-        self._note_cells([number] * len(columns), columns, values)
-        terms = [self._variables[column] for column in columns or [0]]
-        row = mip.LinExpr(terms, values or [1.0], -float(least), mip.GREATER_OR_EQUAL)
-        self._rows.append(self._model.add_constr(row))
+        number, cells = len(self._least), [entry for entry in entries if entry[1]]
+        self._note([number] * len(cells), [column for column, _ in cells], cells)
         self._least.append(least)
+        self._pass_row(number, cells)
         return number
 
     def set_least(self, row: int, least: float) -> None:
@@ -107,45 +100,82 @@ class LinearProgram:
             self._least[row] = self._rows[row].rhs = least
 
     def bounds(self, variable: int) -> tuple[float, float]:
-        return self._bounds[variable]
+        return self._lower[variable], self._upper[variable]
 
     def set_bounds(self, variable: int, lower: float, upper: float) -> None:
-        if self._bounds[variable] != (lower, upper):
-            self._bounds[variable] = (lower, upper)
-            self._variables[variable].lb, self._variables[variable].ub = lower, upper
+        if self.bounds(variable) != (lower, upper):
+            self._lower[variable] = self._variables[variable].lb = lower
+            self._upper[variable] = self._variables[variable].ub = upper
 
     def solve(self, seconds: float) -> LpSolution:
-        started = time.monotonic()
-        limit = max(seconds, 0.01) + (self._solving_s if self._adds_up_time else 0.0)
-        status = self._model.optimize(max_seconds=limit, relax=True)
-        taken = time.monotonic() - started
-        self._solving_s += taken
-        if status is not mip.OptimizationStatus.OPTIMAL:
-            if taken >= 0.5 * seconds:
-                raise LpTimeoutError
-            raise LpError(f"the LP solver answered {status.name}")
+        """For a program that is feasible and bounded."""
+        deadline = time.monotonic() + seconds
+        if not self._optimise(deadline):
+            self._start_afresh()
+            if not self._optimise(deadline):
+                raise LpError(f"the LP solver answered {self._model.status.name}")
         solver = self._model.solver
         values = np.array([solver.var_get_x(variable) for variable in self._variables], float)
         duals = np.array([solver.constr_get_pi(row) for row in self._rows], float)
-        return LpSolution(float(values @ self._costs), values, np.maximum(duals, 0.0))
+        return LpSolution(float(values @ np.array(self._costs)), values, np.maximum(duals, 0.0))
 
     def reduced_costs(self, duals: NDArray[np.float64]) -> NDArray[np.float64]:
-        rows, columns, values = self._cells
-        paid = np.bincount(columns, duals[rows] * values, len(self._costs))
-        return np.asarray(self._costs - paid)
+        terms = duals[np.array(self._cell_rows)] * np.array(self._cells)
+        paid = np.bincount(np.array(self._cell_columns), terms, len(self._costs))
+        return np.array(self._costs) - paid
 
     def proven_bound(self, duals: NDArray[np.float64]) -> float:
         """Weak duality, in our own arithmetic: true for any duals, if all bounds are finite."""
         reduced = self.reduced_costs(duals)
-        lower, upper = np.array(self._bounds).T
-        return float(duals @ self._least + reduced @ np.where(reduced >= 0, lower, upper))
+        cheapest = np.where(reduced >= 0, np.array(self._lower), np.array(self._upper))
+        return float(duals @ np.array(self._least) + reduced @ cheapest)
 
-    def _note_cells(self, rows: list[int], columns: list[int], values: list[float]) -> None:
-        self._cells[0].extend(rows)
-        self._cells[1].extend(columns)
-        self._cells[2].extend(values)
+    def _optimise(self, deadline: float) -> bool:
+        started = time.monotonic()
+        already_s = self._solving_s if self._solver is Solver.HIGHS else 0.0
+        limit_s = max(deadline - started, 0.01) + already_s
+        status = self._model.optimize(max_seconds=limit_s, relax=True)
+        self._solving_s += time.monotonic() - started
+        if (
+            status is not mip.OptimizationStatus.OPTIMAL
+            and 2 * time.monotonic() > started + deadline
+        ):
+            raise LpTimeoutError
+        return status is mip.OptimizationStatus.OPTIMAL
+
+    def _start_afresh(self) -> None:
+        self._model = mip.Model(sense=mip.MINIMIZE, solver_name=_NAMES[self._solver])
+        self._model.verbose, self._model.threads = 0, 1
+        self._solving_s = 0.0
+        self._variables: list[mip.Var] = []
+        self._rows: list[mip.Constr] = []
+        for number in range(len(self._costs)):
+            self._pass_variable(number, [])
+        rows: list[list[tuple[int, float]]] = [[] for _ in self._least]
+        for row, column, cell in zip(self._cell_rows, self._cell_columns, self._cells, strict=True):
+            rows[row].append((column, cell))
+        for number, cells in enumerate(rows):
+            self._pass_row(number, cells)
+
+    def _note(self, rows: list[int], columns: list[int], cells: list[tuple[int, float]]) -> None:
+        self._cell_rows.extend(rows)
+        self._cell_columns.extend(columns)
+        self._cells.extend([value for _, value in cells])
+
+    def _pass_variable(self, number: int, cells: Entries) -> None:
+        rows, values = _notable(cells)
+        column = mip.Column([self._rows[row] for row in rows], values) if rows else None
+        lower, upper = self.bounds(number)
+        variable = self._model.add_var(lb=lower, ub=upper, obj=self._costs[number], column=column)
+        self._variables.append(variable)
+
+    def _pass_row(self, number: int, cells: Entries) -> None:
+        columns, values = _notable(cells)
+        terms = [self._variables[column] for column in columns or [0]]
+        row = mip.LinExpr(terms, values or [1.0], -self._least[number], mip.GREATER_OR_EQUAL)
+        self._rows.append(self._model.add_constr(row))
 
 
-def _split(entries: Entries) -> tuple[list[int], list[float]]:
-    kept = [entry for entry in entries if entry[1]]
+def _notable(cells: Entries) -> tuple[list[int], list[float]]:
+    kept = [cell for cell in cells if abs(cell[1]) > _NEGLIGIBLE]
     return [index for index, _ in kept], [float(value) for _, value in kept]

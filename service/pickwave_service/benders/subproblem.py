@@ -91,9 +91,10 @@ class ColumnSubproblem:
                     offer(best := cut)
             shortfall = restricted.loss(solution) - (best.loss_at(self._point) if best else -np.inf)
             added = self._add(priced.columns)
-            if best and (not added or shortfall <= 1.01 * self.tolerance()):
-                if self.tolerance() > 0.5 * tolerance or shortfall <= 1.01 * self.tolerance():
-                    return best
+            # A better bound narrows the tolerance, and may call for finer pricing.
+            stalled = not added and self.tolerance() > 0.5 * tolerance
+            if best and (stalled or shortfall <= 1.01 * self.tolerance()):
+                return best
 
     def _add(self, columns: list[Column]) -> int:
         added = self._restricted.add(columns)

@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from dataclasses import dataclass
+from itertools import pairwise
 
 import numpy as np
 
@@ -63,7 +64,7 @@ def _walkways(arcs: dict[tuple[int, int], float], dock: int) -> list[_Walkway]:
             if path[-1] == start:
                 path.pop()  # A loop needs a second junction.
             walked.add((path[-1], path[-2]))
-            along = np.cumsum([0, *(arcs[leg] for leg in zip(path, path[1:], strict=False))])
+            along = np.cumsum([0, *(arcs[leg] for leg in pairwise(path))])
             walkways.append(_Walkway(dict(zip(path, along, strict=True)), (start, path[-1])))
             if path[-1] not in known:
                 known.add(path[-1])

@@ -4,8 +4,8 @@ import numpy as np
 from numba.cpython.unsafe.numbers import trailing_zeros
 from numpy.typing import NDArray
 
-from pickwave_service.kernels import Record, entry, inlined, kernel, pasted
 from pickwave_service.intrinsics import by_reference
+from pickwave_service.kernels import Record, entry, inlined, kernel, pasted
 from pickwave_service.routing.aisle_tours import lay_aisle_steps, one_block_length
 from pickwave_service.routing.network_tours import (
     distance,

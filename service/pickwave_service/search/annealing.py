@@ -6,9 +6,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from pickwave_service.intrinsics import copy_record
+from pickwave_service.intrinsics import by_reference, copy_record
 from pickwave_service.kernels import Records, entry, inlined, kernel, pasted
-from pickwave_service.intrinsics import by_reference
 from pickwave_service.routing.tables import Floor
 from pickwave_service.routing.tours import tour_length
 from pickwave_service.search.order_moves import (

@@ -11,7 +11,7 @@ from pickwave_service.domain.decisions import Decisions, Numbers
 from pickwave_service.routing.router import tour_lengths
 from pickwave_service.wave import BatchTable, Wave
 
-_MOST_ORDERS = 5
+MOST_ORDERS = 5
 # Ways to staff one site or to load the trucks, and such ways in combination.
 _MOST_WAYS, _MOST_COMBINATIONS = 30_000, 30_000_000
 _WAY_EFFORT = 5_000
@@ -39,7 +39,7 @@ class _Ways(NamedTuple):
 
 def undominated_plans(wave: Wave, pulse: Callable[[int], None]) -> list[Decisions] | None:
     """None where the wave is too large for this, or has a tour too long to solve exactly."""
-    if wave.size > _MOST_ORDERS:
+    if wave.size > MOST_ORDERS:
         return None
     floor, figures, plans = wave.router.new_floor(), [], []
     try:

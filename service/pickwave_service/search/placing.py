@@ -111,7 +111,7 @@ def ship(s: State, batch: int, avoided: int, truck: int) -> None:
         trip = s.nodes[s.nodes[any_peer(s, s.nodes[batch].first)].parent].parent
         if turn == 0:
             trip = last_ending_by(s, truck, s.nodes[batch].end_s)
-        if trip == NONE or trip == avoided or s.nodes[trip].parent == avoided:
+        if trip < 0 or trip == avoided or s.nodes[trip].parent == avoided:
             continue
         cargo = s.nodes[trip].first
         if cargo != NONE and has_room(s, trip) and lane_of(s, cargo) == lane_of(s, batch):

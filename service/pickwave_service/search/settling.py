@@ -34,9 +34,10 @@ def repack(s: State, batch: int) -> bool:
             tour.load[0], tour.load[1], tour.load[2], tour.load[3] = totes, units, weight, volume
             if not lines:
                 detach(s, number)
-            elif tour.parent == NONE or not can_walk(s, tour.parent, number):
-                if not staff(s, number, site, 0.999 * s.nodes[batch].ready_s):
-                    return False
+                continue
+            staffed = tour.parent != NONE and can_walk(s, tour.parent, number)
+            if not (staffed or staff(s, number, site, 0.999 * s.nodes[batch].ready_s)):
+                return False
     if not s.nodes[batch].size:
         attach(s, batch, s.control[0].spare_batches, NONE)
     return True
@@ -49,9 +50,9 @@ def settle_costs(s: State) -> float:
     while at < control.journal_size:
         node = s.nodes[s.journal[at].number]
         at += 1
-        if control.trips <= node.number < control.pickers:
-            if not node.size and node.parent != control.spare_trips:
-                attach(s, node.number, control.spare_trips, NONE)
+        emptied = not node.size and node.parent != control.spare_trips
+        if emptied and control.trips <= node.number < control.pickers:
+            attach(s, node.number, control.spare_trips, NONE)
     for at in range(control.journal_size):
         node = s.nodes[s.journal[at].number]
         node.cost = 0.0
@@ -145,8 +146,6 @@ def settle_times(s: State) -> float:
             if not (len(s.trucks) and batch.size):
                 _deliver(s, batch.number, batch.ready_s)
             elif batch.regrouped or batch.ready_s != s.journal[at].ready_s:
-                edit(s, batch.parent)
-            elif batch.end_s != s.journal[at].end_s:
                 edit(s, batch.parent)
     _edit_parents(s, control.trips, control.pickers, control.trucks, control.spare_batches)
     for at in range(control.journal_size):

@@ -49,6 +49,7 @@ class Hub:
         self.floors: tuple[float, float] | None = None
         self.complete = False
         """Whether the archive is proven to hold every undominated pair of objectives."""
+        self.enumeration_due = False
         self.plan_version = 0
         self.news = threading.Event()
         self._archive, self._work = Archive(), Work()
@@ -81,6 +82,10 @@ class Hub:
         """Whether the proven gap is within the tolerance."""
         gap = self._objective(stage)[0].gap
         return gap is not None and gap <= self.options.gap_tolerance
+
+    def is_settled(self, stage: Stage) -> bool:
+        """Whether more work is pointless. Enumeration would still break ties exactly."""
+        return self.is_closed(stage) and not self.enumeration_due
 
     def best(self, stage: Stage) -> Found:
         return self._archive.best(stage.criterion)

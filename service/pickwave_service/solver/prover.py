@@ -5,7 +5,7 @@ from collections.abc import Callable
 from pickwave_service.benders.engine import BendersEngine
 from pickwave_service.benders.lp import LpError, LpTimeoutError
 from pickwave_service.domain.evaluator import Evaluator, Schedule
-from pickwave_service.search.enumeration import undominated_plans
+from pickwave_service.search.enumeration import MOST_ORDERS, undominated_plans
 from pickwave_service.solver.hub import Hub, Stage
 from pickwave_service.wave import Wave
 
@@ -36,7 +36,7 @@ class StageContext:
 
     def pulse(self, effort: int) -> None:
         self._on_effort(effort)
-        if self._hub.is_over(self._stage) or self._hub.is_closed(self._stage) or self._hub.fault:
+        if self._hub.is_over(self._stage) or self._hub.is_settled(self._stage) or self._hub.fault:
             raise StageOverError
 
     def prove(self, least_loss: float, source: str) -> None:
@@ -47,7 +47,7 @@ class Prover:
     def __init__(self, wave: Wave, evaluator: Evaluator, hub: Hub) -> None:
         self._wave, self._evaluator, self._hub = wave, evaluator, hub
         self._engine = BendersEngine(wave, hub.options)
-        self._enumerable = True
+        hub.enumeration_due = wave.size <= MOST_ORDERS
         hub.prove_floors(self._engine.shares.counting_floors())
 
     def pursue(self, stage: Stage, on_effort: Callable[[int], None]) -> None:
@@ -66,8 +66,8 @@ class Prover:
 
     def _enumerate(self, context: StageContext) -> None:
         """The relaxation leaves a gap on the smallest waves, where trying every plan is quick."""
-        if self._enumerable and (plans := undominated_plans(self._wave, context.pulse)):
+        if self._hub.enumeration_due and (plans := undominated_plans(self._wave, context.pulse)):
             for decisions in plans:
                 self._hub.offer(self._evaluator, decisions, "enumeration")
             self._hub.prove_complete()
-        self._enumerable = False
+        self._hub.enumeration_due = False

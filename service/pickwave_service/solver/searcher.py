@@ -18,7 +18,7 @@ _CYCLE_GROWTH, _FIRST_CYCLE = 2.0, 0.004
 # On a small wave, more cycles do better than longer ones. Effort for each pair of orders.
 _LONGEST_CYCLE = 1_500_000
 _TIE_BREAK_SHARE, _LONGEST_TIE_BREAK = 0.12, 60_000
-_COOLING_RANGE = 25.0
+_COOLING_RANGE = 12.0
 # Scoring a plan for the hub takes about this effort for each order line, and is kept rare.
 _OFFER_EFFORT, _OFFER_RARITY = 5_000, 15
 
@@ -36,7 +36,7 @@ class Searcher:
         breaks_ties = not (stage.criterion.weighs_time and stage.criterion.weighs_cost)
 
         def done() -> bool:
-            return hub.is_over(stage) or hub.is_closed(stage)
+            return hub.is_over(stage) or hub.is_settled(stage)
 
         while not done() and (left := stage.last_used - hub.budget.used()) > 0:
             span = max(_CYCLE_GROWTH * (whole - left), _FIRST_CYCLE * whole)
@@ -45,7 +45,7 @@ class Searcher:
             yield from self._cool(stage, None, end - reserved, _LONGEST_CYCLE * pairs, done)
             if breaks_ties:
                 yield from self._break_ties(stage, end, done)
-        if breaks_ties and hub.is_closed(stage) and not hub.complete:
+        if breaks_ties and hub.is_settled(stage) and not hub.complete:
             yield from self._break_ties(stage, stage.last_used, lambda: hub.is_over(stage))
 
     def _break_ties(self, stage: Stage, end: float, done: Callable[[], bool]) -> Iterator[None]:
@@ -90,4 +90,4 @@ class Searcher:
     def _hottest(self, largest: float) -> float:
         setbacks = self._annealer.setbacks()
         setbacks = setbacks[setbacks < largest]
-        return 0.5 * float(np.quantile(setbacks, 0.1)) if len(setbacks) else 0.0
+        return 0.16 * float(np.quantile(setbacks, 0.1)) if len(setbacks) else 0.0

@@ -20,7 +20,7 @@ from pickwave_service.solver.hub import Hub
 from pickwave_service.wave import Wave
 
 # Scoring, writing out and sending the last plan.
-_RESERVE_S_A_LINE = 35e-6
+_RESERVE_S_A_LINE = 25e-6
 
 _DETAILS = {
     TerminationReason.OPTIMAL: "The proven gap is within the tolerance.",

@@ -26,7 +26,7 @@ from pickwave_service.search.annealer import Annealer
 from pickwave_service.wave import Wave
 
 # Another process that holds the lock for longer than this is compiling, not loading.
-_LOADING_S = 3.0
+_LOADING_S = 10.0
 
 
 class _OnCompile(event.Listener):  # type: ignore[misc]

@@ -1,6 +1,7 @@
 """Tours are as short as brute force finds, and the stops returned measure what is claimed."""
 
 import random
+from itertools import pairwise
 
 import numpy as np
 import pytest
@@ -115,7 +116,7 @@ def test_a_short_cut_in_a_matrix_counts_and_is_warned_of():
 
 def test_only_the_locations_in_use_are_measured():
     nodes = tuple(map(str, range(20_000)))
-    edges = tuple(Edge(a, b, 1.0) for a, b in zip(nodes, nodes[1:], strict=False))
+    edges = tuple(Edge(a, b, 1.0) for a, b in pairwise(nodes))
     locations = tuple(Location(node, node_id=node) for node in nodes)
     warehouse = Warehouse("W", locations, GraphLayout(nodes, edges, "0"))
     router = Router(Problem(0, (warehouse,), (Order("O", (OrderLine("W", "700"),)),), ()))

@@ -1,0 +1,141 @@
+"""Every plan of a tiny problem, by brute force. It shares no code with the product's solver."""
+
+from functools import cache
+from itertools import combinations_with_replacement, pairwise, permutations, product
+
+import numpy as np
+
+from pickwave_service.domain.options import Goal
+from pickwave_service.domain.problem import TimeMeasure
+from tests.support.distances import distance_function, shortest_tour
+
+
+def groupings(items):
+    labellings = product(range(len(items)), repeat=len(items))
+    return {
+        tuple(
+            sorted(
+                tuple(i for i, own in zip(items, labels, strict=True) if own == g)
+                for g in set(labels)
+            )
+        )
+        for labels in labellings
+    }
+
+
+def queues(jobs, workers):
+    for line in permutations(jobs):
+        for cuts in combinations_with_replacement(range(len(jobs) + 1), workers - 1):
+            yield [line[start:end] for start, end in pairwise([0, *cuts, len(jobs)])]
+
+
+def staffings(problem, warehouse, batches, tour_length):
+    """Rows of each batch's end time in this warehouse, and then the cost."""
+    crew = [p for p in problem.pickers if p.warehouse_id == warehouse.id]
+    work = {}
+    for number, batch in enumerate(batches):
+        lines = [(o, ln) for o in batch for ln in o.lines if ln.warehouse_id == warehouse.id]
+        if lines:
+            orders = {order.id: order for order, _ in lines}.values()
+            load = [sum(order.totes for order in orders)]
+            load += [
+                sum(getattr(ln, n) for _, ln in lines)
+                for n in ("quantity", "weight_kg", "volume_m3")
+            ]
+            metres = tour_length(warehouse.id, frozenset(ln.location_id for _, ln in lines))
+            work[number] = (metres, len(lines), max(order.release_s for order in orders), load)
+    rows = []
+    for assignment in queues(list(work), max(len(crew), 1)):
+        row, fits = [0.0] * (len(batches) + 1), True
+        for picker, queue in zip(crew, assignment, strict=False):
+            now = max(picker.available_s, 0)
+            for number in queue:
+                metres, lines, release, load = work[number]
+                fits &= all(a <= b + 1e-9 for a, b in zip(load, picker.capacity, strict=True))
+                now = max(now, release) + picker.tour_setup_s + lines * picker.line_pick_s
+                row[number] = now = now + metres / picker.speed_m_per_s
+                row[-1] += metres * picker.cost_per_m
+        rows += [row] * fits
+    return np.array(rows).reshape(-1, len(batches) + 1)
+
+
+def shipments(problem, batches, ready):
+    """Yields delivery times, the trucks' cost, and each trip as (truck, batches, loading start)."""
+    if not problem.trucks:
+        yield ready, 0.0, []
+        return
+    lanes = {lane.id: lane for lane in problem.lanes()}
+    for loads in groupings(range(len(batches))):
+        targets = [{problem.destination_id_of(batches[b][0]) for b in load} for load in loads]
+        if any(len(target) > 1 for target in targets):
+            continue
+        for assignment in queues(loads, len(problem.trucks)):
+            pairs = list(zip(problem.trucks, assignment, strict=True))
+            if any(len(load) > truck.capacity_batches for truck, queue in pairs for load in queue):
+                continue
+            delivery, cost, trips = np.zeros_like(ready), 0.0, []
+            for truck, queue in pairs:
+                back = truck.available_s
+                cost += truck.fixed_cost * bool(queue)
+                for load in queue:
+                    lane = lanes[problem.destination_id_of(batches[load[0]][0])]
+                    start = np.maximum(back, ready[:, load].max(axis=1))
+                    delivery[:, load] = (start + truck.loading_s + lane.outbound_s)[:, None]
+                    back = delivery[:, load[0]] + lane.return_s
+                    cost += truck.cost_per_trip + truck.cost_per_batch * len(load)
+                    trips.append((truck, load, start))
+            yield delivery, cost, trips
+
+
+def all_plans(problem):
+    """Yields batches of orders, Z1 and Z2 for each way to pick them, and the trips."""
+    distances = {warehouse.id: distance_function(warehouse) for warehouse in problem.warehouses}
+    tour_length = cache(lambda site, stops: shortest_tour(distances[site], stops))
+    for grouping in groupings(range(len(problem.orders))):
+        batches = [[problem.orders[number] for number in batch] for batch in grouping]
+        if len(batches) > (problem.max_batches or np.inf) or any(
+            len(batch) > (problem.max_orders or np.inf)
+            or len({problem.destination_id_of(order) for order in batch}) > 1
+            for batch in batches
+        ):
+            continue
+        ready, walking = np.zeros((1, len(batches))), np.zeros(1)
+        for warehouse in problem.warehouses:
+            rows = staffings(problem, warehouse, batches, tour_length)
+            ready = np.maximum(ready[:, None], rows[:, :-1]).reshape(-1, len(batches))
+            walking = (walking[:, None] + rows[:, -1]).ravel()
+        for delivery, cost, trips in shipments(problem, batches, ready) if len(ready) else ():
+            score = np.zeros(len(ready))
+            for batch, at in zip(batches, delivery.T, strict=True):
+                per_batch = problem.time_measure is TimeMeasure.PER_BATCH
+                score += at * (1 if per_batch else sum(order.priority for order in batch))
+                for order in batch:
+                    score += (
+                        problem.lateness_weight * order.priority * np.maximum(at - order.due_s, 0)
+                    )
+            yield batches, score, walking + cost, trips
+
+
+def frontier(problem):
+    """The undominated (Z1, Z2), fastest first. Empty if there is no plan."""
+    pairs = [np.column_stack([score, cost]) for _, score, cost, _ in all_plans(problem)]
+    points = np.concatenate([np.zeros((0, 2)), *pairs]).round(7)
+    points = points[np.lexsort(points.T[::-1])]
+    cheapest_before = np.minimum.accumulate([np.inf, *points[:, 1]])[:-1]
+    return points[points[:, 1] < cheapest_before]
+
+
+def goal_values(points, options, reference=None):
+    """Each point's value as docs/model.md defines it, and whether more is better."""
+    weights = np.array([options.time_weight, options.cost_weight])
+    if options.goal is Goal.FASTEST:
+        return points[:, 0], False
+    if options.goal is Goal.CHEAPEST:
+        return points[:, 1], False
+    if options.goal is Goal.WEIGHTED_SUM:
+        return points @ weights, False
+    best = np.array([reference.best_time_score_s, reference.best_total_cost])
+    worst = np.array([reference.worst_time_score_s, reference.worst_total_cost])
+    mu = 1 - (points - best) / np.where(worst == best, np.maximum(abs(best), 1), worst - best)
+    scaled = 1 - weights / weights.max() * (1 - mu) if options.goal is Goal.BALANCED else mu
+    return scaled.min(axis=1) + options.delta * mu @ weights, True
