@@ -2,12 +2,12 @@
 
 import os
 import sys
+from collections.abc import Iterable
 from contextlib import suppress
 from pathlib import Path
 
 from google.protobuf.message import Message
 
-from pickwave import Problem, read_problem
 from pickwave._atomic_file import check_writable, write_atomically
 from pickwave._json.encoding import encode
 from pickwave.cli.exits import BAD_INPUT, fail
@@ -15,17 +15,14 @@ from pickwave.cli.exits import BAD_INPUT, fail
 STANDARD_STREAM = "-"
 
 
-def load_problem(file: str) -> Problem:
-    return read_problem(sys.stdin.buffer if file == STANDARD_STREAM else file)
-
-
-def check_output(output: str, *, problem_file: str = STANDARD_STREAM) -> None:
+def check_output(output: str, *, inputs: Iterable[str] = ()) -> None:
     """Refuse a hopeless --output before any time is spent on the result."""
     if output == STANDARD_STREAM:
         return
-    with suppress(OSError):
-        if os.path.isfile(output) and os.path.samefile(output, problem_file):
-            fail(f"--output {output} would overwrite the problem", BAD_INPUT)
+    for source in inputs:
+        with suppress(OSError):
+            if os.path.isfile(output) and os.path.samefile(output, source):
+                fail(f"--output {output} would overwrite the problem", BAD_INPUT)
     try:
         check_writable(Path(output))
     except OSError as error:

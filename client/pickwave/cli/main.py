@@ -1,14 +1,14 @@
 """The entry point: gathers the commands."""
 
 import os
+from importlib import import_module
+from pkgutil import iter_modules
 from typing import Annotated
 
 import typer
 
-from pickwave.cli.commands.generate import generate
-from pickwave.cli.commands.serve import serve
-from pickwave.cli.commands.solve import solve
-from pickwave.cli.commands.validate import validate
+from pickwave.cli import commands
+from pickwave.cli.flag_groups import with_flag_groups
 
 app = typer.Typer(
     add_completion=False,
@@ -16,8 +16,13 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
     rich_markup_mode=None,
 )
-for command in (solve, validate, serve, generate):
-    app.command()(command)
+# Each module holds a command, or a group of them, under the module's own name.
+for module in iter_modules(commands.__path__):
+    command = getattr(import_module(f"{commands.__name__}.{module.name}"), module.name)
+    if isinstance(command, typer.Typer):
+        app.add_typer(command, name=module.name)
+    else:
+        app.command(module.name.rstrip("_"))(with_flag_groups(command))
 
 
 def _print_version(wanted: bool) -> None:

@@ -2,23 +2,24 @@
 
 import sys
 
-from pickwave import Client, InvalidInputError
+from pickwave import InvalidInputError
 from pickwave.cli import flags
+from pickwave.cli.connection import Connection
 from pickwave.cli.display.summary import skipped_lines
 from pickwave.cli.display.text import count, tell
 from pickwave.cli.exits import errors_as_exit_status
-from pickwave.cli.files import load_problem
+from pickwave.cli.problem_source import ProblemSource
 
 
 def validate(
-    file: flags.ProblemFile,
-    server: flags.Server = None,
+    source: ProblemSource,
+    connection: Connection,
     skip_invalid_orders: flags.SkipInvalidOrders = False,
 ) -> None:
     """Check a problem without solving it, and list every fault."""
     with errors_as_exit_status():
-        problem = load_problem(file)
-        with Client(server) as client:
+        problem = source.load()
+        with connection.client() as client:
             report = client.validate(problem, skip_invalid_orders=skip_invalid_orders)
         for warning in report.warnings:
             tell(f"Warning: {warning}")
