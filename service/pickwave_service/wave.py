@@ -104,6 +104,10 @@ class BatchTable:
         self.lane = orders["lane"][starts]
         self._wave, self._orders, self._starts = wave, orders, starts
 
+    def carried(self, site: int, capacities: NDArray[np.float64]) -> NDArray[np.bool_]:
+        """By batch and capacity: whether the tour in the site fits."""
+        return np.asarray((self.loads[:, site, None] <= capacities).all(axis=2))
+
     def scores(self, delivery_s: NDArray[np.float64]) -> NDArray[np.float64]:
         """Shares of Z1, for delivery times by batch after any leading axes."""
         sizes = np.diff([*self._starts, len(self._orders)])

@@ -53,7 +53,8 @@ def reduced_cost(t: Tariff, count: int, lengths: NDArray[np.float64], bucket: in
         weight += t.orders[t.members[member]].priority
         cost -= t.rewards[t.members[member]]
     cost += t.departures[t.orders[t.members[0]].lane, bucket]
-    return cost + time_payment(t, count, 1.0 if terms.per_batch else weight, earliest_s, bucket)
+    weight = 1.0 if terms.per_batch else weight
+    return float(cost + time_payment(t, count, weight, earliest_s, bucket))
 
 
 @kernel

@@ -60,7 +60,7 @@ class BatchRelaxation:
     def _new_finds(self, rows: int) -> Finds:
         return Finds(np.zeros(rows, FIND), np.zeros((rows, self._width), np.int32))
 
-    def _descend(self, pulse: Pulse, tariff: Tariff, batches: list[Numbers]) -> Finds:
+    def _descend(self, pulse: Pulse, tariff: Tariff, batches: Sequence[Numbers]) -> Finds:
         finds, row = self._new_finds(len(batches) + 1), 0
         for at, batch in enumerate(batches):
             finds.heads["count"][at], finds.members[at, : len(batch)] = len(batch), batch

@@ -110,7 +110,7 @@ class FleetVariables:
 
     def _add_demand_rows(self) -> None:
         def at_least(least: float, variables: NDArray[np.int64]) -> None:
-            self._lp.add_row(least, [*((v, 1.0) for v in variables.flat), (self._slack, 1)])
+            self._lp.add_row(least, [*((int(v), 1.0) for v in variables.flat), (self._slack, 1)])
 
         at_least(1, self.used)
         largest = self._fleet.kinds["capacity"].max()

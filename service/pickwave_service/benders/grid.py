@@ -43,7 +43,7 @@ class Grid:
             if away_s > width:
                 width = away_s / round(away_s / width)
         later = np.round(even * _GROWTH ** (np.arange(1, growing + 1) / thinning))
-        return cls(wave, width * np.unique(np.concatenate([np.arange(even + 1), later])))
+        return cls(wave, width * np.union1d(np.arange(even + 1), later).astype(float))
 
     def bucket_of(self, moment_s: NDArray[np.float64]) -> NDArray[np.int64]:
         return np.searchsorted(self.edges, moment_s, side="right") - 1
@@ -53,4 +53,4 @@ class Grid:
     ) -> NDArray[np.float64]:
         """Work by column, site and closed bucket, if each tour ends just as its batch leaves."""
         before = np.maximum(end_s[:, None] - self.edges[:-1], 0)
-        return np.diff(np.maximum(busy_s[:, :, None] - before[:, None, :], 0), axis=2)
+        return np.asarray(np.diff(np.maximum(busy_s[:, :, None] - before[:, None, :], 0), axis=2))

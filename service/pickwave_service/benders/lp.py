@@ -122,7 +122,7 @@ class LinearProgram:
     def reduced_costs(self, duals: NDArray[np.float64]) -> NDArray[np.float64]:
         terms = duals[np.array(self._cell_rows)] * np.array(self._cells)
         paid = np.bincount(np.array(self._cell_columns), terms, len(self._costs))
-        return np.array(self._costs) - paid
+        return np.asarray(np.array(self._costs) - paid)
 
     def proven_bound(self, duals: NDArray[np.float64]) -> float:
         """Weak duality, in our own arithmetic: true for any duals, if all bounds are finite."""

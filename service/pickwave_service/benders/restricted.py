@@ -49,7 +49,7 @@ class RestrictedLp:
         self._excess_row = lp.add_row((last.constant - first.constant) / scale.loss, [(excess, 1)])
         self._cover_rows = [self._soft_row(1.0) for _ in range(relaxation.cover_count)]
         self._fewest = fleet.shares.least_batches * relaxation.whole_batches
-        self._fewest_rows = [self._soft_row(fewest) for fewest in self._fewest]
+        self._fewest_rows = [self._soft_row(fewest) for fewest in self._fewest.tolist()]
         self._most_row = lp.add_row(-wave.max_batches)
 
         self._second = float(np.diff(grid.edges)[0]) if grid.size > 1 else 1.0

@@ -101,7 +101,9 @@ class ShareRelaxation:
                     score=float(scores[group].sum()),
                     cost=float(shares.cost[group].sum()),
                     work_s=self._grid.spread(departure_s[group], shares.busy_s[group]).sum(axis=0),
-                    slots=np.bincount(buckets[group], shares.of_batch[group], self._grid.size),
+                    slots=np.asarray(
+                        np.bincount(buckets[group], shares.of_batch[group], self._grid.size), float
+                    ),
                 )
             )
         return columns

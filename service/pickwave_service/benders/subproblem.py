@@ -1,6 +1,7 @@
 """Solves the subproblem by column generation."""
 
 from collections.abc import Callable, Iterable
+from functools import partial
 
 import numpy as np
 
@@ -33,7 +34,7 @@ class ColumnSubproblem:
     ) -> None:
         self._context, self._relaxation = context, relaxation
         self._scale = scale = Scale.of(context)
-        self._build = lambda: RestrictedLp(fleet, relaxation, scale, solver, joint=joint)
+        self._build = partial(RestrictedLp, fleet, relaxation, scale, solver, joint=joint)
         self._restricted = self._build()
         self._restricted.add(columns)
         self._seeded: Schedule | None = None

@@ -63,7 +63,7 @@ class Dispatcher:
             free_s, numbers = crew["available_s"].copy(), crew["number"].tolist()
             setup_s, pace, line_s = (crew[n].copy() for n in ("setup_s", "pace_s_per_m", "line_s"))
             capacities, kind = np.unique(crew["capacity"], axis=0, return_inverse=True)
-            carried = (table.loads[:, site, None] <= capacities).all(axis=2)
+            carried = table.carried(site, capacities)
             handicaps: dict[bytes, NDArray[np.float64]] = {}
             for batch in sequence:
                 if not table.lines[batch, site]:

@@ -120,7 +120,7 @@ def _staffing(
     site: int,
     pulse: Callable[[int], None],
 ) -> _Ways:
-    able = (table.loads[:, site, None] <= crew["capacity"]).all(axis=2)
+    able = table.carried(site, crew["capacity"])
     busy_s = crew["setup_s"] + lengths[:, site, None] * crew["pace_s_per_m"]
     busy_s += table.lines[:, site, None] * crew["line_s"]
     kinds = [(*picker.tolist()[2:-1], *picker["capacity"]) for picker in crew]

@@ -98,7 +98,7 @@ class Solve:
             plan=plan,
             objective=standing.objective,
             reference=reference,
-            satisfaction=reference and satisfaction(reference, *found[:2]),
+            satisfaction=satisfaction(reference, *found[:2]) if reference else None,
             warnings=self._warnings,
             work=work,
             plan_source=found.source,
