@@ -13,6 +13,7 @@ _REFERENCE = flag(
     "BEST WORST BEST WORST",
 )
 _DELTA = flag("The share of mean satisfaction in the objective.", "0.01", "D")
+_METHOD = flag("Search alone proves no bound. The paper's are for small problems.", "benders")
 _GAP = flag("Stop at this proven gap.", "0.0001", "FRACTION")
 
 
@@ -27,7 +28,7 @@ class SolveFlags:
     time_limit: Annotated[float | None, flag("For the whole solve.", "30", "SECONDS")] = None
     iteration_limit: Annotated[int | None, flag("Over all phases.", "none", "N")] = None
     gap_tolerance: Annotated[float | None, _GAP] = None
-    method: Annotated[MethodName | None, flag("Search alone proves no bound.", "benders")] = None
+    method: Annotated[MethodName | None, _METHOD] = None
     cuts: Annotated[CutName | None, flag("The kind of Benders cut.", "pareto")] = None
     solver: Annotated[SolverName | None, flag("The LP solver.", "cbc")] = None
     seed: Annotated[int | None, flag("Seeds the search.", "0", "N")] = None

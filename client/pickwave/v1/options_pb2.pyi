@@ -67,6 +67,14 @@ class _MethodEnumTypeWrapper(_enum_type_wrapper._EnumTypeWrapper[_Method.ValueTy
     """Benders decomposition proves bounds while the search finds plans."""
     METHOD_SEARCH: _Method.ValueType  # 2
     """The search alone, on every thread. It proves no bound."""
+    METHOD_PAPER_BENDERS: _Method.ValueType  # 3
+    """The decomposition of Nikkhoo et al. (2023): binaries in the master, times in the subproblem.
+    For research on small problems. A large one is refused with MODEL_TOO_LARGE.
+    """
+    METHOD_PAPER_MILP: _Method.ValueType  # 4
+    """The arc model of Nikkhoo et al. (2023) as one mixed-integer program. For research on small
+    problems. A large one is refused with MODEL_TOO_LARGE.
+    """
 
 class Method(_Method, metaclass=_MethodEnumTypeWrapper):
     """How plans and bounds are found."""
@@ -77,6 +85,14 @@ METHOD_BENDERS: Method.ValueType  # 1
 """Benders decomposition proves bounds while the search finds plans."""
 METHOD_SEARCH: Method.ValueType  # 2
 """The search alone, on every thread. It proves no bound."""
+METHOD_PAPER_BENDERS: Method.ValueType  # 3
+"""The decomposition of Nikkhoo et al. (2023): binaries in the master, times in the subproblem.
+For research on small problems. A large one is refused with MODEL_TOO_LARGE.
+"""
+METHOD_PAPER_MILP: Method.ValueType  # 4
+"""The arc model of Nikkhoo et al. (2023) as one mixed-integer program. For research on small
+problems. A large one is refused with MODEL_TOO_LARGE.
+"""
 Global___Method: _TypeAlias = Method  # noqa: Y015
 
 class _CutKind:

@@ -19,6 +19,12 @@ class Goal(Enum):
 class Method(Enum):
     BENDERS = "benders"
     SEARCH = "search"
+    PAPER_BENDERS = "paper-benders"
+    PAPER_MILP = "paper-milp"
+
+    @property
+    def uses_arc_model(self) -> bool:
+        return self in (Method.PAPER_BENDERS, Method.PAPER_MILP)
 
 
 class CutKind(Enum):

@@ -12,6 +12,7 @@ from pickwave_service.domain.options import Goal, Options
 from pickwave_service.domain.plan import Plan
 from pickwave_service.domain.problem import Problem
 from pickwave_service.domain.solution import Phase, Progress, Solution, TerminationReason
+from pickwave_service.paper.crew import FIRST_PLAN_NOTICE, PaperCrew
 from pickwave_service.routing.router import Router
 from pickwave_service.search.construction import InfeasibleError, first_plans
 from pickwave_service.solver.budget import Budget
@@ -123,7 +124,11 @@ class Solve:
         except _OutOfBudgetError:
             cancelled = self._budget.cancelled
             return TerminationReason.CANCELLED if cancelled else TerminationReason.NO_PLAN_FOUND
-        Crew(wave, evaluator, hub, self._threads).run()
+        if self._options.method.uses_arc_model:
+            self._warnings += (FIRST_PLAN_NOTICE,)
+            PaperCrew(evaluator, hub).run()
+        else:
+            Crew(wave, evaluator, hub, self._threads).run()
         if hub.stage and hub.is_closed(hub.stage) and not self._budget.cancelled:
             return TerminationReason.OPTIMAL
         return self._budget.exhausted() or TerminationReason.TIME_LIMIT
