@@ -62,6 +62,11 @@ class Problem(_message.Message):
     DESTINATIONS_FIELD_NUMBER: _builtins.int
     BATCHING_FIELD_NUMBER: _builtins.int
     SCORING_FIELD_NUMBER: _builtins.int
+    TIME_ZONE_FIELD_NUMBER: _builtins.int
+    time_zone: _builtins.str
+    """The site's IANA time zone, such as `Europe/Paris`, in which reports and pick lists show times.
+    It has no effect on the plan. Unset: UTC.
+    """
     @_builtins.property
     def start_time(self) -> _timestamp_pb2.Timestamp:
         """The moment from which times are counted. Unset: when the request is received."""
@@ -105,10 +110,11 @@ class Problem(_message.Message):
         destinations: _abc.Iterable[_transport_pb2.Destination] | None = ...,
         batching: Global___Batching | None = ...,
         scoring: Global___Scoring | None = ...,
+        time_zone: _builtins.str = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _typing.Literal["batching", b"batching", "scoring", b"scoring", "start_time", b"start_time"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["batching", b"batching", "destinations", b"destinations", "orders", b"orders", "pickers", b"pickers", "scoring", b"scoring", "start_time", b"start_time", "trucks", b"trucks", "warehouses", b"warehouses"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["batching", b"batching", "destinations", b"destinations", "orders", b"orders", "pickers", b"pickers", "scoring", b"scoring", "start_time", b"start_time", "time_zone", b"time_zone", "trucks", b"trucks", "warehouses", b"warehouses"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 
