@@ -8,11 +8,15 @@ The public names are those of `__all__`, `pickwave.generator` and the stubs in `
 from pickwave._async_client import AsyncClient, solve_async
 from pickwave._async_stream import AsyncSolveStream
 from pickwave._client import Client, solve, validate
+from pickwave._credentials import Credentials
 from pickwave._errors import (
+    AlreadyExistsError,
+    AuthenticationError,
     DeadlineExceededError,
     InfeasibleError,
     InvalidInputError,
     NoPlanError,
+    NotFoundError,
     PickwaveError,
     ServerBusyError,
     ServerUnavailableError,
@@ -56,13 +60,16 @@ from pickwave.v1.warehouse_pb2 import (
 
 __all__ = [
     "AisleLayout",
+    "AlreadyExistsError",
     "AsyncClient",
     "AsyncSolveStream",
+    "AuthenticationError",
     "Batch",
     "Batching",
     "Capacity",
     "Client",
     "CostBreakdown",
+    "Credentials",
     "CutKind",
     "DeadlineExceededError",
     "Destination",
@@ -77,6 +84,7 @@ __all__ = [
     "Metrics",
     "NoPlanError",
     "Node",
+    "NotFoundError",
     "Objective",
     "Order",
     "OrderLine",

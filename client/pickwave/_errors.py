@@ -52,7 +52,19 @@ class ServerUnavailableError(PickwaveError):
 
 
 class ServerBusyError(PickwaveError):
-    """The server runs as many solves as it may. Try again later."""
+    """The server has as many solves, jobs or calls as it may. Try again later."""
+
+
+class AuthenticationError(PickwaveError):
+    """The server wants a token, and got none or a wrong one."""
+
+
+class NotFoundError(PickwaveError):
+    """The caller has nothing of that id on the server."""
+
+
+class AlreadyExistsError(PickwaveError):
+    """The id is taken by a different request."""
 
 
 class DeadlineExceededError(PickwaveError):

@@ -8,8 +8,11 @@ from google.protobuf.message import Message
 from google.rpc import error_details_pb2, status_pb2
 
 from pickwave._errors import (
+    AlreadyExistsError,
+    AuthenticationError,
     DeadlineExceededError,
     InvalidInputError,
+    NotFoundError,
     PickwaveError,
     ServerBusyError,
     ServerUnavailableError,
@@ -28,7 +31,15 @@ def typed_error(failure: grpc.RpcError, address: str) -> PickwaveError:
             violations = _violations(failure)
             return InvalidInputError(violations) if violations else invalid_input("INVALID", text)
         case grpc.StatusCode.FAILED_PRECONDITION:
-            return SolverUnavailableError(text)
+            reasons = {info.reason for info in _details(failure, error_details_pb2.ErrorInfo)}
+            is_solver = reasons <= {"SOLVER_UNAVAILABLE"}
+            return SolverUnavailableError(text) if is_solver else PickwaveError(text)
+        case grpc.StatusCode.UNAUTHENTICATED:
+            return AuthenticationError(f"the server at {address} refused the call: {text}")
+        case grpc.StatusCode.NOT_FOUND:
+            return NotFoundError(text)
+        case grpc.StatusCode.ALREADY_EXISTS:
+            return AlreadyExistsError(text)
         # gRPC itself uses this code for an oversized message, which no retry will mend.
         case grpc.StatusCode.RESOURCE_EXHAUSTED if "larger than max" not in text:
             return ServerBusyError(text)
