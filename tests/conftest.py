@@ -1,6 +1,20 @@
+import os
+
 import pytest
 
 from pickwave.generator import generate_problem
+
+
+@pytest.fixture(scope="session", autouse=True)
+def _own_settings(tmp_path_factory):
+    """Keeps the tests away from the developer's own server, tokens and jobs."""
+    kept = ("PICKWAVE_TEST_", "PICKWAVE_CACHE_DIR")
+    with pytest.MonkeyPatch.context() as patch:
+        for name in list(os.environ):
+            if name.startswith("PICKWAVE_") and not name.startswith(kept):
+                patch.delenv(name)
+        patch.setenv("PICKWAVE_DATA_DIR", str(tmp_path_factory.mktemp("data")))
+        yield
 
 
 @pytest.fixture(scope="session")

@@ -16,7 +16,7 @@ class Credentials:
 
     Args:
         token: The secret of one of the server's tokens.
-        token_file: A file that holds that secret. `token` comes first.
+        token_file: A file that holds that secret, read instead of `token`.
         tls: Encrypt, and trust the public authorities. Each of the files below implies it.
         ca_cert: A PEM file of the authorities to trust instead.
         client_cert: A PEM certificate chain, for mutual TLS.

@@ -8,7 +8,7 @@ import grpc
 from pickwave._credentials import Credentials
 from pickwave._errors import invalid_input
 from pickwave._rpc.bearer import Bearer, async_bearers
-from pickwave._rpc.local_server import local_address
+from pickwave._rpc.local_server import local_server
 from pickwave._secret_files import (
     SECRET,
     bad_setting,
@@ -48,7 +48,7 @@ def find_endpoint(server: str | None, credentials: Credentials | None) -> Endpoi
     """Reads the credentials' files or, without `server`, starts this process's own server."""
     check_address(server)
     if server is None:
-        return Endpoint(local_address())
+        return Endpoint(*local_server())
     credentials = credentials or Credentials.from_environment()
     return Endpoint(server, _token(credentials), _tls(credentials))
 
@@ -75,10 +75,10 @@ def channel_options(address: str) -> list[tuple[str, int]]:
 
 
 def _token(credentials: Credentials) -> str | None:
-    if credentials.token is not None:
-        setting, text = "token", credentials.token
-    elif credentials.token_file is not None:
+    if credentials.token_file is not None:
         setting, text = "token_file", read_text(credentials.token_file, "token_file")
+    elif credentials.token is not None:
+        setting, text = "token", credentials.token
     else:
         return None
     if not SECRET.fullmatch(token := text.strip()):

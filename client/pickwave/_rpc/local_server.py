@@ -2,15 +2,14 @@
 
 import atexit
 import os
+import secrets
 import threading
 from functools import cache
+from importlib import import_module
 from importlib.util import find_spec
-from typing import TYPE_CHECKING
+from types import ModuleType
 
 from pickwave._errors import ServerUnavailableError
-
-if TYPE_CHECKING:
-    from pickwave_service.server.launch import RunningServer
 
 _starting = threading.Lock()
 # Python joins the server's threads before it runs `atexit` hooks, so a solve left running would
@@ -18,29 +17,30 @@ _starting = threading.Lock()
 _at_exit = getattr(threading, "_register_atexit", atexit.register)
 
 
-def start_server(listen: str, *, log: bool) -> "RunningServer":
+def launcher() -> ModuleType:
     if find_spec("pickwave_service") is None:
         raise ServerUnavailableError(
-            "the solver (package pickwave_service) is not installed here: "
-            "install it, or give the address of a running server"
+            "the solver (package pickwave_service) is not installed here, only the client: "
+            "name a running server with --server (server= in Python), or install the whole of "
+            "Pickwave with `pip install .` at the root of its repository"
         )
-    from pickwave_service.server import launch
-
-    try:
-        return launch.start_server(listen, log=log)
-    except OSError as error:
-        raise ServerUnavailableError(str(error)) from error
+    return import_module("pickwave_service.server.launch")
 
 
-def local_address() -> str:
-    """Start this process's own server on first use. It stays warm until the process exits."""
+def local_server() -> tuple[str, str]:
+    """The address and token of this process's own server, which stays warm until it exits."""
     with _starting:
-        return _server_of(os.getpid()).address
+        return _server_of(os.getpid())
 
 
 @cache
-def _server_of(process_id: int) -> "RunningServer":
+def _server_of(process_id: int) -> tuple[str, str]:
+    # Every user of the machine can reach a loopback port, but none knows this.
+    token = secrets.token_urlsafe(32)
+    try:
+        server = launcher().start_private_server(token)
+    except OSError as error:
+        raise ServerUnavailableError(str(error)) from error
     # A forked child inherits the cache and the exit hook, but not the server's threads.
-    server = start_server("127.0.0.1:0", log=False)
     _at_exit(lambda: server.stop() if os.getpid() == process_id else None)
-    return server
+    return server.address, token

@@ -1,86 +1,98 @@
-"""Starts the server: the one entry point for `pickwave serve` and for a local solve."""
+"""Starts a server or a worker: the one entry point for the commands and for a local solve.
 
-import threading
-from concurrent.futures import ThreadPoolExecutor
-from typing import Self
+Each function raises InvalidInputError for a faulty setting, and OSError for a port or a store
+that cannot be opened. Imports are late on purpose: the first solver process loads meanwhile.
+"""
 
-import grpc
+from contextlib import ExitStack
+from dataclasses import replace
+from importlib.util import find_spec
+from typing import Any
 
-from pickwave_service.server.listen_address import check_listen_address
-from pickwave_service.server.logs import Logger, make_logger
-from pickwave_service.server.pool import WorkerPool
+from platformdirs import user_data_path
 
-LARGEST_MESSAGE_BYTES = 256 * 1024 * 1024
-# Well above the most solves, so that StopSolve and Validate find a thread while all of them run.
-MOST_CALLS = 64
-SERVER_OPTIONS = (
-    ("grpc.max_receive_message_length", LARGEST_MESSAGE_BYTES),
-    ("grpc.max_send_message_length", -1),
-    # Otherwise a second server on the same port would silently take half of the calls.
-    ("grpc.so_reuseport", 0),
+from pickwave._settings import ServerSettings, WorkerSettings
+from pickwave_service.server.access import Access
+from pickwave_service.server.listen_address import ListenAddress
+from pickwave_service.server.logs import make_logger, route_library_logs
+from pickwave_service.server.running import Running
+
+HAS_JOBS = find_spec("pickwave_service.jobs.launch") is not None
+# A local solve spends only its caller's own machine.
+NO_LIMITS = dict.fromkeys(
+    ("max_orders", "max_lines", "max_locations", "max_time_limit", "max_solve_memory_mb"), 0
 )
 
 
-class RunningServer:
-    def __init__(self, address: str, server: grpc.Server, pool: WorkerPool, logger: Logger) -> None:
-        self.address = address
-        """HOST:PORT, with the port that was chosen if 0 was asked for."""
-        self._server = server
-        self._pool = pool
-        self._logger = logger
-        self._stopped = threading.Event()
-
-    def stop(self, grace_s: float = 0) -> None:
-        """Refuses new calls, gives running ones `grace_s` to finish, and ends every worker."""
-        try:
-            self._server.stop(grace_s).wait()
-        finally:
-            self._pool.close()
-            if not self._stopped.is_set():
-                self._stopped.set()
-                self._logger.info("server stopped")
-
-    def wait(self) -> None:
-        """Blocks until the server has been stopped."""
-        # In short waits: a signal that lands on another thread does not wake this one.
-        while not self._stopped.wait(0.2):
-            pass
-
-    def __enter__(self) -> Self:
-        return self
-
-    def __exit__(self, *_exception: object) -> None:
-        self.stop()
+def start_command(settings: WorkerSettings) -> Running:
+    """For `pickwave serve` and `pickwave worker`, which own their process and always keep jobs."""
+    if not HAS_JOBS:
+        settings = replace(settings, data_dir=None)
+    elif settings.data_dir is None and settings.database_url is None:
+        settings = replace(settings, data_dir=user_data_path("pickwave", appauthor=False))
+    route_library_logs(make_logger(enabled=True, level=settings.log_level))
+    return start(settings)
 
 
-def start_server(listen: str, *, log: bool = True) -> RunningServer:
-    """Serves on HOST:PORT, logging to standard error or not at all. Raises OSError if it cannot."""
-    host = check_listen_address(listen)
-    logger = make_logger(enabled=log)
-    pool = WorkerPool(logger, show_stderr=log)
-    try:
-        server, port = _serve(listen, pool, logger)
-    except BaseException:
-        pool.close()
-        raise
-    address = f"{host}:{port}"
-    logger.info("server listening", address=address)
-    return RunningServer(address, server, pool, logger)
+def start_private_server(token: str) -> Running:
+    """For a local solve: silent, without jobs, and only for the holder of `token`."""
+    return start_server("127.0.0.1:0", log=False, tokens=f"local={token}", **NO_LIMITS)
 
 
-def _serve(listen: str, pool: WorkerPool, logger: Logger) -> tuple[grpc.Server, int]:
-    # Imported only now, so that numpy loads here while the first worker starts on another core.
-    from pickwave_service.server.servicer import Planner
+def start_server(listen: str, *, log: bool = True, **settings: Any) -> Running:
+    return start(ServerSettings(listen=listen, **settings), log=log)
 
-    server = grpc.server(
-        ThreadPoolExecutor(MOST_CALLS, thread_name_prefix="rpc"),
-        handlers=[Planner(pool, logger).handler()],
-        options=SERVER_OPTIONS,
-        maximum_concurrent_rpcs=MOST_CALLS,
-    )
-    try:
-        port = server.add_insecure_port(listen)
-    except RuntimeError as error:
-        raise OSError(f"Cannot listen on {listen}: gRPC could not bind it.") from error
-    server.start()
-    return server, port
+
+def start(settings: WorkerSettings, *, log: bool = True) -> Running:
+    """A server for ServerSettings, or else a worker. It logs to standard error or not at all."""
+    settings.check()
+    monitored = None
+    if settings.metrics_listen is not None:
+        monitored = ListenAddress.parse(settings.metrics_listen, "--metrics-listen")
+        monitored.check_free()
+    if isinstance(settings, ServerSettings):
+        address = ListenAddress.parse(settings.listen, "--listen")
+        access = Access(settings, address)
+        address.check_free()
+
+    with ExitStack() as on_failure:
+        running = on_failure.enter_context(Running(settings, log=log))
+        if isinstance(settings, ServerSettings):
+            _add_front(running, settings, address, access)
+        if monitored is not None:
+            _add_monitor(running, monitored)
+        # Last, so that a process that cannot have its ports takes no job.
+        if settings.data_dir is not None or settings.database_url is not None:
+            _add_jobs(running, settings)
+        if running.front:
+            running.front.start(running.jobs)
+            running.runtime.logger.info("server listening", address=running.address)
+        running.has_started = True
+        on_failure.pop_all()
+    return running
+
+
+def _add_front(
+    running: Running, settings: ServerSettings, address: ListenAddress, access: Access
+) -> None:
+    from pickwave_service.server.front import Front
+
+    running.front = Front(settings, address, access, running.runtime)
+    if access.warning:
+        running.runtime.logger.warning(access.warning, address=running.address)
+
+
+def _add_monitor(running: Running, address: ListenAddress) -> None:
+    from pickwave_service.server.monitor import Monitor
+
+    monitor = Monitor(address, running.runtime.registry, running.is_healthy)
+    running.parts.callback(monitor.close)
+    running.metrics_address = monitor.address
+    running.runtime.logger.info("metrics listening", address=monitor.address)
+
+
+def _add_jobs(running: Running, settings: WorkerSettings) -> None:
+    from pickwave_service.jobs.launch import start_jobs
+
+    running.jobs = start_jobs(settings, running.runtime)
+    running.parts.callback(running.jobs.close)

@@ -17,13 +17,18 @@ class WorkerPool:
     """Starts a worker only when a solve needs one or none is left: a spare would cost a running
     solve a core while it loads."""
 
-    def __init__(self, logger: Logger, *, show_stderr: bool) -> None:
+    def __init__(self, logger: Logger, *, show_stderr: bool, most_memory_mb: int = 0) -> None:
         self._logger = logger
         self._show_stderr = show_stderr
+        self._most_memory_mb = most_memory_mb
         self._lock = threading.Lock()
         self._is_closed = False
         self._busy: set[WorkerProcess] = set()
         self._idle = [self._spawn()]
+
+    def workers(self, *, busy: bool) -> list[WorkerProcess]:
+        with self._lock:
+            return [worker for worker in (self._busy if busy else self._idle) if worker.is_alive]
 
     def has_ready_worker(self) -> bool:
         with self._lock:
@@ -42,6 +47,10 @@ class WorkerPool:
 
     def give_back(self, worker: WorkerProcess) -> None:
         """For a worker that has no job, or that has ended its job in good order."""
+        # What a large solve leaves with the allocator would count against the next one's limit.
+        if worker.ready_at and 0 < self._most_memory_mb / 2 < worker.memory_mb():
+            self.discard(worker)
+            return
         with self._lock:
             self._busy.discard(worker)
             if self._is_closed or len(self._idle) >= MOST_IDLE_WORKERS:
@@ -71,6 +80,6 @@ class WorkerPool:
             worker.wait()
 
     def _spawn(self) -> WorkerProcess:
-        worker = WorkerProcess(show_stderr=self._show_stderr)
+        worker = WorkerProcess(show_stderr=self._show_stderr, most_memory_mb=self._most_memory_mb)
         self._logger.info("worker started", worker_pid=worker.pid)
         return worker

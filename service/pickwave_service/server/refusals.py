@@ -1,9 +1,12 @@
 """The errors with which the service refuses a call, as rich statuses."""
 
 from collections.abc import Sequence
+from typing import NoReturn
 
+import grpc
 from google.rpc import code_pb2, error_details_pb2
 from google.rpc.status_pb2 import Status
+from grpc_status import rpc_status
 
 from pickwave_service.domain.validation.violation import Reason, Violation
 
@@ -35,7 +38,7 @@ def invalid_request(violations: Sequence[Violation]) -> Status:
         message += f" (and {len(violations) - 1} more)"
     status = Status(code=code_pb2.INVALID_ARGUMENT, message=message)
     status.details.add().Pack(listed)
-    return _explained(status, "INVALID_REQUEST", violation_count=str(len(violations)))
+    return _with_info(status, "INVALID_REQUEST", violation_count=str(len(violations)))
 
 
 def malformed_request(message_name: str) -> Status:
@@ -44,26 +47,55 @@ def malformed_request(message_name: str) -> Status:
 
 
 def solver_unavailable(cause: str) -> Status:
-    status = Status(code=code_pb2.FAILED_PRECONDITION, message=_shortened(cause))
-    return _explained(status, "SOLVER_UNAVAILABLE")
+    return explained(code_pb2.FAILED_PRECONDITION, cause, "SOLVER_UNAVAILABLE")
 
 
 def too_many_solves(most: int) -> Status:
     message = f"The server is running {most} solves, which is its limit. Try again later."
-    return _explained(Status(code=code_pb2.RESOURCE_EXHAUSTED, message=message), "TOO_MANY_SOLVES")
+    return explained(code_pb2.RESOURCE_EXHAUSTED, message, "TOO_MANY_SOLVES")
+
+
+def too_many_calls(most: int) -> Status:
+    message = f"The server has {most} open calls, which is its limit. Try again later."
+    return explained(code_pb2.RESOURCE_EXHAUSTED, message, "TOO_MANY_CALLS")
 
 
 def unknown_solve() -> Status:
     message = "No solve with this id is running. It may have ended already."
-    return _explained(Status(code=code_pb2.NOT_FOUND, message=message), "UNKNOWN_SOLVE")
+    return explained(code_pb2.NOT_FOUND, message, "UNKNOWN_SOLVE")
+
+
+def missing_token() -> Status:
+    message = (
+        "This server needs a token. Set PICKWAVE_TOKEN, "
+        "or send the header `authorization: Bearer SECRET`."
+    )
+    return explained(code_pb2.UNAUTHENTICATED, message, "MISSING_TOKEN")
+
+
+def wrong_token() -> Status:
+    message = "The token is not one of this server's. Send its secret alone, without the name."
+    return explained(code_pb2.UNAUTHENTICATED, message, "WRONG_TOKEN")
 
 
 def shutting_down() -> Status:
-    status = Status(code=code_pb2.UNAVAILABLE, message="The server is shutting down.")
-    return _explained(status, "SHUTTING_DOWN")
+    return explained(code_pb2.UNAVAILABLE, "The server is shutting down.", "SHUTTING_DOWN")
 
 
-def _explained(status: Status, reason: str, **metadata: str) -> Status:
+def internal_error(request_id: str) -> Status:
+    message = f"The server failed. Its log has the cause, under request_id {request_id}."
+    return explained(code_pb2.INTERNAL, message, "INTERNAL_ERROR")
+
+
+def explained(code: int, message: str, reason: str, **metadata: str) -> Status:
+    return _with_info(Status(code=code, message=_shortened(message)), reason, **metadata)
+
+
+def refuse(context: grpc.ServicerContext, status: Status) -> NoReturn:
+    context.abort_with_status(rpc_status.to_status(status))
+
+
+def _with_info(status: Status, reason: str, **metadata: str) -> Status:
     info = error_details_pb2.ErrorInfo(domain=DOMAIN, reason=reason, metadata=metadata)
     status.details.add().Pack(info)
     return status

@@ -6,46 +6,56 @@ import subprocess
 import sys
 import threading
 import time
+from collections.abc import Callable
+from concurrent.futures import Future
 from contextlib import suppress
 from queue import Empty, SimpleQueue
-from typing import IO
+from typing import IO, cast
+
+import psutil
 
 from pickwave_service.server.frames import Frame, Kind, read_frame, write_frame
 
 # -P keeps the working directory off the module path, where it could shadow a library.
-COMMAND = (sys.executable, "-P", "-m", "pickwave_service.server.worker")
+COMMAND = (sys.executable, "-P", "-m", "pickwave_service.server.tether")
 # A solve manages its own threads; the libraries' pools would only compete with them.
 ONE_THREAD = dict.fromkeys(("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "MKL_NUM_THREADS"), "1")
+# A worker reads callers' data with native code, and has no use for these.
+SECRET_VARIABLES = ("PICKWAVE_TOKEN", "PICKWAVE_TOKENS", "PICKWAVE_DATABASE_URL", "PGPASSWORD")
+MEMORY_CHECK_S = 0.05
 
 
 class WorkerProcess:
-    def __init__(self, *, show_stderr: bool) -> None:
-        self._process = subprocess.Popen(
-            COMMAND,
-            stdin=subprocess.PIPE,
-            stdout=subprocess.PIPE,
-            stderr=None if show_stderr else subprocess.DEVNULL,
-            env=os.environ | ONE_THREAD,
-            # A terminal's Ctrl-C must reach only the server, which still wants the best plan.
-            start_new_session=True,
-        )
-        self.pid = self._process.pid
+    def __init__(self, *, show_stderr: bool, most_memory_mb: int = 0) -> None:
         self.is_compiling = False
         self.ready_at: float | None = None
+        self._most_memory_mb = most_memory_mb
+        self._memory_check_at = 0.0
+        self._cause_of_death: str | None = None
         self._inbox: SimpleQueue[Frame] = SimpleQueue()
         self._outbox: SimpleQueue[Frame | None] = SimpleQueue()
-        for tend, pipe in ((self._read, self._process.stdout), (self._write, self._process.stdin)):
-            threading.Thread(target=tend, args=[pipe], name="worker-pipe", daemon=True).start()
+        started: Future[None] = Future()
+        _in_thread(self._live, started, show_stderr)
+        started.result()
+        self.pid = self._process.pid
 
     @property
     def is_alive(self) -> bool:
         return self._process.poll() is None
+
+    def memory_mb(self) -> float:
+        """What is resident. A limit on address space would count threads' unused reserves too."""
+        try:
+            return psutil.Process(self.pid).memory_info().rss / 2**20
+        except psutil.Error:
+            return 0.0
 
     def send(self, frame: Frame) -> None:
         self._outbox.put(frame)
 
     def receive(self, timeout_s: float) -> Frame | None:
         """The worker's death, whatever its cause, arrives as a last FAILED frame."""
+        self._enforce_memory_limit()
         try:
             return self._inbox.get(timeout=max(timeout_s, 0))
         except Empty:
@@ -56,6 +66,37 @@ class WorkerProcess:
 
     def wait(self) -> None:
         self._process.wait()
+
+    def _enforce_memory_limit(self) -> None:
+        # Compiling the kernels is no part of a solve.
+        if self._most_memory_mb and self.ready_at and time.monotonic() >= self._memory_check_at:
+            self._memory_check_at = time.monotonic() + MEMORY_CHECK_S
+            if self.memory_mb() > self._most_memory_mb:
+                self._cause_of_death = (
+                    f"it passed the server's memory limit of {self._most_memory_mb:,} MiB "
+                    "(--max-solve-memory-mb)"
+                )
+                self.kill()
+
+    def _live(self, started: Future[None], show_stderr: bool) -> None:
+        # The tether kills a worker when the thread that started it ends, so this one outlasts it.
+        inherited = {name: os.environ[name] for name in os.environ if name not in SECRET_VARIABLES}
+        try:
+            self._process = subprocess.Popen(
+                COMMAND,
+                stdin=subprocess.PIPE,
+                stdout=subprocess.PIPE,
+                stderr=None if show_stderr else subprocess.DEVNULL,
+                env=inherited | ONE_THREAD,
+                # A terminal's Ctrl-C must reach only the server, which still wants the best plan.
+                start_new_session=True,
+            )
+        except Exception as error:
+            started.set_exception(error)
+            return
+        started.set_result(None)
+        _in_thread(self._write, self._process.stdin)
+        self._read(cast(IO[bytes], self._process.stdout))
 
     def _read(self, pipe: IO[bytes]) -> None:
         # ValueError: something other than the worker's own code wrote to the pipe.
@@ -68,13 +109,18 @@ class WorkerProcess:
                 self._inbox.put(frame)
         self.kill()
         self._outbox.put(None)
-        self._inbox.put(Frame(Kind.FAILED, _describe_exit(self._process.wait()).encode()))
+        ending = _describe_exit(self._process.wait())
+        self._inbox.put(Frame(Kind.FAILED, (self._cause_of_death or ending).encode()))
 
     def _write(self, pipe: IO[bytes]) -> None:
         # A broken pipe means that the worker is dead, which the reader reports.
         with suppress(OSError), pipe:
             while frame := self._outbox.get():
                 write_frame(pipe, frame)
+
+
+def _in_thread(tend: Callable[..., None], *arguments: object) -> None:
+    threading.Thread(target=tend, args=arguments, name="worker-pipe", daemon=True).start()
 
 
 def _describe_exit(status: int) -> str:

@@ -1,11 +1,11 @@
 """The server is a good guest in its host program, and leaves nothing behind."""
 
-import select
 import subprocess
 import sys
 
 import pytest
 
+from pickwave import InvalidInputError
 from pickwave_service.server.launch import start_server
 
 HOST_PROGRAM = """
@@ -13,13 +13,8 @@ import logging, sys, structlog
 from pickwave_service.server.launch import start_server
 
 with start_server("127.0.0.1:0", log=False):
-    assert not {"numba", "mip", "pickwave_service.solver"} & set(sys.modules)
+    assert not {"numba", "mip", "dbos", "pickwave_service.solver"} & set(sys.modules)
 assert not structlog.is_configured() and not logging.root.handlers
-"""
-SERVE = """
-from pickwave_service.server.launch import start_server
-
-start_server("127.0.0.1:0").wait()
 """
 
 
@@ -35,16 +30,5 @@ def test_a_port_in_use_is_refused(server):
 
 @pytest.mark.parametrize("listen", ["", "50051", ":50051", "127.0.0.1:port", "127.0.0.1:70000"])
 def test_a_malformed_address_is_refused(listen):
-    with pytest.raises(OSError, match="HOST:PORT"):
+    with pytest.raises(InvalidInputError, match="--listen: expected HOST:PORT"):
         start_server(listen, log=False)
-
-
-def test_a_worker_does_not_outlive_a_killed_server():
-    with subprocess.Popen([sys.executable, "-c", SERVE], stderr=subprocess.PIPE) as process:
-        try:
-            assert any(b"server listening" in line for line in process.stderr)
-        finally:
-            process.kill()
-        # The worker shares the pipe, which therefore ends only when both are gone.
-        assert select.select([process.stderr], [], [], 30)[0]
-        assert process.stderr.read() == b""

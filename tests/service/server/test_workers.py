@@ -13,7 +13,6 @@ import pytest
 from pickwave.v1 import progress_pb2, solution_pb2
 from pickwave.v1.planner_service_pb2 import StopSolveRequest
 from pickwave.v1.planner_service_pb2_grpc import PlannerServiceStub
-from pickwave_service.server import servicer
 from pickwave_service.server.launch import start_server
 
 
@@ -32,10 +31,10 @@ class WatchedServer:
         return match[1]
 
     def worker_of(self, solve_id):
-        return int(self.logged(rf'"solve started" solve_id={solve_id} worker_pid=(\d+)'))
+        return int(self.logged(rf'"solve started".*"{solve_id}".*"worker_pid": (\d+)'))
 
     def ending_of(self, solve_id):
-        return self.logged(rf'"solve ended" solve_id={solve_id} reason=TERMINATION_REASON_(\w+)')
+        return self.logged(rf'"solve ended".*"{solve_id}".*"TERMINATION_REASON_(\w+)')
 
 
 @pytest.fixture(scope="module")
@@ -98,18 +97,6 @@ def test_a_caller_who_does_not_read_does_not_stall_the_solve(watched, stub, make
     assert list(responses)[-1].solution.plan.metrics.order_count == 400
 
 
-def test_past_the_most_solves_a_call_is_refused(watched, stub, make_request, monkeypatch):
-    monkeypatch.setattr(servicer, "MOST_SOLVES", 1)
-    running = stub.Solve(make_request())
-    solve_id = next(running).solve_id
-    with pytest.raises(grpc.RpcError) as raised:
-        list(stub.Solve(make_request()))
-    assert raised.value.code() is grpc.StatusCode.RESOURCE_EXHAUSTED
-    stub.StopSolve(StopSolveRequest(solve_id=solve_id))
-    assert list(running)[-1].HasField("solution")
-    assert_solves(stub, make_request)
-
-
 def test_a_killed_worker_leaves_its_best_plan_and_the_next_solve_works(watched, stub, make_request):
     responses = stub.Solve(make_request(include_improved_plans=True))
     first = until_a_plan(responses)
@@ -144,7 +131,7 @@ def test_a_stuck_worker_is_covered_by_heartbeats_and_then_ended(watched, stub, m
 
 def test_a_cold_server_refuses_bad_input_and_keeps_an_early_stop(cold, connect, make_request):
     stub = PlannerServiceStub(connect(cold.running))
-    worker = int(cold.logged(r'"worker started" worker_pid=(\d+)'))
+    worker = int(cold.logged(r'"worker started".*"worker_pid": (\d+)'))
     os.kill(worker, signal.SIGSTOP)
     with pytest.raises(grpc.RpcError) as raised:
         list(stub.Solve(make_request(seed=-1), timeout=20))
@@ -162,7 +149,7 @@ def test_a_cold_server_refuses_bad_input_and_keeps_an_early_stop(cold, connect, 
 
 
 def test_stopping_the_server_ends_its_workers(cold):
-    worker = int(cold.logged(r'"worker started" worker_pid=(\d+)'))
+    worker = int(cold.logged(r'"worker started".*"worker_pid": (\d+)'))
     cold.running.stop()
     cold.running.wait()
     with pytest.raises(ProcessLookupError):

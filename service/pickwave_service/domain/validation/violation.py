@@ -23,6 +23,24 @@ class Reason(Enum):
     NO_PICKER = auto()
     ORDER_TOO_LARGE = auto()
     TOO_FEW_BATCHES = auto()
+    LIMIT_EXCEEDED = auto()
+
+    # Of a caller's plan.
+    ORDER_NOT_PLANNED = auto()
+    ORDER_PLANNED_TWICE = auto()
+    BATCH_TOO_LARGE = auto()
+    TOO_MANY_BATCHES = auto()
+    MIXED_DESTINATIONS = auto()
+    MISSING_TOUR = auto()
+    UNNEEDED_TOUR = auto()
+    WRONG_PICKER = auto()
+    OVER_CAPACITY = auto()
+    WRONG_STOPS = auto()
+    WRONG_PICKS = auto()
+    BATCH_NOT_LOADED = auto()
+    BATCH_LOADED_TWICE = auto()
+    TOO_EARLY = auto()
+    WRONG_FIGURE = auto()
 
 
 @dataclass(frozen=True, slots=True)

@@ -1,0 +1,27 @@
+"""What the parts of a server or a worker share."""
+
+from typing import Self
+
+from pickwave._settings import WorkerSettings
+from pickwave_service.server.logs import make_logger
+from pickwave_service.server.metrics import Metrics
+from pickwave_service.server.pool import WorkerPool
+
+
+class Runtime:
+    def __init__(self, settings: WorkerSettings, *, log: bool) -> None:
+        self.metrics = Metrics()
+        self.registry = self.metrics.registry
+        self.logger = make_logger(
+            enabled=log, level=settings.log_level, observe=self.metrics.observe
+        )
+        self.pool = WorkerPool(
+            self.logger, show_stderr=log, most_memory_mb=settings.max_solve_memory_mb
+        )
+        self.metrics.watch(self.pool)
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_exception: object) -> None:
+        self.pool.close()
