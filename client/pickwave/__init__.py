@@ -5,9 +5,9 @@
 The public names are those of `__all__`, `pickwave.generator` and the stubs in `pickwave.v1`.
 """
 
-from pickwave._async_client import AsyncClient, solve_async
+from pickwave._async_client import AsyncClient, evaluate_async, solve_async
 from pickwave._async_stream import AsyncSolveStream
-from pickwave._client import Client, solve, validate
+from pickwave._client import Client, evaluate, solve, validate
 from pickwave._credentials import Credentials
 from pickwave._errors import (
     AlreadyExistsError,
@@ -41,10 +41,16 @@ from pickwave.v1.plan_pb2 import (
     Trip,
     WarehouseMetrics,
 )
-from pickwave.v1.planner_service_pb2 import ValidateResponse
+from pickwave.v1.planner_service_pb2 import EvaluateResponse, ValidateResponse
 from pickwave.v1.problem_pb2 import Batching, Problem, Scoring, TimeMeasure
 from pickwave.v1.progress_pb2 import Phase, Progress
-from pickwave.v1.solution_pb2 import Solution, SolveStatistics, Termination, TerminationReason
+from pickwave.v1.solution_pb2 import (
+    Baseline,
+    Solution,
+    SolveStatistics,
+    Termination,
+    TerminationReason,
+)
 from pickwave.v1.transport_pb2 import Destination, Truck
 from pickwave.v1.violation_pb2 import Violation
 from pickwave.v1.warehouse_pb2 import (
@@ -64,6 +70,7 @@ __all__ = [
     "AsyncClient",
     "AsyncSolveStream",
     "AuthenticationError",
+    "Baseline",
     "Batch",
     "Batching",
     "Capacity",
@@ -74,6 +81,7 @@ __all__ = [
     "DeadlineExceededError",
     "Destination",
     "Edge",
+    "EvaluateResponse",
     "Goal",
     "GraphLayout",
     "InfeasibleError",
@@ -120,6 +128,8 @@ __all__ = [
     "Violation",
     "Warehouse",
     "WarehouseMetrics",
+    "evaluate",
+    "evaluate_async",
     "read_problem",
     "read_solution",
     "solve",

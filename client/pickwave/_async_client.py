@@ -6,14 +6,15 @@ from typing import TYPE_CHECKING, Literal, Self, Unpack, overload
 import grpc
 
 from pickwave._async_stream import AsyncSolveStream
+from pickwave._credentials import Credentials
+from pickwave._errors import InvalidInputError
 from pickwave._options import OptionKeywords
-from pickwave._rpc.channel import channel_options, check_address
-from pickwave._rpc.local_server import local_address
-from pickwave._rpc.requests import solve_request, validate_request
-from pickwave._rpc.status import typed_error
+from pickwave._rpc.channel import Endpoint, check_address, find_endpoint
+from pickwave._rpc.requests import evaluate_request, solve_request, validate_request
+from pickwave._rpc.status import omits_violations, typed_error
 from pickwave.v1.options_pb2 import SolveOptions
 from pickwave.v1.plan_pb2 import Plan
-from pickwave.v1.planner_service_pb2 import ValidateResponse
+from pickwave.v1.planner_service_pb2 import EvaluateResponse, ValidateResponse
 from pickwave.v1.planner_service_pb2_grpc import PlannerServiceStub
 from pickwave.v1.problem_pb2 import Problem
 from pickwave.v1.progress_pb2 import Progress
@@ -26,9 +27,13 @@ if TYPE_CHECKING:
 class AsyncClient:
     """`Client` for asyncio. It belongs to the event loop that first uses it."""
 
-    def __init__(self, server: str | None = None) -> None:
+    def __init__(
+        self, server: str | None = None, *, credentials: Credentials | None = None
+    ) -> None:
         check_address(server)
         self._server = server
+        self._credentials = credentials
+        self._endpoint: Endpoint | None = None
         self._channel: grpc.aio.Channel | None = None
 
     async def solve(
@@ -36,11 +41,14 @@ class AsyncClient:
         problem: Problem,
         *,
         options: SolveOptions | None = None,
+        initial_plan: Plan | None = None,
         timeout: float | None = None,
         **keywords: Unpack[OptionKeywords],
     ) -> Solution:
         """Plan a wave. See `Client.solve`. Cancelling the task cancels the solve."""
-        async with self.stream(problem, options=options, timeout=timeout, **keywords) as stream:
+        async with self.stream(
+            problem, options=options, initial_plan=initial_plan, timeout=timeout, **keywords
+        ) as stream:
             return await stream.result()
 
     @overload
@@ -50,6 +58,7 @@ class AsyncClient:
         *,
         include_improved_plans: Literal[False] = False,
         options: SolveOptions | None = None,
+        initial_plan: Plan | None = None,
         timeout: float | None = None,
         **keywords: Unpack[OptionKeywords],
     ) -> AsyncSolveStream[Progress]: ...
@@ -61,6 +70,7 @@ class AsyncClient:
         *,
         include_improved_plans: bool,
         options: SolveOptions | None = None,
+        initial_plan: Plan | None = None,
         timeout: float | None = None,
         **keywords: Unpack[OptionKeywords],
     ) -> AsyncSolveStream[Progress | Plan]: ...
@@ -71,12 +81,17 @@ class AsyncClient:
         *,
         include_improved_plans: bool = False,
         options: SolveOptions | None = None,
+        initial_plan: Plan | None = None,
         timeout: float | None = None,
         **keywords: Unpack[OptionKeywords],
     ) -> AsyncSolveStream[Progress | Plan]:
         """Make a solve that can be watched and stopped. See `Client.stream`."""
         request = solve_request(
-            problem, options, keywords, include_improved_plans=include_improved_plans
+            problem,
+            options,
+            keywords,
+            include_improved_plans=include_improved_plans,
+            initial_plan=initial_plan,
         )
         return AsyncSolveStream(self._connect, request, timeout)
 
@@ -85,15 +100,38 @@ class AsyncClient:
         problem: Problem,
         *,
         options: SolveOptions | None = None,
+        initial_plan: Plan | None = None,
         timeout: float | None = None,
         **keywords: Unpack[OptionKeywords],
     ) -> ValidateResponse:
         """Check a problem and options without solving. Faults are returned, not raised."""
-        request = validate_request(solve_request(problem, options, keywords))
+        request = validate_request(
+            solve_request(problem, options, keywords, initial_plan=initial_plan)
+        )
         stub, address = await self._connect()
         try:
             return await stub.Validate(request, timeout=timeout)
         except grpc.RpcError as failure:
+            raise typed_error(failure, address) from None
+
+    async def evaluate(
+        self,
+        problem: Problem,
+        plan: Plan,
+        *,
+        skip_invalid_orders: bool = False,
+        timeout: float | None = None,
+    ) -> EvaluateResponse:
+        """Check and score any plan. See `Client.evaluate`."""
+        request = evaluate_request(problem, plan, skip_invalid_orders)
+        stub, address = await self._connect()
+        try:
+            return await stub.Evaluate(request, timeout=timeout)
+        except grpc.RpcError as failure:
+            if omits_violations(failure):
+                skip = request.skip_invalid_orders
+                report = await self.validate(problem, skip_invalid_orders=skip, timeout=timeout)
+                raise InvalidInputError(report.violations) from None
             raise typed_error(failure, address) from None
 
     async def close(self) -> None:
@@ -109,20 +147,41 @@ class AsyncClient:
 
     async def _connect(self) -> tuple["PlannerServiceAsyncStub", str]:
         # Starting the local server imports the service, which would stall the event loop.
-        address = self._server or await asyncio.to_thread(local_address)
+        if self._endpoint is None:
+            self._endpoint = await asyncio.to_thread(find_endpoint, self._server, self._credentials)
         if self._channel is None:
-            self._channel = grpc.aio.insecure_channel(address, channel_options(address))
-        return PlannerServiceStub(self._channel), address
+            self._channel = self._endpoint.async_channel()
+        return PlannerServiceStub(self._channel), self._endpoint.address
 
 
 async def solve_async(
     problem: Problem,
     *,
     server: str | None = None,
+    credentials: Credentials | None = None,
     options: SolveOptions | None = None,
+    initial_plan: Plan | None = None,
     timeout: float | None = None,
     **keywords: Unpack[OptionKeywords],
 ) -> Solution:
     """`solve` for asyncio."""
-    async with AsyncClient(server) as client:
-        return await client.solve(problem, options=options, timeout=timeout, **keywords)
+    async with AsyncClient(server, credentials=credentials) as client:
+        return await client.solve(
+            problem, options=options, initial_plan=initial_plan, timeout=timeout, **keywords
+        )
+
+
+async def evaluate_async(
+    problem: Problem,
+    plan: Plan,
+    *,
+    server: str | None = None,
+    credentials: Credentials | None = None,
+    skip_invalid_orders: bool = False,
+    timeout: float | None = None,
+) -> EvaluateResponse:
+    """`evaluate` for asyncio."""
+    async with AsyncClient(server, credentials=credentials) as client:
+        return await client.evaluate(
+            problem, plan, skip_invalid_orders=skip_invalid_orders, timeout=timeout
+        )

@@ -4,15 +4,16 @@ from typing import Literal, Self, Unpack, overload
 
 import grpc
 
+from pickwave._credentials import Credentials
+from pickwave._errors import InvalidInputError
 from pickwave._options import OptionKeywords
-from pickwave._rpc.channel import channel_options, check_address
-from pickwave._rpc.local_server import local_address
-from pickwave._rpc.requests import solve_request, validate_request
-from pickwave._rpc.status import typed_error
+from pickwave._rpc.channel import find_endpoint
+from pickwave._rpc.requests import evaluate_request, solve_request, validate_request
+from pickwave._rpc.status import omits_violations, typed_error
 from pickwave._stream import SolveStream
 from pickwave.v1.options_pb2 import SolveOptions
 from pickwave.v1.plan_pb2 import Plan
-from pickwave.v1.planner_service_pb2 import ValidateResponse
+from pickwave.v1.planner_service_pb2 import EvaluateResponse, ValidateResponse
 from pickwave.v1.planner_service_pb2_grpc import PlannerServiceStub
 from pickwave.v1.problem_pb2 import Problem
 from pickwave.v1.progress_pb2 import Progress
@@ -24,12 +25,15 @@ class Client:
 
     Args:
         server: HOST:PORT. None starts a server inside this process, once for all clients.
+        credentials: A token and TLS files for `server`. None takes them from the environment.
     """
 
-    def __init__(self, server: str | None = None) -> None:
-        check_address(server)
-        self._address = server or local_address()
-        self._channel = grpc.insecure_channel(self._address, channel_options(self._address))
+    def __init__(
+        self, server: str | None = None, *, credentials: Credentials | None = None
+    ) -> None:
+        endpoint = find_endpoint(server, credentials)
+        self._address = endpoint.address
+        self._channel = endpoint.channel()
         self._stub = PlannerServiceStub(self._channel)
 
     def solve(
@@ -37,6 +41,7 @@ class Client:
         problem: Problem,
         *,
         options: SolveOptions | None = None,
+        initial_plan: Plan | None = None,
         timeout: float | None = None,
         **keywords: Unpack[OptionKeywords],
     ) -> Solution:
@@ -45,16 +50,19 @@ class Client:
         Args:
             problem: The wave and the site.
             options: Options as a message. Keywords override its fields.
+            initial_plan: A plan to start from. The solution is no worse under the goal.
             timeout: Seconds after which the call fails. To get a plan in time, set `time_limit`.
             **keywords: The fields of `SolveOptions`, such as `goal="fastest", time_limit=10`.
 
         Raises:
-            InvalidInputError: The problem or an option is faulty.
+            InvalidInputError: The problem, an option or the initial plan is faulty.
             InfeasibleError: No plan obeys the rules.
             NoPlanError: The solve ended before it found a plan.
             PickwaveError: The call failed. Its other subclasses say how.
         """
-        with self.stream(problem, options=options, timeout=timeout, **keywords) as stream:
+        with self.stream(
+            problem, options=options, initial_plan=initial_plan, timeout=timeout, **keywords
+        ) as stream:
             return stream.result()
 
     @overload
@@ -64,6 +72,7 @@ class Client:
         *,
         include_improved_plans: Literal[False] = False,
         options: SolveOptions | None = None,
+        initial_plan: Plan | None = None,
         timeout: float | None = None,
         **keywords: Unpack[OptionKeywords],
     ) -> SolveStream[Progress]: ...
@@ -75,6 +84,7 @@ class Client:
         *,
         include_improved_plans: bool,
         options: SolveOptions | None = None,
+        initial_plan: Plan | None = None,
         timeout: float | None = None,
         **keywords: Unpack[OptionKeywords],
     ) -> SolveStream[Progress | Plan]: ...
@@ -85,6 +95,7 @@ class Client:
         *,
         include_improved_plans: bool = False,
         options: SolveOptions | None = None,
+        initial_plan: Plan | None = None,
         timeout: float | None = None,
         **keywords: Unpack[OptionKeywords],
     ) -> SolveStream[Progress | Plan]:
@@ -93,7 +104,11 @@ class Client:
         The stream yields `Progress`, and with `include_improved_plans` also each better `Plan`.
         """
         request = solve_request(
-            problem, options, keywords, include_improved_plans=include_improved_plans
+            problem,
+            options,
+            keywords,
+            include_improved_plans=include_improved_plans,
+            initial_plan=initial_plan,
         )
         return SolveStream(self._stub, self._address, request, timeout)
 
@@ -102,14 +117,48 @@ class Client:
         problem: Problem,
         *,
         options: SolveOptions | None = None,
+        initial_plan: Plan | None = None,
         timeout: float | None = None,
         **keywords: Unpack[OptionKeywords],
     ) -> ValidateResponse:
         """Check a problem and options without solving. Faults are returned, not raised."""
-        request = validate_request(solve_request(problem, options, keywords))
+        request = validate_request(
+            solve_request(problem, options, keywords, initial_plan=initial_plan)
+        )
         try:
             return self._stub.Validate(request, timeout=timeout)
         except grpc.RpcError as failure:
+            raise typed_error(failure, self._address) from None
+
+    def evaluate(
+        self,
+        problem: Problem,
+        plan: Plan,
+        *,
+        skip_invalid_orders: bool = False,
+        timeout: float | None = None,
+    ) -> EvaluateResponse:
+        """Check and score any plan. The rules that it breaks are returned, not raised.
+
+        Args:
+            problem: The wave and the site.
+            plan: At least each batch's orders and pickers, and each trip's truck and batches.
+                Stops and times that it leaves out are filled in.
+            skip_invalid_orders: Expect faulty orders to be left out. A plan that lists skipped
+                orders implies it.
+            timeout: Seconds after which the call fails.
+
+        Raises:
+            InvalidInputError: The problem is faulty.
+        """
+        request = evaluate_request(problem, plan, skip_invalid_orders)
+        try:
+            return self._stub.Evaluate(request, timeout=timeout)
+        except grpc.RpcError as failure:
+            if omits_violations(failure):
+                skip = request.skip_invalid_orders
+                report = self.validate(problem, skip_invalid_orders=skip, timeout=timeout)
+                raise InvalidInputError(report.violations) from None
             raise typed_error(failure, self._address) from None
 
     def close(self) -> None:
@@ -127,23 +176,47 @@ def solve(
     problem: Problem,
     *,
     server: str | None = None,
+    credentials: Credentials | None = None,
     options: SolveOptions | None = None,
+    initial_plan: Plan | None = None,
     timeout: float | None = None,
     **keywords: Unpack[OptionKeywords],
 ) -> Solution:
     """Plan a wave, on this machine unless `server` is given. See `Client.solve`."""
-    with Client(server) as client:
-        return client.solve(problem, options=options, timeout=timeout, **keywords)
+    with Client(server, credentials=credentials) as client:
+        return client.solve(
+            problem, options=options, initial_plan=initial_plan, timeout=timeout, **keywords
+        )
 
 
 def validate(
     problem: Problem,
     *,
     server: str | None = None,
+    credentials: Credentials | None = None,
     options: SolveOptions | None = None,
+    initial_plan: Plan | None = None,
     timeout: float | None = None,
     **keywords: Unpack[OptionKeywords],
 ) -> ValidateResponse:
     """Check a problem, on this machine unless `server` is given. See `Client.validate`."""
-    with Client(server) as client:
-        return client.validate(problem, options=options, timeout=timeout, **keywords)
+    with Client(server, credentials=credentials) as client:
+        return client.validate(
+            problem, options=options, initial_plan=initial_plan, timeout=timeout, **keywords
+        )
+
+
+def evaluate(
+    problem: Problem,
+    plan: Plan,
+    *,
+    server: str | None = None,
+    credentials: Credentials | None = None,
+    skip_invalid_orders: bool = False,
+    timeout: float | None = None,
+) -> EvaluateResponse:
+    """Score a plan, on this machine unless `server` is given. See `Client.evaluate`."""
+    with Client(server, credentials=credentials) as client:
+        return client.evaluate(
+            problem, plan, skip_invalid_orders=skip_invalid_orders, timeout=timeout
+        )

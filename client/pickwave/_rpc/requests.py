@@ -2,11 +2,14 @@
 
 from collections.abc import Mapping
 
+from google.protobuf.message import Message
+
 from pickwave._errors import invalid_input
 from pickwave._options import build_options
 from pickwave._rpc.channel import MAX_MESSAGE_BYTES
 from pickwave.v1.options_pb2 import SolveOptions
-from pickwave.v1.planner_service_pb2 import SolveRequest, ValidateRequest
+from pickwave.v1.plan_pb2 import Plan
+from pickwave.v1.planner_service_pb2 import EvaluateRequest, SolveRequest, ValidateRequest
 from pickwave.v1.problem_pb2 import Problem
 
 
@@ -16,16 +19,46 @@ def solve_request(
     keywords: Mapping[str, object],
     *,
     include_improved_plans: bool = False,
+    initial_plan: Plan | None = None,
 ) -> SolveRequest:
-    if not isinstance(problem, Problem):
-        raise TypeError(
-            f"expected a pickwave.Problem, not {type(problem).__name__}: "
-            "pickwave.read_problem reads one from JSON"
-        )
+    _check_type(problem, Problem)
     request = SolveRequest(
         options=build_options(options, keywords), include_improved_plans=include_improved_plans
     )
     request.problem.CopyFrom(problem)
+    if initial_plan is not None:
+        _check_type(initial_plan, Plan)
+        request.initial_plan.CopyFrom(initial_plan)
+    _check_size(request)
+    return request
+
+
+def evaluate_request(problem: Problem, plan: Plan, skip_invalid_orders: bool) -> EvaluateRequest:
+    _check_type(problem, Problem)
+    _check_type(plan, Plan)
+    request = EvaluateRequest(skip_invalid_orders=skip_invalid_orders or bool(plan.skipped_orders))
+    request.problem.CopyFrom(problem)
+    request.plan.CopyFrom(plan)
+    _check_size(request)
+    return request
+
+
+def validate_request(request: SolveRequest) -> ValidateRequest:
+    initial_plan = request.initial_plan if request.HasField("initial_plan") else None
+    return ValidateRequest(
+        problem=request.problem, options=request.options, initial_plan=initial_plan
+    )
+
+
+def _check_type(value: object, kind: type[Message]) -> None:
+    if not isinstance(value, kind):
+        raise TypeError(
+            f"expected a pickwave.{kind.__name__}, not {type(value).__name__}: "
+            f"pickwave.read_{kind.__name__.lower()} reads one from JSON"
+        )
+
+
+def _check_size(request: Message) -> None:
     if (size := request.ByteSize()) > MAX_MESSAGE_BYTES:
         raise invalid_input(
             "TOO_LARGE",
@@ -33,8 +66,3 @@ def solve_request(
             "split the wave",
             field="problem",
         )
-    return request
-
-
-def validate_request(request: SolveRequest) -> ValidateRequest:
-    return ValidateRequest(problem=request.problem, options=request.options)

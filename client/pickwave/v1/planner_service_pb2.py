@@ -30,7 +30,7 @@ from pickwave.v1 import solution_pb2 as pickwave_dot_v1_dot_solution__pb2
 from pickwave.v1 import violation_pb2 as pickwave_dot_v1_dot_violation__pb2
 
 
-DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n!pickwave/v1/planner_service.proto\x12\x0bpickwave.v1\x1a\x19pickwave/v1/options.proto\x1a\x16pickwave/v1/plan.proto\x1a\x19pickwave/v1/problem.proto\x1a\x1apickwave/v1/progress.proto\x1a\x1apickwave/v1/solution.proto\x1a\x1bpickwave/v1/violation.proto\"\x81\x01\n\x0cSolveRequest\x12%\n\x07problem\x18\x01 \x01(\x0b\x32\x14.pickwave.v1.Problem\x12*\n\x07options\x18\x02 \x01(\x0b\x32\x19.pickwave.v1.SolveOptions\x12\x1e\n\x16include_improved_plans\x18\x03 \x01(\x08\"\xac\x01\n\rSolveResponse\x12\x10\n\x08solve_id\x18\x01 \x01(\t\x12)\n\x08progress\x18\x02 \x01(\x0b\x32\x15.pickwave.v1.ProgressH\x00\x12*\n\rimproved_plan\x18\x03 \x01(\x0b\x32\x11.pickwave.v1.PlanH\x00\x12)\n\x08solution\x18\x04 \x01(\x0b\x32\x15.pickwave.v1.SolutionH\x00\x42\x07\n\x05\x65vent\"$\n\x10StopSolveRequest\x12\x10\n\x08solve_id\x18\x01 \x01(\t\"\x13\n\x11StopSolveResponse\"d\n\x0fValidateRequest\x12%\n\x07problem\x18\x01 \x01(\x0b\x32\x14.pickwave.v1.Problem\x12*\n\x07options\x18\x02 \x01(\x0b\x32\x19.pickwave.v1.SolveOptions\"\x83\x01\n\x10ValidateResponse\x12*\n\nviolations\x18\x01 \x03(\x0b\x32\x16.pickwave.v1.Violation\x12\x31\n\x0eskipped_orders\x18\x02 \x03(\x0b\x32\x19.pickwave.v1.SkippedOrder\x12\x10\n\x08warnings\x18\x03 \x03(\t2\xe7\x01\n\x0ePlannerService\x12@\n\x05Solve\x12\x19.pickwave.v1.SolveRequest\x1a\x1a.pickwave.v1.SolveResponse0\x01\x12J\n\tStopSolve\x12\x1d.pickwave.v1.StopSolveRequest\x1a\x1e.pickwave.v1.StopSolveResponse\x12G\n\x08Validate\x12\x1c.pickwave.v1.ValidateRequest\x1a\x1d.pickwave.v1.ValidateResponseb\x06proto3')
+DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n!pickwave/v1/planner_service.proto\x12\x0bpickwave.v1\x1a\x19pickwave/v1/options.proto\x1a\x16pickwave/v1/plan.proto\x1a\x19pickwave/v1/problem.proto\x1a\x1apickwave/v1/progress.proto\x1a\x1apickwave/v1/solution.proto\x1a\x1bpickwave/v1/violation.proto\"\xaa\x01\n\x0cSolveRequest\x12%\n\x07problem\x18\x01 \x01(\x0b\x32\x14.pickwave.v1.Problem\x12*\n\x07options\x18\x02 \x01(\x0b\x32\x19.pickwave.v1.SolveOptions\x12\x1e\n\x16include_improved_plans\x18\x03 \x01(\x08\x12\'\n\x0cinitial_plan\x18\x04 \x01(\x0b\x32\x11.pickwave.v1.Plan\"\xac\x01\n\rSolveResponse\x12\x10\n\x08solve_id\x18\x01 \x01(\t\x12)\n\x08progress\x18\x02 \x01(\x0b\x32\x15.pickwave.v1.ProgressH\x00\x12*\n\rimproved_plan\x18\x03 \x01(\x0b\x32\x11.pickwave.v1.PlanH\x00\x12)\n\x08solution\x18\x04 \x01(\x0b\x32\x15.pickwave.v1.SolutionH\x00\x42\x07\n\x05\x65vent\"$\n\x10StopSolveRequest\x12\x10\n\x08solve_id\x18\x01 \x01(\t\"\x13\n\x11StopSolveResponse\"\x8d\x01\n\x0fValidateRequest\x12%\n\x07problem\x18\x01 \x01(\x0b\x32\x14.pickwave.v1.Problem\x12*\n\x07options\x18\x02 \x01(\x0b\x32\x19.pickwave.v1.SolveOptions\x12\'\n\x0cinitial_plan\x18\x03 \x01(\x0b\x32\x11.pickwave.v1.Plan\"\x83\x01\n\x10ValidateResponse\x12*\n\nviolations\x18\x01 \x03(\x0b\x32\x16.pickwave.v1.Violation\x12\x31\n\x0eskipped_orders\x18\x02 \x03(\x0b\x32\x19.pickwave.v1.SkippedOrder\x12\x10\n\x08warnings\x18\x03 \x03(\t\"v\n\x0f\x45valuateRequest\x12%\n\x07problem\x18\x01 \x01(\x0b\x32\x14.pickwave.v1.Problem\x12\x1f\n\x04plan\x18\x02 \x01(\x0b\x32\x11.pickwave.v1.Plan\x12\x1b\n\x13skip_invalid_orders\x18\x03 \x01(\x08\"\x9a\x01\n\x10\x45valuateResponse\x12*\n\nviolations\x18\x01 \x03(\x0b\x32\x16.pickwave.v1.Violation\x12\x1f\n\x04plan\x18\x02 \x01(\x0b\x32\x11.pickwave.v1.Plan\x12\'\n\x08\x62\x61seline\x18\x03 \x01(\x0b\x32\x15.pickwave.v1.Baseline\x12\x10\n\x08warnings\x18\x04 \x03(\t2\xb0\x02\n\x0ePlannerService\x12@\n\x05Solve\x12\x19.pickwave.v1.SolveRequest\x1a\x1a.pickwave.v1.SolveResponse0\x01\x12J\n\tStopSolve\x12\x1d.pickwave.v1.StopSolveRequest\x1a\x1e.pickwave.v1.StopSolveResponse\x12G\n\x08Validate\x12\x1c.pickwave.v1.ValidateRequest\x1a\x1d.pickwave.v1.ValidateResponse\x12G\n\x08\x45valuate\x12\x1c.pickwave.v1.EvaluateRequest\x1a\x1d.pickwave.v1.EvaluateResponseb\x06proto3')
 
 _globals = globals()
 _builder.BuildMessageAndEnumDescriptors(DESCRIPTOR, _globals)
@@ -38,17 +38,21 @@ _builder.BuildTopDescriptorsAndMessages(DESCRIPTOR, 'pickwave.v1.planner_service
 if not _descriptor._USE_C_DESCRIPTORS:
   DESCRIPTOR._loaded_options = None
   _globals['_SOLVEREQUEST']._serialized_start=214
-  _globals['_SOLVEREQUEST']._serialized_end=343
-  _globals['_SOLVERESPONSE']._serialized_start=346
-  _globals['_SOLVERESPONSE']._serialized_end=518
-  _globals['_STOPSOLVEREQUEST']._serialized_start=520
-  _globals['_STOPSOLVEREQUEST']._serialized_end=556
-  _globals['_STOPSOLVERESPONSE']._serialized_start=558
-  _globals['_STOPSOLVERESPONSE']._serialized_end=577
-  _globals['_VALIDATEREQUEST']._serialized_start=579
-  _globals['_VALIDATEREQUEST']._serialized_end=679
-  _globals['_VALIDATERESPONSE']._serialized_start=682
-  _globals['_VALIDATERESPONSE']._serialized_end=813
-  _globals['_PLANNERSERVICE']._serialized_start=816
-  _globals['_PLANNERSERVICE']._serialized_end=1047
+  _globals['_SOLVEREQUEST']._serialized_end=384
+  _globals['_SOLVERESPONSE']._serialized_start=387
+  _globals['_SOLVERESPONSE']._serialized_end=559
+  _globals['_STOPSOLVEREQUEST']._serialized_start=561
+  _globals['_STOPSOLVEREQUEST']._serialized_end=597
+  _globals['_STOPSOLVERESPONSE']._serialized_start=599
+  _globals['_STOPSOLVERESPONSE']._serialized_end=618
+  _globals['_VALIDATEREQUEST']._serialized_start=621
+  _globals['_VALIDATEREQUEST']._serialized_end=762
+  _globals['_VALIDATERESPONSE']._serialized_start=765
+  _globals['_VALIDATERESPONSE']._serialized_end=896
+  _globals['_EVALUATEREQUEST']._serialized_start=898
+  _globals['_EVALUATEREQUEST']._serialized_end=1016
+  _globals['_EVALUATERESPONSE']._serialized_start=1019
+  _globals['_EVALUATERESPONSE']._serialized_end=1173
+  _globals['_PLANNERSERVICE']._serialized_start=1176
+  _globals['_PLANNERSERVICE']._serialized_end=1480
 # @@protoc_insertion_point(module_scope)

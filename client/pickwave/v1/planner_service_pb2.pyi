@@ -33,6 +33,7 @@ class SolveRequest(_message.Message):
     PROBLEM_FIELD_NUMBER: _builtins.int
     OPTIONS_FIELD_NUMBER: _builtins.int
     INCLUDE_IMPROVED_PLANS_FIELD_NUMBER: _builtins.int
+    INITIAL_PLAN_FIELD_NUMBER: _builtins.int
     include_improved_plans: _builtins.bool
     """Also stream the best plan of the current phase as it improves, coalesced."""
     @_builtins.property
@@ -43,16 +44,24 @@ class SolveRequest(_message.Message):
     def options(self) -> _options_pb2.SolveOptions:
         """Unset: all defaults."""
 
+    @_builtins.property
+    def initial_plan(self) -> _plan_pb2.Plan:
+        """A plan to start from: the solution is no worse under the goal. Its batches, pickers and trips
+        must obey the rules. Its times only put each picker's tours and each truck's trips in order,
+        and its stops count where they give a shorter route.
+        """
+
     def __init__(
         self,
         *,
         problem: _problem_pb2.Problem | None = ...,
         options: _options_pb2.SolveOptions | None = ...,
         include_improved_plans: _builtins.bool = ...,
+        initial_plan: _plan_pb2.Plan | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["options", b"options", "problem", b"problem"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["initial_plan", b"initial_plan", "options", b"options", "problem", b"problem"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["include_improved_plans", b"include_improved_plans", "options", b"options", "problem", b"problem"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["include_improved_plans", b"include_improved_plans", "initial_plan", b"initial_plan", "options", b"options", "problem", b"problem"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 
@@ -147,6 +156,7 @@ class ValidateRequest(_message.Message):
 
     PROBLEM_FIELD_NUMBER: _builtins.int
     OPTIONS_FIELD_NUMBER: _builtins.int
+    INITIAL_PLAN_FIELD_NUMBER: _builtins.int
     @_builtins.property
     def problem(self) -> _problem_pb2.Problem:
         """Required."""
@@ -155,15 +165,20 @@ class ValidateRequest(_message.Message):
     def options(self) -> _options_pb2.SolveOptions:
         """Checked too. `skip_invalid_orders` moves faults of orders to `skipped_orders`."""
 
+    @_builtins.property
+    def initial_plan(self) -> _plan_pb2.Plan:
+        """If set, checked as Solve would, once the problem is sound."""
+
     def __init__(
         self,
         *,
         problem: _problem_pb2.Problem | None = ...,
         options: _options_pb2.SolveOptions | None = ...,
+        initial_plan: _plan_pb2.Plan | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["options", b"options", "problem", b"problem"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["initial_plan", b"initial_plan", "options", b"options", "problem", b"problem"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["options", b"options", "problem", b"problem"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["initial_plan", b"initial_plan", "options", b"options", "problem", b"problem"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 
@@ -204,3 +219,86 @@ class ValidateResponse(_message.Message):
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 
 Global___ValidateResponse: _TypeAlias = ValidateResponse  # noqa: Y015
+
+@_typing.final
+class EvaluateRequest(_message.Message):
+    """A plan to check and score."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    PROBLEM_FIELD_NUMBER: _builtins.int
+    PLAN_FIELD_NUMBER: _builtins.int
+    SKIP_INVALID_ORDERS_FIELD_NUMBER: _builtins.int
+    skip_invalid_orders: _builtins.bool
+    """Expect the problem's faulty orders to be left out of the plan, instead of refusing the problem."""
+    @_builtins.property
+    def problem(self) -> _problem_pb2.Problem:
+        """Required. Without a `start_time`, it takes the plan's."""
+
+    @_builtins.property
+    def plan(self) -> _plan_pb2.Plan:
+        """Required. It needs each batch's `id` and `order_ids`, each tour's `picker_id`, and each trip's
+        `truck_id` and `batch_ids`. Whatever else it states is checked, and what it leaves out is
+        filled in: tours and trips start as early as they can, in the order listed, and a tour without
+        stops gets the route that a solve would give it.
+        """
+
+    def __init__(
+        self,
+        *,
+        problem: _problem_pb2.Problem | None = ...,
+        plan: _plan_pb2.Plan | None = ...,
+        skip_invalid_orders: _builtins.bool = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["plan", b"plan", "problem", b"problem"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["plan", b"plan", "problem", b"problem", "skip_invalid_orders", b"skip_invalid_orders"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___EvaluateRequest: _TypeAlias = EvaluateRequest  # noqa: Y015
+
+@_typing.final
+class EvaluateResponse(_message.Message):
+    """What an evaluation found."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    VIOLATIONS_FIELD_NUMBER: _builtins.int
+    PLAN_FIELD_NUMBER: _builtins.int
+    BASELINE_FIELD_NUMBER: _builtins.int
+    WARNINGS_FIELD_NUMBER: _builtins.int
+    @_builtins.property
+    def violations(self) -> _containers.RepeatedCompositeFieldContainer[_violation_pb2.Violation]:
+        """Every rule that the plan breaks. Empty when it is valid."""
+
+    @_builtins.property
+    def plan(self) -> _plan_pb2.Plan:
+        """The plan with its own batch ids, stop order and start times, and with all else computed, the
+        metrics included. It is set even if rules are broken, unless the plan names unknown ids or
+        does not pick and deliver each order exactly once.
+        """
+
+    @_builtins.property
+    def baseline(self) -> _solution_pb2.Baseline:
+        """Set whenever `plan` is."""
+
+    @_builtins.property
+    def warnings(self) -> _containers.RepeatedScalarFieldContainer[_builtins.str]:
+        """Oddities that break no rule."""
+
+    def __init__(
+        self,
+        *,
+        violations: _abc.Iterable[_violation_pb2.Violation] | None = ...,
+        plan: _plan_pb2.Plan | None = ...,
+        baseline: _solution_pb2.Baseline | None = ...,
+        warnings: _abc.Iterable[_builtins.str] | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["baseline", b"baseline", "plan", b"plan"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["baseline", b"baseline", "plan", b"plan", "violations", b"violations", "warnings", b"warnings"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___EvaluateResponse: _TypeAlias = EvaluateResponse  # noqa: Y015

@@ -50,6 +50,11 @@ class PlannerServiceStub:
                 request_serializer=pickwave_dot_v1_dot_planner__service__pb2.ValidateRequest.SerializeToString,
                 response_deserializer=pickwave_dot_v1_dot_planner__service__pb2.ValidateResponse.FromString,
                 _registered_method=True)
+        self.Evaluate = channel.unary_unary(
+                '/pickwave.v1.PlannerService/Evaluate',
+                request_serializer=pickwave_dot_v1_dot_planner__service__pb2.EvaluateRequest.SerializeToString,
+                response_deserializer=pickwave_dot_v1_dot_planner__service__pb2.EvaluateResponse.FromString,
+                _registered_method=True)
 
 
 class PlannerServiceServicer:
@@ -80,6 +85,14 @@ class PlannerServiceServicer:
         context.set_details('Method not implemented!')
         raise NotImplementedError('Method not implemented!')
 
+    def Evaluate(self, request, context):
+        """Checks and scores any plan. The rules that it breaks come in the response; a faulty problem
+        fails with INVALID_ARGUMENT.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
 
 def add_PlannerServiceServicer_to_server(servicer, server):
     rpc_method_handlers = {
@@ -97,6 +110,11 @@ def add_PlannerServiceServicer_to_server(servicer, server):
                     servicer.Validate,
                     request_deserializer=pickwave_dot_v1_dot_planner__service__pb2.ValidateRequest.FromString,
                     response_serializer=pickwave_dot_v1_dot_planner__service__pb2.ValidateResponse.SerializeToString,
+            ),
+            'Evaluate': grpc.unary_unary_rpc_method_handler(
+                    servicer.Evaluate,
+                    request_deserializer=pickwave_dot_v1_dot_planner__service__pb2.EvaluateRequest.FromString,
+                    response_serializer=pickwave_dot_v1_dot_planner__service__pb2.EvaluateResponse.SerializeToString,
             ),
     }
     generic_handler = grpc.method_handlers_generic_handler(
@@ -181,6 +199,33 @@ class PlannerService:
             '/pickwave.v1.PlannerService/Validate',
             pickwave_dot_v1_dot_planner__service__pb2.ValidateRequest.SerializeToString,
             pickwave_dot_v1_dot_planner__service__pb2.ValidateResponse.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def Evaluate(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/pickwave.v1.PlannerService/Evaluate',
+            pickwave_dot_v1_dot_planner__service__pb2.EvaluateRequest.SerializeToString,
+            pickwave_dot_v1_dot_planner__service__pb2.EvaluateResponse.FromString,
             options,
             channel_credentials,
             insecure,

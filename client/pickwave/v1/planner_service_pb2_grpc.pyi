@@ -43,6 +43,10 @@ class PlannerServiceStub:
     """Ends a running solve early. Its stream then finishes with the best plan so far."""
     Validate: _grpc.UnaryUnaryMultiCallable[_planner_service_pb2.ValidateRequest, _planner_service_pb2.ValidateResponse]
     """Checks a problem without solving it. Faults come in the response, not as an error."""
+    Evaluate: _grpc.UnaryUnaryMultiCallable[_planner_service_pb2.EvaluateRequest, _planner_service_pb2.EvaluateResponse]
+    """Checks and scores any plan. The rules that it breaks come in the response; a faulty problem
+    fails with INVALID_ARGUMENT.
+    """
 
 @_typing.type_check_only
 class PlannerServiceAsyncStub(PlannerServiceStub):
@@ -59,6 +63,10 @@ class PlannerServiceAsyncStub(PlannerServiceStub):
     """Ends a running solve early. Its stream then finishes with the best plan so far."""
     Validate: _aio.UnaryUnaryMultiCallable[_planner_service_pb2.ValidateRequest, _planner_service_pb2.ValidateResponse]  # type: ignore[assignment]
     """Checks a problem without solving it. Faults come in the response, not as an error."""
+    Evaluate: _aio.UnaryUnaryMultiCallable[_planner_service_pb2.EvaluateRequest, _planner_service_pb2.EvaluateResponse]  # type: ignore[assignment]
+    """Checks and scores any plan. The rules that it breaks come in the response; a faulty problem
+    fails with INVALID_ARGUMENT.
+    """
 
 class PlannerServiceServicer(metaclass=_abc_1.ABCMeta):
     """Plans waves of orders."""
@@ -90,5 +98,15 @@ class PlannerServiceServicer(metaclass=_abc_1.ABCMeta):
         context: _ServicerContext,
     ) -> _typing.Union[_planner_service_pb2.ValidateResponse, _abc.Awaitable[_planner_service_pb2.ValidateResponse]]:
         """Checks a problem without solving it. Faults come in the response, not as an error."""
+
+    @_abc_1.abstractmethod
+    def Evaluate(
+        self,
+        request: _planner_service_pb2.EvaluateRequest,
+        context: _ServicerContext,
+    ) -> _typing.Union[_planner_service_pb2.EvaluateResponse, _abc.Awaitable[_planner_service_pb2.EvaluateResponse]]:
+        """Checks and scores any plan. The rules that it breaks come in the response; a faulty problem
+        fails with INVALID_ARGUMENT.
+        """
 
 def add_PlannerServiceServicer_to_server(servicer: PlannerServiceServicer, server: _typing.Union[_grpc.Server, _aio.Server]) -> None: ...

@@ -74,6 +74,7 @@ class Progress(_message.Message):
     CUT_COUNT_FIELD_NUMBER: _builtins.int
     COLUMN_COUNT_FIELD_NUMBER: _builtins.int
     NODE_COUNT_FIELD_NUMBER: _builtins.int
+    PLAN_SOURCE_FIELD_NUMBER: _builtins.int
     phase: Global___Phase.ValueType
     """What is being optimised now."""
     iteration: _builtins.int
@@ -88,6 +89,8 @@ class Progress(_message.Message):
     """Columns given to the Benders subproblem so far."""
     node_count: _builtins.int
     """Nodes of the Benders master's tree solved so far."""
+    plan_source: _builtins.str
+    """What found this phase's best plan, for people: "construction", "search", ..."""
     @_builtins.property
     def elapsed(self) -> _duration_pb2.Duration:
         """Time used of the time limit."""
@@ -108,10 +111,11 @@ class Progress(_message.Message):
         cut_count: _builtins.int = ...,
         column_count: _builtins.int = ...,
         node_count: _builtins.int = ...,
+        plan_source: _builtins.str = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _typing.Literal["_time_score_s", b"_time_score_s", "_total_cost", b"_total_cost", "elapsed", b"elapsed", "objective", b"objective", "time_score_s", b"time_score_s", "total_cost", b"total_cost"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_time_score_s", b"_time_score_s", "_total_cost", b"_total_cost", "column_count", b"column_count", "cut_count", b"cut_count", "elapsed", b"elapsed", "iteration", b"iteration", "node_count", b"node_count", "objective", b"objective", "phase", b"phase", "time_score_s", b"time_score_s", "total_cost", b"total_cost"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_time_score_s", b"_time_score_s", "_total_cost", b"_total_cost", "column_count", b"column_count", "cut_count", b"cut_count", "elapsed", b"elapsed", "iteration", b"iteration", "node_count", b"node_count", "objective", b"objective", "phase", b"phase", "plan_source", b"plan_source", "time_score_s", b"time_score_s", "total_cost", b"total_cost"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     _WhichOneofReturnType__time_score_s: _TypeAlias = _typing.Literal["time_score_s"]  # noqa: Y015
     _WhichOneofArgType__time_score_s: _TypeAlias = _typing.Literal["_time_score_s", b"_time_score_s"]  # noqa: Y015

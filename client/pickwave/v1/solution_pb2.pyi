@@ -12,6 +12,7 @@ from google.protobuf.internal import enum_type_wrapper as _enum_type_wrapper
 from pickwave.v1 import objective_pb2 as _objective_pb2
 from pickwave.v1 import options_pb2 as _options_pb2
 from pickwave.v1 import plan_pb2 as _plan_pb2
+from pickwave.v1 import progress_pb2 as _progress_pb2
 import builtins as _builtins
 import sys
 import typing as _typing
@@ -81,6 +82,8 @@ class Solution(_message.Message):
     GOAL_FIELD_NUMBER: _builtins.int
     SATISFACTION_FIELD_NUMBER: _builtins.int
     STATISTICS_FIELD_NUMBER: _builtins.int
+    BASELINE_FIELD_NUMBER: _builtins.int
+    HISTORY_FIELD_NUMBER: _builtins.int
     goal: _options_pb2.Goal.ValueType
     """The goal that `objective` measures."""
     @_builtins.property
@@ -111,6 +114,18 @@ class Solution(_message.Message):
     def statistics(self) -> Global___SolveStatistics:
         """The work done."""
 
+    @_builtins.property
+    def baseline(self) -> Global___Baseline:
+        """What a plain warehouse system would make of the same problem. Unset without a plan, and when
+        it could not be worked out within the time limit.
+        """
+
+    @_builtins.property
+    def history(self) -> _containers.RepeatedCompositeFieldContainer[_progress_pb2.Progress]:
+        """How the plan and the bounds improved, oldest first: a sample of the solve's progress, of at
+        most a few hundred points, with the first and the last of each phase that had a plan.
+        """
+
     def __init__(
         self,
         *,
@@ -122,14 +137,56 @@ class Solution(_message.Message):
         goal: _options_pb2.Goal.ValueType = ...,
         satisfaction: _objective_pb2.Satisfaction | None = ...,
         statistics: Global___SolveStatistics | None = ...,
+        baseline: Global___Baseline | None = ...,
+        history: _abc.Iterable[_progress_pb2.Progress] | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["objective", b"objective", "plan", b"plan", "reference", b"reference", "satisfaction", b"satisfaction", "statistics", b"statistics", "termination", b"termination"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["baseline", b"baseline", "objective", b"objective", "plan", b"plan", "reference", b"reference", "satisfaction", b"satisfaction", "statistics", b"statistics", "termination", b"termination"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["goal", b"goal", "objective", b"objective", "plan", b"plan", "reference", b"reference", "satisfaction", b"satisfaction", "statistics", b"statistics", "termination", b"termination", "warnings", b"warnings"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["baseline", b"baseline", "goal", b"goal", "history", b"history", "objective", b"objective", "plan", b"plan", "reference", b"reference", "satisfaction", b"satisfaction", "statistics", b"statistics", "termination", b"termination", "warnings", b"warnings"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 
 Global___Solution: _TypeAlias = Solution  # noqa: Y015
+
+@_typing.final
+class Baseline(_message.Message):
+    """The totals of a plan made by simple rules, against which savings are measured."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    NAME_FIELD_NUMBER: _builtins.int
+    METRICS_FIELD_NUMBER: _builtins.int
+    BATCH_COUNT_FIELD_NUMBER: _builtins.int
+    TRIP_COUNT_FIELD_NUMBER: _builtins.int
+    EXCEEDS_MAX_BATCHES_FIELD_NUMBER: _builtins.int
+    name: _builtins.str
+    """The rules, for people: "first-come batches on S-shape routes"."""
+    batch_count: _builtins.int
+    """Batches used."""
+    trip_count: _builtins.int
+    """Trips made."""
+    exceeds_max_batches: _builtins.bool
+    """Whether it needs more batches than `batching.max_batches`. It obeys every other rule."""
+    @_builtins.property
+    def metrics(self) -> _plan_pb2.Metrics:
+        """Its totals, by the same evaluator as any plan's."""
+
+    def __init__(
+        self,
+        *,
+        name: _builtins.str = ...,
+        metrics: _plan_pb2.Metrics | None = ...,
+        batch_count: _builtins.int = ...,
+        trip_count: _builtins.int = ...,
+        exceeds_max_batches: _builtins.bool = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["metrics", b"metrics"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["batch_count", b"batch_count", "exceeds_max_batches", b"exceeds_max_batches", "metrics", b"metrics", "name", b"name", "trip_count", b"trip_count"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___Baseline: _TypeAlias = Baseline  # noqa: Y015
 
 @_typing.final
 class Termination(_message.Message):

@@ -10,6 +10,7 @@ from pickwave_service.domain.plan import Costs, significant
 from pickwave_service.domain.problem import (
     Destination,
     Load,
+    Order,
     OrderLine,
     Picker,
     Problem,
@@ -29,6 +30,10 @@ class Route(NamedTuple):
     walked_m: tuple[float, ...]
     """From the dock to each location."""
     length_m: float
+
+
+RouteFinder = Callable[[int, Sequence[int]], Route]
+"""Takes a warehouse's number and the numbers of a batch's orders that have a line there."""
 
 
 class Errand(NamedTuple):
@@ -86,12 +91,24 @@ def tour_time(picker: Picker, distance_m: float, line_count: int) -> float:
     return picker.tour_setup_s + distance_m / picker.speed_m_per_s + line_count * picker.line_pick_s
 
 
+def load_of(orders: Sequence[Order], lines: Sequence[OrderLine]) -> Load:
+    """Rule 2: what a tour carries, given its lines and their orders."""
+    return Load(
+        totes=sum([order.totes for order in orders]),
+        units=sum([line.quantity for line in lines]),
+        weight_kg=sum([line.weight_kg for line in lines]),
+        volume_m3=sum([line.volume_m3 for line in lines]),
+    )
+
+
 class Evaluator:
     """Starts every tour and trip as early as the rules allow. For one thread at a time."""
 
-    def __init__(self, problem: Problem, route: Callable[[int, Sequence[int]], Route]) -> None:
-        """`route` takes a warehouse's number and the numbers of a batch's orders."""
+    def __init__(
+        self, problem: Problem, route: RouteFinder, *, limits_batches: bool = True
+    ) -> None:
         self.problem, self._route = problem, route
+        self._max_batches = problem.max_batches if limits_batches else None
         self._site_of = {warehouse.id: site for site, warehouse in enumerate(problem.warehouses)}
         lanes = {lane.id: lane for lane in problem.lanes()}
         self._lane_of = [lanes[problem.destination_id_of(order)] for order in problem.orders]
@@ -100,7 +117,7 @@ class Evaluator:
     def schedule(self, decisions: Decisions) -> Schedule:
         self._check_batches(decisions.batches)
         tours = self._time_tours(decisions)
-        ready_s = [max(tour.end_s for tour in walked) for walked in tours]
+        ready_s = [max((tour.end_s for tour in walked), default=0.0) for walked in tours]
         trips = self._time_trips(decisions, ready_s)
         delivery_s = ready_s.copy()
         for trip in trips:
@@ -145,27 +162,24 @@ class Evaluator:
 
     def _errand(self, warehouse_id: str, numbers: list[int], lines: list[OrderLine]) -> Errand:
         orders = [self.problem.orders[number] for number in numbers]
-        load = Load(
-            totes=sum([order.totes for order in orders]),
-            units=sum([line.quantity for line in lines]),
-            weight_kg=sum([line.weight_kg for line in lines]),
-            volume_m3=sum([line.volume_m3 for line in lines]),
-        )
+        load = load_of(orders, lines)
         route = self._route(self._site_of[warehouse_id], numbers)
         return Errand(route, len(lines), load, max([order.release_s for order in orders]))
 
     def _check_batches(self, batches: tuple[Numbers, ...]) -> None:
         """Rule 1."""
         problem = self.problem
-        _require(_each_once(batches, len(problem.orders)), "an order is in no batch, or in two")
-        _require(len(batches) <= (problem.max_batches or len(batches)), "too many batches")
+        self._require(
+            _each_once(batches, len(problem.orders)), "an order is in no batch, or in two"
+        )
+        self._require(len(batches) <= (self._max_batches or len(batches)), "too many batches")
         for batch in batches:
-            _require(0 < len(batch) <= (problem.max_orders or len(batch)), "a batch's size")
+            self._require(0 < len(batch) <= (problem.max_orders or len(batch)), "a batch's size")
             self._only_lane(batch)
 
     def _only_lane(self, orders: Sequence[int]) -> Destination:
         lane = self._lane_of[orders[0]]
-        _require(all(self._lane_of[order] is lane for order in orders), "mixed destinations")
+        self._require(all(self._lane_of[order] is lane for order in orders), "mixed destinations")
         return lane
 
     def _time_tours(self, decisions: Decisions) -> list[list[TimedTour]]:
@@ -175,13 +189,13 @@ class Evaluator:
         for picker, batches in zip(self.problem.pickers, decisions.tours, strict=True):
             free_s = max(0.0, picker.available_s)
             for batch in batches:
-                _require(picker.warehouse_id in waiting[batch], "a tour is not needed")
+                self._require(picker.warehouse_id in waiting[batch], "a tour is not needed")
                 errand = waiting[batch].pop(picker.warehouse_id)
-                _require(errand.load.fits(picker.capacity), "a tour is over capacity")
-                start_s = max(free_s, errand.release_s)
+                self._require(errand.load.fits(picker.capacity), "a tour is over capacity")
+                start_s = self._tour_start(picker, batch, free_s, errand.release_s)
                 free_s = start_s + tour_time(picker, errand.route.length_m, errand.line_count)
                 tours[batch].append(TimedTour(picker, errand, start_s, free_s))
-        _require(not any(waiting), "a tour is missing")
+        self._require(not any(waiting), "a tour is missing")
         return tours
 
     def _time_trips(self, decisions: Decisions, ready_s: list[float]) -> list[TimedTrip]:
@@ -189,24 +203,31 @@ class Evaluator:
         if not self.problem.trucks:
             return []
         loads = list(chain.from_iterable(decisions.trips))
-        _require(_each_once(loads, len(ready_s)), "a batch is on no trip, or on two")
-        trips = []
+        self._require(_each_once(loads, len(ready_s)), "a batch is on no trip, or on two")
+        trips: list[TimedTrip] = []
         for truck, rounds in zip(self.problem.trucks, decisions.trips, strict=True):
             back_s = truck.available_s
             for batches in rounds:
-                _require(0 < len(batches) <= truck.capacity_batches, "a trip's size")
+                self._require(0 < len(batches) <= truck.capacity_batches, "a trip's size")
                 lane = self._only_lane([decisions.batches[batch][0] for batch in batches])
-                start_s = max(back_s, *(ready_s[batch] for batch in batches))
+                start_s = self._loading_start(len(trips), back_s, max(ready_s[b] for b in batches))
                 delivery_s = start_s + truck.loading_s + lane.outbound_s
                 back_s = delivery_s + lane.return_s
                 trips.append(TimedTrip(truck, lane, batches, start_s, delivery_s))
         return trips
 
+    # The audit of a caller's plan overrides these three, to follow that plan's own times.
+
+    def _require(self, holds: bool, fault: str) -> None:
+        if not holds:
+            raise BrokenRuleError(fault)
+
+    def _tour_start(self, picker: Picker, batch: int, free_s: float, release_s: float) -> float:
+        return max(free_s, release_s)
+
+    def _loading_start(self, trip: int, back_s: float, ready_s: float) -> float:
+        return max(back_s, ready_s)
+
 
 def _each_once(groups: Sequence[Numbers], count: int) -> bool:
     return sorted(chain.from_iterable(groups)) == list(range(count))
-
-
-def _require(holds: bool, fault: str) -> None:
-    if not holds:
-        raise BrokenRuleError(fault)

@@ -1,7 +1,7 @@
 """Writes a schedule out as a plan, with every stop, pick and total."""
 
 from collections import defaultdict
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 
 from pickwave_service.domain.evaluator import Schedule, TimedTour, tour_time
 from pickwave_service.domain.plan import Batch, Metrics, Pick, Plan, Stop, Tour, Trip, Workload
@@ -11,11 +11,13 @@ from pickwave_service.domain.problem import Order, Problem
 _LATE_S = 1e-6
 
 
-def build_plan(problem: Problem, schedule: Schedule) -> Plan:
+def build_plan(problem: Problem, schedule: Schedule, batch_ids: Sequence[str] = ()) -> Plan:
+    """Without `batch_ids`, batches are numbered as they become ready."""
     members = schedule.decisions.batches
     by_readiness = sorted(range(len(members)), key=lambda b: (schedule.ready_s[b], members[b]))
     digits = max(3, len(str(len(members))))
     names = {batch: f"B{rank:0{digits}}" for rank, batch in enumerate(by_readiness, start=1)}
+    names.update(enumerate(batch_ids))
     site_of = {warehouse.id: site for site, warehouse in enumerate(problem.warehouses)}
     batches = []
     for batch in by_readiness:
@@ -42,7 +44,7 @@ def build_plan(problem: Problem, schedule: Schedule) -> Plan:
         )
         for trip in sorted(schedule.trips, key=lambda trip: trip.loading_start_s)
     )
-    return Plan(tuple(batches), trips, _metrics(problem, schedule, batches))
+    return Plan(tuple(batches), trips, measure(problem, schedule))
 
 
 def _tour(timed: TimedTour, orders: list[Order]) -> Tour:
@@ -58,15 +60,16 @@ def _tour(timed: TimedTour, orders: list[Order]) -> Tour:
     stops, picked = [], 0
     for location_id, walked_m in zip(route.location_ids, route.walked_m, strict=True):
         arrival_s = timed.start_s + tour_time(picker, walked_m, picked)
-        stops.append(Stop(location_id, arrival_s, tuple(picks[location_id])))
-        picked += len(picks[location_id])
+        # A caller's own walk may come to a location twice.
+        stops.append(Stop(location_id, arrival_s, tuple(picks.pop(location_id, ()))))
+        picked += len(stops[-1].picks)
     return Tour(
         picker.warehouse_id, picker.id, timed.start_s, timed.end_s, route.length_m, tuple(stops)
     )
 
 
-def _metrics(problem: Problem, schedule: Schedule, batches: list[Batch]) -> Metrics:
-    tours = [tour for batch in batches for tour in batch.tours]
+def measure(problem: Problem, schedule: Schedule) -> Metrics:
+    tours = [tour for walked in schedule.tours for tour in walked]
     deliveries = [
         (delivery_s, problem.orders[number].due_s)
         for members, delivery_s in zip(schedule.decisions.batches, schedule.delivery_s, strict=True)
@@ -76,30 +79,30 @@ def _metrics(problem: Problem, schedule: Schedule, batches: list[Batch]) -> Metr
     return Metrics(
         time_score_s=schedule.time_score_s,
         costs=schedule.costs,
-        distance_m=sum(tour.distance_m for tour in tours),
+        distance_m=sum(tour.errand.route.length_m for tour in tours),
         makespan_s=max(schedule.ready_s, default=0.0),
         mean_delivery_s=sum(at for at, _ in deliveries) / max(len(deliveries), 1),
         order_count=len(deliveries),
         late_order_count=len(lateness),
         total_lateness_s=sum(lateness),
         used_truck_count=len({trip.truck.id for trip in schedule.trips}),
-        pickers=_workloads((p.id for p in problem.pickers), ((t.picker_id, t) for t in tours)),
+        pickers=_workloads((p.id for p in problem.pickers), ((t.picker.id, t) for t in tours)),
         warehouses=_workloads(
-            (w.id for w in problem.warehouses), ((t.warehouse_id, t) for t in tours)
+            (w.id for w in problem.warehouses), ((t.picker.warehouse_id, t) for t in tours)
         ),
     )
 
 
-def _workloads(ids: Iterable[str], tours: Iterable[tuple[str, Tour]]) -> tuple[Workload, ...]:
+def _workloads(ids: Iterable[str], tours: Iterable[tuple[str, TimedTour]]) -> tuple[Workload, ...]:
     """Equations (11)-(13)."""
-    owned: dict[str, list[Tour]] = {owner: [] for owner in ids}
+    owned: dict[str, list[TimedTour]] = {owner: [] for owner in ids}
     for owner, tour in tours:
         owned[owner].append(tour)
     return tuple(
         Workload(
             id=owner,
             tour_count=len(walked),
-            distance_m=sum(tour.distance_m for tour in walked),
+            distance_m=sum(tour.errand.route.length_m for tour in walked),
             finish_s=max((tour.end_s for tour in walked), default=None),
         )
         for owner, walked in owned.items()

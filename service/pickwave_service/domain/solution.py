@@ -4,7 +4,7 @@ from dataclasses import dataclass, field
 from enum import Enum
 
 from pickwave_service.domain.options import Goal, Reference
-from pickwave_service.domain.plan import Plan
+from pickwave_service.domain.plan import Metrics, Plan
 
 
 class Phase(Enum):
@@ -50,6 +50,16 @@ class Progress:
     time_score_s: float | None = None
     total_cost: float | None = None
     work: Work = field(default_factory=Work)
+    plan_source: str = ""
+
+
+@dataclass(frozen=True, slots=True)
+class Baseline:
+    name: str
+    metrics: Metrics
+    batch_count: int
+    trip_count: int
+    exceeds_max_batches: bool
 
 
 @dataclass(frozen=True, slots=True)
@@ -72,3 +82,5 @@ class Solution:
     work: Work = field(default_factory=Work)
     plan_source: str = ""
     bound_source: str = ""
+    baseline: Baseline | None = None
+    history: tuple[Progress, ...] = ()

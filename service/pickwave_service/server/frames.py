@@ -11,6 +11,8 @@ _JOB_CLOCKS = struct.Struct("<dq")
 class Kind(IntEnum):
     # To the worker.
     JOB = auto()
+    EVALUATE = auto()
+    """A job whose request is an EvaluateRequest."""
     STOP = auto()
     """End the job with its best plan."""
     ABANDON = auto()
@@ -28,6 +30,8 @@ class Kind(IntEnum):
 
     # From the worker: exactly one of these ends each job.
     SOLUTION = auto()
+    EVALUATION = auto()
+    """An EvaluateResponse."""
     REFUSED = auto()
     """A google.rpc.Status."""
     ABANDONED = auto()
@@ -42,14 +46,14 @@ class Frame(NamedTuple):
 
 class Job(NamedTuple):
     request: bytes
-    """A SolveRequest."""
+    """A SolveRequest, unless the kind of its frame says otherwise."""
     started_at: float
     """When the time limit began, on `time.monotonic()`, which all processes share."""
     received_ns: int
     """When the request came, since the Unix epoch."""
 
-    def to_frame(self) -> Frame:
-        return Frame(Kind.JOB, _JOB_CLOCKS.pack(self.started_at, self.received_ns) + self.request)
+    def to_frame(self, kind: Kind = Kind.JOB) -> Frame:
+        return Frame(kind, _JOB_CLOCKS.pack(self.started_at, self.received_ns) + self.request)
 
     @classmethod
     def from_frame(cls, frame: Frame) -> "Job":

@@ -18,14 +18,14 @@ from pickwave.v1.solution_pb2 import TerminationReason
 from pickwave_service.server import refusals
 from pickwave_service.server.answer import Answer, ImprovedPlan
 from pickwave_service.server.codec.encode_violations import encode_verdict
+from pickwave_service.server.evaluation import evaluate_on_worker
+from pickwave_service.server.initial_plan import check_initial_plan
 from pickwave_service.server.intake import check_request
 from pickwave_service.server.logs import Logger
 from pickwave_service.server.mailbox import Ending
 from pickwave_service.server.pool import WorkerPool
 from pickwave_service.server.stream import stream_events
 from pickwave_service.server.supervisor import Received, Supervisor
-
-MOST_SOLVES = 8
 
 Request = TypeVar("Request", bound=Message)
 
@@ -34,8 +34,10 @@ class Planner:
     """Handlers take and give bytes: a request goes on to its worker as it came, and one that
     cannot be parsed is refused as bad input, where gRPC would call it an internal error."""
 
-    def __init__(self, pool: WorkerPool, logger: Logger) -> None:
+    def __init__(self, pool: WorkerPool, logger: Logger, max_solves: int = 8) -> None:
         self._pool = pool
+        self._max_solves = max_solves
+        self._evaluations = 0
         self._logger = logger
         self._lock = threading.Lock()
         self._running: dict[str, Supervisor] = {}
@@ -47,6 +49,7 @@ class Planner:
                 "Solve": grpc.unary_stream_rpc_method_handler(self.solve),
                 "StopSolve": grpc.unary_unary_rpc_method_handler(self.stop_solve),
                 "Validate": grpc.unary_unary_rpc_method_handler(self.validate),
+                "Evaluate": grpc.unary_unary_rpc_method_handler(self.evaluate),
             },
         )
 
@@ -78,12 +81,39 @@ class Planner:
     def validate(self, payload: bytes, context: grpc.ServicerContext) -> bytes:
         request = _parse(service_pb2.ValidateRequest, payload, context)
         verdict, _ = check_request(request, time.time_ns())
+        verdict, _ = check_initial_plan(request, verdict)
         self._logger.info(
             "problem checked",
             orders=len(request.problem.orders),
             violations=len(verdict.violations),
         )
         return encode_verdict(verdict).SerializeToString()
+
+    def evaluate(self, payload: bytes, context: grpc.ServicerContext) -> bytes:
+        orders = len(_parse(service_pb2.EvaluateRequest, payload, context).problem.orders)
+        with self._lock:
+            if self._is_full():
+                _refuse(context, refusals.too_many_solves(self._max_solves))
+            self._evaluations += 1
+        try:
+            ending = evaluate_on_worker(self._pool, payload, context.is_active, self._logger)
+        finally:
+            with self._lock:
+                self._evaluations -= 1
+        if isinstance(ending, Status):
+            _refuse(context, ending)
+        self._logger.info("plan evaluated", orders=orders)
+        return ending
+
+    def stop_all(self) -> None:
+        """Ends every running solve with its best plan."""
+        with self._lock:
+            for supervisor in self._running.values():
+                supervisor.stop()
+
+    def _is_full(self) -> bool:
+        """An evaluation takes a worker, as a solve does."""
+        return 0 < self._max_solves <= len(self._running) + self._evaluations
 
     def _start(
         self, solve_id: str, received: Received, context: grpc.ServicerContext
@@ -96,8 +126,8 @@ class Planner:
         )
         supervisor = Supervisor(received, self._pool, logger)
         with self._lock:
-            if len(self._running) >= MOST_SOLVES:
-                refusal = refusals.too_many_solves(MOST_SOLVES)
+            if self._is_full():
+                refusal = refusals.too_many_solves(self._max_solves)
                 _log_ending(logger, refusal)
                 _refuse(context, refusal)
             self._running[solve_id] = supervisor

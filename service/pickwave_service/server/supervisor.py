@@ -17,6 +17,7 @@ from pickwave_service.server.codec.decode_options import decode_options
 from pickwave_service.server.codec.encode_solution import encode_goal, encode_termination
 from pickwave_service.server.codec.times import write_duration
 from pickwave_service.server.frames import Frame, Job, Kind
+from pickwave_service.server.initial_plan import check_initial_plan
 from pickwave_service.server.intake import check_request
 from pickwave_service.server.logs import Logger
 from pickwave_service.server.mailbox import Ending, Mailbox
@@ -61,6 +62,11 @@ class Supervisor:
         self._started_at: float | None = None
         self._snapshot = Answer(Solution(goal=encode_goal(self._options.goal)))
 
+    @property
+    def snapshot(self) -> Answer:
+        """The best answer that the worker has reported: a new object each time."""
+        return self._snapshot
+
     def stop(self) -> None:
         """Ends the solve with its best plan."""
         self._stopped_at = self._stopped_at or time.monotonic()
@@ -92,6 +98,7 @@ class Supervisor:
         if self._pool.has_ready_worker():
             return None
         verdict, _ = check_request(self._received.request, self._received.epoch_ns)
+        verdict, _ = check_initial_plan(self._received.request, verdict)
         return refusals.invalid_request(verdict.violations) if verdict.violations else None
 
     def _solve(self) -> Ending:

@@ -49,6 +49,7 @@ class Hub:
         self.floors: tuple[float, float] | None = None
         self.complete = False
         """Whether the archive is proven to hold every undominated pair of objectives."""
+        self.payoff_table_proven = False
         self.enumeration_due = False
         self.plan_version = 0
         self.news = threading.Event()
@@ -141,7 +142,12 @@ class Hub:
                 return Progress(self.budget.elapsed_s, Phase.PREPARING)
             plan, objective = self.best(self.stage), self._objective(self.stage)[0]
             return Progress(
-                self.budget.elapsed_s, self.stage.phase, objective, *plan[:2], self.work()
+                self.budget.elapsed_s,
+                self.stage.phase,
+                objective,
+                *plan[:2],
+                self.work(),
+                plan.source,
             )
 
     def standing(self) -> Standing | None:
@@ -158,7 +164,8 @@ class Hub:
             return Standing(self.best(stage), objective, reference if needed else None, source)
 
     def _reference_so_far(self) -> Reference:
-        return self._reference or self._archive.payoff_table(proven=self.complete)
+        proven = self.complete or self.payoff_table_proven
+        return self._reference or self._archive.payoff_table(proven=proven)
 
     def _objective(self, stage: Stage) -> tuple[Objective, str]:
         loss, least = stage.criterion.loss(*self.best(stage)[:2]), self.least_loss(stage)

@@ -4,9 +4,10 @@ import os
 import random
 import threading
 
+from pickwave_service.domain.audit.blueprint import Blueprint
 from pickwave_service.domain.criterion import satisfaction
 from pickwave_service.domain.decisions import Decisions
-from pickwave_service.domain.evaluator import Evaluator, Schedule
+from pickwave_service.domain.evaluator import Evaluator, RouteFinder, Schedule
 from pickwave_service.domain.itinerary import build_plan
 from pickwave_service.domain.options import Goal, Options
 from pickwave_service.domain.plan import Plan
@@ -18,6 +19,7 @@ from pickwave_service.search.construction import InfeasibleError, first_plans
 from pickwave_service.solver.budget import Budget
 from pickwave_service.solver.crew import Crew
 from pickwave_service.solver.hub import Hub
+from pickwave_service.solver.stated_plans import initial_decisions, keeping_shorter_routes
 from pickwave_service.wave import Wave
 
 # Scoring, writing out and sending the last plan.
@@ -46,9 +48,15 @@ class _OutOfBudgetError(Exception):
 class Solve:
     """`run` blocks. Every other method may be called from any thread meanwhile."""
 
-    def __init__(self, problem: Problem, options: Options, started_at: float) -> None:
+    def __init__(
+        self,
+        problem: Problem,
+        options: Options,
+        started_at: float,
+        initial: Blueprint | None = None,
+    ) -> None:
         """`started_at` is the `time.monotonic()` at which the time limit began."""
-        self._problem, self._options = problem, options
+        self._problem, self._options, self._initial = problem, options, initial
         self._threads = options.threads or min(2, _usable_cores())
         lines = sum(len(order.lines) for order in problem.orders)
         self._budget = Budget(options, started_at, lines * _RESERVE_S_A_LINE, self._threads)
@@ -109,7 +117,10 @@ class Solve:
     def _plan(self) -> TerminationReason:
         problem, hub = self._problem, self._hub
         router = Router(problem)
-        self._warnings, evaluator = router.warnings, Evaluator(problem, router.route)
+        route: RouteFinder = router.route
+        if self._initial:
+            route = keeping_shorter_routes(problem, self._initial, route)
+        self._warnings, evaluator = router.warnings, Evaluator(problem, route)
         if not problem.orders:
             nothing = Decisions((), ((),) * len(problem.pickers), ((),) * len(problem.trucks))
             hub.offer(evaluator, nothing, "construction")
@@ -117,13 +128,16 @@ class Solve:
             hub.begin(Phase.GOAL)
             return TerminationReason.OPTIMAL
         wave = Wave(problem, router)
+        if self._initial:
+            hub.offer(evaluator, initial_decisions(self._initial), "initial plan")
         try:
             self._construct(wave, evaluator)
         except InfeasibleError:
             return TerminationReason.INFEASIBLE
         except _OutOfBudgetError:
-            cancelled = self._budget.cancelled
-            return TerminationReason.CANCELLED if cancelled else TerminationReason.NO_PLAN_FOUND
+            if not self._initial:
+                cancelled = self._budget.cancelled
+                return TerminationReason.CANCELLED if cancelled else TerminationReason.NO_PLAN_FOUND
         if self._options.method.uses_arc_model:
             self._warnings += (FIRST_PLAN_NOTICE,)
             PaperCrew(evaluator, hub).run()
@@ -140,7 +154,7 @@ class Solve:
         def pulse() -> None:
             nonlocal patience
             patience -= 1
-            if patience < 0 and self._budget.exhausted():
+            if patience < 0 and (self._initial or self._budget.exhausted()):
                 raise _OutOfBudgetError
 
         goal, rng = self._options.goal, random.Random(self._options.seed)

@@ -2,8 +2,9 @@
 
 from collections.abc import Iterable
 
-from pickwave.v1 import plan_pb2
+from pickwave.v1 import plan_pb2, solution_pb2
 from pickwave_service.domain.plan import Batch, Metrics, Plan, Tour, Trip, Workload
+from pickwave_service.domain.solution import Baseline
 from pickwave_service.domain.validation.violation import SkippedOrder
 from pickwave_service.server.codec.encode_violations import encode_skipped_order
 from pickwave_service.server.codec.times import NS_PER_S, Calendar, write_duration
@@ -20,6 +21,17 @@ def encode_plan(plan: Plan, start_ns: int, skipped: Iterable[SkippedOrder] = ())
     for trip in plan.trips:
         _write_trip(message.trips.add(), trip, calendar)
     _write_metrics(message.metrics, plan.metrics, calendar)
+    return message
+
+
+def encode_baseline(baseline: Baseline, start_ns: int) -> solution_pb2.Baseline:
+    message = solution_pb2.Baseline(
+        name=baseline.name,
+        batch_count=baseline.batch_count,
+        trip_count=baseline.trip_count,
+        exceeds_max_batches=baseline.exceeds_max_batches,
+    )
+    _write_metrics(message.metrics, baseline.metrics, Calendar(start_ns))
     return message
 
 

@@ -8,7 +8,7 @@ from pickwave_service.domain.plan import Plan
 from pickwave_service.domain.solution import Objective, Progress, Solution, TerminationReason
 from pickwave_service.domain.validation.violation import Verdict
 from pickwave_service.server.answer import Answer
-from pickwave_service.server.codec.encode_plan import LARGEST_INT32, encode_plan
+from pickwave_service.server.codec.encode_plan import LARGEST_INT32, encode_baseline, encode_plan
 from pickwave_service.server.codec.times import Calendar, write_duration
 
 BEYOND_CALENDAR_WARNING = (
@@ -27,6 +27,7 @@ def encode_progress(progress: Progress) -> progress_pb2.Progress:
         cut_count=progress.work.cuts,
         column_count=progress.work.columns,
         node_count=progress.work.nodes,
+        plan_source=progress.plan_source,
     )
     write_duration(message.elapsed, progress.elapsed_s)
     return message
@@ -64,13 +65,17 @@ class SolutionEncoder:
             warnings=(*self._verdict.warnings, *solution.warnings),
             goal=encode_goal(solution.goal),
             statistics=_encode_statistics(solution),
+            history=map(encode_progress, solution.history),
         )
+        start_ns = self._verdict.problem.start_ns
+        if solution.baseline is not None:
+            message.baseline.CopyFrom(encode_baseline(solution.baseline, start_ns))
         if solution.satisfaction is not None:
             message.satisfaction.time = solution.satisfaction.time
             message.satisfaction.cost = solution.satisfaction.cost
         if solution.plan is None:
             return Answer(message)
-        if _last_moment_s(solution.plan) > Calendar(self._verdict.problem.start_ns).latest_s:
+        if _last_moment_s(solution.plan) > Calendar(start_ns).latest_s:
             message.warnings.append(BEYOND_CALENDAR_WARNING)
         return Answer(message, self.plan(solution.plan))
 

@@ -22,6 +22,7 @@ def main() -> None:
 
 def _serve(link: Link) -> None:
     # Imported only once the link stands, so that whatever a library prints goes nowhere.
+    from pickwave_service.server.worker.evaluation import run_evaluation
     from pickwave_service.server.worker.job import run_job
     from pickwave_service.solver.warm_up import warm_up
 
@@ -30,7 +31,12 @@ def _serve(link: Link) -> None:
     gc.freeze()
     link.send(Frame(Kind.READY))
     while True:
-        run_job(link, *link.next_job())
+        kind, job, interruption = link.next_job()
+        if kind is Kind.EVALUATE:
+            link.send(run_evaluation(job))
+        else:
+            run_job(link, job, interruption)
+        del job
         gc.collect()
 
 

@@ -6,7 +6,9 @@ from pickwave_service.domain.options import Method
 from pickwave_service.server import refusals
 from pickwave_service.server.codec.encode_solution import SolutionEncoder
 from pickwave_service.server.frames import Frame, Job, Kind
+from pickwave_service.server.initial_plan import check_initial_plan
 from pickwave_service.server.intake import check_request
+from pickwave_service.server.worker.comparison import Comparison
 from pickwave_service.server.worker.link import Interruption, Link
 from pickwave_service.server.worker.reporter import Reporter
 from pickwave_service.solver.solve import Solve
@@ -15,11 +17,12 @@ from pickwave_service.solver.solve import Solve
 def run_job(link: Link, job: Job, interruption: Interruption) -> None:
     request = SolveRequest.FromString(job.request)
     verdict, options = check_request(request, job.received_ns)
+    verdict, initial = check_initial_plan(request, verdict)
     if verdict.violations:
         refusal = refusals.invalid_request(verdict.violations)
         link.send(Frame(Kind.REFUSED, refusal.SerializeToString()))
         return
-    if options.method is Method.BENDERS:
+    if options.method is not Method.SEARCH:
         try:
             require_solver(options.solver)
         except SolverUnavailableError as error:
@@ -27,12 +30,14 @@ def run_job(link: Link, job: Job, interruption: Interruption) -> None:
             link.send(Frame(Kind.REFUSED, refusal.SerializeToString()))
             return
 
-    solve = Solve(verdict.problem, options, job.started_at)
+    solve = Solve(verdict.problem, options, job.started_at, initial)
+    ends_at = job.started_at + options.time_limit_s
     reporter = Reporter(
         link,
         solve,
         SolutionEncoder(verdict),
-        ends_at=job.started_at + options.time_limit_s,
+        Comparison(verdict.problem, ends_at),
+        ends_at=ends_at,
         include_plans=request.include_improved_plans,
     )
     interruption.forward_to(solve.stop)

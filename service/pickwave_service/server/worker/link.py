@@ -42,10 +42,10 @@ class Link:
             os.dup2(nowhere.fileno(), 0)
             os.dup2(nowhere.fileno(), 1)
         self._sending = threading.Lock()
-        self._jobs: SimpleQueue[tuple[Job, Interruption]] = SimpleQueue()
+        self._jobs: SimpleQueue[tuple[Kind, Job, Interruption]] = SimpleQueue()
         threading.Thread(target=self._listen, name="link", daemon=True).start()
 
-    def next_job(self) -> tuple[Job, Interruption]:
+    def next_job(self) -> tuple[Kind, Job, Interruption]:
         return self._jobs.get()
 
     def send(self, frame: Frame) -> None:
@@ -64,9 +64,9 @@ class Link:
         interruption = Interruption()
         try:
             while frame := read_frame(self._from_server):
-                if frame.kind is Kind.JOB:
+                if frame.kind not in (Kind.STOP, Kind.ABANDON):
                     interruption = Interruption()
-                    self._jobs.put((Job.from_frame(frame), interruption))
+                    self._jobs.put((frame.kind, Job.from_frame(frame), interruption))
                 else:
                     interruption.request(abandon=frame.kind is Kind.ABANDON)
         finally:

@@ -3,10 +3,13 @@
 import threading
 import time
 import traceback
+from dataclasses import replace
 
 from pickwave_service.domain.solution import Progress, Solution, TerminationReason
 from pickwave_service.server.codec.encode_solution import SolutionEncoder, encode_progress
 from pickwave_service.server.frames import Frame, Kind
+from pickwave_service.server.worker.comparison import Comparison
+from pickwave_service.server.worker.history import History
 from pickwave_service.server.worker.link import Link
 from pickwave_service.solver.solve import Solve
 
@@ -25,6 +28,7 @@ class Reporter:
         link: Link,
         solve: Solve,
         encoder: SolutionEncoder,
+        comparison: Comparison,
         *,
         ends_at: float,
         include_plans: bool,
@@ -32,6 +36,8 @@ class Reporter:
         self._link = link
         self._solve = solve
         self._encoder = encoder
+        self._comparison = comparison
+        self._history = History()
         self._ends_at = ends_at
         self._include_plans = include_plans
         self._thread = threading.Thread(target=self._run, name="reporter", daemon=True)
@@ -62,12 +68,18 @@ class Reporter:
             unsent = self._unsent
             for progress in (unsent, last) if unsent and unsent.phase != last.phase else (last,):
                 self._link.send(Frame(Kind.PROGRESS, encode_progress(progress).SerializeToString()))
-            answer = self._encoder.answer(solution)
+                self._history.add(progress)
+            if solution.plan is not None:
+                self._comparison.wait(is_stopped=solution.reason is TerminationReason.CANCELLED)
+            answer = self._encoder.answer(self._completed(solution))
             # Whoever asked for plans gets at least one, however short the solve.
             if self._include_plans and answer.plan and not self._sent_plan_version:
                 self._link.send(Frame(Kind.IMPROVED_PLAN, answer.plan))
             self._link.send(Frame(Kind.SOLUTION, answer.pack()))
         self._thread.join()
+
+    def _completed(self, solution: Solution) -> Solution:
+        return replace(solution, baseline=self._comparison.baseline, history=self._history.points)
 
     def _run(self) -> None:
         try:
@@ -97,6 +109,7 @@ class Reporter:
         with self._sending:
             if self._send(Kind.PROGRESS, encode_progress(progress).SerializeToString()):
                 self._unsent, self._progress_sent_at = None, time.monotonic()
+                self._history.add(progress)
 
     def _plans_are_due(self) -> bool:
         if self._finished.is_set() or not (self._snapshot_is_stale and self._solve.plan_version):
@@ -114,7 +127,8 @@ class Reporter:
         snapshot = self._solve.snapshot(TerminationReason.ENGINE_FAILURE, "")
         if snapshot.plan is None:
             return
-        self._send(Kind.SNAPSHOT, self._encoder.answer(snapshot).pack())
+        self._send(Kind.SNAPSHOT, self._encoder.answer(self._completed(snapshot)).pack())
+        self._comparison.start()
         if self._include_plans:
             self._report_improved_plan()
         # Processor time, so that a moment's wait for a core does not silence plans for long.

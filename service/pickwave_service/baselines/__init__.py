@@ -1,0 +1,1 @@
+"""Plans made by simple rules, against which savings are measured."""

@@ -1,0 +1,1 @@
+"""Checks a plan that a caller made against the rules, and lists every one that it breaks."""

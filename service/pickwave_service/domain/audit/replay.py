@@ -1,0 +1,114 @@
+"""Runs a caller's plan through the evaluator at its own times, and checks what it states."""
+
+import math
+from typing import NamedTuple
+
+from pickwave_service.domain.audit.blueprint import Blueprint
+from pickwave_service.domain.draft import Draft
+from pickwave_service.domain.evaluator import Evaluator, RouteFinder, Schedule
+from pickwave_service.domain.itinerary import build_plan
+from pickwave_service.domain.plan import Plan
+from pickwave_service.domain.problem import Picker, Problem
+from pickwave_service.domain.validation.subject import Subject
+from pickwave_service.domain.validation.violation import Reason, Violation, figure
+
+# Stated seconds and metres are rounded, so this much off counts as equal.
+_SLACK = 0.01
+
+
+class Findings(NamedTuple):
+    plan: Plan | None
+    """With every figure computed again. None unless the blueprint is whole."""
+    violations: tuple[Violation, ...]
+    warnings: tuple[str, ...]
+
+
+def replay(problem: Problem, draft: Draft, blueprint: Blueprint, route: RouteFinder) -> Findings:
+    evaluator = _AsStated(problem, route, blueprint)
+    schedule = evaluator.schedule(blueprint.decisions)
+    evaluator.check_figures(schedule)
+    violations = (*blueprint.violations, *blueprint.stop_violations, *evaluator.found)
+    if not blueprint.is_whole:
+        return Findings(None, violations, ())
+    totals = {
+        "time_score_s": (draft.time_score_s, schedule.time_score_s),
+        "total_cost": (draft.total_cost, schedule.total_cost),
+    }
+    warnings = tuple(
+        f"The plan's metrics.{name} says {stated:,.2f}, but it comes to {computed:,.2f}."
+        for name, (stated, computed) in totals.items()
+        if stated is not None and not math.isclose(stated, computed, rel_tol=1e-6, abs_tol=_SLACK)
+    )
+    plan = build_plan(problem, schedule, [batch.draft.id for batch in blueprint.batches])
+    return Findings(plan, violations, warnings)
+
+
+class _AsStated(Evaluator):
+    def __init__(self, problem: Problem, route: RouteFinder, blueprint: Blueprint) -> None:
+        super().__init__(problem, route)
+        self.found: list[Violation] = []
+        self._blueprint = blueprint
+
+    def check_figures(self, schedule: Schedule) -> None:
+        for number, batch in enumerate(self._blueprint.batches):
+            for timed in schedule.tours[number]:
+                subject, tour, _ = batch.tours[timed.picker.warehouse_id]
+                self._compare(subject, "distance_m", tour.distance_m, timed.errand.route.length_m)
+                self._compare(subject, "end_time", tour.end_s, timed.end_s)
+            if self._blueprint.is_whole:
+                subject, draft = batch.subject, batch.draft
+                self._compare(subject, "ready_time", draft.ready_s, schedule.ready_s[number])
+                self._compare(
+                    subject, "delivery_time", draft.delivery_s, schedule.delivery_s[number]
+                )
+        for (subject, trip, *_), run in zip(self._blueprint.trips, schedule.trips, strict=True):
+            self._compare(subject, "delivery_time", trip.delivery_s, run.delivery_s)
+            end_s = run.delivery_s + run.destination.return_s
+            self._compare(subject, "end_time", trip.end_s, end_s)
+
+    def _require(self, holds: bool, fault: str) -> None:
+        """The blueprint lists these already, each with its place in the plan."""
+
+    def _tour_start(self, picker: Picker, batch: int, free_s: float, release_s: float) -> float:
+        subject, tour, _ = self._blueprint.batches[batch].tours[picker.warehouse_id]
+        if free_s > max(picker.available_s, 0.0):
+            busy = "the picker's previous tour ends"
+        else:
+            busy = "the picker is available" if free_s else "the problem's start_time"
+        waits = {busy: free_s}
+        if release_s > 0:
+            waits["all its orders are released"] = release_s
+        return self._start(subject, "start_time", tour.start_s, waits)
+
+    def _loading_start(self, trip: int, back_s: float, ready_s: float) -> float:
+        subject, draft, *_ = self._blueprint.trips[trip]
+        waits = {"the truck is in the yard": back_s, "all its batches are ready": ready_s}
+        return self._start(subject, "loading_start_time", draft.loading_start_s, waits)
+
+    def _start(
+        self, subject: Subject, field: str, stated_s: float | None, waits: dict[str, float]
+    ) -> float:
+        earliest_s = max(waits.values())
+        if stated_s is None or abs(stated_s - earliest_s) <= _SLACK:
+            return earliest_s
+        for event, at_s in waits.items():
+            if stated_s < at_s - _SLACK:
+                fault = f"{field} is {_rounded(at_s - stated_s)} s before {event}."
+                mend = "Make it later, or leave it out."
+                self.found.append(subject.violation(field, Reason.TOO_EARLY, f"{fault} {mend}"))
+        return max(stated_s, 0.0)
+
+    def _compare(self, subject: Subject, field: str, stated: float | None, computed: float) -> None:
+        if stated is None or math.isclose(stated, computed, rel_tol=1e-9, abs_tol=_SLACK):
+            return
+        if field == "distance_m":
+            fault = f"distance_m is {_rounded(stated)}, but its stops measure {_rounded(computed)}."
+        else:
+            side = "earlier" if stated < computed else "later"
+            fault = f"{field} is {_rounded(abs(stated - computed))} s {side} than the rules give."
+        mend = "Correct it, or leave it out."
+        self.found.append(subject.violation(field, Reason.WRONG_FIGURE, f"{fault} {mend}"))
+
+
+def _rounded(value: float) -> str:
+    return figure(round(value, 2))

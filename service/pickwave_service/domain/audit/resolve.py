@@ -1,0 +1,232 @@
+"""Reads the decisions out of a caller's plan, checking all that needs no distance or time."""
+
+from collections import defaultdict
+
+from pickwave_service.domain.audit.blueprint import (
+    Blueprint,
+    StatedBatch,
+    StatedTour,
+    StatedTrip,
+    in_sequence,
+)
+from pickwave_service.domain.audit.stops import stated_stops
+from pickwave_service.domain.decisions import Decisions, Numbers
+from pickwave_service.domain.draft import Draft, DraftBatch, DraftTour, DraftTrip
+from pickwave_service.domain.evaluator import load_of
+from pickwave_service.domain.problem import LOAD_SLACK, Load, Order, Picker
+from pickwave_service.domain.validation.ids import KnownIds, check_ids
+from pickwave_service.domain.validation.subject import Subject
+from pickwave_service.domain.validation.violation import Reason, Verdict, Violation, figure, quote
+
+# After one of these, some order has no delivery time or has two.
+_HOLES = {
+    Reason.MISSING_VALUE,
+    Reason.DUPLICATE_ID,
+    Reason.UNKNOWN_ID,
+    Reason.ORDER_NOT_PLANNED,
+    Reason.ORDER_PLANNED_TWICE,
+    Reason.MISSING_TOUR,
+    Reason.WRONG_PICKER,
+    Reason.BATCH_NOT_LOADED,
+    Reason.BATCH_LOADED_TWICE,
+}
+
+
+def resolve(verdict: Verdict, draft: Draft, field: str) -> Blueprint:
+    """`verdict` has no violations. `field` is where the request holds the plan."""
+    return _Resolver(verdict, field).resolve(draft)
+
+
+class _Resolver:
+    def __init__(self, verdict: Verdict, field: str) -> None:
+        self._problem = problem = verdict.problem
+        self._root = Subject(field, "Plan", [])
+        self._stop_faults: list[Violation] = []
+        self._stop_orders: dict[tuple[int, frozenset[int]], tuple[str, ...]] = {}
+        self._skipped = {skipped.order_id for skipped in verdict.skipped_orders}
+        self._order_at = {order.id: at for at, order in enumerate(problem.orders)}
+        self._picker_at = {picker.id: at for at, picker in enumerate(problem.pickers)}
+        self._truck_at = {truck.id: at for at, truck in enumerate(problem.trucks)}
+        self._site_at = {warehouse.id: at for at, warehouse in enumerate(problem.warehouses)}
+        self._orders = KnownIds("order", self._order_at, "the problem's orders")
+        self._pickers = KnownIds("picker", self._picker_at, "the problem's pickers")
+        self._trucks = KnownIds("truck", self._truck_at, "the problem's trucks")
+        self._warehouses = KnownIds("warehouse", self._site_at, "the problem's warehouses")
+        self._batch_of: dict[int, str] = {}
+
+    def resolve(self, draft: Draft) -> Blueprint:
+        problem, root = self._problem, self._root
+        check_ids(root, "batches", "batch", (batch.id for batch in draft.batches))
+        read = [self._batch(index, batch) for index, batch in enumerate(draft.batches)]
+        batches = [batch for batch in read if batch.orders]
+        for number, order in enumerate(problem.orders):
+            if number not in self._batch_of:
+                fault = f"order {quote(order.id)} is in no batch. Add it to one."
+                root.report("batches", Reason.ORDER_NOT_PLANNED, fault)
+        if problem.max_batches and len(batches) > problem.max_batches:
+            fault = f"it has {len(batches)} batches and max_batches is {problem.max_batches}."
+            root.report("batches", Reason.TOO_MANY_BATCHES, f"{fault} Join some.")
+        rounds = self._trips(draft, batches)
+        return Blueprint(
+            decisions=Decisions(
+                batches=tuple(batch.orders for batch in batches),
+                tours=self._sequences(batches),
+                trips=tuple(tuple(trip.batches for trip in trips) for trips in rounds),
+            ),
+            batches=batches,
+            trips=[trip for trips in rounds for trip in trips],
+            stop_orders=self._stop_orders,
+            violations=tuple(root.found),
+            stop_violations=tuple(self._stop_faults),
+            is_whole=not any(violation.reason in _HOLES for violation in root.found),
+        )
+
+    def _batch(self, index: int, draft: DraftBatch) -> StatedBatch:
+        """Rules 1 and 2."""
+        problem = self._problem
+        subject = self._root.part(f"batches[{index}]", f"Batch {quote(draft.id)}")
+        numbers = self._members(subject, draft)
+        if problem.max_orders and len(numbers) > problem.max_orders:
+            fault = f"it has {len(numbers)} orders and max_orders is {problem.max_orders}."
+            subject.report("order_ids", Reason.BATCH_TOO_LARGE, f"{fault} Move some to another.")
+        self._check_destination(subject, "order_ids", numbers, draft.destination_id)
+        owners: dict[str, dict[int, Order]] = defaultdict(dict)
+        for number in numbers:
+            for line in problem.orders[number].lines:
+                owners[line.warehouse_id][number] = problem.orders[number]
+        tours: dict[str, StatedTour] = {}
+        attempted = set()
+        for at, tour in enumerate(draft.tours):
+            name = f"{subject.name}, tour of picker {quote(tour.picker_id)}"
+            part = subject.part(f"tours[{at}]", name)
+            picker = self._picker(part, tour)
+            site = tour.warehouse_id or (picker.warehouse_id if picker else "")
+            if picker and (site in attempted or site not in owners):
+                cause = "another tour" if site in attempted else "no line"
+                fault = f"the batch has {cause} in warehouse {quote(site)}. Remove this tour."
+                part.report("", Reason.UNNEEDED_TOUR, fault)
+            elif picker:
+                self._check_tour(part, tour, picker, owners[site])
+                tours[site] = StatedTour(part, tour, self._picker_at[picker.id])
+            attempted.add(site)
+        # A tour whose warehouse is unknown has its own violation, and may be the missing one.
+        if attempted <= self._site_at.keys():
+            for site in (site for site in owners if site not in attempted):
+                fault = f"it has lines in warehouse {quote(site)} and no tour there. Add one."
+                subject.report("tours", Reason.MISSING_TOUR, fault)
+        return StatedBatch(subject, draft, numbers, tours)
+
+    def _members(self, subject: Subject, draft: DraftBatch) -> Numbers:
+        if not draft.order_ids:
+            subject.report("order_ids", Reason.MISSING_VALUE, "it has no orders. Remove it.")
+        numbers: dict[int, None] = {}
+        for at, order_id in enumerate(draft.order_ids):
+            field = f"order_ids[{at}]"
+            if order_id in self._skipped:
+                fault = f"order {quote(order_id)} is faulty and skipped. Mend it, or take it out."
+                subject.report(field, Reason.UNKNOWN_ID, fault)
+            elif self._orders.check(subject, field, order_id):
+                number = self._order_at[order_id]
+                if number in self._batch_of:
+                    other = quote(self._batch_of[number])
+                    fault = f"order {quote(order_id)} is already in batch {other}. List it once."
+                    subject.report(field, Reason.ORDER_PLANNED_TWICE, fault)
+                self._batch_of.setdefault(number, draft.id)
+                numbers[number] = None
+        return tuple(numbers)
+
+    def _check_destination(self, subject: Subject, field: str, orders: Numbers, said: str) -> None:
+        problem = self._problem
+        lanes = list(dict.fromkeys(problem.destination_id_of(problem.orders[n]) for n in orders))
+        if len(lanes) > 1:
+            fault = f"it has orders for {' and '.join(map(quote, lanes[:2]))}. Split it."
+            subject.report(field, Reason.MIXED_DESTINATIONS, fault)
+        elif said and lanes and said != lanes[0]:
+            fault = f"it goes to {quote(said)}, but its orders are for {quote(lanes[0])}."
+            subject.report("destination_id", Reason.MIXED_DESTINATIONS, f"{fault} Correct it.")
+
+    def _picker(self, subject: Subject, tour: DraftTour) -> Picker | None:
+        site = tour.warehouse_id
+        placed = not site or self._warehouses.check(subject, "warehouse_id", site)
+        if not (self._pickers.check(subject, "picker_id", tour.picker_id) and placed):
+            return None
+        picker = self._problem.pickers[self._picker_at[tour.picker_id]]
+        if site and site != picker.warehouse_id:
+            fault = f"the picker works in {quote(picker.warehouse_id)}, not in {quote(site)}."
+            subject.report("picker_id", Reason.WRONG_PICKER, f"{fault} Choose another.")
+            return None
+        return picker
+
+    def _check_tour(
+        self, subject: Subject, tour: DraftTour, picker: Picker, orders: dict[int, Order]
+    ) -> None:
+        site = picker.warehouse_id
+        lines = [
+            (order.id, line)
+            for order in orders.values()
+            for line in order.lines
+            if line.warehouse_id == site
+        ]
+        load = load_of(list(orders.values()), [line for _, line in lines])
+        for dimension, held, most in zip(Load._fields, load, picker.capacity, strict=True):
+            if held > most + LOAD_SLACK:
+                fault = (
+                    f"{dimension} is {figure(held)} and the picker's capacity is {figure(most)}. "
+                    "Move an order to another batch, or choose another picker."
+                )
+                subject.report("", Reason.OVER_CAPACITY, fault)
+        route = stated_stops(Subject(subject.path, subject.name, self._stop_faults), tour, lines)
+        if route:
+            self._stop_orders[self._site_at[site], frozenset(orders)] = route
+
+    def _sequences(self, batches: list[StatedBatch]) -> tuple[Numbers, ...]:
+        shifts: list[list[tuple[float | None, float | None, int]]]
+        shifts = [[] for _ in self._problem.pickers]
+        for number, batch in enumerate(batches):
+            for tour in batch.tours.values():
+                shifts[tour.picker].append((tour.draft.start_s, tour.draft.end_s, number))
+        return tuple(tuple(in_sequence(shift)) for shift in shifts)
+
+    def _trips(self, draft: Draft, batches: list[StatedBatch]) -> list[list[StatedTrip]]:
+        """Rule 5."""
+        known = KnownIds("batch", (batch.id for batch in draft.batches), "the plan's batches")
+        number_of = {batch.draft.id: number for number, batch in enumerate(batches)}
+        loaded: set[str] = set()
+        rounds: list[list[StatedTrip]] = [[] for _ in self._problem.trucks]
+        for index, trip in enumerate(draft.trips):
+            name = f"Trip {index + 1}, of truck {quote(trip.truck_id)}"
+            subject = self._root.part(f"trips[{index}]", name)
+            named = self._cargo(subject, trip, known, loaded)
+            cargo = tuple(number_of[batch_id] for batch_id in named if batch_id in number_of)
+            firsts = tuple(batches[number].orders[0] for number in cargo)
+            self._check_destination(subject, "batch_ids", firsts, trip.destination_id)
+            if self._trucks.check(subject, "truck_id", trip.truck_id) and cargo:
+                truck = self._truck_at[trip.truck_id]
+                if len(cargo) > (most := self._problem.trucks[truck].capacity_batches):
+                    fault = f"it has {len(cargo)} batches and the truck takes {most}. Split it."
+                    subject.report("batch_ids", Reason.OVER_CAPACITY, fault)
+                rounds[truck].append(StatedTrip(subject, trip, truck, cargo))
+        for batch in batches if self._problem.trucks else ():
+            if batch.draft.id not in loaded:
+                batch.subject.report(
+                    "", Reason.BATCH_NOT_LOADED, "it is on no trip. Add it to one."
+                )
+        return [
+            in_sequence((trip.draft.loading_start_s, trip.draft.end_s, trip) for trip in trips)
+            for trips in rounds
+        ]
+
+    def _cargo(
+        self, subject: Subject, trip: DraftTrip, known: KnownIds, loaded: set[str]
+    ) -> list[str]:
+        if not trip.batch_ids:
+            subject.report("batch_ids", Reason.MISSING_VALUE, "it has no batches. Remove it.")
+        cargo: dict[str, None] = {}
+        for at, batch_id in enumerate(trip.batch_ids):
+            if known.check(subject, f"batch_ids[{at}]", batch_id):
+                if batch_id in loaded:
+                    fault = f"batch {quote(batch_id)} is already loaded. List it once."
+                    subject.report(f"batch_ids[{at}]", Reason.BATCH_LOADED_TWICE, fault)
+                loaded.add(batch_id)
+                cargo[batch_id] = None
+        return list(cargo)

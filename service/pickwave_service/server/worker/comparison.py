@@ -1,0 +1,39 @@
+"""Works out a solve's baseline on the side, so that neither the first plan nor the answer waits."""
+
+import threading
+import time
+
+import structlog
+
+from pickwave_service.baselines.first_come import first_come_baseline
+from pickwave_service.domain.problem import Problem
+from pickwave_service.domain.solution import Baseline
+
+# Of the second that a solve may overrun.
+_LONGEST_WAIT_S = 0.25
+
+
+class Comparison:
+    def __init__(self, problem: Problem, ends_at: float) -> None:
+        self.baseline: Baseline | None = None
+        self._problem, self._ends_at = problem, ends_at
+        self._thread = threading.Thread(target=self._run, name="baseline", daemon=True)
+        self._starting = threading.Lock()
+
+    def start(self) -> None:
+        """Does nothing the second time."""
+        with self._starting:
+            if self._thread.ident is None:
+                self._thread.start()
+
+    def wait(self, *, is_stopped: bool) -> None:
+        """Gives up shortly after the time limit, or shortly from now after a stop."""
+        self.start()
+        left_s = self._ends_at - time.monotonic()
+        self._thread.join(max((min(left_s, 0.5) if is_stopped else left_s) + _LONGEST_WAIT_S, 0.05))
+
+    def _run(self) -> None:
+        try:
+            self.baseline = first_come_baseline(self._problem)
+        except Exception:  # A plan without savings is still a plan.
+            structlog.get_logger().exception("baseline failed")

@@ -1,0 +1,40 @@
+"""Checks and scores a caller's plan, from the request's bytes to the frame that ends the job."""
+
+from pickwave.v1.planner_service_pb2 import EvaluateRequest, EvaluateResponse, ValidateRequest
+from pickwave_service.baselines.first_come import first_come_baseline
+from pickwave_service.domain.audit.resolve import resolve
+from pickwave_service.domain.validation.subject import Subject
+from pickwave_service.domain.validation.violation import Reason, Violation
+from pickwave_service.server import refusals
+from pickwave_service.server.codec.decode_plan import decode_plan
+from pickwave_service.server.codec.encode_plan import encode_baseline, encode_plan
+from pickwave_service.server.codec.encode_violations import encode_violation
+from pickwave_service.server.codec.times import read_epoch_ns
+from pickwave_service.server.frames import Frame, Job, Kind
+from pickwave_service.server.intake import check_request
+from pickwave_service.solver.stated_plans import evaluate
+
+_NO_PLAN = Violation("plan", "The request has no plan. Set its plan field.", Reason.MISSING_VALUE)
+
+
+def run_evaluation(job: Job) -> Frame:
+    request = EvaluateRequest.FromString(job.request)
+    checked = ValidateRequest(problem=request.problem if request.HasField("problem") else None)
+    checked.options.skip_invalid_orders = request.skip_invalid_orders
+    # A problem without a start of its own began when the plan says, not now.
+    planned_ns = read_epoch_ns(request.plan.start_time) or job.received_ns
+    verdict, _ = check_request(checked, planned_ns)
+    if faults := verdict.violations + (() if request.HasField("plan") else (_NO_PLAN,)):
+        return Frame(Kind.REFUSED, refusals.invalid_request(faults).SerializeToString())
+
+    problem, root = verdict.problem, Subject("plan", "Plan", [])
+    draft = decode_plan(request.plan, problem.start_ns, root)
+    findings = evaluate(problem, draft, resolve(verdict, draft, "plan"))
+    response = EvaluateResponse(
+        violations=map(encode_violation, (*root.found, *findings.violations)),
+        warnings=(*verdict.warnings, *findings.warnings),
+    )
+    if findings.plan:
+        response.plan.CopyFrom(encode_plan(findings.plan, problem.start_ns, verdict.skipped_orders))
+        response.baseline.CopyFrom(encode_baseline(first_come_baseline(problem), problem.start_ns))
+    return Frame(Kind.EVALUATION, response.SerializeToString())

@@ -1,0 +1,35 @@
+"""A bounded record of how a solve's plan and bounds improved."""
+
+from pickwave_service.domain.solution import Progress
+
+MOST_POINTS = 120
+
+
+class History:
+    """Keeps each phase's first and last point, and thins the others where they are densest."""
+
+    def __init__(self) -> None:
+        self.points: tuple[Progress, ...] = ()
+        """Replaced whole, so that any thread may read it."""
+
+    def add(self, progress: Progress) -> None:
+        if progress.objective.value is None:
+            return
+        points = list(self.points)
+        # Of a run of equal points, the first and the latest say it all.
+        if len(points) > 1 and all(_alike(point, progress) for point in points[-2:]):
+            points.pop()
+        points.append(progress)
+        if len(points) > MOST_POINTS:
+            inner = [i for i in range(1, MOST_POINTS) if points[i - 1].phase is points[i + 1].phase]
+            del points[min(inner, key=lambda i: _spread(points[i - 1], points[i + 1]))]
+        self.points = tuple(points)
+
+
+def _alike(one: Progress, other: Progress) -> bool:
+    return (one.phase, one.objective) == (other.phase, other.objective)
+
+
+def _spread(before: Progress, after: Progress) -> float:
+    """Early points count as further apart, because most happens early."""
+    return float(after.elapsed_s**0.5 - before.elapsed_s**0.5)

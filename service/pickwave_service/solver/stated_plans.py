@@ -1,0 +1,47 @@
+"""A caller's plan, scored as it stands or taken as the start of a solve."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from functools import cache
+
+from pickwave_service.domain.audit.blueprint import Blueprint
+from pickwave_service.domain.audit.replay import Findings, replay
+from pickwave_service.domain.decisions import Decisions
+from pickwave_service.domain.draft import Draft
+from pickwave_service.domain.evaluator import Route, RouteFinder
+from pickwave_service.domain.problem import Problem
+from pickwave_service.routing.fixed_routes import FixedRoutes
+from pickwave_service.routing.router import Router
+
+
+def evaluate(problem: Problem, draft: Draft, blueprint: Blueprint) -> Findings:
+    """Tours follow their own stops. One without gets the route that a solve would give it."""
+    fixed, router = FixedRoutes(problem), cache(lambda: Router(problem))
+
+    def route(site: int, orders: Sequence[int]) -> Route:
+        stops = blueprint.stop_orders.get((site, frozenset(orders)))
+        return fixed.route(site, stops) if stops else router().route(site, orders)
+
+    return replay(problem, draft, blueprint, route)
+
+
+def initial_decisions(blueprint: Blueprint) -> Decisions:
+    batches = tuple(tuple(sorted(batch)) for batch in blueprint.decisions.batches)
+    return replace(blueprint.decisions, batches=batches)
+
+
+def keeping_shorter_routes(
+    problem: Problem, blueprint: Blueprint, find: RouteFinder
+) -> RouteFinder:
+    """Long tours are routed by a heuristic, which the caller's own order of stops may beat."""
+    fixed = FixedRoutes(problem)
+
+    def route(site: int, orders: Sequence[int]) -> Route:
+        found = find(site, orders)
+        stops = tuple(dict.fromkeys(blueprint.stop_orders.get((site, frozenset(orders)), ())))
+        if not stops or stops == found.location_ids:
+            return found
+        stated = fixed.route(site, stops)
+        return stated if stated.length_m < found.length_m * (1 - 1e-12) else found
+
+    return route
