@@ -38,8 +38,8 @@ def test_the_route_snakes_through_the_aisles_that_have_picks():
 
 
 def test_with_two_blocks_the_route_starts_at_the_far_one():
-    problem = site([(0, 5), (0, 15), (4, 12), (4, 18), (6, 3), (6, 7), (2, 5)], rows=(0, 10, 20))
-    assert stops(problem) == ["0,5", "0,15", "4,18", "4,12", "6,7", "6,3", "2,5"]
+    problem = site([(0, 5), (0, 15), (6, 12), (6, 18), (6, 3), (6, 7), (2, 5)], rows=(0, 10, 20))
+    assert stops(problem) == ["0,5", "0,15", "6,18", "6,12", "6,7", "6,3", "2,5"]
 
 
 def test_batches_are_filled_in_order_of_release_then_of_listing():

@@ -70,6 +70,8 @@ class Reporter:
                 self._link.send(Frame(Kind.PROGRESS, encode_progress(progress).SerializeToString()))
                 self._history.add(progress)
             if solution.plan is not None:
+                # Converted first, so that the wait takes only time that is really left.
+                self._encoder.plan(solution.plan)
                 self._comparison.wait(is_stopped=solution.reason is TerminationReason.CANCELLED)
             answer = self._encoder.answer(self._completed(solution))
             # Whoever asked for plans gets at least one, however short the solve.
