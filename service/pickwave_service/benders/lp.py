@@ -62,6 +62,13 @@ def require_solver(solver: Solver) -> None:
         raise SolverUnavailableError(message) from error
 
 
+def new_model(solver: Solver) -> mip.Model:
+    """An empty model that minimises, quietly and on one thread."""
+    model = mip.Model(sense=mip.MINIMIZE, solver_name=_NAMES[solver])
+    model.verbose, model.threads = 0, 1
+    return model
+
+
 class LinearProgram:
     """Minimises, over rows of the form `entries >= least`."""
 
@@ -144,8 +151,7 @@ class LinearProgram:
         return status is mip.OptimizationStatus.OPTIMAL
 
     def _start_afresh(self) -> None:
-        self._model = mip.Model(sense=mip.MINIMIZE, solver_name=_NAMES[self._solver])
-        self._model.verbose, self._model.threads = 0, 1
+        self._model = new_model(self._solver)
         self._solving_s = 0.0
         self._variables: list[mip.Var] = []
         self._rows: list[mip.Constr] = []

@@ -7,6 +7,7 @@ from itertools import chain
 from pickwave_service.domain.options import Options
 from pickwave_service.domain.problem import Problem
 from pickwave_service.domain.validation.batch_count import check_batch_count
+from pickwave_service.domain.validation.model_size import check_model_size
 from pickwave_service.domain.validation.options import check_options
 from pickwave_service.domain.validation.orders import check_orders
 from pickwave_service.domain.validation.site import Site, check_site
@@ -34,7 +35,7 @@ def validate(problem: Problem, options: Options) -> Verdict:
     check_batch_count(root, sound, site)
     return Verdict(
         problem=sound,
-        violations=(*root.found, *check_options(options)),
+        violations=(*root.found, *check_options(options), *check_model_size(sound, options)),
         skipped_orders=skipped,
         warnings=tuple(_warn_of_unreachable(site, set(distinct_faults))),
     )

@@ -23,6 +23,7 @@ class Reason(Enum):
     NO_PICKER = auto()
     ORDER_TOO_LARGE = auto()
     TOO_FEW_BATCHES = auto()
+    MODEL_TOO_LARGE = auto()
     LIMIT_EXCEEDED = auto()
 
     # Of a caller's plan.
