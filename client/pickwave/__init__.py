@@ -23,6 +23,8 @@ from pickwave._errors import (
     SolverUnavailableError,
 )
 from pickwave._files import read_problem, read_solution, write_problem, write_solution
+from pickwave._import import import_orders, import_orders_async
+from pickwave._importing.result import ImportResult
 from pickwave._stream import SolveStream
 from pickwave.v1.objective_pb2 import Objective, Reference, Satisfaction
 from pickwave.v1.options_pb2 import CutKind, Goal, Method, SolveOptions, Solver
@@ -84,6 +86,7 @@ __all__ = [
     "EvaluateResponse",
     "Goal",
     "GraphLayout",
+    "ImportResult",
     "InfeasibleError",
     "InvalidInputError",
     "Location",
@@ -130,6 +133,8 @@ __all__ = [
     "WarehouseMetrics",
     "evaluate",
     "evaluate_async",
+    "import_orders",
+    "import_orders_async",
     "read_problem",
     "read_solution",
     "solve",

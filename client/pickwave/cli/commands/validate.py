@@ -17,7 +17,7 @@ def validate(
     skip_invalid_orders: flags.SkipInvalidOrders = False,
 ) -> None:
     """Check a problem without solving it, and list every fault."""
-    with errors_as_exit_status():
+    with errors_as_exit_status(), source.rows_in_errors():
         problem = source.load()
         with connection.client() as client:
             report = client.validate(problem, skip_invalid_orders=skip_invalid_orders)

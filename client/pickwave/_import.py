@@ -1,0 +1,48 @@
+"""Problems from exports of order lines. The readers load on first use."""
+
+import asyncio
+from datetime import datetime
+
+from pickwave._importing.result import ImportResult
+from pickwave._importing.text import Source
+
+
+def import_orders(
+    source: Source,
+    /,
+    *,
+    site: Source,
+    start_time: datetime | str | None = None,
+    skip_invalid_orders: bool = False,
+) -> ImportResult:
+    """Make a problem of an export in CSV, TSV or XLSX and a site file, each a path or an open file.
+
+    Args:
+        start_time: Replaces the site file's. Without a zone, it is in the site's.
+        skip_invalid_orders: Warn of a faulty location, quantity or the like, and leave it in its
+            order, for a solve with the same option to skip.
+
+    Raises:
+        InvalidInputError: With every fault, each naming its row and column or its setting.
+    """
+    from pickwave._importing.importer import run_import
+
+    return run_import(source, site, start_time, skip_invalid_orders)
+
+
+async def import_orders_async(
+    source: Source,
+    /,
+    *,
+    site: Source,
+    start_time: datetime | str | None = None,
+    skip_invalid_orders: bool = False,
+) -> ImportResult:
+    """`import_orders`, in a thread."""
+    return await asyncio.to_thread(
+        import_orders,
+        source,
+        site=site,
+        start_time=start_time,
+        skip_invalid_orders=skip_invalid_orders,
+    )

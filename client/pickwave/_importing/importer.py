@@ -1,0 +1,84 @@
+"""Imports an export of order lines."""
+
+from datetime import datetime
+
+from pickwave._importing.findings import Findings
+from pickwave._importing.floor import Floor
+from pickwave._importing.orders import add_orders
+from pickwave._importing.placing import place_lines
+from pickwave._importing.result import ImportResult
+from pickwave._importing.selection import select_rows
+from pickwave._importing.site.site import Site, read_site
+from pickwave._importing.tables.headers import list_headers
+from pickwave._importing.tables.numbers import Numbers
+from pickwave._importing.tables.reading import TableKind, read_table
+from pickwave._importing.tables.table import Table
+from pickwave._importing.tables.vocabulary import EXPORT_ROLES
+from pickwave._importing.text import Source
+from pickwave.v1.problem_pb2 import Problem
+
+EXPORT = TableKind(EXPORT_ROLES, needs=(("order",), ("location",)))
+_LOADS = {"weight": "weight_kg", "volume": "volume_m3"}
+
+
+def run_import(
+    source: Source, site_file: Source, start_time: datetime | str | None, skip_invalid_orders: bool
+) -> ImportResult:
+    findings = Findings(skip_invalid_orders)
+    site = read_site(site_file, start_time, findings)
+    floors = [Floor(settings, site.length_unit, findings) for settings in site.warehouses]
+    table = read_table(source, EXPORT, site.export.form, findings)
+    problem = Problem()
+    problem.CopyFrom(site.resources)
+    _settle_columns(table, site)
+    select_rows(table, site.export)
+    if not problem.destinations and table.has("destination"):
+        for name in dict.fromkeys(filter(None, table.cells("destination"))):
+            problem.destinations.add(id=name)
+
+    numbers = Numbers(table)
+    rows = add_orders(problem, table, numbers, site, place_lines(table, numbers, site, floors))
+    findings.raise_faults()
+    problem.warehouses.extend(floor.warehouse() for floor in floors)
+    table.warn_of_guessed_encoding()
+    _warn_of_gaps(table, problem)
+    return ImportResult(problem, tuple(findings.warnings), table.name, rows)
+
+
+def _settle_columns(table: Table, site: Site) -> None:
+    """A column that the site has no use for is neither read nor in doubt."""
+    unused = []
+    if all(each.grid or each.layout_file for each in site.warehouses):
+        unused += ["x", "y", "coordinates"]
+    if not site.resources.destinations and "destination" not in table.form.columns:
+        if table.match.has("destination"):
+            table.findings.warn(
+                f"{table.name} names destinations and the site file has none, so a batch may mix "
+                "them; add [[destinations]], or set columns.destination to the column or to false"
+            )
+        unused.append("destination")
+    for role in unused:
+        table.match.columns.pop(role, None)
+        table.match.rivals.pop(role, None)
+    several = len(site.resources.destinations) > 1
+    table.settle_columns(("order", "location", *(["destination"] if several else [])))
+
+
+def _warn_of_gaps(table: Table, problem: Problem) -> None:
+    """A header that is not recognised must not change the plan unnoticed."""
+    if not table.rows:
+        table.findings.warn(f"{table.name} has no order lines")
+        return
+    effects = {"quantity": "each line counts as one unit"}
+    for role, limit in _LOADS.items():
+        limits = (field.name for each in problem.pickers for field, _ in each.capacity.ListFields())
+        if limit in limits and not table.has(f"unit_{role}"):
+            effects[role] = f"capacity.{limit} has no effect"
+    used = {index for indices in table.match.columns.values() for index in indices}
+    unread = list_headers([name for index, name in enumerate(table.header) if index not in used])
+    for role, effect in effects.items():
+        if not table.has(role) and role not in table.form.columns:
+            mend = f"if it is one of {unread}, name it with" if unread else "confirm with false in"
+            table.findings.warn(
+                f"{table.name} has no {role} column, so {effect}; {mend} columns.{role}"
+            )

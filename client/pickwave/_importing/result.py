@@ -1,0 +1,50 @@
+"""An imported problem, which remembers the rows that it came from."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+
+from pickwave._importing.findings import name_rows
+from pickwave.v1.problem_pb2 import Problem
+from pickwave.v1.violation_pb2 import Violation
+
+_ORDER = re.compile(r"problem\.orders\[(\d+)\](?:\.lines\[(\d+)\])?")
+_LOCATION = re.compile(r"problem\.warehouses\[(\d+)\]\.locations\[(\d+)\]")
+
+
+@dataclass(frozen=True)
+class ImportResult:
+    """What `import_orders` gives."""
+
+    problem: Problem = field(repr=False)
+    warnings: tuple[str, ...]
+    """Each row that is left out, and each guess that may be wrong."""
+    _source: str = field(repr=False)
+    _rows: Sequence[Sequence[int]] = field(repr=False)
+
+    def rows_of(self, violation: Violation, /) -> list[int]:
+        """The export's rows that a violation of the unchanged `problem` is about, if any."""
+        try:
+            if at := _ORDER.match(violation.field):
+                rows = self._rows[int(at[1])]
+                return [rows[int(at[2])]] if at[2] else list(rows)
+            if at := _LOCATION.match(violation.field):
+                warehouse = self.problem.warehouses[int(at[1])]
+                place = (warehouse.id, warehouse.locations[int(at[2])].id)
+                return sorted(
+                    row
+                    for order, rows in zip(self.problem.orders, self._rows, strict=False)
+                    for line, row in zip(order.lines, rows, strict=False)
+                    if (line.warehouse_id, line.location_id) == place
+                )
+        except IndexError:
+            pass
+        return []
+
+
+def with_rows(violation: Violation, result: ImportResult) -> Violation:
+    """The violation, with the export's rows in place of its path where it has any."""
+    if not (rows := result.rows_of(violation)):
+        return violation
+    place = f"{result._source}, {name_rows(rows)}"
+    return Violation(field=place, description=violation.description, reason=violation.reason)

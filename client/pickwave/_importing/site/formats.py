@@ -1,0 +1,70 @@
+"""Reads what the site file says about the export and about locations files."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from datetime import date, time
+
+from pickwave._importing.site.section import Section, boolean, expected, list_of, one_of, text
+from pickwave._importing.tables.format import TableFormat
+from pickwave._importing.tables.moments import DATE_ORDERS
+from pickwave._importing.tables.vocabulary import EXPORT_ROLES
+from pickwave._importing.units import CUBIC_METRES, KILOGRAMS
+
+
+@dataclass(frozen=True)
+class ExportSettings:
+    form: TableFormat
+    weight_unit: str
+    volume_unit: str
+    fill_down: bool
+    keep_rows: dict[str, list[str]]
+    """By header, the values that a row must have."""
+    drop_rows: dict[str, list[str]]
+
+
+def read_export_settings(root: Section) -> ExportSettings:
+    export = root.section("export")
+    form = read_table_format(export, root.section("columns"), EXPORT_ROLES)
+    return ExportSettings(
+        form=replace(form, date_order=export.get("date_order", one_of(DATE_ORDERS))),
+        weight_unit=export.get("weight_unit", one_of(KILOGRAMS)) or "kg",
+        volume_unit=export.get("volume_unit", one_of(CUBIC_METRES)) or "m3",
+        fill_down=export.get("fill_down", boolean) or False,
+        keep_rows=_read_filter(export.section("keep_rows")),
+        drop_rows=_read_filter(export.section("drop_rows")),
+    )
+
+
+def read_table_format(section: Section, columns: Section, roles: Sequence[str]) -> TableFormat:
+    return TableFormat(
+        section=section.path,
+        columns_section=columns.path,
+        columns={
+            role: headers for role in roles if (headers := columns.get(role, _headers)) is not None
+        },
+        encoding=section.get("encoding", _encoding),
+        sheet=section.get("sheet", text),
+        decimal_mark=section.get("decimal_mark", one_of((".", ","))),
+    )
+
+
+def _read_filter(section: Section) -> dict[str, list[str]]:
+    return {header: section.get(header, list_of(_cell)) or [] for header in section.values}
+
+
+def _cell(value: object) -> str:
+    if isinstance(value, date | time):
+        return str(value)
+    return "" if value == "" else text(value)
+
+
+def _headers(value: object) -> tuple[str, ...]:
+    return () if value is False else tuple(list_of(text)(value))
+
+
+def _encoding(value: object) -> str:
+    try:
+        "a".encode(name := text(value)).decode(name)
+    except (LookupError, ValueError):
+        raise expected('the name of an encoding, such as "cp1252" or "shift_jis"', value) from None
+    return name

@@ -1,0 +1,154 @@
+"""The site file as a whole."""
+
+import re
+import tomllib
+from dataclasses import dataclass, replace
+from datetime import UTC, date, datetime, time
+from functools import partial
+from itertools import chain
+from os import PathLike
+from pathlib import Path
+from zoneinfo import ZoneInfo, available_timezones
+
+from google.protobuf.timestamp_pb2 import Timestamp
+
+from pickwave._errors import invalid_input
+from pickwave._importing.findings import BadValueError, Findings
+from pickwave._importing.site.formats import ExportSettings, read_export_settings
+from pickwave._importing.site.resources import read_resources, report_repeats
+from pickwave._importing.site.section import Section, expected, number, one_of, text, whole_number
+from pickwave._importing.site.warehouses import WarehouseSettings, read_warehouse
+from pickwave._importing.tables.moments import Moments
+from pickwave._importing.text import Document, Source, decode_text, read_document
+from pickwave._importing.units import METRES
+from pickwave._json.faults import quote, suggest
+from pickwave.v1.problem_pb2 import Problem
+
+FORMAT_VERSION = 1
+_LARGEST_FILE_MB = 1
+_SYNTAX_HINTS = (
+    (r"[“”‘’„]", 'use straight quotation marks, as in "text"'),  # noqa: RUF001
+    (r"=\s*-?\d+,\d", "write decimals with a point, as in 1.5"),
+    (r'"[^"]*\\', "write a path with / in place of \\"),
+    (r"=\s*(True|False|TRUE|FALSE)\b", "write true and false in lower case"),
+    (r"=\s*([^\s\"'\[{\d]|0\d|\d[\d.]*\s*[-:/a-zA-Z])", "put text, times and units in quotes"),
+)
+
+
+@dataclass(frozen=True)
+class Site:
+    name: str
+    zone: ZoneInfo | None
+    start: datetime | None
+    length_unit: str
+    export: ExportSettings
+    priorities: dict[str, float]
+    """By the export's word for it, in lower case."""
+    warehouses: tuple[WarehouseSettings, ...]
+    resources: Problem
+    """All of the problem but its warehouses and its orders."""
+
+
+def read_site(source: Source, start_time: datetime | str | None, findings: Findings) -> Site:
+    document = read_document(source, limit_mb=_LARGEST_FILE_MB)
+    root = Section(_parse(document, findings), document.name, findings)
+    version = root.get("format_version", whole_number()) or FORMAT_VERSION
+    if version > FORMAT_VERSION:
+        fault = f"its format_version is {version} and this Pickwave reads {FORMAT_VERSION}; upgrade"
+        raise document.fault("UNSUPPORTED_VERSION", fault)
+    # A faulty zone is reported once, and not again for each time.
+    zone = root.get("time_zone", _zone) or (ZoneInfo("UTC") if "time_zone" in root.values else None)
+    unit = root.get("length_unit", one_of(METRES)) or "m"
+    export = read_export_settings(root)
+    moment = partial(_moment, zone, export.form.date_order)
+    start = root.get("start_time", partial(moment, None))
+    if start_time is not None:
+        try:
+            start = moment(None, start_time)
+        except BadValueError as error:
+            raise invalid_input(error.reason, error.text, field="start_time") from None
+
+    folder = Path(source).parent if isinstance(source, str | PathLike) else Path()
+    warehouses = [read_warehouse(each, unit, folder) for each in root.sections("warehouses")]
+    if root.values.get("warehouses", []) == []:
+        root.report("warehouses", "there are none; add a [[warehouses]] section", "MISSING_VALUE")
+    warehouse_ids = [warehouse.id for warehouse in warehouses]
+    report_repeats(root, "warehouses", warehouse_ids)
+    resources = read_resources(root, warehouse_ids, lambda value: _timestamp(moment(start, value)))
+    resources.time_zone = zone.key if zone else ""
+    if start:
+        resources.start_time.FromDatetime(start)
+    words = root.section("priorities")
+    priorities = {word.casefold(): words.get(word, number()) or 0.0 for word in words.values}
+    root.report_unknown_keys()
+    findings.raise_faults()
+
+    destination_ids = (destination.id for destination in resources.destinations)
+    known = chain(warehouse_ids, destination_ids, words.values, *export.form.columns.values())
+    export = replace(export, form=replace(export.form, known_words=tuple(known)))
+    return Site(document.name, zone, start, unit, export, priorities, tuple(warehouses), resources)
+
+
+def named_files(path: Path) -> list[Path]:
+    """The locations and layout files that a site file names."""
+    if not path.is_file():
+        return []  # A pipe can be read only once.
+    document = read_document(path, limit_mb=_LARGEST_FILE_MB)
+    root = Section(_parse(document, Findings()), document.name, Findings())
+    warehouses = root.sections("warehouses")
+    names = (
+        each.get(key, text) for each in warehouses for key in ("locations_file", "layout_file")
+    )
+    return [path.parent / name for name in names if name]
+
+
+def _parse(document: Document, findings: Findings) -> dict[str, object]:
+    content, guessed_encoding = decode_text(document)
+    if guessed_encoding:
+        findings.warn(f"{document.name} is read as {guessed_encoding}; save it as UTF-8")
+    try:
+        # Text pasted from a web page is often indented with no-break spaces.
+        return tomllib.loads(re.sub(r"(?m)^[^\"'\n]+", _with_plain_spaces, content))
+    except (RecursionError, ValueError) as error:
+        cause = str(error) if isinstance(error, tomllib.TOMLDecodeError) else "a value is too large"
+    if at := re.search(r"at line (\d+)", cause):
+        line = content.split("\n")[int(at[1]) - 1].strip()[:200]
+        hints = (f"; {hint}" for sign, hint in _SYNTAX_HINTS if re.search(sign, line))
+        cause += f" in {quote(line)}{next(hints, '')}"
+    raise document.fault("INVALID_TOML", f"it is not valid TOML: {cause[0].lower()}{cause[1:]}")
+
+
+def _with_plain_spaces(match: re.Match[str]) -> str:
+    return match[0].replace("\xa0", " ")
+
+
+def _zone(value: object) -> ZoneInfo:
+    name = text(value)
+    try:
+        return ZoneInfo(name)
+    except (KeyError, ValueError, OSError):
+        names = sorted(available_timezones())
+    if same := [known for known in names if known.casefold() == name.casefold()]:
+        return ZoneInfo(same[0])
+    hint = suggest(name, names)
+    if not hint.endswith("?"):
+        hint = 'use an IANA name, such as "Europe/Paris" or "America/Chicago"'
+    raise BadValueError(f"there is no time zone {quote(name)}; {hint}")
+
+
+def _timestamp(moment: datetime) -> Timestamp:
+    timestamp = Timestamp()
+    timestamp.FromDatetime(moment)
+    return timestamp
+
+
+def _moment(
+    zone: ZoneInfo | None, date_order: str | None, start: datetime | None, value: object
+) -> datetime:
+    if isinstance(value, date | time):
+        value = value.isoformat()
+    if not isinstance(value, str):
+        raise expected('a time, such as "06:00" or "2026-03-16 06:00"', value)
+    if value.strip().casefold() == "now":
+        return datetime.now(UTC).replace(microsecond=0)
+    return Moments([value], zone=zone, start=start, date_order=date_order).read(value)

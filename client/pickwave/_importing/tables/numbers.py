@@ -1,0 +1,91 @@
+"""Reads numbers, whose decimal mark the table as a whole must settle."""
+
+import math
+import re
+from collections.abc import Callable, Iterable
+from functools import partial
+
+from pickwave._importing.findings import BadValueError
+from pickwave._importing.tables.cells import NumberCell
+from pickwave._importing.tables.headers import header_remark, header_unit
+from pickwave._importing.tables.table import Table
+from pickwave._importing.tables.vocabulary import UNITS
+from pickwave._json.faults import quote
+
+_ROLES = ("quantity", "priority", *UNITS)
+_SPACES = " '\u2019\xa0\u202f\u2009"
+
+
+def _form(mark: str, group: str) -> re.Pattern[str]:
+    whole = rf"\d+|[1-9]\d{{0,2}}(?:[{group}{_SPACES}]\d{{2,3}})*[{group}{_SPACES}]\d{{3}}"
+    return re.compile(rf"[-+]?(?:(?:{whole})(?:[{mark}]\d*)?|[{mark}]\d+)(?:[eE][-+]?\d+)?")
+
+
+_FORMS = {".": _form(".", ","), ",": _form(",", ".")}
+
+
+class Numbers:
+    def __init__(self, table: Table) -> None:
+        self._table = table
+        self._marks = {
+            role: _marks_shown(table.cells(role))
+            for role in _ROLES
+            if table.has(role) and role != "coordinates"
+        }
+
+    def reader(self, role: str) -> Callable[[str], float]:
+        if mark := self._table.form.decimal_mark:
+            return partial(self._read, {mark}, is_set=True)
+        marks = self._marks.get(role) or set().union(*self._marks.values())
+        return partial(self._read, marks, is_set=False)
+
+    def unit_factor(self, role: str, default_unit: str) -> float:
+        """A unit in the header wins."""
+        header = " ".join(self._table.headers(role))
+        unit = header_unit(header, role)
+        if unit is None and (remark := header_remark(header)):
+            self._table.findings.warn(
+                f"{self._table.name}, {self._table.label(role)}: {quote(remark)} is not a known "
+                f"unit, so the values are read as {default_unit}"
+            )
+        return UNITS[role][unit or default_unit]
+
+    def _read(self, marks: set[str], cell: str, *, is_set: bool) -> float:
+        if isinstance(cell, NumberCell):
+            return cell.value
+        readings = _readings(cell)
+        setting = f"{self._table.form.section}.decimal_mark"
+        if not readings:
+            raise BadValueError(f"{quote(cell)} is not a number", "WRONG_TYPE")
+        if len(marks) == 1 and (mark := next(iter(marks))) in readings:
+            return readings[mark]
+        if is_set:
+            text = f"{quote(cell)} is not a number with {setting} = {quote(next(iter(marks)))}"
+            raise BadValueError(text, "WRONG_TYPE")
+        if len(set(readings.values())) == 1:
+            return next(iter(readings.values()))
+        # Where commas part the cells, 1.250 has a decimal point, but "1,250" remains in doubt.
+        if not marks and "." in cell and self._table.delimiter == ",":
+            return readings["."]
+        low, high = sorted(readings.values())
+        raise BadValueError(
+            f'{quote(cell)} may be {low:g} or {high:g}; decide with {setting} = "." or ","',
+            "AMBIGUOUS_VALUE",
+        )
+
+
+def _readings(cell: str) -> dict[str, float]:
+    """The value under each decimal mark with which the cell is a finite number."""
+    cell = cell.replace("\u2212", "-")
+    readings = {}
+    for mark, form in _FORMS.items():
+        if len(cell) < 100 and form.fullmatch(cell):
+            value = float(re.sub(rf"[^-+\deE{mark}]", "", cell).replace(mark, "."))
+            if math.isfinite(value):
+                readings[mark] = value
+    return readings
+
+
+def _marks_shown(cells: Iterable[str]) -> set[str]:
+    texts = {cell for cell in cells if type(cell) is str and not cell.isdigit()}
+    return {mark for text in texts if len(marks := _readings(text)) == 1 for mark in marks}

@@ -1,0 +1,181 @@
+"""Finds the table in a file: its sheet or delimiter, its header, and the rows that belong to it."""
+
+import re
+from collections.abc import Iterable, Sequence
+from contextlib import suppress
+from dataclasses import dataclass
+from itertools import islice
+
+from pickwave._errors import InvalidInputError
+from pickwave._importing.findings import BadValueError, Findings, name_rows
+from pickwave._importing.tables.cells import Row
+from pickwave._importing.tables.delimited import possible_delimiters, split_rows, swallows_rows
+from pickwave._importing.tables.format import LARGEST_FILE_MB, MOST_ROWS, TableFormat
+from pickwave._importing.tables.headers import HeaderMatch, list_headers, match_header, spelling
+from pickwave._importing.tables.table import Table
+from pickwave._importing.text import Document, Source, decode_text, read_document
+from pickwave._json.faults import quote
+
+_HEADER_WITHIN_ROWS = 50
+_MOST_COLUMNS = 1000
+_ZIP = b"PK\x03\x04"
+_OLD_EXCEL = b"\xd0\xcf\x11\xe0"
+_TOTAL = re.compile(r"((grand|sub)[ -]?)?(totals?|totaal|totale|sum|summe|gesamt):?", re.IGNORECASE)
+
+
+@dataclass(frozen=True)
+class TableKind:
+    roles: tuple[str, ...]
+    needs: tuple[tuple[str, ...], ...]
+    """Its header has one role of each of these groups."""
+
+
+@dataclass(frozen=True)
+class _Header:
+    row: Row
+    match: HeaderMatch
+    is_whole: bool
+
+    @property
+    def merit(self) -> tuple[bool, int, int]:
+        return self.is_whole, len(self.match.columns) + len(self.match.rivals), len(self.row[1])
+
+
+def read_table(source: Source, kind: TableKind, form: TableFormat, findings: Findings) -> Table:
+    document = read_document(source, limit_mb=LARGEST_FILE_MB)
+    content = document.content
+    if isinstance(content, bytes) and content.startswith(_OLD_EXCEL):
+        text = "it is an XLS workbook, or has a password; save it as XLSX without one, or as CSV"
+        raise document.fault("UNREADABLE_FILE", text)
+    delimiter = guessed_encoding = None
+    name = document.name
+    if isinstance(content, bytes) and content.startswith(_ZIP):
+        name, header, rows = _read_sheet(document, content, kind, form)
+    else:
+        setting = f"{form.section}.encoding"
+        text, guessed_encoding = decode_text(
+            document, encoding=form.encoding, setting=setting, words=form.known_words
+        )
+        delimiter, header = _choose_delimiter(document, text, kind, form)
+        rows = split_rows(document, text, delimiter)
+    number, cells = header.row
+    table = Table(
+        name, form, number, cells, header.match, [], findings, delimiter, guessed_encoding
+    )
+    if len(cells) > _MOST_COLUMNS:
+        raise document.fault("TOO_LARGE", f"it has more than {_MOST_COLUMNS:,} columns")
+    _take_rows(document, table, kind, rows)
+    return table
+
+
+def _find_header(rows: Iterable[Row], kind: TableKind, form: TableFormat) -> _Header | None:
+    """The first row that has all that is needed, or else the one that comes closest."""
+    best = None
+    for row in islice(rows, _HEADER_WITHIN_ROWS):
+        match = match_header(row[1][:_MOST_COLUMNS], kind.roles, form)
+        header = _Header(row, match, all(any(map(match.has, group)) for group in kind.needs))
+        if header.is_whole:
+            return header
+        if best is None or header.merit > best.merit:
+            best = header
+    return best
+
+
+def _choose_delimiter(
+    document: Document, text: str, kind: TableKind, form: TableFormat
+) -> tuple[str, _Header]:
+    if re.match(r"\s*(<[?!a-zA-Z]+[\s>].*?<|\{\s*\"|\[\s*\{)", text[:1000], re.DOTALL):
+        found = "a web page or XML" if text.lstrip()[0] == "<" else "JSON, which needs no site file"
+        raise document.fault("UNREADABLE_FILE", f"expected CSV, TSV or XLSX, but it is {found}")
+    headers = {}
+    for delimiter in possible_delimiters(text):
+        rows: list[Row] = []
+        # With the wrong delimiter, quotes may not pair up. With the right one, this comes again.
+        with suppress(InvalidInputError):
+            rows.extend(islice(split_rows(document, text, delimiter), _HEADER_WITHIN_ROWS))
+        if header := _find_header(rows, kind, form):
+            headers[delimiter] = header
+    if not headers:
+        raise document.fault("UNREADABLE_FILE", "it is empty, or holds no table")
+    return max(headers.items(), key=lambda item: item[1].merit)
+
+
+def _read_sheet(
+    document: Document, content: bytes, kind: TableKind, form: TableFormat
+) -> tuple[str, _Header, Iterable[Row]]:
+    from pickwave._importing.tables.workbook import Workbook  # openpyxl is slow to import.
+
+    book = Workbook(document, content)
+    setting = f"{form.section}.sheet"
+    names = book.visible_names
+    if form.sheet is not None:
+        names = [name for name in book.names if name.strip().casefold() == form.sheet.casefold()]
+        if not names:
+            sheets = list_headers(book.names)
+            text = f"{setting} names {quote(form.sheet)}, but the sheets are {sheets}"
+            raise document.fault("INVALID_VALUE", text)
+    headers = {
+        name: header
+        for name in names
+        if (header := _find_header(book.first_rows(name, _HEADER_WITHIN_ROWS), kind, form))
+    }
+    if not headers:
+        raise document.fault("UNREADABLE_FILE", "it is empty, or holds no table")
+    if len(fitting := [name for name, header in headers.items() if header.is_whole]) > 1:
+        text = (
+            f"each of the sheets {list_headers(fitting)} has the columns needed; "
+            f"choose with {setting} = {quote(fitting[0])}"
+        )
+        raise document.fault("AMBIGUOUS_VALUE", text)
+    name, header = max(headers.items(), key=lambda item: item[1].merit)
+    label = f"{document.name}, sheet {quote(name)}" if len(book.names) > 1 else document.name
+    return label, header, book.rows(name, header_row=header.row[0])
+
+
+def _take_rows(document: Document, table: Table, kind: TableKind, rows: Iterable[Row]) -> None:
+    width = len(table.header)
+    key = table.match.columns.get(kind.needs[0][0], (0,))[0]
+    left_out: dict[str, list[int]] = {}
+    for number, cells in rows:
+        if number <= table.header_row:
+            continue
+        if len(table.rows) == MOST_ROWS:
+            raise document.fault("TOO_LARGE", f"it has more than the limit of {MOST_ROWS:,} rows")
+        if fault := _misshapen(cells, width, table.delimiter):
+            table.findings.report(BadValueError(fault, "MALFORMED_ROW"), table.name, [number])
+            continue
+        cells = cells[:width] + [""] * (width - len(cells))
+        if cause := _not_data(cells, table, key):
+            left_out.setdefault(cause, []).append(number)
+        else:
+            table.rows.append((number, cells))
+    for cause, numbers in left_out.items():
+        table.findings.warn(f"{table.name}, {name_rows(numbers)}: left out as {cause}")
+
+
+def _misshapen(cells: Sequence[str], width: int, delimiter: str | None) -> str:
+    if delimiter is None:
+        return ""  # A note beside a sheet's table shifts no cell.
+    if any(swallows_rows(cell, delimiter, width) for cell in cells if "\n" in cell):
+        return "a quotation mark is not closed, so the next rows run into this one; remove it"
+    if len(cells) > width:
+        return (
+            f"it has {len(cells)} cells and the header has {width}; put quotation marks around "
+            f"a cell that holds {quote(delimiter)}, or give the last column a header"
+        )
+    return ""
+
+
+def _not_data(cells: list[str], table: Table, key: int) -> str:
+    if len(cells[key]) == len(table.header[key]) and all(
+        spelling(cell) == spelling(name) for cell, name in zip(cells, table.header, strict=True)
+    ):
+        return "a repeat of the header"
+    first = next(filter(None, cells), "")
+    if not first:
+        return "a note beside the table"
+    if _TOTAL.fullmatch(first):
+        places = table.match.columns.get("location", ())
+        if all(cells[index] in ("", first) for index in (key, *places)):
+            return "a total"
+    return ""

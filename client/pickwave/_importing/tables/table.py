@@ -1,0 +1,131 @@
+"""The rows under a header, and their cells by role."""
+
+import re
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import TypeVar
+
+from pickwave._importing.findings import BadValueError, Findings
+from pickwave._importing.tables.cells import MomentCell, Row, UncalculatedCell, column_letters
+from pickwave._importing.tables.format import TableFormat
+from pickwave._importing.tables.headers import TIME_ROLES, HeaderMatch, list_headers
+from pickwave._json.faults import quote
+
+T = TypeVar("T")
+
+_ERROR_VALUE = re.compile(r"#(N/A|NV|(REF|VALUE|DIV/0|NUM|NULL|SPILL|CALC)!|NAME\?|##+)")
+_ROUNDED_ID = re.compile(r"\d([.,]\d+)?E\+\d\d", re.IGNORECASE)
+
+
+@dataclass
+class Table:
+    name: str
+    form: TableFormat
+    header_row: int
+    header: list[str]
+    match: HeaderMatch
+    rows: list[Row]
+    """Each has as many cells as the header."""
+    findings: Findings
+    delimiter: str | None = None
+    guessed_encoding: str | None = None
+
+    def has(self, role: str) -> bool:
+        return role in self.match.columns
+
+    def headers(self, role: str) -> list[str]:
+        return [self.header[index] for index in self.match.columns.get(role, ())]
+
+    def label(self, role: str) -> str:
+        indices = self.match.columns.get(role, ())
+        names = (f"{column_letters(index)} ({quote(self.header[index])})" for index in indices)
+        return f"column{'s' * (len(indices) > 1)} {' + '.join(names)}" if indices else ""
+
+    def cells(self, role: str) -> list[str]:
+        """One for each row. They are empty where no column plays the role."""
+        indices = self.match.columns.get(role, ())
+        if len(indices) == 1:
+            return [cells[indices[0]] for _, cells in self.rows]
+        joint = " " if role in TIME_ROLES else "-"
+        return [
+            joint.join(filter(None, (cells[index] for index in indices))) for _, cells in self.rows
+        ]
+
+    def report(self, error: BadValueError, at: int, role: str, *, skippable: bool = False) -> None:
+        """`at` is an index into `rows`."""
+        rows = [self.rows[at][0]]
+        self.findings.report(error, self.name, rows, self.label(role), skippable=skippable)
+
+    def read(
+        self, role: str, parse: Callable[[str], T], *, skippable_as: T | None = None
+    ) -> list[T | None]:
+        """None stands for an empty cell. A faulty one is reported, and gives `skippable_as`."""
+        if not self.has(role):
+            return [None] * len(self.rows)
+        values: list[T | None] = []
+        known: dict[tuple[type, str], T] = {}
+        for at, cell in enumerate(self.cells(role)):
+            try:
+                if cell and (key := (type(cell), cell)) not in known:
+                    _check_intact(cell)
+                    known[key] = parse(cell)
+                values.append(known[key] if cell else None)
+            except BadValueError as error:
+                self.report(error, at, role, skippable=skippable_as is not None)
+                values.append(skippable_as)
+        return values
+
+    def ids(self, role: str) -> list[str]:
+        """An id that is faulty is reported, and kept as it stands."""
+        self.read(role, _check_id)
+        return list(map(str, self.cells(role)))
+
+    def settle_columns(self, required: tuple[str, ...]) -> None:
+        """Raise unless each role has at most one column, and each required one has one."""
+        faults = list(self.match.faults)
+        section = self.form.columns_section
+        for role, indices in self.match.rivals.items():
+            names = [quote(self.header[index]) for index in indices]
+            text = f"each of {', '.join(names)} could be the {role} column; "
+            mend = f"choose with {section}.{role} = {names[0]}"
+            if len(set(names)) == 1:
+                mend = "rename all but one"
+            faults.append(BadValueError(text + mend, "AMBIGUOUS_COLUMN"))
+        for role in required:
+            if not self.match.has(role) and not self.form.columns.get(role):
+                text = (
+                    f"no header is recognised as the {role}, among {list_headers(self.header)}; "
+                    f'name its column in the site file with {section}.{role} = "..."'
+                )
+                faults.append(BadValueError(text, "MISSING_COLUMN"))
+        for fault in faults:
+            self.findings.report(fault, self.name, [self.header_row])
+        if faults:
+            self.findings.raise_faults()
+
+    def warn_of_guessed_encoding(self) -> None:
+        if not self.guessed_encoding:
+            return
+        used = (cell for role in self.match.columns for cell in self.cells(role))
+        if example := next((cell for cell in used if not cell.isascii()), None):
+            self.findings.warn(
+                f"{self.name} is not Unicode and is read as {self.guessed_encoding}; "
+                f"if {quote(example)} looks wrong, set {self.form.section}.encoding"
+            )
+
+
+def _check_intact(cell: str) -> None:
+    if isinstance(cell, UncalculatedCell):
+        raise BadValueError(
+            "the formula has no stored result; open the workbook in a spreadsheet and save it"
+        )
+    if cell[0] == "#" and _ERROR_VALUE.fullmatch(cell):
+        raise BadValueError(f"{cell} is a spreadsheet's error, not a value; mend the cell")
+
+
+def _check_id(cell: str) -> None:
+    mend = "export again, and open the column as text"
+    if isinstance(cell, MomentCell):
+        raise BadValueError(f"a spreadsheet has turned this id into the date {cell}; {mend}")
+    if "+" in cell and _ROUNDED_ID.fullmatch(cell):
+        raise BadValueError(f"a spreadsheet has rounded this id to {cell}; {mend}")
