@@ -23,7 +23,7 @@ from pickwave._errors import (
     SolverUnavailableError,
 )
 from pickwave._files import read_problem, read_solution, write_problem, write_solution
-from pickwave._import import import_orders, import_orders_async
+from pickwave._import import draft_site, draft_site_async, import_orders, import_orders_async
 from pickwave._importing.result import ImportResult
 from pickwave._stream import SolveStream
 from pickwave.v1.objective_pb2 import Objective, Reference, Satisfaction
@@ -131,6 +131,8 @@ __all__ = [
     "Violation",
     "Warehouse",
     "WarehouseMetrics",
+    "draft_site",
+    "draft_site_async",
     "evaluate",
     "evaluate_async",
     "import_orders",

@@ -46,3 +46,19 @@ async def import_orders_async(
         start_time=start_time,
         skip_invalid_orders=skip_invalid_orders,
     )
+
+
+def draft_site(source: Source, /) -> str:
+    """The text of a first site file for an export, with each guess marked in a comment.
+
+    Raises:
+        InvalidInputError: The export cannot be read as a table.
+    """
+    from pickwave._importing.drafting.draft import write_draft
+
+    return write_draft(source)
+
+
+async def draft_site_async(source: Source, /) -> str:
+    """`draft_site`, in a thread."""
+    return await asyncio.to_thread(draft_site, source)

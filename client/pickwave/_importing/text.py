@@ -1,6 +1,7 @@
 """Reads a file of bounded size, and decodes it however it was saved."""
 
 import codecs
+import io
 import re
 from collections.abc import Iterable
 from dataclasses import dataclass
@@ -33,6 +34,14 @@ _SAMPLE_CELLS = 200
 class Document:
     name: str
     content: bytes | str
+
+    def open(self) -> IO[bytes]:
+        """A file of the same name and content, for a source that can be read only once."""
+        file = io.BytesIO(
+            self.content if isinstance(self.content, bytes) else self.content.encode()
+        )
+        file.name = self.name
+        return file
 
     def fault(self, reason: str, text: str) -> InvalidInputError:
         return invalid_input(reason, escape_surrogates(text), field=self.name)

@@ -4,6 +4,7 @@ import os
 import sys
 from collections.abc import Iterable
 from contextlib import suppress
+from io import TextIOWrapper
 from pathlib import Path
 
 from google.protobuf.message import Message
@@ -30,7 +31,10 @@ def check_output(output: str, *, inputs: Iterable[str] = ()) -> None:
 
 
 def save(result: Message, output: str) -> None:
-    text = encode(result)
+    save_text(encode(result), output)
+
+
+def save_text(text: str, output: str) -> None:
     if output == STANDARD_STREAM:
         _print(text)
         return
@@ -43,6 +47,9 @@ def save(result: Message, output: str) -> None:
 
 def _print(text: str) -> None:
     try:
+        # A file is UTF-8, whatever the terminal's code page.
+        if isinstance(sys.stdout, TextIOWrapper) and not text.isascii():
+            sys.stdout.reconfigure(encoding="utf-8")
         sys.stdout.write(text)
         sys.stdout.flush()
     except BrokenPipeError:

@@ -16,6 +16,8 @@ class TableFormat:
     """By role, the headers whose cells are joined. With none, the role is not read."""
     encoding: str | None = None
     sheet: str | None = None
+    guesses_sheet: bool = False
+    """Whether to take the first of several sheets that fit, and name it in `sheet`."""
     decimal_mark: str | None = None
     date_order: str | None = None
     known_words: tuple[str, ...] = ()

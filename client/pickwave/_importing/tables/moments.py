@@ -51,11 +51,6 @@ class Moments:
                 with suppress(BadValueError):
                     self._orders &= set(self._spelling(cell).days or DATE_ORDERS)
 
-    @property
-    def date_orders(self) -> set[str]:
-        """Those that fit every date."""
-        return self._orders
-
     def read(self, cell: str, *, clock: time = time()) -> datetime:
         """`clock` is the time of a day that has none."""
         spelling = self._spelling(cell)

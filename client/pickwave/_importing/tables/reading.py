@@ -3,7 +3,7 @@
 import re
 from collections.abc import Iterable, Sequence
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import islice
 
 from pickwave._errors import InvalidInputError
@@ -50,7 +50,7 @@ def read_table(source: Source, kind: TableKind, form: TableFormat, findings: Fin
     delimiter = guessed_encoding = None
     name = document.name
     if isinstance(content, bytes) and content.startswith(_ZIP):
-        name, header, rows = _read_sheet(document, content, kind, form)
+        name, form, header, rows = _read_sheet(document, content, kind, form)
     else:
         setting = f"{form.section}.encoding"
         text, guessed_encoding = decode_text(
@@ -102,7 +102,7 @@ def _choose_delimiter(
 
 def _read_sheet(
     document: Document, content: bytes, kind: TableKind, form: TableFormat
-) -> tuple[str, _Header, Iterable[Row]]:
+) -> tuple[str, TableFormat, _Header, Iterable[Row]]:
     from pickwave._importing.tables.workbook import Workbook  # openpyxl is slow to import.
 
     book = Workbook(document, content)
@@ -121,7 +121,10 @@ def _read_sheet(
     }
     if not headers:
         raise document.fault("UNREADABLE_FILE", "it is empty, or holds no table")
-    if len(fitting := [name for name, header in headers.items() if header.is_whole]) > 1:
+    fitting = [name for name, header in headers.items() if header.is_whole]
+    if len(fitting) > 1 and form.guesses_sheet:
+        form, headers = replace(form, sheet=fitting[0]), {fitting[0]: headers[fitting[0]]}
+    elif len(fitting) > 1:
         text = (
             f"each of the sheets {list_headers(fitting)} has the columns needed; "
             f"choose with {setting} = {quote(fitting[0])}"
@@ -129,7 +132,7 @@ def _read_sheet(
         raise document.fault("AMBIGUOUS_VALUE", text)
     name, header = max(headers.items(), key=lambda item: item[1].merit)
     label = f"{document.name}, sheet {quote(name)}" if len(book.names) > 1 else document.name
-    return label, header, book.rows(name, header_row=header.row[0])
+    return label, form, header, book.rows(name, header_row=header.row[0])
 
 
 def _take_rows(document: Document, table: Table, kind: TableKind, rows: Iterable[Row]) -> None:

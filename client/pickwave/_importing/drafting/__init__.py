@@ -1,0 +1,1 @@
+"""Writes a first site file from an export."""
