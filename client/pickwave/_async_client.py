@@ -9,9 +9,11 @@ from pickwave._async_stream import AsyncSolveStream
 from pickwave._credentials import Credentials
 from pickwave._errors import InvalidInputError
 from pickwave._options import OptionKeywords
+from pickwave._rpc.call_state import SolveState
 from pickwave._rpc.channel import Endpoint, check_address, find_endpoint
 from pickwave._rpc.requests import evaluate_request, solve_request, validate_request
 from pickwave._rpc.status import omits_violations, typed_error
+from pickwave._studies.async_methods import AsyncStudyMethods
 from pickwave.v1.options_pb2 import SolveOptions
 from pickwave.v1.plan_pb2 import Plan
 from pickwave.v1.planner_service_pb2 import EvaluateResponse, ValidateResponse
@@ -24,7 +26,7 @@ if TYPE_CHECKING:
     from pickwave.v1.planner_service_pb2_grpc import PlannerServiceAsyncStub
 
 
-class AsyncClient:
+class AsyncClient(AsyncStudyMethods):
     """`Client` for asyncio. It belongs to the event loop that first uses it."""
 
     def __init__(
@@ -93,7 +95,7 @@ class AsyncClient:
             include_improved_plans=include_improved_plans,
             initial_plan=initial_plan,
         )
-        return AsyncSolveStream(self._connect, request, timeout)
+        return AsyncSolveStream(self._connect, SolveState(request), timeout)
 
     async def validate(
         self,

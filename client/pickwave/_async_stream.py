@@ -1,4 +1,4 @@
-"""A running solve, for asyncio."""
+"""A running solve or study, for asyncio."""
 
 import asyncio
 import weakref
@@ -7,14 +7,13 @@ from contextlib import suppress
 from typing import TYPE_CHECKING, Generic, Self, cast
 
 import grpc
+from google.protobuf.message import Message
 from grpc.aio import UnaryStreamCall, UsageError
 
 from pickwave._errors import InvalidInputError, PickwaveError
-from pickwave._rpc.requests import validate_request
-from pickwave._rpc.solve_state import SolveState
+from pickwave._rpc.call_state import CallState, Result
 from pickwave._rpc.status import omits_violations, typed_error
 from pickwave._stream import Event
-from pickwave.v1.planner_service_pb2 import SolveRequest, SolveResponse
 from pickwave.v1.solution_pb2 import Solution
 
 if TYPE_CHECKING:
@@ -23,19 +22,12 @@ if TYPE_CHECKING:
 Connect = Callable[[], Awaitable[tuple["PlannerServiceAsyncStub", str]]]
 
 
-class AsyncSolveStream(Generic[Event]):
-    """`SolveStream` for asyncio, made by `AsyncClient.stream`.
-
-    The solve starts when its `async with` block is entered, or else when it is first read.
-    Leaving that block, dropping the stream or cancelling the task that reads it cancels the solve.
-    """
-
-    def __init__(self, connect: Connect, request: SolveRequest, timeout: float | None) -> None:
+class AsyncCallStream(Generic[Event, Result]):
+    def __init__(self, connect: Connect, state: CallState[Result], timeout: float | None) -> None:
         self._connect = connect
-        self._request = request
         self._timeout = timeout
-        self._state = SolveState()
-        self._call: UnaryStreamCall[SolveRequest, SolveResponse] | None = None
+        self._state = state
+        self._call: UnaryStreamCall[Message, Message] | None = None
 
     def __aiter__(self) -> Self:
         return self
@@ -59,8 +51,8 @@ class AsyncSolveStream(Generic[Event]):
         self._state.stop_wanted = True
         self._send_stop_if_due()
 
-    async def result(self) -> Solution:
-        """Wait for the solution, passing over unread events. It raises as `Client.solve` does."""
+    async def result(self) -> Result:
+        """Wait for the answer, passing over unread events. It raises as `Client.solve` does."""
         async for _ in self:
             pass
         return self._state.result()
@@ -78,14 +70,15 @@ class AsyncSolveStream(Generic[Event]):
     async def __aexit__(self, *exception: object) -> None:
         self.close()
 
-    async def _start(self) -> "UnaryStreamCall[SolveRequest, SolveResponse]":
+    async def _start(self) -> "UnaryStreamCall[Message, Message]":
         if self._call is None:
             self._stub, self._address = await self._connect()
-            self._call = self._stub.Solve(self._request, timeout=self._timeout)
+            rpc = getattr(self._stub, self._state.rpc)
+            self._call = rpc(self._state.request, timeout=self._timeout)
             weakref.finalize(self, _cancel_dropped, asyncio.get_running_loop(), self._call.cancel)
         return self._call
 
-    async def _receive(self) -> SolveResponse | None:
+    async def _receive(self) -> Message | None:
         call = await self._start()
         try:
             response = await call.read()
@@ -98,7 +91,7 @@ class AsyncSolveStream(Generic[Event]):
             if (task := asyncio.current_task()) and task.cancelling():
                 raise
             return None
-        return response if isinstance(response, SolveResponse) else None
+        return response if isinstance(response, Message) else None
 
     def _send_stop_if_due(self) -> None:
         # Its answer does not matter: if it fails, the solve has ended or its stream fails too.
@@ -109,11 +102,19 @@ class AsyncSolveStream(Generic[Event]):
     async def _explain(self, failure: grpc.RpcError) -> PickwaveError:
         if omits_violations(failure):
             with suppress(grpc.RpcError):
-                request = validate_request(self._request)
+                request = self._state.validation()
                 report = await self._stub.Validate(request, timeout=self._timeout)
                 if report.violations:
                     return InvalidInputError(report.violations)
         return typed_error(failure, self._address)
+
+
+class AsyncSolveStream(AsyncCallStream[Event, Solution]):
+    """`SolveStream` for asyncio, made by `AsyncClient.stream`.
+
+    The solve starts when its `async with` block is entered, or else when it is first read.
+    Leaving that block, dropping the stream or cancelling the task that reads it cancels the solve.
+    """
 
 
 def _cancel_dropped(loop: asyncio.AbstractEventLoop, cancel: Callable[[], bool]) -> None:

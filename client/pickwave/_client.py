@@ -7,10 +7,12 @@ import grpc
 from pickwave._credentials import Credentials
 from pickwave._errors import InvalidInputError
 from pickwave._options import OptionKeywords
+from pickwave._rpc.call_state import SolveState
 from pickwave._rpc.channel import find_endpoint
 from pickwave._rpc.requests import evaluate_request, solve_request, validate_request
 from pickwave._rpc.status import omits_violations, typed_error
 from pickwave._stream import SolveStream
+from pickwave._studies.methods import StudyMethods
 from pickwave.v1.options_pb2 import SolveOptions
 from pickwave.v1.plan_pb2 import Plan
 from pickwave.v1.planner_service_pb2 import EvaluateResponse, ValidateResponse
@@ -20,7 +22,7 @@ from pickwave.v1.progress_pb2 import Progress
 from pickwave.v1.solution_pb2 import Solution
 
 
-class Client:
+class Client(StudyMethods):
     """A connection to a Pickwave server, which threads may share.
 
     Args:
@@ -110,7 +112,7 @@ class Client:
             include_improved_plans=include_improved_plans,
             initial_plan=initial_plan,
         )
-        return SolveStream(self._stub, self._address, request, timeout)
+        return SolveStream(self._stub, self._address, SolveState(request), timeout)
 
     def validate(
         self,

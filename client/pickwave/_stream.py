@@ -1,4 +1,4 @@
-"""A running solve, for blocking code."""
+"""A running solve or study, for blocking code."""
 
 import weakref
 from contextlib import suppress
@@ -7,33 +7,27 @@ from typing import Generic, Self, TypeVar, cast
 import grpc
 
 from pickwave._errors import InvalidInputError, PickwaveError
-from pickwave._rpc.requests import validate_request
-from pickwave._rpc.solve_state import SolveState
+from pickwave._rpc.call_state import CallState, Result
 from pickwave._rpc.status import omits_violations, typed_error
-from pickwave.v1.plan_pb2 import Plan
-from pickwave.v1.planner_service_pb2 import SolveRequest
 from pickwave.v1.planner_service_pb2_grpc import PlannerServiceStub
-from pickwave.v1.progress_pb2 import Progress
 from pickwave.v1.solution_pb2 import Solution
 
-Event = TypeVar("Event", bound=Progress | Plan, covariant=True)
+Event = TypeVar("Event", covariant=True)
 
 
-class SolveStream(Generic[Event]):
-    """A running solve, made by `Client.stream`. Iterate over its progress, then take `result()`.
-
-    Leaving its `with` block, or dropping it, cancels the solve.
-    """
-
+class CallStream(Generic[Event, Result]):
     def __init__(
-        self, stub: PlannerServiceStub, address: str, request: SolveRequest, timeout: float | None
+        self,
+        stub: PlannerServiceStub,
+        address: str,
+        state: CallState[Result],
+        timeout: float | None,
     ) -> None:
         self._stub = stub
         self._address = address
-        self._request = request
         self._timeout = timeout
-        self._state = SolveState()
-        self._call = stub.Solve(request, timeout=timeout)
+        self._state = state
+        self._call = getattr(stub, state.rpc)(state.request, timeout=timeout)
         self._cancel = weakref.finalize(self, self._call.cancel)
 
     def __iter__(self) -> Self:
@@ -61,8 +55,8 @@ class SolveStream(Generic[Event]):
         self._state.stop_wanted = True
         self._send_stop_if_due()
 
-    def result(self) -> Solution:
-        """Wait for the solution, passing over unread events. It raises as `Client.solve` does."""
+    def result(self) -> Result:
+        """Wait for the answer, passing over unread events. It raises as `Client.solve` does."""
         for _ in self:
             pass
         return self._state.result()
@@ -88,7 +82,14 @@ class SolveStream(Generic[Event]):
     def _explain(self, failure: grpc.RpcError) -> PickwaveError:
         if omits_violations(failure):
             with suppress(grpc.RpcError):
-                report = self._stub.Validate(validate_request(self._request), timeout=self._timeout)
+                report = self._stub.Validate(self._state.validation(), timeout=self._timeout)
                 if report.violations:
                     return InvalidInputError(report.violations)
         return typed_error(failure, self._address)
+
+
+class SolveStream(CallStream[Event, Solution]):
+    """A running solve, made by `Client.stream`. Iterate over its progress, then take `result()`.
+
+    Leaving its `with` block, or dropping it, cancels the solve.
+    """

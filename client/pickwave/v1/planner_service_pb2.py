@@ -27,32 +27,34 @@ from pickwave.v1 import plan_pb2 as pickwave_dot_v1_dot_plan__pb2
 from pickwave.v1 import problem_pb2 as pickwave_dot_v1_dot_problem__pb2
 from pickwave.v1 import progress_pb2 as pickwave_dot_v1_dot_progress__pb2
 from pickwave.v1 import solution_pb2 as pickwave_dot_v1_dot_solution__pb2
+from pickwave.v1 import trade_off_pb2 as pickwave_dot_v1_dot_trade__off__pb2
 from pickwave.v1 import violation_pb2 as pickwave_dot_v1_dot_violation__pb2
+from pickwave.v1 import what_if_pb2 as pickwave_dot_v1_dot_what__if__pb2
 
 
-DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n!pickwave/v1/planner_service.proto\x12\x0bpickwave.v1\x1a\x19pickwave/v1/options.proto\x1a\x16pickwave/v1/plan.proto\x1a\x19pickwave/v1/problem.proto\x1a\x1apickwave/v1/progress.proto\x1a\x1apickwave/v1/solution.proto\x1a\x1bpickwave/v1/violation.proto\"\xaa\x01\n\x0cSolveRequest\x12%\n\x07problem\x18\x01 \x01(\x0b\x32\x14.pickwave.v1.Problem\x12*\n\x07options\x18\x02 \x01(\x0b\x32\x19.pickwave.v1.SolveOptions\x12\x1e\n\x16include_improved_plans\x18\x03 \x01(\x08\x12\'\n\x0cinitial_plan\x18\x04 \x01(\x0b\x32\x11.pickwave.v1.Plan\"\xac\x01\n\rSolveResponse\x12\x10\n\x08solve_id\x18\x01 \x01(\t\x12)\n\x08progress\x18\x02 \x01(\x0b\x32\x15.pickwave.v1.ProgressH\x00\x12*\n\rimproved_plan\x18\x03 \x01(\x0b\x32\x11.pickwave.v1.PlanH\x00\x12)\n\x08solution\x18\x04 \x01(\x0b\x32\x15.pickwave.v1.SolutionH\x00\x42\x07\n\x05\x65vent\"$\n\x10StopSolveRequest\x12\x10\n\x08solve_id\x18\x01 \x01(\t\"\x13\n\x11StopSolveResponse\"\x8d\x01\n\x0fValidateRequest\x12%\n\x07problem\x18\x01 \x01(\x0b\x32\x14.pickwave.v1.Problem\x12*\n\x07options\x18\x02 \x01(\x0b\x32\x19.pickwave.v1.SolveOptions\x12\'\n\x0cinitial_plan\x18\x03 \x01(\x0b\x32\x11.pickwave.v1.Plan\"\x83\x01\n\x10ValidateResponse\x12*\n\nviolations\x18\x01 \x03(\x0b\x32\x16.pickwave.v1.Violation\x12\x31\n\x0eskipped_orders\x18\x02 \x03(\x0b\x32\x19.pickwave.v1.SkippedOrder\x12\x10\n\x08warnings\x18\x03 \x03(\t\"v\n\x0f\x45valuateRequest\x12%\n\x07problem\x18\x01 \x01(\x0b\x32\x14.pickwave.v1.Problem\x12\x1f\n\x04plan\x18\x02 \x01(\x0b\x32\x11.pickwave.v1.Plan\x12\x1b\n\x13skip_invalid_orders\x18\x03 \x01(\x08\"\x9a\x01\n\x10\x45valuateResponse\x12*\n\nviolations\x18\x01 \x03(\x0b\x32\x16.pickwave.v1.Violation\x12\x1f\n\x04plan\x18\x02 \x01(\x0b\x32\x11.pickwave.v1.Plan\x12\'\n\x08\x62\x61seline\x18\x03 \x01(\x0b\x32\x15.pickwave.v1.Baseline\x12\x10\n\x08warnings\x18\x04 \x03(\t2\xb0\x02\n\x0ePlannerService\x12@\n\x05Solve\x12\x19.pickwave.v1.SolveRequest\x1a\x1a.pickwave.v1.SolveResponse0\x01\x12J\n\tStopSolve\x12\x1d.pickwave.v1.StopSolveRequest\x1a\x1e.pickwave.v1.StopSolveResponse\x12G\n\x08Validate\x12\x1c.pickwave.v1.ValidateRequest\x1a\x1d.pickwave.v1.ValidateResponse\x12G\n\x08\x45valuate\x12\x1c.pickwave.v1.EvaluateRequest\x1a\x1d.pickwave.v1.EvaluateResponseb\x06proto3')
+DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n!pickwave/v1/planner_service.proto\x12\x0bpickwave.v1\x1a\x19pickwave/v1/options.proto\x1a\x16pickwave/v1/plan.proto\x1a\x19pickwave/v1/problem.proto\x1a\x1apickwave/v1/progress.proto\x1a\x1apickwave/v1/solution.proto\x1a\x1bpickwave/v1/trade_off.proto\x1a\x1bpickwave/v1/violation.proto\x1a\x19pickwave/v1/what_if.proto\"\xaa\x01\n\x0cSolveRequest\x12%\n\x07problem\x18\x01 \x01(\x0b\x32\x14.pickwave.v1.Problem\x12*\n\x07options\x18\x02 \x01(\x0b\x32\x19.pickwave.v1.SolveOptions\x12\x1e\n\x16include_improved_plans\x18\x03 \x01(\x08\x12\'\n\x0cinitial_plan\x18\x04 \x01(\x0b\x32\x11.pickwave.v1.Plan\"\xac\x01\n\rSolveResponse\x12\x10\n\x08solve_id\x18\x01 \x01(\t\x12)\n\x08progress\x18\x02 \x01(\x0b\x32\x15.pickwave.v1.ProgressH\x00\x12*\n\rimproved_plan\x18\x03 \x01(\x0b\x32\x11.pickwave.v1.PlanH\x00\x12)\n\x08solution\x18\x04 \x01(\x0b\x32\x15.pickwave.v1.SolutionH\x00\x42\x07\n\x05\x65vent\"$\n\x10StopSolveRequest\x12\x10\n\x08solve_id\x18\x01 \x01(\t\"\x13\n\x11StopSolveResponse\"\x8d\x01\n\x0fValidateRequest\x12%\n\x07problem\x18\x01 \x01(\x0b\x32\x14.pickwave.v1.Problem\x12*\n\x07options\x18\x02 \x01(\x0b\x32\x19.pickwave.v1.SolveOptions\x12\'\n\x0cinitial_plan\x18\x03 \x01(\x0b\x32\x11.pickwave.v1.Plan\"\x83\x01\n\x10ValidateResponse\x12*\n\nviolations\x18\x01 \x03(\x0b\x32\x16.pickwave.v1.Violation\x12\x31\n\x0eskipped_orders\x18\x02 \x03(\x0b\x32\x19.pickwave.v1.SkippedOrder\x12\x10\n\x08warnings\x18\x03 \x03(\t\"v\n\x0f\x45valuateRequest\x12%\n\x07problem\x18\x01 \x01(\x0b\x32\x14.pickwave.v1.Problem\x12\x1f\n\x04plan\x18\x02 \x01(\x0b\x32\x11.pickwave.v1.Plan\x12\x1b\n\x13skip_invalid_orders\x18\x03 \x01(\x08\"\x9a\x01\n\x10\x45valuateResponse\x12*\n\nviolations\x18\x01 \x03(\x0b\x32\x16.pickwave.v1.Violation\x12\x1f\n\x04plan\x18\x02 \x01(\x0b\x32\x11.pickwave.v1.Plan\x12\'\n\x08\x62\x61seline\x18\x03 \x01(\x0b\x32\x15.pickwave.v1.Baseline\x12\x10\n\x08warnings\x18\x04 \x03(\t2\xea\x03\n\x0ePlannerService\x12@\n\x05Solve\x12\x19.pickwave.v1.SolveRequest\x1a\x1a.pickwave.v1.SolveResponse0\x01\x12J\n\tStopSolve\x12\x1d.pickwave.v1.StopSolveRequest\x1a\x1e.pickwave.v1.StopSolveResponse\x12G\n\x08Validate\x12\x1c.pickwave.v1.ValidateRequest\x1a\x1d.pickwave.v1.ValidateResponse\x12G\n\x08\x45valuate\x12\x1c.pickwave.v1.EvaluateRequest\x1a\x1d.pickwave.v1.EvaluateResponse\x12^\n\x0f\x45xploreTradeOff\x12#.pickwave.v1.ExploreTradeOffRequest\x1a$.pickwave.v1.ExploreTradeOffResponse0\x01\x12X\n\rExploreWhatIf\x12!.pickwave.v1.ExploreWhatIfRequest\x1a\".pickwave.v1.ExploreWhatIfResponse0\x01\x62\x06proto3')
 
 _globals = globals()
 _builder.BuildMessageAndEnumDescriptors(DESCRIPTOR, _globals)
 _builder.BuildTopDescriptorsAndMessages(DESCRIPTOR, 'pickwave.v1.planner_service_pb2', _globals)
 if not _descriptor._USE_C_DESCRIPTORS:
   DESCRIPTOR._loaded_options = None
-  _globals['_SOLVEREQUEST']._serialized_start=214
-  _globals['_SOLVEREQUEST']._serialized_end=384
-  _globals['_SOLVERESPONSE']._serialized_start=387
-  _globals['_SOLVERESPONSE']._serialized_end=559
-  _globals['_STOPSOLVEREQUEST']._serialized_start=561
-  _globals['_STOPSOLVEREQUEST']._serialized_end=597
-  _globals['_STOPSOLVERESPONSE']._serialized_start=599
-  _globals['_STOPSOLVERESPONSE']._serialized_end=618
-  _globals['_VALIDATEREQUEST']._serialized_start=621
-  _globals['_VALIDATEREQUEST']._serialized_end=762
-  _globals['_VALIDATERESPONSE']._serialized_start=765
-  _globals['_VALIDATERESPONSE']._serialized_end=896
-  _globals['_EVALUATEREQUEST']._serialized_start=898
-  _globals['_EVALUATEREQUEST']._serialized_end=1016
-  _globals['_EVALUATERESPONSE']._serialized_start=1019
-  _globals['_EVALUATERESPONSE']._serialized_end=1173
-  _globals['_PLANNERSERVICE']._serialized_start=1176
-  _globals['_PLANNERSERVICE']._serialized_end=1480
+  _globals['_SOLVEREQUEST']._serialized_start=270
+  _globals['_SOLVEREQUEST']._serialized_end=440
+  _globals['_SOLVERESPONSE']._serialized_start=443
+  _globals['_SOLVERESPONSE']._serialized_end=615
+  _globals['_STOPSOLVEREQUEST']._serialized_start=617
+  _globals['_STOPSOLVEREQUEST']._serialized_end=653
+  _globals['_STOPSOLVERESPONSE']._serialized_start=655
+  _globals['_STOPSOLVERESPONSE']._serialized_end=674
+  _globals['_VALIDATEREQUEST']._serialized_start=677
+  _globals['_VALIDATEREQUEST']._serialized_end=818
+  _globals['_VALIDATERESPONSE']._serialized_start=821
+  _globals['_VALIDATERESPONSE']._serialized_end=952
+  _globals['_EVALUATEREQUEST']._serialized_start=954
+  _globals['_EVALUATEREQUEST']._serialized_end=1072
+  _globals['_EVALUATERESPONSE']._serialized_start=1075
+  _globals['_EVALUATERESPONSE']._serialized_end=1229
+  _globals['_PLANNERSERVICE']._serialized_start=1232
+  _globals['_PLANNERSERVICE']._serialized_end=1722
 # @@protoc_insertion_point(module_scope)

@@ -4,6 +4,8 @@ import grpc
 import warnings
 
 from pickwave.v1 import planner_service_pb2 as pickwave_dot_v1_dot_planner__service__pb2
+from pickwave.v1 import trade_off_pb2 as pickwave_dot_v1_dot_trade__off__pb2
+from pickwave.v1 import what_if_pb2 as pickwave_dot_v1_dot_what__if__pb2
 
 GRPC_GENERATED_VERSION = '1.86.0'
 GRPC_VERSION = grpc.__version__
@@ -55,6 +57,16 @@ class PlannerServiceStub:
                 request_serializer=pickwave_dot_v1_dot_planner__service__pb2.EvaluateRequest.SerializeToString,
                 response_deserializer=pickwave_dot_v1_dot_planner__service__pb2.EvaluateResponse.FromString,
                 _registered_method=True)
+        self.ExploreTradeOff = channel.unary_stream(
+                '/pickwave.v1.PlannerService/ExploreTradeOff',
+                request_serializer=pickwave_dot_v1_dot_trade__off__pb2.ExploreTradeOffRequest.SerializeToString,
+                response_deserializer=pickwave_dot_v1_dot_trade__off__pb2.ExploreTradeOffResponse.FromString,
+                _registered_method=True)
+        self.ExploreWhatIf = channel.unary_stream(
+                '/pickwave.v1.PlannerService/ExploreWhatIf',
+                request_serializer=pickwave_dot_v1_dot_what__if__pb2.ExploreWhatIfRequest.SerializeToString,
+                response_deserializer=pickwave_dot_v1_dot_what__if__pb2.ExploreWhatIfResponse.FromString,
+                _registered_method=True)
 
 
 class PlannerServiceServicer:
@@ -93,6 +105,22 @@ class PlannerServiceServicer:
         context.set_details('Method not implemented!')
         raise NotImplementedError('Method not implemented!')
 
+    def ExploreTradeOff(self, request, context):
+        """Solves a problem under a range of weights. Streams progress, each point, and last the trade-off
+        with its undominated plans. It counts as one solve, and fails and stops as Solve does.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def ExploreWhatIf(self, request, context):
+        """Solves a problem with other pickers, trucks or batch sizes. Streams progress, each row, and
+        last the table. It counts as one solve, and fails and stops as Solve does.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
 
 def add_PlannerServiceServicer_to_server(servicer, server):
     rpc_method_handlers = {
@@ -115,6 +143,16 @@ def add_PlannerServiceServicer_to_server(servicer, server):
                     servicer.Evaluate,
                     request_deserializer=pickwave_dot_v1_dot_planner__service__pb2.EvaluateRequest.FromString,
                     response_serializer=pickwave_dot_v1_dot_planner__service__pb2.EvaluateResponse.SerializeToString,
+            ),
+            'ExploreTradeOff': grpc.unary_stream_rpc_method_handler(
+                    servicer.ExploreTradeOff,
+                    request_deserializer=pickwave_dot_v1_dot_trade__off__pb2.ExploreTradeOffRequest.FromString,
+                    response_serializer=pickwave_dot_v1_dot_trade__off__pb2.ExploreTradeOffResponse.SerializeToString,
+            ),
+            'ExploreWhatIf': grpc.unary_stream_rpc_method_handler(
+                    servicer.ExploreWhatIf,
+                    request_deserializer=pickwave_dot_v1_dot_what__if__pb2.ExploreWhatIfRequest.FromString,
+                    response_serializer=pickwave_dot_v1_dot_what__if__pb2.ExploreWhatIfResponse.SerializeToString,
             ),
     }
     generic_handler = grpc.method_handlers_generic_handler(
@@ -226,6 +264,60 @@ class PlannerService:
             '/pickwave.v1.PlannerService/Evaluate',
             pickwave_dot_v1_dot_planner__service__pb2.EvaluateRequest.SerializeToString,
             pickwave_dot_v1_dot_planner__service__pb2.EvaluateResponse.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def ExploreTradeOff(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_stream(
+            request,
+            target,
+            '/pickwave.v1.PlannerService/ExploreTradeOff',
+            pickwave_dot_v1_dot_trade__off__pb2.ExploreTradeOffRequest.SerializeToString,
+            pickwave_dot_v1_dot_trade__off__pb2.ExploreTradeOffResponse.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def ExploreWhatIf(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_stream(
+            request,
+            target,
+            '/pickwave.v1.PlannerService/ExploreWhatIf',
+            pickwave_dot_v1_dot_what__if__pb2.ExploreWhatIfRequest.SerializeToString,
+            pickwave_dot_v1_dot_what__if__pb2.ExploreWhatIfResponse.FromString,
             options,
             channel_credentials,
             insecure,

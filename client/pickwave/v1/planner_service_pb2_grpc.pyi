@@ -6,6 +6,8 @@ isort:skip_file
 from collections import abc as _abc
 from grpc import aio as _aio
 from pickwave.v1 import planner_service_pb2 as _planner_service_pb2
+from pickwave.v1 import trade_off_pb2 as _trade_off_pb2
+from pickwave.v1 import what_if_pb2 as _what_if_pb2
 import abc as _abc_1
 import grpc as _grpc
 import sys
@@ -47,6 +49,14 @@ class PlannerServiceStub:
     """Checks and scores any plan. The rules that it breaks come in the response; a faulty problem
     fails with INVALID_ARGUMENT.
     """
+    ExploreTradeOff: _grpc.UnaryStreamMultiCallable[_trade_off_pb2.ExploreTradeOffRequest, _trade_off_pb2.ExploreTradeOffResponse]
+    """Solves a problem under a range of weights. Streams progress, each point, and last the trade-off
+    with its undominated plans. It counts as one solve, and fails and stops as Solve does.
+    """
+    ExploreWhatIf: _grpc.UnaryStreamMultiCallable[_what_if_pb2.ExploreWhatIfRequest, _what_if_pb2.ExploreWhatIfResponse]
+    """Solves a problem with other pickers, trucks or batch sizes. Streams progress, each row, and
+    last the table. It counts as one solve, and fails and stops as Solve does.
+    """
 
 @_typing.type_check_only
 class PlannerServiceAsyncStub(PlannerServiceStub):
@@ -66,6 +76,14 @@ class PlannerServiceAsyncStub(PlannerServiceStub):
     Evaluate: _aio.UnaryUnaryMultiCallable[_planner_service_pb2.EvaluateRequest, _planner_service_pb2.EvaluateResponse]  # type: ignore[assignment]
     """Checks and scores any plan. The rules that it breaks come in the response; a faulty problem
     fails with INVALID_ARGUMENT.
+    """
+    ExploreTradeOff: _aio.UnaryStreamMultiCallable[_trade_off_pb2.ExploreTradeOffRequest, _trade_off_pb2.ExploreTradeOffResponse]  # type: ignore[assignment]
+    """Solves a problem under a range of weights. Streams progress, each point, and last the trade-off
+    with its undominated plans. It counts as one solve, and fails and stops as Solve does.
+    """
+    ExploreWhatIf: _aio.UnaryStreamMultiCallable[_what_if_pb2.ExploreWhatIfRequest, _what_if_pb2.ExploreWhatIfResponse]  # type: ignore[assignment]
+    """Solves a problem with other pickers, trucks or batch sizes. Streams progress, each row, and
+    last the table. It counts as one solve, and fails and stops as Solve does.
     """
 
 class PlannerServiceServicer(metaclass=_abc_1.ABCMeta):
@@ -107,6 +125,26 @@ class PlannerServiceServicer(metaclass=_abc_1.ABCMeta):
     ) -> _typing.Union[_planner_service_pb2.EvaluateResponse, _abc.Awaitable[_planner_service_pb2.EvaluateResponse]]:
         """Checks and scores any plan. The rules that it breaks come in the response; a faulty problem
         fails with INVALID_ARGUMENT.
+        """
+
+    @_abc_1.abstractmethod
+    def ExploreTradeOff(
+        self,
+        request: _trade_off_pb2.ExploreTradeOffRequest,
+        context: _ServicerContext,
+    ) -> _typing.Union[_abc.Iterator[_trade_off_pb2.ExploreTradeOffResponse], _abc.AsyncIterator[_trade_off_pb2.ExploreTradeOffResponse]]:
+        """Solves a problem under a range of weights. Streams progress, each point, and last the trade-off
+        with its undominated plans. It counts as one solve, and fails and stops as Solve does.
+        """
+
+    @_abc_1.abstractmethod
+    def ExploreWhatIf(
+        self,
+        request: _what_if_pb2.ExploreWhatIfRequest,
+        context: _ServicerContext,
+    ) -> _typing.Union[_abc.Iterator[_what_if_pb2.ExploreWhatIfResponse], _abc.AsyncIterator[_what_if_pb2.ExploreWhatIfResponse]]:
+        """Solves a problem with other pickers, trucks or batch sizes. Streams progress, each row, and
+        last the table. It counts as one solve, and fails and stops as Solve does.
         """
 
 def add_PlannerServiceServicer_to_server(servicer: PlannerServiceServicer, server: _typing.Union[_grpc.Server, _aio.Server]) -> None: ...

@@ -6,6 +6,8 @@ from dataclasses import dataclass
 
 from pickwave.v1.planner_service_pb2 import SolveResponse
 from pickwave.v1.solution_pb2 import Solution
+from pickwave.v1.trade_off_pb2 import ExploreTradeOffResponse, TradeOff
+from pickwave.v1.what_if_pb2 import ExploreWhatIfResponse, WhatIf
 
 _SUMMARY_LENGTH = struct.Struct("<Q")
 _LENGTH_DELIMITED = 2
@@ -20,15 +22,35 @@ class ImprovedPlan:
 
 
 @dataclass(frozen=True, slots=True)
+class Finding:
+    """A point or a row of a study."""
+
+    response: bytes
+
+
+@dataclass(frozen=True, slots=True)
 class Answer:
     summary: Solution
     """The solution without its plan."""
     plan: bytes = b""
-    """Empty when there is none. A plan always has a start time, so its bytes never are."""
+    """Empty when there is none. A plan always has a start time, so its bytes never are.
+
+    A study's answer has its TradeOff or WhatIf here, but for the termination and the statistics.
+    """
 
     def as_response(self) -> bytes:
         plan = _field(Solution.PLAN_FIELD_NUMBER, self.plan) if self.plan else b""
         return _field(SolveResponse.SOLUTION_FIELD_NUMBER, plan + self.summary.SerializeToString())
+
+    def as_trade_off_response(self) -> bytes:
+        ending = TradeOff(termination=self.summary.termination, statistics=self.summary.statistics)
+        number = ExploreTradeOffResponse.TRADE_OFF_FIELD_NUMBER
+        return _field(number, self.plan + ending.SerializeToString())
+
+    def as_what_if_response(self) -> bytes:
+        ending = WhatIf(termination=self.summary.termination, statistics=self.summary.statistics)
+        number = ExploreWhatIfResponse.WHAT_IF_FIELD_NUMBER
+        return _field(number, self.plan + ending.SerializeToString())
 
     def pack(self) -> bytes:
         summary = self.summary.SerializeToString()

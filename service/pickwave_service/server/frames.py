@@ -13,6 +13,10 @@ class Kind(IntEnum):
     JOB = auto()
     EVALUATE = auto()
     """A job whose request is an EvaluateRequest."""
+    TRADE_OFF = auto()
+    """A job whose request is an ExploreTradeOffRequest."""
+    WHAT_IF = auto()
+    """A job whose request is an ExploreWhatIfRequest."""
     STOP = auto()
     """End the job with its best plan."""
     ABANDON = auto()
@@ -25,6 +29,8 @@ class Kind(IntEnum):
     # From the worker, during a job.
     PROGRESS = auto()
     IMPROVED_PLAN = auto()
+    FINDING = auto()
+    """A response of a study's RPC, with a point or a row."""
     SNAPSHOT = auto()
     """The packed Answer to give if the worker is not heard from again."""
 

@@ -3,6 +3,8 @@
 from dataclasses import replace
 
 from pickwave.v1.planner_service_pb2 import SolveRequest, ValidateRequest
+from pickwave.v1.trade_off_pb2 import ExploreTradeOffRequest
+from pickwave.v1.what_if_pb2 import ExploreWhatIfRequest
 from pickwave_service.domain.options import Options
 from pickwave_service.domain.validation.validate import validate
 from pickwave_service.domain.validation.violation import Reason, Verdict, Violation
@@ -11,7 +13,8 @@ from pickwave_service.server.codec.decode_problem import decode_problem
 
 
 def check_request(
-    request: SolveRequest | ValidateRequest, received_ns: int
+    request: SolveRequest | ValidateRequest | ExploreTradeOffRequest | ExploreWhatIfRequest,
+    received_ns: int,
 ) -> tuple[Verdict, Options]:
     found: list[Violation] = []
     if not request.HasField("problem"):

@@ -1,4 +1,5 @@
-"""Holds a solve's events for its caller. However slowly they are read, only a few are held."""
+"""Holds a solve's events for its caller. However slowly they are read, only a few are held,
+and a study's points or rows."""
 
 import threading
 from typing import TypeAlias
@@ -6,10 +7,10 @@ from typing import TypeAlias
 from google.rpc.status_pb2 import Status
 
 from pickwave.v1.progress_pb2 import Progress
-from pickwave_service.server.answer import Answer, ImprovedPlan
+from pickwave_service.server.answer import Answer, Finding, ImprovedPlan
 
 Ending: TypeAlias = Answer | Status
-Event: TypeAlias = Progress | ImprovedPlan | Ending
+Event: TypeAlias = Progress | ImprovedPlan | Finding | Ending
 
 
 class Mailbox:

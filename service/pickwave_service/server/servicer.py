@@ -3,7 +3,7 @@
 import threading
 import time
 import uuid
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from typing import NoReturn, TypeVar
 
 import grpc
@@ -13,10 +13,11 @@ from google.rpc.status_pb2 import Status
 from grpc_status import rpc_status
 
 from pickwave.v1 import planner_service_pb2 as service_pb2
+from pickwave.v1 import trade_off_pb2, what_if_pb2
 from pickwave.v1.progress_pb2 import Progress
 from pickwave.v1.solution_pb2 import TerminationReason
 from pickwave_service.server import refusals
-from pickwave_service.server.answer import Answer, ImprovedPlan
+from pickwave_service.server.answer import Answer, Finding, ImprovedPlan
 from pickwave_service.server.codec.encode_violations import encode_verdict
 from pickwave_service.server.evaluation import evaluate_on_worker
 from pickwave_service.server.initial_plan import check_initial_plan
@@ -24,8 +25,9 @@ from pickwave_service.server.intake import check_request
 from pickwave_service.server.logs import Logger
 from pickwave_service.server.mailbox import Ending
 from pickwave_service.server.pool import WorkerPool
+from pickwave_service.server.received import JobRequest, Received
 from pickwave_service.server.stream import stream_events
-from pickwave_service.server.supervisor import Received, Supervisor
+from pickwave_service.server.supervisor import Supervisor
 
 Request = TypeVar("Request", bound=Message)
 
@@ -50,23 +52,22 @@ class Planner:
                 "StopSolve": grpc.unary_unary_rpc_method_handler(self.stop_solve),
                 "Validate": grpc.unary_unary_rpc_method_handler(self.validate),
                 "Evaluate": grpc.unary_unary_rpc_method_handler(self.evaluate),
+                "ExploreTradeOff": grpc.unary_stream_rpc_method_handler(self.explore_trade_off),
+                "ExploreWhatIf": grpc.unary_stream_rpc_method_handler(self.explore_what_if),
             },
         )
 
     def solve(self, payload: bytes, context: grpc.ServicerContext) -> Iterator[bytes]:
-        at, epoch_ns = time.monotonic(), time.time_ns()
-        request = _parse(service_pb2.SolveRequest, payload, context)
-        solve_id = uuid.uuid4().hex
-        supervisor = self._start(solve_id, Received(request, payload, at, epoch_ns), context)
-        # Serialised messages of one type, joined, read as one message with the fields of both.
-        header = service_pb2.SolveResponse(solve_id=solve_id).SerializeToString()
-        for event in stream_events(supervisor):
-            if isinstance(event, Progress):
-                yield header + service_pb2.SolveResponse(progress=event).SerializeToString()
-            elif isinstance(event, ImprovedPlan | Answer):
-                yield header + event.as_response()
-            else:
-                _refuse(context, event)
+        kinds = service_pb2.SolveRequest, service_pb2.SolveResponse
+        return self._stream(*kinds, Answer.as_response, payload, context)
+
+    def explore_trade_off(self, payload: bytes, context: grpc.ServicerContext) -> Iterator[bytes]:
+        kinds = trade_off_pb2.ExploreTradeOffRequest, trade_off_pb2.ExploreTradeOffResponse
+        return self._stream(*kinds, Answer.as_trade_off_response, payload, context)
+
+    def explore_what_if(self, payload: bytes, context: grpc.ServicerContext) -> Iterator[bytes]:
+        kinds = what_if_pb2.ExploreWhatIfRequest, what_if_pb2.ExploreWhatIfResponse
+        return self._stream(*kinds, Answer.as_what_if_response, payload, context)
 
     def stop_solve(self, payload: bytes, context: grpc.ServicerContext) -> bytes:
         solve_id = _parse(service_pb2.StopSolveRequest, payload, context).solve_id
@@ -114,6 +115,32 @@ class Planner:
     def _is_full(self) -> bool:
         """An evaluation takes a worker, as a solve does."""
         return 0 < self._max_solves <= len(self._running) + self._evaluations
+
+    def _stream(
+        self,
+        request_kind: type[JobRequest],
+        response_kind: Callable[..., Message],
+        as_response: Callable[[Answer], bytes],
+        payload: bytes,
+        context: grpc.ServicerContext,
+    ) -> Iterator[bytes]:
+        at, epoch_ns = time.monotonic(), time.time_ns()
+        request = _parse(request_kind, payload, context)
+        solve_id = uuid.uuid4().hex
+        supervisor = self._start(solve_id, Received(request, payload, at, epoch_ns), context)
+        # Serialised messages of one type, joined, read as one message with the fields of both.
+        header = response_kind(solve_id=solve_id).SerializeToString()
+        for event in stream_events(supervisor):
+            if isinstance(event, Progress):
+                yield header + response_kind(progress=event).SerializeToString()
+            elif isinstance(event, Finding):
+                yield header + event.response
+            elif isinstance(event, ImprovedPlan):
+                yield header + event.as_response()
+            elif isinstance(event, Answer):
+                yield header + as_response(event)
+            else:
+                _refuse(context, event)
 
     def _start(
         self, solve_id: str, received: Received, context: grpc.ServicerContext

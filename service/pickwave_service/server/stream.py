@@ -5,7 +5,7 @@ from collections.abc import Iterator
 
 from pickwave.v1 import progress_pb2
 from pickwave.v1.progress_pb2 import Progress
-from pickwave_service.server.answer import ImprovedPlan
+from pickwave_service.server.answer import Finding, ImprovedPlan
 from pickwave_service.server.codec.times import read_duration, write_duration
 from pickwave_service.server.mailbox import Event
 from pickwave_service.server.supervisor import Supervisor
@@ -28,7 +28,7 @@ def stream_events(supervisor: Supervisor) -> Iterator[Event]:
                 event.elapsed.CopyFrom(latest.elapsed)
             latest, heartbeat_at = event, time.monotonic() + HEARTBEAT_S
         yield event
-        if not isinstance(event, Progress | ImprovedPlan):
+        if not isinstance(event, Progress | ImprovedPlan | Finding):
             return
 
 

@@ -1,27 +1,24 @@
 """Sees one solve through a worker, and finds it an ending whatever the worker does."""
 
 import time
-from dataclasses import dataclass
 
 from google.protobuf.duration_pb2 import Duration
 from google.rpc.status_pb2 import Status
 
 from pickwave.v1 import progress_pb2
-from pickwave.v1.planner_service_pb2 import SolveRequest
 from pickwave.v1.progress_pb2 import Progress
 from pickwave.v1.solution_pb2 import Solution
 from pickwave_service.domain.solution import TerminationReason
 from pickwave_service.server import refusals
-from pickwave_service.server.answer import Answer, ImprovedPlan
+from pickwave_service.server.answer import Answer, Finding, ImprovedPlan
 from pickwave_service.server.codec.decode_options import decode_options
 from pickwave_service.server.codec.encode_solution import encode_goal, encode_termination
 from pickwave_service.server.codec.times import write_duration
-from pickwave_service.server.frames import Frame, Job, Kind
-from pickwave_service.server.initial_plan import check_initial_plan
-from pickwave_service.server.intake import check_request
+from pickwave_service.server.frames import Frame, Kind
 from pickwave_service.server.logs import Logger
 from pickwave_service.server.mailbox import Ending, Mailbox
 from pickwave_service.server.pool import PoolClosedError, WorkerPool
+from pickwave_service.server.received import Received
 from pickwave_service.server.watchdog import Watchdog
 from pickwave_service.server.worker_process import WorkerProcess
 
@@ -30,17 +27,6 @@ POLL_S = 0.025
 # A start takes seconds, and is worth waiting for even after a stop: it ends in a first plan.
 START_WAIT_AFTER_STOP_S = 5.0
 LONGEST_START_S = 900.0
-
-
-@dataclass(frozen=True, slots=True)
-class Received:
-    """A request, parsed and as sent, and the moment at which it came."""
-
-    request: SolveRequest
-    payload: bytes
-    at: float
-    """On `time.monotonic()`."""
-    epoch_ns: int
 
 
 class WorkerFailedError(Exception):
@@ -97,8 +83,7 @@ class Supervisor:
         """A ready worker checks the request itself, but bad input must not wait for a cold one."""
         if self._pool.has_ready_worker():
             return None
-        verdict, _ = check_request(self._received.request, self._received.epoch_ns)
-        verdict, _ = check_initial_plan(self._received.request, verdict)
+        verdict = self._received.check()
         return refusals.invalid_request(verdict.violations) if verdict.violations else None
 
     def _solve(self) -> Ending:
@@ -156,7 +141,7 @@ class Supervisor:
         payload = self._received.payload
         # An unreadable limit is NaN. The worker refuses it, and needs no more time than for 0.
         watchdog = Watchdog(self._started_at, max(0, self._options.time_limit_s), len(payload))
-        worker.send(Job(payload, self._started_at, self._received.epoch_ns).to_frame())
+        worker.send(self._received.to_frame(self._started_at))
         self._logger.info("solve started", worker_pid=worker.pid)
         told: Kind | None = None
         while (now := time.monotonic()) < watchdog.expires_at:
@@ -172,6 +157,8 @@ class Supervisor:
                     self.mailbox.put(Progress.FromString(progress))
                 case Frame(Kind.IMPROVED_PLAN, plan):
                     self.mailbox.put(ImprovedPlan(plan))
+                case Frame(Kind.FINDING, response):
+                    self.mailbox.put(Finding(response))
                 case Frame(Kind.SNAPSHOT, snapshot):
                     self._snapshot = Answer.unpack(snapshot)
                     watchdog.note_plan(time.monotonic())

@@ -65,13 +65,9 @@ class Hub:
 
     def begin(self, phase: Phase) -> Stage:
         with self._lock:
-            if phase is Phase.GOAL:
-                self._reference = self._reference_so_far()
-                criterion = goal_criterion(self.options, self._reference)
-            else:
-                criterion = FASTEST if phase is Phase.PAYOFF_TIME else CHEAPEST
+            criterion, share = self._aim(phase)
             used = min(self.budget.used(), 1.0)
-            self.stage = Stage(phase, criterion, used, used + (1 - used) * _PHASE_SHARES[phase])
+            self.stage = Stage(phase, criterion, used, used + (1 - used) * share)
             self.plan_version += 1
             self.news.set()
             return self.stage
@@ -163,6 +159,13 @@ class Hub:
             needed = self.options.goal.needs_reference
             return Standing(self.best(stage), objective, reference if needed else None, source)
 
+    def _aim(self, phase: Phase) -> tuple[Criterion, float]:
+        """The criterion of a phase that begins, and its share of the budget that is left."""
+        if phase is Phase.GOAL:
+            self._reference = self._reference_so_far()
+            return goal_criterion(self.options, self._reference), _PHASE_SHARES[phase]
+        return FASTEST if phase is Phase.PAYOFF_TIME else CHEAPEST, _PHASE_SHARES[phase]
+
     def _reference_so_far(self) -> Reference:
         proven = self.complete or self.payoff_table_proven
         return self._reference or self._archive.payoff_table(proven=proven)
@@ -178,10 +181,12 @@ class Hub:
 
     def _check_bounds(self) -> None:
         if self.stage:
-            criterion = self.stage.criterion
-            loss = criterion.loss(*self.best(self.stage)[:2])
-            size = abs(loss) + max(abs(plane.constant) for plane in criterion.planes)
-            if self.least_loss(self.stage) > loss + _ROUNDING * size:
-                self._trusted = False
-                self.fault = "a bound passed a known plan, so all bounds are withdrawn"
+            self._check_bound(self.stage)
         self.news.set()
+
+    def _check_bound(self, stage: Stage) -> None:
+        loss = stage.criterion.loss(*self.best(stage)[:2])
+        size = abs(loss) + max(abs(plane.constant) for plane in stage.criterion.planes)
+        if self.least_loss(stage) > loss + _ROUNDING * size:
+            self._trusted = False
+            self.fault = "a bound passed a known plan, so all bounds are withdrawn"

@@ -23,9 +23,9 @@ from pickwave_service.solver.stated_plans import initial_decisions, keeping_shor
 from pickwave_service.wave import Wave
 
 # Scoring, writing out and sending the last plan.
-_RESERVE_S_A_LINE = 25e-6
+RESERVE_S_A_LINE = 25e-6
 
-_DETAILS = {
+DETAILS = {
     TerminationReason.OPTIMAL: "The proven gap is within the tolerance.",
     TerminationReason.TIME_LIMIT: "The time limit was reached.",
     TerminationReason.ITERATION_LIMIT: "The iteration limit was reached.",
@@ -59,7 +59,7 @@ class Solve:
         self._problem, self._options, self._initial = problem, options, initial
         self._threads = options.threads or min(2, _usable_cores())
         lines = sum(len(order.lines) for order in problem.orders)
-        self._budget = Budget(options, started_at, lines * _RESERVE_S_A_LINE, self._threads)
+        self._budget = Budget(options, started_at, lines * RESERVE_S_A_LINE, self._threads)
         self._hub = Hub(options, self._budget)
         self._warnings: tuple[str, ...] = ()
         self._built: tuple[Schedule, Plan] | None = None
@@ -70,7 +70,7 @@ class Solve:
         if fault := self._hub.fault:
             detail = f"The plan is the best found, but {fault}."
             return self.snapshot(TerminationReason.ENGINE_FAILURE, detail)
-        return self.snapshot(reason, _DETAILS[reason])
+        return self.snapshot(reason, DETAILS[reason])
 
     def stop(self) -> None:
         self._budget.cancelled = True
@@ -90,6 +90,10 @@ class Solve:
     def best_plan(self) -> Plan | None:
         found = self._hub.current()
         return self._build(found.schedule) if found else None
+
+    def best_decisions(self) -> Decisions | None:
+        found = self._hub.current()
+        return found.schedule.decisions if found else None
 
     def snapshot(self, reason: TerminationReason, detail: str) -> Solution:
         """The answer, if the solve ended now."""

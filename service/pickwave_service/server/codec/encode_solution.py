@@ -21,7 +21,7 @@ def encode_progress(progress: Progress) -> progress_pb2.Progress:
     message = progress_pb2.Progress(
         phase=progress_pb2.Phase.Value(f"PHASE_{progress.phase.name}"),
         iteration=min(progress.work.iterations, LARGEST_INT32),
-        objective=_encode_objective(progress.objective),
+        objective=encode_objective(progress.objective),
         time_score_s=progress.time_score_s,
         total_cost=progress.total_cost,
         cut_count=progress.work.cuts,
@@ -59,7 +59,7 @@ class SolutionEncoder:
 
     def answer(self, solution: Solution) -> Answer:
         message = solution_pb2.Solution(
-            objective=_encode_objective(solution.objective),
+            objective=encode_objective(solution.objective),
             reference=_encode_reference(solution.reference) if solution.reference else None,
             termination=encode_termination(solution.reason, solution.detail),
             warnings=(*self._verdict.warnings, *solution.warnings),
@@ -84,7 +84,7 @@ def _last_moment_s(plan: Plan) -> float:
     return max((trip.end_s for trip in plan.trips), default=plan.metrics.makespan_s)
 
 
-def _encode_objective(objective: Objective) -> objective_pb2.Objective:
+def encode_objective(objective: Objective) -> objective_pb2.Objective:
     return objective_pb2.Objective(
         value=objective.value,
         lower_bound=objective.lower_bound,

@@ -2,7 +2,8 @@
 
 from pickwave.v1.planner_service_pb2 import SolveRequest
 from pickwave_service.benders.lp import SolverUnavailableError, require_solver
-from pickwave_service.domain.options import Method
+from pickwave_service.domain.options import Method, Options
+from pickwave_service.domain.validation.violation import Verdict
 from pickwave_service.server import refusals
 from pickwave_service.server.codec.encode_solution import SolutionEncoder
 from pickwave_service.server.frames import Frame, Job, Kind
@@ -18,18 +19,8 @@ def run_job(link: Link, job: Job, interruption: Interruption) -> None:
     request = SolveRequest.FromString(job.request)
     verdict, options = check_request(request, job.received_ns)
     verdict, initial = check_initial_plan(request, verdict)
-    if verdict.violations:
-        refusal = refusals.invalid_request(verdict.violations)
-        link.send(Frame(Kind.REFUSED, refusal.SerializeToString()))
+    if is_refused(link, verdict, options):
         return
-    if options.method is not Method.SEARCH:
-        try:
-            require_solver(options.solver)
-        except SolverUnavailableError as error:
-            refusal = refusals.solver_unavailable(str(error))
-            link.send(Frame(Kind.REFUSED, refusal.SerializeToString()))
-            return
-
     solve = Solve(verdict.problem, options, job.started_at, initial)
     ends_at = job.started_at + options.time_limit_s
     reporter = Reporter(
@@ -45,3 +36,16 @@ def run_job(link: Link, job: Job, interruption: Interruption) -> None:
     solution = solve.run()
     interruption.forward_to(None)
     reporter.finish(None if interruption.is_abandoned else solution)
+
+
+def is_refused(link: Link, verdict: Verdict, options: Options) -> bool:
+    """Ends a job that cannot run, with the reason."""
+    refusal = refusals.invalid_request(verdict.violations) if verdict.violations else None
+    if refusal is None and options.method is not Method.SEARCH:
+        try:
+            require_solver(options.solver)
+        except SolverUnavailableError as error:
+            refusal = refusals.solver_unavailable(str(error))
+    if refusal is not None:
+        link.send(Frame(Kind.REFUSED, refusal.SerializeToString()))
+    return refusal is not None

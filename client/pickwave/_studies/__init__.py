@@ -1,0 +1,1 @@
+"""The SDK's side of trade-offs and what-ifs."""

@@ -1,0 +1,86 @@
+"""What is known of each distinct variant. Plans and bounds pass between them, so that their
+differences come from the resources and not from the luck of the search."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field
+
+from pickwave_service.domain.criterion import CHEAPEST, FASTEST
+from pickwave_service.domain.decisions import Decisions
+from pickwave_service.domain.evaluator import Evaluator, Schedule
+from pickwave_service.domain.options import Goal
+from pickwave_service.domain.problem import Problem
+from pickwave_service.domain.solution import Solution
+from pickwave_service.solver.archive import Found
+from pickwave_service.studies.refit import refit
+from pickwave_service.studies.variants import has_all_of
+
+GOALS = {Goal.FASTEST: FASTEST, Goal.CHEAPEST: CHEAPEST}
+_BORROWED = "another variant"
+
+
+@dataclass(slots=True, eq=False)
+class Case:
+    problem: Problem
+    endings: dict[Goal, Solution] = field(default_factory=dict)
+    """How each of its own solves ended, without the plan."""
+    best: dict[Goal, Found] = field(default_factory=dict)
+
+    def gains_from(self, plan: Schedule) -> list[Goal]:
+        def rank(goal: Goal, time_score_s: float, total_cost: float) -> tuple[float, ...]:
+            return GOALS[goal].loss(time_score_s, total_cost), time_score_s, total_cost
+
+        return [
+            goal
+            for goal in GOALS
+            if goal not in self.best
+            or rank(goal, plan.time_score_s, plan.total_cost) < rank(goal, *self.best[goal][:2])
+        ]
+
+
+class Exchange:
+    """Holds the cases that have been opened. For one thread at a time."""
+
+    def __init__(self, evaluator_of: Callable[[Problem], Evaluator]) -> None:
+        self._evaluator_of = evaluator_of
+        self._cases: list[Case] = []
+
+    def open(self, case: Case) -> None:
+        """It starts with the best of all plans so far that can be made to fit it."""
+        others, self._cases = self._cases, [*self._cases, case]
+        for other in others:
+            for found in list(other.best.values()):
+                self._lend(found.schedule, other, case)
+
+    def offer(self, case: Case, decisions: Decisions, source: str) -> None:
+        plan = self._evaluator_of(case.problem).schedule(decisions)
+        _keep(case, plan, source)
+        for other in self._cases:
+            self._lend(plan, case, other)
+
+    def _lend(self, plan: Schedule, owner: Case, case: Case) -> None:
+        if not case.gains_from(plan):
+            return
+        fitted = refit(plan, owner.problem, self._evaluator_of(case.problem))
+        if fitted and _keep(case, fitted, _BORROWED):
+            # Fitting may have changed it, and the cases with more must not fall behind.
+            for larger in self._cases:
+                if has_all_of(larger.problem, case.problem):
+                    self._lend(fitted, case, larger)
+
+
+def best_bound(case: Case, goal: Goal, cases: Sequence[Case]) -> tuple[float | None, str]:
+    """With its source. What bounds a variant also bounds any that has less."""
+    bounds = [
+        (ending.objective.lower_bound, ending.bound_source)
+        for other in cases
+        if (ending := other.endings.get(goal))
+        and ending.objective.lower_bound is not None
+        and has_all_of(other.problem, case.problem)
+    ]
+    return max(bounds, default=(None, ""))
+
+
+def _keep(case: Case, plan: Schedule, source: str) -> bool:
+    goals = case.gains_from(plan)
+    case.best |= dict.fromkeys(goals, Found(plan.time_score_s, plan.total_cost, plan, source))
+    return bool(goals)

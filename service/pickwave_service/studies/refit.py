@@ -1,0 +1,66 @@
+"""Carries a plan over to a variant with other pickers, trucks or batch size."""
+
+from pickwave_service.domain.decisions import Decisions, Numbers
+from pickwave_service.domain.evaluator import BrokenRuleError, Evaluator, Schedule, TimedTour
+from pickwave_service.domain.problem import Picker, Problem, Truck
+
+
+def refit(plan: Schedule, source: Problem, target: Evaluator) -> Schedule | None:
+    """The same plan, with the work of absent pickers and trucks given to those most like them.
+
+    None if that breaks a rule. Where nobody is absent, both objectives stay as they are.
+    """
+    problem = target.problem
+    tours, trips = _tours(plan, source, problem), _trips(plan, source, problem)
+    if tours is None or trips is None:
+        return None
+    try:
+        return target.schedule(Decisions(plan.decisions.batches, tours, trips))
+    except BrokenRuleError:
+        return None
+
+
+def _tours(plan: Schedule, source: Problem, target: Problem) -> tuple[Numbers, ...] | None:
+    timed = {
+        (tour.picker.id, batch): tour for batch, walked in enumerate(plan.tours) for tour in walked
+    }
+    work: dict[Picker, list[tuple[float, int]]] = {picker: [] for picker in target.pickers}
+    orphans: list[tuple[TimedTour, int]] = []
+    for picker, batches in zip(source.pickers, plan.decisions.tours, strict=True):
+        if picker in work:
+            work[picker] = [(timed[picker.id, batch].start_s, batch) for batch in batches]
+        else:
+            orphans += [(timed[picker.id, batch], batch) for batch in batches]
+    for tour, batch in orphans:
+        site, load = tour.picker.warehouse_id, tour.errand.load
+        able = [p for p in work if p.warehouse_id == site and load.fits(p.capacity)]
+        if not able:
+            return None
+        work[min(able, key=lambda p: (p.cost_per_m, len(work[p])))].append((tour.start_s, batch))
+    return tuple(
+        tuple(batch for _, batch in sorted(own, key=lambda tour: tour[0])) for own in work.values()
+    )
+
+
+def _trips(
+    plan: Schedule, source: Problem, target: Problem
+) -> tuple[tuple[Numbers, ...], ...] | None:
+    work: dict[Truck, list[Numbers]] = {truck: [] for truck in target.trucks}
+    rounds = dict(zip(source.trucks, plan.decisions.trips, strict=True))
+    for truck in rounds.keys() & work.keys():
+        work[truck] = list(rounds[truck])
+    departure_s = plan.departure_s
+    for absent, trips in rounds.items():
+        if absent in work or not trips:
+            continue
+        able = [truck for truck in work if truck.capacity_batches >= max(map(len, trips))]
+        if not able:
+            return None
+        heir = min(able, key=lambda t: (_added_cost(t, trips, used=bool(work[t])), len(work[t])))
+        work[heir] = sorted([*work[heir], *trips], key=lambda trip: departure_s[trip[0]])
+    return tuple(map(tuple, work.values()))
+
+
+def _added_cost(truck: Truck, trips: tuple[Numbers, ...], *, used: bool) -> float:
+    running = len(trips) * truck.cost_per_trip + sum(map(len, trips)) * truck.cost_per_batch
+    return running if used else running + truck.fixed_cost

@@ -1,0 +1,162 @@
+"""A trade-off: one solve that passes through many pairs of weights."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+from pickwave_service.domain.criterion import satisfaction
+from pickwave_service.domain.options import Options
+from pickwave_service.domain.plan import Plan
+from pickwave_service.domain.problem import Problem
+from pickwave_service.domain.solution import Objective, Solution, TerminationReason
+from pickwave_service.solver.archive import Found
+from pickwave_service.solver.budget import Budget
+from pickwave_service.solver.solve import DETAILS, RESERVE_S_A_LINE, Solve
+from pickwave_service.studies.findings import Point, TradeOff
+from pickwave_service.studies.frontier import bound_corner, choose_in_order, spread_out
+from pickwave_service.studies.plan_shelf import PlanShelf
+from pickwave_service.studies.sweep_hub import Proof, Survey, SweepHub
+from pickwave_service.studies.weights import cost_weight
+
+# Undominated plans that no point chose are returned up to this many, and this many lines in all.
+_MOST_EXTRA_PLANS, _MOST_EXTRA_LINES = 50, 10_000
+_LARGEST_RESERVE = 1 / 3
+_CUT_SHORT = (TerminationReason.CANCELLED, TerminationReason.ENGINE_FAILURE)
+
+
+class Sweep(Solve):
+    """`explore` blocks. `report`, `progress` and `stop` may be called from any thread meanwhile."""
+
+    _hub: SweepHub
+
+    def __init__(
+        self, problem: Problem, options: Options, started_at: float, time_weights: Sequence[float]
+    ) -> None:
+        super().__init__(problem, options, started_at)
+        lines = sum(len(order.lines) for order in problem.orders)
+        self._extra_plans = min(_MOST_EXTRA_PLANS, _MOST_EXTRA_LINES // max(lines, 1))
+        writing_s = (len(time_weights) + self._extra_plans) * lines * RESERVE_S_A_LINE
+        reserve_s = min(writing_s, _LARGEST_RESERVE * options.time_limit_s)
+        self._budget = Budget(options, started_at, reserve_s, self._threads)
+        self._hub = SweepHub(options, self._budget, time_weights)
+        self._shelf = PlanShelf()
+
+    @property
+    def turn(self) -> int:
+        return self._hub.turn
+
+    def explore(self) -> TradeOff:
+        reason = self._plan()
+        survey = self._hub.survey()
+        if fault := self._hub.fault:
+            detail = f"The plans are the best found, but {fault}."
+            reason = TerminationReason.ENGINE_FAILURE
+        else:
+            if survey and reason is not TerminationReason.CANCELLED:
+                closed = all(self._is_closed(objective) for _, objective in _choices(survey))
+                reason = TerminationReason.OPTIMAL if closed else self._limit()
+            detail = DETAILS[reason]
+        return self._trade_off(survey, reason, detail, self._extra_plans)
+
+    def report(self) -> TradeOff:
+        """The answer, if the process died now."""
+        return self._trade_off(self._hub.survey(), TerminationReason.ENGINE_FAILURE, "", 0)
+
+    def _trade_off(
+        self, survey: Survey | None, reason: TerminationReason, detail: str, extra_plans: int
+    ) -> TradeOff:
+        goal, elapsed_s = self._options.goal, self._budget.elapsed_s
+        summary = Solution(
+            goal, reason, detail, elapsed_s, warnings=self._warnings, work=self._hub.work()
+        )
+        if survey is None:
+            return TradeOff(summary)
+        reference = survey.reference if goal.needs_reference else None
+        summary, plans = replace(summary, reference=reference), survey.plans
+        shown = [
+            (proof, choice, objective)
+            for proof, (choice, objective) in zip(survey.proofs, _choices(survey), strict=True)
+            if proof.is_begun or reason not in _CUT_SHORT
+        ]
+        chosen = {0, len(plans) - 1, *(choice for _, choice, _ in shown)}
+        kept = spread_out([plan[:2] for plan in plans], chosen, extra_plans)
+        built = self._shelf.build((plans[index].schedule, self._problem) for index in kept)
+        points = tuple(
+            Point(
+                time_weight=proof.time_weight,
+                cost_weight=cost_weight(proof.time_weight),
+                objectives=plans[choice][:2],
+                objective=objective,
+                satisfaction=satisfaction(reference, *plans[choice][:2]) if reference else None,
+                solution_index=kept.index(choice),
+                is_done=proof.is_done,
+            )
+            for proof, choice, objective in shown
+        )
+        solutions = []
+        for index in kept:
+            choosers = [proof for proof, choice, _ in shown if choice == index]
+            proof = _best_suited(plans, plans[index], choosers or survey.proofs)
+            solutions.append(
+                self._solution(summary, plans[index], built[plans[index].schedule], proof)
+            )
+        corners = (
+            bound_corner(proof.criterion, proof.least_loss, plans[choice][:2])
+            for proof, choice, _ in shown
+            if proof.least_loss is not None
+        )
+        proven = tuple(dict.fromkeys(filter(None, corners)))
+        return TradeOff(summary, points, tuple(solutions), survey.floors, proven)
+
+    def _solution(self, summary: Solution, found: Found, plan: Plan, proof: Proof) -> Solution:
+        objective, reference = _judged(found, proof), summary.reference
+        if self._is_closed(objective):
+            reason = TerminationReason.OPTIMAL
+        elif summary.reason in _CUT_SHORT and not proof.is_done:
+            reason = summary.reason
+        else:
+            reason = self._limit()
+        weights = f"{proof.time_weight:g} and cost weight {cost_weight(proof.time_weight):g}"
+        return replace(
+            summary,
+            reason=reason,
+            detail=f"A plan of a trade-off, judged at time weight {weights}.",
+            plan=plan,
+            objective=objective,
+            satisfaction=satisfaction(reference, *found[:2]) if reference else None,
+            plan_source=found.source,
+            bound_source=proof.bound_source,
+        )
+
+    def _is_closed(self, objective: Objective) -> bool:
+        return objective.gap is not None and objective.gap <= self._options.gap_tolerance
+
+    def _limit(self) -> TerminationReason:
+        """What ends a point's turn, even if later points close early and leave some over."""
+        if self._options.iteration_limit and self._budget.seconds_left > 0:
+            return TerminationReason.ITERATION_LIMIT
+        return TerminationReason.TIME_LIMIT
+
+
+def _judged(found: Found, proof: Proof) -> Objective:
+    return proof.criterion.objective(proof.criterion.loss(*found[:2]), proof.least_loss)
+
+
+def _choices(survey: Survey) -> list[tuple[int, Objective]]:
+    """For each point, the place of its plan among all found, and that plan's objective."""
+    pairs = [plan[:2] for plan in survey.plans]
+    choices = choose_in_order(pairs, [proof.criterion for proof in survey.proofs])
+    return [
+        (choice, _judged(survey.plans[choice], proof))
+        for choice, proof in zip(choices, survey.proofs, strict=True)
+    ]
+
+
+def _best_suited(plans: Sequence[Found], found: Found, proofs: Sequence[Proof]) -> Proof:
+    """The weights under which a plan is nearest to the best, and of those the tightest bound."""
+
+    def shortfall(proof: Proof) -> tuple[float, float]:
+        least = min(proof.criterion.loss(*plan[:2]) for plan in plans)
+        behind = (proof.criterion.loss(*found[:2]) - least) / (abs(least) or 1)
+        return behind, _judged(found, proof).gap or 0.0
+
+    return min(proofs, key=shortfall)

@@ -1,0 +1,131 @@
+"""A hub whose goal phase comes once for each pair of weights."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+from pickwave_service.domain.criterion import Criterion, goal_criterion
+from pickwave_service.domain.options import Goal, Options, Reference
+from pickwave_service.domain.solution import Phase
+from pickwave_service.solver.archive import Found
+from pickwave_service.solver.budget import Budget
+from pickwave_service.solver.hub import Hub, Stage
+from pickwave_service.studies.weights import cost_weight
+
+# In turns of one point. The payoff phases start cold, and every point is measured against them.
+_PAYOFF_TURNS = 2.0
+
+
+@dataclass(frozen=True, slots=True)
+class Proof:
+    """What is known of one pair of weights."""
+
+    time_weight: float
+    criterion: Criterion
+    least_loss: float | None
+    bound_source: str
+    is_begun: bool
+    is_done: bool
+
+
+@dataclass(frozen=True, slots=True)
+class Survey:
+    plans: list[Found]
+    """Undominated, and fastest first."""
+    proofs: list[Proof]
+    reference: Reference
+    floors: tuple[float, float] | None
+
+
+class SweepHub(Hub):
+    """The search and the engine outlive each stage, and with them plans, cuts and columns."""
+
+    def __init__(self, options: Options, budget: Budget, time_weights: Sequence[float]) -> None:
+        super().__init__(options, budget)
+        self._time_weights = time_weights
+        # A point that weighs one objective alone is a payoff phase in other units.
+        ends = {1.0: Phase.PAYOFF_TIME, 0.0: Phase.PAYOFF_COST}
+        self._ends = {} if options.goal is Goal.LAI_HWANG else ends
+        self._waiting = [weight for weight in time_weights if weight not in self._ends]
+        self._stages: dict[Phase | float, Stage] = {}
+        self._subject: Phase | float = Phase.PREPARING
+
+    @property
+    def turn(self) -> int:
+        """How many stages have begun."""
+        return len(self._stages)
+
+    def phases(self) -> list[Phase]:
+        points = sum(weight not in self._ends for weight in self._time_weights)
+        return [Phase.PAYOFF_TIME, Phase.PAYOFF_COST, *[Phase.GOAL] * points]
+
+    def begin(self, phase: Phase) -> Stage:
+        with self._lock:
+            stage = super().begin(phase)
+            if not (self.budget.cancelled and self._stages):
+                self._stages[self._subject] = stage
+            return stage
+
+    def survey(self) -> Survey | None:
+        """None before the first plan."""
+        with self._lock:
+            if not self._archive.plans:
+                return None
+            # A later point's plan may expose an earlier point's bound.
+            for stage in self._stages.values():
+                self._check_bound(stage)
+            reference, floors = self._reference_so_far(), self._proven_floors()
+            proofs = [self._proof(weight, reference, floors) for weight in self._time_weights]
+            plans = sorted(self._archive.plans, key=lambda plan: plan.time_score_s)
+            return Survey(plans, proofs, reference, floors)
+
+    def _aim(self, phase: Phase) -> tuple[Criterion, float]:
+        if phase is not Phase.GOAL:
+            self._subject = phase
+            turns_left = len(self._waiting) + _PAYOFF_TURNS * (1 + (phase is Phase.PAYOFF_TIME))
+            return super()._aim(phase)[0], _PAYOFF_TURNS / turns_left
+        self._reference = self._reference_so_far()
+        # A wave without orders has a goal phase whatever the weights.
+        self._subject = weight = self._waiting.pop(0) if self._waiting else self._time_weights[0]
+        return self._criterion(weight, self._reference), 1 / (len(self._waiting) + 1)
+
+    def _criterion(self, weight: float, reference: Reference) -> Criterion:
+        weighted = replace(self.options, time_weight=weight, cost_weight=cost_weight(weight))
+        return goal_criterion(weighted, reference)
+
+    def _proven_floors(self) -> tuple[float, float] | None:
+        if self.complete:
+            table = self._archive.payoff_table(proven=True)
+            return table.best_time_score_s, table.best_total_cost
+        floors = list(self.floors or (-math.inf, -math.inf))
+        for axis, phase in enumerate((Phase.PAYOFF_TIME, Phase.PAYOFF_COST)):
+            if stage := self._stages.get(phase):
+                floors[axis] = min(self.least_loss(stage), self.best(stage)[:2][axis])
+        if not self._trusted or max(floors) == -math.inf:
+            return None
+        return max(floors[0], 0.0), max(floors[1], 0.0)
+
+    def _proof(
+        self, weight: float, reference: Reference, floors: tuple[float, float] | None
+    ) -> Proof:
+        criterion = self._criterion(weight, reference)
+        stage = self._stages.get(self._ends.get(weight, weight))
+        best = criterion.loss(*self._archive.best(criterion)[:2])
+        least = criterion.loss(*floors) if floors else -math.inf
+        source = stage.bound_source if stage and weight in self._ends else ""
+        if stage and stage.phase is Phase.GOAL and stage.least_loss > least:
+            least, source = stage.least_loss, stage.bound_source
+        if self.complete:
+            least, source = best, "enumeration"
+        is_proven = self._trusted and least > -math.inf
+        # Until the reference is fixed, a point has no value to report.
+        latest = next(reversed(self._stages.values()), None)
+        is_done = latest is not None and latest.phase is Phase.GOAL and stage is not latest
+        return Proof(
+            time_weight=weight,
+            criterion=criterion,
+            least_loss=min(least, best) if is_proven else None,
+            bound_source=source or "counting" if is_proven else "",
+            is_begun=stage is not None,
+            is_done=stage is not None and is_done,
+        )
