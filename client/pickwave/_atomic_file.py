@@ -9,13 +9,14 @@ from contextlib import contextmanager
 from pathlib import Path
 
 
-def write_atomically(path: Path, text: str) -> None:
+def write_atomically(path: Path, content: str | bytes) -> None:
+    data = content.encode() if isinstance(content, str) else content
     if _is_stream(path):
-        path.write_bytes(text.encode())
+        path.write_bytes(data)
         return
     with _draft_of(path) as (draft, target):
         with draft.open("wb") as file:
-            file.write(text.encode())
+            file.write(data)
             file.flush()
             os.fsync(file.fileno())
         draft.replace(target)
