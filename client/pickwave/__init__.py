@@ -25,7 +25,10 @@ from pickwave._errors import (
 from pickwave._files import read_problem, read_solution, write_problem, write_solution
 from pickwave._import import draft_site, draft_site_async, import_orders, import_orders_async
 from pickwave._importing.result import ImportResult
+from pickwave._jobs.asynchronous import AsyncJobs
+from pickwave._jobs.blocking import Jobs
 from pickwave._stream import SolveStream
+from pickwave.v1.job_pb2 import Job, JobError, JobEvent, JobState
 from pickwave.v1.objective_pb2 import Objective, Reference, Satisfaction
 from pickwave.v1.options_pb2 import CutKind, Goal, Method, SolveOptions, Solver
 from pickwave.v1.order_pb2 import Order, OrderLine
@@ -70,6 +73,7 @@ __all__ = [
     "AisleLayout",
     "AlreadyExistsError",
     "AsyncClient",
+    "AsyncJobs",
     "AsyncSolveStream",
     "AuthenticationError",
     "Baseline",
@@ -89,6 +93,11 @@ __all__ = [
     "ImportResult",
     "InfeasibleError",
     "InvalidInputError",
+    "Job",
+    "JobError",
+    "JobEvent",
+    "JobState",
+    "Jobs",
     "Location",
     "MatrixLayout",
     "Method",

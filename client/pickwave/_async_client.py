@@ -8,6 +8,7 @@ import grpc
 from pickwave._async_stream import AsyncSolveStream
 from pickwave._credentials import Credentials
 from pickwave._errors import InvalidInputError
+from pickwave._jobs.asynchronous import AsyncJobs
 from pickwave._options import OptionKeywords
 from pickwave._rpc.call_state import SolveState
 from pickwave._rpc.channel import Endpoint, check_address, find_endpoint
@@ -37,6 +38,7 @@ class AsyncClient(AsyncStudyMethods):
         self._credentials = credentials
         self._endpoint: Endpoint | None = None
         self._channel: grpc.aio.Channel | None = None
+        self.jobs = AsyncJobs(self._open_channel, server)
 
     async def solve(
         self,
@@ -154,6 +156,11 @@ class AsyncClient(AsyncStudyMethods):
         if self._channel is None:
             self._channel = self._endpoint.async_channel()
         return PlannerServiceStub(self._channel), self._endpoint.address
+
+    async def _open_channel(self) -> grpc.aio.Channel:
+        await self._connect()
+        assert self._channel is not None
+        return self._channel
 
 
 async def solve_async(

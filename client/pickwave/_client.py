@@ -6,6 +6,7 @@ import grpc
 
 from pickwave._credentials import Credentials
 from pickwave._errors import InvalidInputError
+from pickwave._jobs.blocking import Jobs
 from pickwave._options import OptionKeywords
 from pickwave._rpc.call_state import SolveState
 from pickwave._rpc.channel import find_endpoint
@@ -37,6 +38,7 @@ class Client(StudyMethods):
         self._address = endpoint.address
         self._channel = endpoint.channel()
         self._stub = PlannerServiceStub(self._channel)
+        self.jobs = Jobs(self._channel, server)
 
     def solve(
         self,
