@@ -2,7 +2,8 @@
 
     solution = pickwave.solve(pickwave.read_problem("wave.json"), time_limit=10)
 
-The public names are those of `__all__`, `pickwave.generator` and the stubs in `pickwave.v1`.
+The public names are those of `__all__`, `pickwave.generator`, `pickwave.plots` and the stubs in
+`pickwave.v1`.
 """
 
 from pickwave._async_client import AsyncClient, evaluate_async, solve_async
@@ -28,6 +29,19 @@ from pickwave._importing.result import ImportResult
 from pickwave._jobs.asynchronous import AsyncJobs
 from pickwave._jobs.blocking import Jobs
 from pickwave._stream import SolveStream
+from pickwave._studies.async_methods import AsyncTradeOffStream, AsyncWhatIfStream
+from pickwave._studies.calls import trade_off, trade_off_async, what_if, what_if_async
+from pickwave._studies.files import (
+    read_progress,
+    read_trade_off,
+    read_what_if,
+    write_trade_off,
+    write_what_if,
+)
+from pickwave._studies.methods import TradeOffStream, WhatIfStream
+from pickwave._studies.requests import vary
+from pickwave._studies.tables import trade_off_table, what_if_table
+from pickwave._studies.variants import variant_problem
 from pickwave.v1.job_pb2 import Job, JobError, JobEvent, JobState
 from pickwave.v1.objective_pb2 import Objective, Reference, Satisfaction
 from pickwave.v1.options_pb2 import CutKind, Goal, Method, SolveOptions, Solver
@@ -56,6 +70,7 @@ from pickwave.v1.solution_pb2 import (
     Termination,
     TerminationReason,
 )
+from pickwave.v1.trade_off_pb2 import BoundCorner, TradeOff, TradeOffPoint
 from pickwave.v1.transport_pb2 import Destination, Truck
 from pickwave.v1.violation_pb2 import Violation
 from pickwave.v1.warehouse_pb2 import (
@@ -68,17 +83,29 @@ from pickwave.v1.warehouse_pb2 import (
     Point,
     Warehouse,
 )
+from pickwave.v1.what_if_pb2 import (
+    AddedResource,
+    Resource,
+    Variation,
+    WhatIf,
+    WhatIfResult,
+    WhatIfRow,
+)
 
 __all__ = [
+    "AddedResource",
     "AisleLayout",
     "AlreadyExistsError",
     "AsyncClient",
     "AsyncJobs",
     "AsyncSolveStream",
+    "AsyncTradeOffStream",
+    "AsyncWhatIfStream",
     "AuthenticationError",
     "Baseline",
     "Batch",
     "Batching",
+    "BoundCorner",
     "Capacity",
     "Client",
     "CostBreakdown",
@@ -118,6 +145,7 @@ __all__ = [
     "Problem",
     "Progress",
     "Reference",
+    "Resource",
     "Satisfaction",
     "Scoring",
     "ServerBusyError",
@@ -134,12 +162,20 @@ __all__ = [
     "TerminationReason",
     "TimeMeasure",
     "Tour",
+    "TradeOff",
+    "TradeOffPoint",
+    "TradeOffStream",
     "Trip",
     "Truck",
     "ValidateResponse",
+    "Variation",
     "Violation",
     "Warehouse",
     "WarehouseMetrics",
+    "WhatIf",
+    "WhatIfResult",
+    "WhatIfRow",
+    "WhatIfStream",
     "draft_site",
     "draft_site_async",
     "evaluate",
@@ -147,10 +183,23 @@ __all__ = [
     "import_orders",
     "import_orders_async",
     "read_problem",
+    "read_progress",
     "read_solution",
+    "read_trade_off",
+    "read_what_if",
     "solve",
     "solve_async",
+    "trade_off",
+    "trade_off_async",
+    "trade_off_table",
     "validate",
+    "variant_problem",
+    "vary",
+    "what_if",
+    "what_if_async",
+    "what_if_table",
     "write_problem",
     "write_solution",
+    "write_trade_off",
+    "write_what_if",
 ]

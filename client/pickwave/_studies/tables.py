@@ -14,15 +14,18 @@ Record = dict[str, str | float | None]
 
 def trade_off_table(trade_off: TradeOff) -> list[Record]:
     """One dictionary a point. `plan` counts `trade_off.solutions` from 1."""
-    return [point_record(point) for point in trade_off.points]
+    return [_point_record(point) for point in trade_off.points]
 
 
 def what_if_table(what_if: WhatIf) -> list[Record]:
     """One dictionary a row. Changes are fractions of the first row, the problem as it is."""
-    return [row_record(row, what_if.rows[0]) for row in what_if.rows]
+    return [
+        {"row": number, **_row_record(row, what_if.rows[0])}
+        for number, row in enumerate(what_if.rows, start=1)
+    ]
 
 
-def point_record(point: TradeOffPoint) -> Record:
+def _point_record(point: TradeOffPoint) -> Record:
     rated = point.HasField("satisfaction")
     return {
         "time_weight": point.time_weight,
@@ -39,7 +42,7 @@ def point_record(point: TradeOffPoint) -> Record:
     }
 
 
-def row_record(row: WhatIfRow, current: WhatIfRow) -> Record:
+def _row_record(row: WhatIfRow, current: WhatIfRow) -> Record:
     fastest, cheapest = row.fastest, row.cheapest
     planned = fastest.HasField("metrics")
     return {
