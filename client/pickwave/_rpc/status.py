@@ -1,5 +1,6 @@
 """Turns a failed call into a typed error."""
 
+import re
 from collections.abc import Iterator
 from typing import Any, TypeVar
 
@@ -23,6 +24,9 @@ from pickwave.v1.violation_pb2 import Violation
 
 Detail = TypeVar("Detail", bound=Message)
 
+# A server that wants TLS, or another certificate, just hangs up on a new connection.
+_FAILED_HANDSHAKE = re.compile(r"failed to connect.*(closed|reset|broken|handshake|ssl)", re.I)
+
 
 def typed_error(failure: grpc.RpcError, address: str) -> PickwaveError:
     text = failure.details() or "no detail given"
@@ -41,11 +45,16 @@ def typed_error(failure: grpc.RpcError, address: str) -> PickwaveError:
         case grpc.StatusCode.ALREADY_EXISTS:
             return AlreadyExistsError(text)
         # gRPC itself uses this code for an oversized message, which no retry will mend.
-        case grpc.StatusCode.RESOURCE_EXHAUSTED if "larger than max" not in text:
+        case grpc.StatusCode.RESOURCE_EXHAUSTED if "larger than max" in text:
+            mend = "split the wave, or ask the server's operator about --max-message-mb"
+            return invalid_input("LIMIT_EXCEEDED", f"a message is too large ({text}): {mend}")
+        case grpc.StatusCode.RESOURCE_EXHAUSTED:
             return ServerBusyError(text)
         case grpc.StatusCode.DEADLINE_EXCEEDED:
             return DeadlineExceededError(f"the timeout passed before {address} had answered")
         case grpc.StatusCode.UNAVAILABLE:
+            if _FAILED_HANDSHAKE.search(text):
+                text += ". If it is running, check that both ends agree on TLS and certificates"
             return ServerUnavailableError(f"the server at {address} is unavailable: {text}")
         case code:
             return PickwaveError(f"the call to {address} failed with {code.name}: {text}")

@@ -6,7 +6,6 @@ that cannot be opened. Imports are late on purpose: the first solver process loa
 
 from contextlib import ExitStack
 from dataclasses import replace
-from importlib.util import find_spec
 from typing import Any
 
 from platformdirs import user_data_path
@@ -17,7 +16,6 @@ from pickwave_service.server.listen_address import ListenAddress
 from pickwave_service.server.logs import make_logger, route_library_logs
 from pickwave_service.server.running import Running
 
-HAS_JOBS = find_spec("pickwave_service.jobs.launch") is not None
 # A local solve spends only its caller's own machine.
 NO_LIMITS = dict.fromkeys(
     ("max_orders", "max_lines", "max_locations", "max_time_limit", "max_solve_memory_mb"), 0
@@ -26,10 +24,9 @@ NO_LIMITS = dict.fromkeys(
 
 def start_command(settings: WorkerSettings) -> Running:
     """For `pickwave serve` and `pickwave worker`, which own their process and always keep jobs."""
-    if not HAS_JOBS:
-        settings = replace(settings, data_dir=None)
-    elif settings.data_dir is None and settings.database_url is None:
-        settings = replace(settings, data_dir=user_data_path("pickwave", appauthor=False))
+    if settings.database_url is None:
+        folder = settings.data_dir or user_data_path("pickwave", appauthor=False)
+        settings = replace(settings, data_dir=folder.expanduser())
     route_library_logs(make_logger(enabled=True, level=settings.log_level))
     return start(settings)
 

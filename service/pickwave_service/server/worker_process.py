@@ -22,7 +22,7 @@ COMMAND = (sys.executable, "-P", "-m", "pickwave_service.server.tether")
 ONE_THREAD = dict.fromkeys(("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "MKL_NUM_THREADS"), "1")
 # A worker reads callers' data with native code, and has no use for these.
 SECRET_VARIABLES = ("PICKWAVE_TOKEN", "PICKWAVE_TOKENS", "PICKWAVE_DATABASE_URL", "PGPASSWORD")
-MEMORY_CHECK_S = 0.05
+MEMORY_CHECK_S = 0.2
 
 
 class WorkerProcess:
@@ -44,11 +44,16 @@ class WorkerProcess:
         return self._process.poll() is None
 
     def memory_mb(self) -> float:
-        """What is resident. A limit on address space would count threads' unused reserves too."""
-        try:
-            return psutil.Process(self.pid).memory_info().rss / 2**20
-        except psutil.Error:
-            return 0.0
+        """What is resident, in the worker and in any process that it has started.
+
+        A limit on address space would count what threads and libraries reserve and never use.
+        """
+        resident = 0
+        with suppress(psutil.Error):
+            worker = psutil.Process(self.pid)
+            for process in (worker, *worker.children(recursive=True)):
+                resident += process.memory_info().rss
+        return resident / 2**20
 
     def send(self, frame: Frame) -> None:
         self._outbox.put(frame)
@@ -62,6 +67,10 @@ class WorkerProcess:
             return None
 
     def kill(self) -> None:
+        """With any process that it has started, which shares its group."""
+        if os.name == "posix" and self._process.returncode is None:
+            with suppress(OSError):
+                os.killpg(self.pid, signal.SIGKILL)
         self._process.kill()
 
     def wait(self) -> None:
