@@ -2,6 +2,7 @@
 
 import os
 from importlib import import_module
+from itertools import islice
 from pkgutil import iter_modules
 from typing import Annotated
 
@@ -27,9 +28,11 @@ for module in iter_modules(commands.__path__):
 
 def _print_version(wanted: bool) -> None:
     if wanted:
-        from importlib.metadata import version  # Slow to import, and seldom needed.
+        from importlib.metadata import distributions  # Slow to import, and seldom needed.
 
-        print(f"pickwave {version('pickwave')}")
+        for name in ("pickwave", "pickwave-client"):
+            for installed in islice(distributions(name=name), 1):
+                print(f"{name} {installed.version}")
         raise typer.Exit
 
 
