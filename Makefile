@@ -5,20 +5,32 @@ PYTHON ?= $(shell for python in python3 python3.13 python3.12 python3.11 python;
 BIN := .venv/bin
 INSTALL := $(BIN)/python -m pip install --disable-pip-version-check --quiet -c constraints.txt
 
-.PHONY: help demo test lint stubs
+TEST_WORKERS ?= 2
+
+.PHONY: help demo test lint stubs tools kernels
 
 help:
 	@echo "make demo    plan a three-warehouse example"
 	@echo "make test    run the tests"
 	@echo "make lint    check style, types and schemas"
 	@echo "make stubs   write the Python stubs again after a change in proto/"
+	@echo "make tools   install what test and lint need, and run neither"
 
 demo: .venv/installed
 	@mkdir -p build
 	$(BIN)/pickwave solve examples/three_warehouses.json --time-limit 10 --output build/plan.json
 
-test: .venv/installed-test
-	$(BIN)/python -m pytest
+# By file, so that the tests of one file share its servers.
+test: kernels
+	$(BIN)/python -m pytest --numprocesses $(TEST_WORKERS) --dist loadfile
+
+# A first solve compiles them, so that no test's patience has to cover that.
+kernels: .venv/installed-test
+	@echo "Loading the kernels. After an install or a change they compile, in a minute or two."
+	@$(BIN)/pickwave generate tiny 2 | \
+		PICKWAVE_SERVER= $(BIN)/pickwave solve - --time-limit 1 --progress none > /dev/null
+
+tools: .venv/installed-test .venv/installed-lint
 
 lint: .venv/installed-lint
 	$(BIN)/ruff check
