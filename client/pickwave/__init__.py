@@ -10,6 +10,7 @@ from pickwave._async_client import AsyncClient, evaluate_async, solve_async
 from pickwave._async_stream import AsyncSolveStream
 from pickwave._client import Client, evaluate, solve, validate
 from pickwave._credentials import Credentials
+from pickwave._documents.writing import write_manifests, write_pick_lists, write_report
 from pickwave._errors import (
     AlreadyExistsError,
     AuthenticationError,
@@ -28,6 +29,7 @@ from pickwave._import import draft_site, draft_site_async, import_orders, import
 from pickwave._importing.result import ImportResult
 from pickwave._jobs.asynchronous import AsyncJobs
 from pickwave._jobs.blocking import Jobs
+from pickwave._plan_files import read_plan
 from pickwave._stream import SolveStream
 from pickwave._studies.async_methods import AsyncTradeOffStream, AsyncWhatIfStream
 from pickwave._studies.calls import trade_off, trade_off_async, what_if, what_if_async
@@ -182,6 +184,7 @@ __all__ = [
     "evaluate_async",
     "import_orders",
     "import_orders_async",
+    "read_plan",
     "read_problem",
     "read_progress",
     "read_solution",
@@ -198,7 +201,10 @@ __all__ = [
     "what_if",
     "what_if_async",
     "what_if_table",
+    "write_manifests",
+    "write_pick_lists",
     "write_problem",
+    "write_report",
     "write_solution",
     "write_trade_off",
     "write_what_if",

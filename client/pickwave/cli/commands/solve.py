@@ -4,12 +4,14 @@ from contextlib import closing
 
 import typer
 
-from pickwave import InfeasibleError, NoPlanError, Progress, Solution, SolveStream
+from pickwave import InfeasibleError, NoPlanError, Progress, Solution, SolveStream, read_plan
 from pickwave.cli import flags
 from pickwave.cli.connection import Connection
 from pickwave.cli.display.reporters import Reporter, choose_reporter
+from pickwave.cli.documents import Documents
 from pickwave.cli.exits import FAILURE, errors_as_exit_status
-from pickwave.cli.files import STANDARD_STREAM, check_output, save
+from pickwave.cli.files import STANDARD_STREAM, save
+from pickwave.cli.plan_source import InitialPlan, plan_file
 from pickwave.cli.problem_source import ProblemSource
 from pickwave.cli.signals import on_interrupt
 from pickwave.cli.solve_flags import SolveFlags
@@ -20,18 +22,26 @@ def solve(
     source: ProblemSource,
     output: flags.Output = STANDARD_STREAM,
     progress: flags.ProgressMode = "auto",
+    documents: Documents,
+    initial_plan: InitialPlan = None,
     choices: SolveFlags,
     connection: Connection,
 ) -> None:
     """Plan a wave and write the solution as JSON. Ctrl-C keeps the best plan so far."""
-    with errors_as_exit_status():
+    with errors_as_exit_status(), source.rows_in_errors():
         options = choices.options()
-        check_output(output, inputs=source.paths)
+        documents.check([*source.paths, *filter(None, [initial_plan])], output)
+        start = None if initial_plan is None else plan_file(initial_plan, source)
         # The client comes first, so that a local solver warms up while the file is read.
-        with connection.client() as client, client.stream(source.load(), options=options) as stream:
-            solution = _see_through(stream, choose_reporter(progress, options), output)
-    if not solution.HasField("plan"):
-        raise typer.Exit(FAILURE)
+        with connection.client() as client:
+            problem = source.load()
+            documents.check_problem(problem)
+            plan = None if start is None else read_plan(start, time_zone=problem.time_zone)
+            with client.stream(problem, options=options, initial_plan=plan) as stream:
+                solution = _see_through(stream, choose_reporter(progress, options), output)
+        if not solution.HasField("plan"):
+            raise typer.Exit(FAILURE)
+        documents.write(problem, solution, quietly=progress != "auto")
 
 
 def _see_through(stream: SolveStream[Progress], reporter: Reporter, output: str) -> Solution:

@@ -3,8 +3,9 @@
 from collections.abc import Iterable, Iterator
 from itertools import islice
 
-from pickwave import Plan, SkippedOrder, Solution, TerminationReason
+from pickwave import EvaluateResponse, Plan, SkippedOrder, Solution, TerminationReason
 from pickwave._errors import describe_violation
+from pickwave._savings import savings
 from pickwave.cli.display.measures import TIME_SCORE, TOTAL_COST, goal_measure, goal_name
 from pickwave.cli.display.text import count, seconds, span
 
@@ -31,14 +32,52 @@ def summary_lines(solution: Solution, path: str | None) -> Iterator[str]:
     """The headline first. The lines hold the caller's ids as they are."""
     yield headline(solution)
     if solution.HasField("plan"):
-        for label, text in (*_objective_rows(solution), *_plan_rows(solution.plan)):
-            yield f"  {label:<14}{text}"
+        yield from _aligned(*_objective_rows(solution), *_plan_rows(solution.plan))
+        yield from _savings_lines(solution)
         if solution.termination.reason == TerminationReason.TERMINATION_REASON_ENGINE_FAILURE:
             yield f"Warning: {solution.termination.detail}"
     yield from _first_few(skipped_lines(solution.plan.skipped_orders))
     yield from _first_few(f"Warning: {warning}" for warning in solution.warnings)
     if path:
         yield f"Solution written to {path}"
+
+
+def evaluation_lines(evaluation: EvaluateResponse) -> Iterator[str]:
+    """The headline last, where it is seen after any number of faults."""
+    plan, reasons = evaluation.plan, {violation.reason for violation in evaluation.violations}
+    yield from map(describe_violation, evaluation.violations)
+    yield from _first_few(skipped_lines(plan.skipped_orders))
+    yield from _first_few(f"Warning: {warning}" for warning in evaluation.warnings)
+    if evaluation.HasField("plan"):
+        yield "The plan as it stands"
+        yield from _aligned(
+            ("Time score", TIME_SCORE.figure(plan.metrics.time_score_s)),
+            ("Total cost", TOTAL_COST.figure(plan.metrics.total_cost)),
+            *_plan_rows(plan),
+        )
+        yield from _savings_lines(evaluation)
+    if not reasons:
+        yield "Valid: the plan obeys every rule."
+        return
+    unscored = "" if evaluation.HasField("plan") else ", and cannot be scored"
+    yield f"Invalid: the plan has {count(len(evaluation.violations), 'fault')}{unscored}."
+    if reasons & {"WRONG_FIGURE", "WRONG_STOPS"}:
+        yield "After an edit, --reschedule works out the times again, and --reroute the stops too."
+
+
+def _aligned(*rows: tuple[str, str]) -> Iterator[str]:
+    return (f"  {label:<14}{text}" for label, text in rows)
+
+
+def _savings_lines(result: Solution | EvaluateResponse) -> Iterator[str]:
+    if not (result.HasField("baseline") and result.plan.batches):
+        return
+    baseline = result.baseline
+    over = ", which here pass max_batches" if baseline.exceeds_max_batches else ""
+    yield f"Against {baseline.name}{over}"
+    for row in savings(result.plan.metrics, baseline.metrics):
+        figures = f"{row.figure(row.planned)} against {row.figure(row.baseline)}"
+        yield from _aligned((row.name, f"{figures}: {row.change}"))
 
 
 def skipped_lines(skipped: Iterable[SkippedOrder]) -> Iterator[str]:

@@ -3,7 +3,9 @@
 import sys
 from contextlib import suppress
 
-from google.protobuf.duration_pb2 import Duration
+from pickwave._wording import count, percent, seconds, span
+
+__all__ = ["count", "percent", "printable", "seconds", "span", "tell"]
 
 
 def printable(text: str) -> str:
@@ -18,23 +20,3 @@ def tell(line: str) -> None:
     with suppress(OSError):
         sys.stderr.write(printable(line) + "\n")
         sys.stderr.flush()
-
-
-def count(number: int, singular: str, plural: str = "") -> str:
-    return f"{number:,} {singular if number == 1 else plural or singular + 's'}"
-
-
-def seconds(duration: Duration) -> float:
-    return duration.ToNanoseconds() / 1e9
-
-
-def span(length_s: float) -> str:
-    minutes, rest_s = divmod(round(length_s), 60)
-    hours, minutes = divmod(minutes, 60)
-    if hours:
-        return f"{hours:,} h {minutes:02} min"
-    return f"{minutes} min {rest_s:02} s" if minutes else f"{rest_s} s"
-
-
-def percent(fraction: float) -> str:
-    return f"{fraction:,.2%}"

@@ -1,0 +1,1 @@
+"""What a plan becomes for people: the report, pick lists and manifests."""

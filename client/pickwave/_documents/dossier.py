@@ -1,0 +1,125 @@
+"""A plan joined with its problem, in the order in which the documents list it."""
+
+from collections.abc import Iterator
+from itertools import islice
+from typing import NamedTuple, TypeAlias
+
+from pickwave._documents.clock import Clock, epoch_s
+from pickwave._errors import InvalidInputError, invalid_input
+from pickwave.v1.order_pb2 import Order
+from pickwave.v1.plan_pb2 import Batch, Tour, Trip
+from pickwave.v1.planner_service_pb2 import EvaluateResponse
+from pickwave.v1.problem_pb2 import Problem
+from pickwave.v1.solution_pb2 import Solution
+from pickwave.v1.violation_pb2 import Violation
+
+Result: TypeAlias = Solution | EvaluateResponse
+
+_MOST_MISMATCHES = 5
+# A plan's times are rounded to microseconds, and a float holds a date no finer.
+_LATE_S = 2e-6
+
+
+class Shipment(NamedTuple):
+    number: int
+    """From 1, in the order of loading."""
+    trip: Trip
+
+
+class Walk(NamedTuple):
+    tour: Tour
+    batch: Batch
+    shipment: Shipment | None
+
+
+class Parcel(NamedTuple):
+    """One order, as it is loaded."""
+
+    order: Order
+    batch: Batch
+    shipment: Shipment | None
+
+    @property
+    def totes(self) -> int:
+        return totes_of(self.order) * len({line.warehouse_id for line in self.order.lines})
+
+    @property
+    def units(self) -> float:
+        return sum(line.quantity if line.HasField("quantity") else 1 for line in self.order.lines)
+
+    @property
+    def weight_kg(self) -> float:
+        return sum(line.weight_kg for line in self.order.lines)
+
+    @property
+    def late_s(self) -> float:
+        late_s = epoch_s(self.batch.delivery_time) - epoch_s(self.order.due_time)
+        return late_s if self.order.HasField("due_time") and late_s > _LATE_S else 0.0
+
+
+def totes_of(order: Order) -> int:
+    return order.totes if order.HasField("totes") else 1
+
+
+class Dossier:
+    def __init__(self, problem: Problem, result: Result) -> None:
+        if not isinstance(problem, Problem) or not isinstance(result, Result):
+            raise TypeError("expected a pickwave.Problem, then a Solution or an EvaluateResponse")
+        if not result.plan.HasField("metrics"):
+            fault = "it has no plan with times and totals; `evaluate` fills those in"
+            raise invalid_input("MISSING_VALUE", fault, field="solution")
+        self.problem, self.result, self.plan = problem, result, result.plan
+        self.clock = Clock(problem.time_zone, self.plan.start_time)
+        self.orders = {order.id: order for order in problem.orders}
+        if faults := list(islice(self._mismatches(), _MOST_MISMATCHES)):
+            mend = "give the problem from which this plan was made"
+            raise InvalidInputError(
+                Violation(field="solution", description=f"{fault}; {mend}", reason="WRONG_PROBLEM")
+                for fault in faults
+            )
+        self.shipments = [Shipment(*each) for each in enumerate(self.plan.trips, start=1)]
+        shipment_of = {name: each for each in self.shipments for name in each.trip.batch_ids}
+        batches = [(batch, shipment_of.get(batch.id)) for batch in self.plan.batches]
+        site_at = {warehouse.id: at for at, warehouse in enumerate(problem.warehouses)}
+        picker_at = {picker.id: at for at, picker in enumerate(problem.pickers)}
+        self.walks = sorted(
+            (Walk(tour, batch, shipment) for batch, shipment in batches for tour in batch.tours),
+            key=lambda walk: (
+                site_at[walk.tour.warehouse_id],
+                picker_at[walk.tour.picker_id],
+                epoch_s(walk.tour.start_time),
+            ),
+        )
+        self.parcels = [
+            Parcel(self.orders[order_id], batch, shipment)
+            for batch, shipment in sorted(batches, key=lambda b: b[1].number if b[1] else 0)
+            for order_id in batch.order_ids
+        ]
+
+    def _mismatches(self) -> Iterator[str]:
+        problem, plan = self.problem, self.plan
+        planned = {order_id: None for batch in plan.batches for order_id in batch.order_ids}
+        tours = [tour for batch in plan.batches for tour in batch.tours]
+        for kind, named, listed in (
+            ("order", planned, problem.orders),
+            ("warehouse", [tour.warehouse_id for tour in tours], problem.warehouses),
+            ("picker", [tour.picker_id for tour in tours], problem.pickers),
+            ("truck", [trip.truck_id for trip in plan.trips], problem.trucks),
+        ):
+            known = {each.id for each in listed}
+            for name in (name for name in dict.fromkeys(named) if name not in known):
+                yield f"{kind} {name!r} is not in the problem"
+        skipped = {order.order_id for order in plan.skipped_orders}
+        for name in (name for name in self.orders if name not in planned and name not in skipped):
+            yield f"order {name!r} is not in the plan"
+        places = {(site.id, each.id) for site in problem.warehouses for each in site.locations}
+        lines = {
+            (o.id, line.warehouse_id, line.location_id) for o in problem.orders for line in o.lines
+        }
+        for tour in tours:
+            for stop in tour.stops:
+                place = (tour.warehouse_id, stop.location_id)
+                if place not in places:
+                    yield f"location {stop.location_id!r} is not in the problem"
+                for pick in (pick for pick in stop.picks if (pick.order_id, *place) not in lines):
+                    yield f"order {pick.order_id!r} has no line at {stop.location_id!r}"

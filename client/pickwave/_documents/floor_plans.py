@@ -1,0 +1,112 @@
+"""What the report's script needs to draw a warehouse. Lengths are metres."""
+
+import heapq
+import math
+from collections.abc import Callable, Sequence
+from functools import cache
+from typing import Any
+
+from pickwave._errors import invalid_input
+from pickwave.v1.warehouse_pb2 import GraphLayout, Location, Point, Warehouse
+
+Spot = tuple[float, float]
+Reach = Callable[[int], Sequence[float]]
+"""The distances from one place to every place."""
+
+
+def floor_plan(warehouse: Warehouse, used: Sequence[Location]) -> dict[str, Any]:
+    """`places` follows `used`. A sketch has positions that are estimated from distances."""
+    match warehouse.WhichOneof("layout"):
+        case "aisles" if warehouse.aisles.aisle_x and warehouse.aisles.cross_aisle_y:
+            return {
+                "kind": "aisles",
+                "aisles": list(dict.fromkeys(warehouse.aisles.aisle_x)),
+                "crossings": list(dict.fromkeys(warehouse.aisles.cross_aisle_y)),
+                "dock": _spot(warehouse.aisles.dock),
+                "places": [_spot(location.position) for location in used],
+            }
+        case "graph" if plan := _graph(warehouse.graph, used):
+            return plan
+        case "matrix" if len(warehouse.matrix.distances_m) == (len(warehouse.locations) + 1) ** 2:
+            return _matrix(warehouse, used)
+    fault = f"warehouse {warehouse.id!r} has a faulty layout; `validate` says why"
+    raise invalid_input("INVALID_VALUE", fault, field="problem.warehouses")
+
+
+def _spot(point: Point) -> Spot:
+    return point.x, point.y
+
+
+def _graph(graph: GraphLayout, used: Sequence[Location]) -> dict[str, Any] | None:
+    number = {node.id: at for at, node in enumerate(graph.nodes)}
+    try:
+        edges = [(number[e.from_id], number[e.to_id], e.length_m, e.one_way) for e in graph.edges]
+        dock, stands = number[graph.dock_node_id], [number[each.node_id] for each in used]
+    except KeyError:
+        return None
+    is_sketch = not all(node.HasField("position") for node in graph.nodes)
+    if is_sketch:
+        nodes = _sketch(_graph_reach(len(graph.nodes), edges), dock)
+    else:
+        nodes = [_spot(node.position) for node in graph.nodes]
+    return {
+        "kind": "graph",
+        "isSketch": is_sketch,
+        "nodes": nodes,
+        "edges": edges,
+        "dockNode": dock,
+        "placeNodes": stands,
+        "dock": nodes[dock],
+        "places": [nodes[node] for node in stands],
+    }
+
+
+def _graph_reach(size: int, edges: list[tuple[int, int, float, bool]]) -> Reach:
+    neighbours: list[list[tuple[float, int]]] = [[] for _ in range(size)]
+    for start, end, length_m, _ in edges:
+        neighbours[start].append((length_m, end))
+        neighbours[end].append((length_m, start))
+
+    def reach(source: int) -> list[float]:
+        settled: dict[int, float] = {}
+        queue = [(0.0, source)]
+        while queue:
+            walked_m, node = heapq.heappop(queue)
+            if node not in settled:
+                settled[node] = walked_m
+                for length_m, neighbour in neighbours[node]:
+                    heapq.heappush(queue, (walked_m + length_m, neighbour))
+        return [settled.get(node, 0.0) for node in range(size)]
+
+    return reach
+
+
+def _matrix(warehouse: Warehouse, used: Sequence[Location]) -> dict[str, Any]:
+    row_of = {location.id: row for row, location in enumerate(warehouse.locations, start=1)}
+    rows, size = [0, *(row_of[location.id] for location in used)], len(row_of) + 1
+    table = warehouse.matrix.distances_m
+
+    def reach(source: int) -> list[float]:
+        at = rows[source]
+        return [min(table[at * size + to], table[to * size + at]) * (to != at) for to in rows]
+
+    dock, *places = _sketch(reach, 0)
+    return {"kind": "matrix", "isSketch": True, "dock": dock, "places": places}
+
+
+def _sketch(measure: Reach, dock: int) -> list[Spot]:
+    """FastMap (Faloutsos and Lin): each axis joins two far places, and the rest project on it."""
+    reach = cache(measure)
+
+    def axis(squares: Reach) -> list[float]:
+        def farthest(source: int) -> int:
+            return max(enumerate(squares(source)), key=lambda each: each[1])[0]
+
+        end = farthest(dock)
+        from_start, from_end = squares(farthest(end)), squares(end)
+        length = math.sqrt(max(from_start[end], 0.0)) or math.inf
+        return [(a - b) / (2 * length) for a, b in zip(from_start, from_end, strict=True)]
+
+    xs = axis(lambda source: [metres**2 for metres in reach(source)])
+    ys = axis(lambda at: [m**2 - (x - xs[at]) ** 2 for m, x in zip(reach(at), xs, strict=True)])
+    return [(round(x, 2), round(y, 2)) for x, y in zip(xs, ys, strict=True)]

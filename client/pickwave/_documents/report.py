@@ -1,0 +1,102 @@
+"""Fills in the report's page."""
+
+import base64
+import hashlib
+import re
+from collections import defaultdict
+from importlib.resources import files
+from typing import Any
+
+from jinja2 import Environment, PackageLoader, StrictUndefined
+
+from pickwave._documents.convergence import lay_out_charts
+from pickwave._documents.dossier import Dossier, Parcel, totes_of
+from pickwave._documents.floor_plans import floor_plan
+from pickwave._documents.timeline import lay_out_timeline
+from pickwave._documents.verdict import judge, why_late
+from pickwave._savings import savings
+from pickwave._wording import count, seconds, span
+from pickwave.v1.plan_pb2 import Pick
+from pickwave.v1.solution_pb2 import Solution
+
+# Control characters, and those that would turn the text around them backwards.
+_UNSEEN = re.compile(r"[\x00-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069]")
+
+
+def render_report(dossier: Dossier) -> str:
+    result, clock = dossier.result, dossier.clock
+    page = files("pickwave._documents") / "page"
+    script = "".join((page / name).read_text("utf-8") for name in ("map.js", "report.js"))
+    cargo: dict[int, list[Parcel]] = defaultdict(list)
+    for parcel in dossier.parcels:
+        cargo[parcel.shipment.number if parcel.shipment else 0].append(parcel)
+    late = sorted((p for p in dossier.parcels if p.late_s), key=lambda parcel: -parcel.late_s)
+
+    def totes(pick: Pick) -> str:
+        last = pick.tote + totes_of(dossier.orders[pick.order_id]) - 1
+        return f"{pick.tote}\N{EN DASH}{last}" if last > pick.tote else str(pick.tote or "")
+
+    template = _environment().get_template("report.html")
+    return template.render(
+        style=(page / "report.css").read_text("utf-8"),
+        script=script,
+        script_hash=base64.b64encode(hashlib.sha256(script.encode()).digest()).decode(),
+        drawing=_drawing(dossier),
+        dossier=dossier,
+        plan=dossier.plan,
+        clock=clock,
+        verdict=judge(result),
+        baseline=result.baseline if result.HasField("baseline") else None,
+        savings=savings(dossier.plan.metrics, result.baseline.metrics),
+        warnings=result.warnings,
+        violations=[] if isinstance(result, Solution) else result.violations,
+        charts=lay_out_charts(result) if isinstance(result, Solution) else [],
+        timeline=lay_out_timeline(dossier) if dossier.walks else None,
+        late=[(parcel, why_late(parcel, clock)) for parcel in late],
+        cargo=cargo,
+        totes=totes,
+    )
+
+
+def _environment() -> Environment:
+    environment = Environment(
+        loader=PackageLoader("pickwave._documents", "page"),
+        autoescape=True,
+        undefined=StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+        finalize=_visible,
+    )
+    environment.policies["json.dumps_kwargs"] = {"separators": (",", ":")}
+    environment.filters.update(
+        counted=count,
+        seconds=seconds,
+        span=span,
+        whole="{:,.0f}".format,
+        money="{:,.2f}".format,
+        amount="{:.10g}".format,
+    )
+    return environment
+
+
+def _visible(value: object) -> object:
+    """Markup, which is a subclass of str, is the page's own."""
+    return _UNSEEN.sub(lambda found: ascii(found[0])[1:-1], value) if type(value) is str else value
+
+
+def _drawing(dossier: Dossier) -> dict[str, Any]:
+    """Numbers alone: the script takes all text from the page, where it is escaped."""
+    warehouses = dossier.problem.warehouses
+    site_at = {warehouse.id: at for at, warehouse in enumerate(warehouses)}
+    used: list[dict[str, int]] = [{} for _ in warehouses]
+    tours = []
+    for tour, _, shipment in dossier.walks:
+        places = used[site_at[tour.warehouse_id]]
+        stops = [places.setdefault(stop.location_id, len(places)) for stop in tour.stops]
+        trip = shipment.number - 1 if shipment else None
+        tours.append({"site": site_at[tour.warehouse_id], "stops": stops, "trip": trip})
+    sites = []
+    for warehouse, places in zip(warehouses, used, strict=True):
+        locations = {location.id: location for location in warehouse.locations}
+        sites.append(floor_plan(warehouse, [locations[location_id] for location_id in places]))
+    return {"sites": sites, "tours": tours}

@@ -1,0 +1,68 @@
+"""Pick lists and manifests as rows. The column names are part of the API."""
+
+from collections.abc import Iterator
+from datetime import datetime
+from typing import NamedTuple, TypeAlias
+
+from pickwave._documents.dossier import Dossier, Shipment
+
+Cell: TypeAlias = str | float | datetime | None
+Row: TypeAlias = tuple[Cell, ...]
+
+
+class Table(NamedTuple):
+    name: str
+    columns: tuple[str, ...]
+    rows: list[Row]
+
+
+_PICK_COLUMNS = (
+    *("warehouse_id", "picker_id", "batch_id", "tour_start_time"),
+    *("stop", "location_id", "sku", "quantity", "tote", "order_id", "line_id", "arrival_time"),
+    *("destination_id", "trip", "truck_id", "loading_start_time"),
+)
+_MANIFEST_COLUMNS = (
+    *("trip", "truck_id", "loading_start_time", "destination_id", "batch_id", "order_id"),
+    *("lines", "units", "totes", "weight_kg", "ready_time", "delivery_time", "due_time", "late_s"),
+)
+
+
+def pick_table(dossier: Dossier) -> Table:
+    return Table("Pick lists", _PICK_COLUMNS, list(_picks(dossier)))
+
+
+def manifest_table(dossier: Dossier) -> Table:
+    return Table("Manifests", _MANIFEST_COLUMNS, list(_parcels(dossier)))
+
+
+def _picks(dossier: Dossier) -> Iterator[Row]:
+    local = dossier.clock.local
+    for tour, batch, shipment in dossier.walks:
+        head = (tour.warehouse_id, tour.picker_id, batch.id, local(tour.start_time))
+        tail = (batch.destination_id, *_trip(dossier, shipment))
+        for number, stop in enumerate(tour.stops, start=1):
+            arrival = local(stop.arrival_time)
+            for pick in stop.picks:
+                goods = (pick.sku, pick.quantity, pick.tote or None, pick.order_id, pick.line_id)
+                yield (*head, number, stop.location_id, *goods, arrival, *tail)
+
+
+def _parcels(dossier: Dossier) -> Iterator[Row]:
+    local = dossier.clock.local
+    for parcel in dossier.parcels:
+        order, batch, shipment = parcel
+        yield (
+            *_trip(dossier, shipment),
+            *(batch.destination_id, batch.id, order.id),
+            *(len(order.lines), round(parcel.units, 9), parcel.totes, round(parcel.weight_kg, 9)),
+            *(local(batch.ready_time), local(batch.delivery_time)),
+            local(order.due_time) if order.HasField("due_time") else None,
+            round(parcel.late_s, 3),
+        )
+
+
+def _trip(dossier: Dossier, shipment: Shipment | None) -> Row:
+    if shipment is None:
+        return None, None, None
+    number, trip = shipment
+    return number, trip.truck_id, dossier.clock.local(trip.loading_start_time)

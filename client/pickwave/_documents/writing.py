@@ -1,0 +1,38 @@
+"""The SDK's calls that write documents. Their libraries load on first use."""
+
+from os import PathLike
+from pathlib import Path
+
+from pickwave._atomic_file import write_atomically
+from pickwave._documents.dossier import Dossier, Result
+from pickwave._documents.spreadsheets import spreadsheet, spreadsheet_format
+from pickwave._documents.tables import manifest_table, pick_table
+from pickwave.v1.problem_pb2 import Problem
+
+
+def write_report(problem: Problem, solution: Result, path: str | PathLike[str], /) -> None:
+    """Write the report, one HTML file that needs no network, atomically.
+
+    Args:
+        problem: The problem that was planned.
+        solution: A `Solution`, or the `EvaluateResponse` of any plan.
+        path: Where to write.
+
+    Raises:
+        InvalidInputError: The solution has no plan, or is not one of this problem.
+    """
+    from pickwave._documents.report import render_report
+
+    write_atomically(Path(path), render_report(Dossier(problem, solution)))
+
+
+def write_pick_lists(problem: Problem, solution: Result, path: str | PathLike[str], /) -> None:
+    """Write one row for each pick, in walking order, to a .csv or .xlsx file. See `write_report`."""
+    kind = spreadsheet_format(path)
+    write_atomically(Path(path), spreadsheet(pick_table(Dossier(problem, solution)), kind))
+
+
+def write_manifests(problem: Problem, solution: Result, path: str | PathLike[str], /) -> None:
+    """Write one row for each order, trip by trip, to a .csv or .xlsx file. See `write_report`."""
+    kind = spreadsheet_format(path)
+    write_atomically(Path(path), spreadsheet(manifest_table(Dossier(problem, solution)), kind))

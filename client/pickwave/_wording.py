@@ -1,0 +1,23 @@
+"""Counts, lengths of time and shares, as people read them."""
+
+from google.protobuf.duration_pb2 import Duration
+
+
+def count(number: int, singular: str, plural: str = "") -> str:
+    return f"{number:,} {singular if number == 1 else plural or singular + 's'}"
+
+
+def seconds(duration: Duration) -> float:
+    return duration.ToNanoseconds() / 1e9
+
+
+def span(length_s: float) -> str:
+    minutes, rest_s = divmod(round(length_s), 60)
+    hours, minutes = divmod(minutes, 60)
+    if hours:
+        return f"{hours:,} h {minutes:02} min"
+    return f"{minutes} min {rest_s:02} s" if minutes else f"{rest_s} s"
+
+
+def percent(fraction: float) -> str:
+    return f"{fraction:,.2%}"

@@ -1,0 +1,29 @@
+"""`pickwave export`."""
+
+from pickwave._documents.dossier import Dossier
+from pickwave._documents.spreadsheets import csv_text
+from pickwave._documents.tables import pick_table
+from pickwave._plan_files import read_result
+from pickwave.cli import flags
+from pickwave.cli.documents import Documents, Manifests, PickLists
+from pickwave.cli.exits import errors_as_exit_status
+from pickwave.cli.files import STANDARD_STREAM, save_text
+from pickwave.cli.plan_source import SolutionFile, plan_file
+from pickwave.cli.problem_source import ProblemSource
+
+
+def export(
+    source: ProblemSource,
+    solution: SolutionFile,
+    pick_lists: PickLists = None,
+    manifests: Manifests = None,
+    skip_invalid_orders: flags.SkipInvalidOrders = False,
+) -> None:
+    """Write a saved solution's pick lists and manifests. With no flag, print the pick lists."""
+    documents = Documents(pick_lists=pick_lists, manifests=manifests)
+    with errors_as_exit_status():
+        documents.check([*source.paths, solution])
+        result, problem = read_result(plan_file(solution, source)), source.load()
+        if documents == Documents():
+            save_text(csv_text(pick_table(Dossier(problem, result))), STANDARD_STREAM)
+        documents.write(problem, result)
