@@ -1,0 +1,49 @@
+"""`pickwave tradeoff`."""
+
+from typing import Annotated
+
+from pickwave import trade_off_table
+from pickwave.cli import flags
+from pickwave.cli.connection import Connection
+from pickwave.cli.exits import errors_as_exit_status
+from pickwave.cli.problem_source import ProblemSource
+from pickwave.cli.signals import on_interrupt
+from pickwave.cli.study_flags import TradeOffFlags, flags_in_errors, parse_weights
+from pickwave.cli.study_outputs import StudyOutputs
+from pickwave.cli.study_tables import trade_off_lines
+from pickwave.cli.study_watch import stopper, summarise, watch
+
+_POINTS = flags.flag("How many evenly spaced time weights from 1 to 0 to try.", "11", "N")
+_WEIGHTS = flags.flag("The time weights to try, from 0 to 1.", "evenly spaced", "W,W,...")
+_FLAGS = {"point_count": "--points", "time_weights": "--time-weights"}
+
+
+def tradeoff(
+    *,
+    source: ProblemSource,
+    points: Annotated[int | None, _POINTS] = None,
+    time_weights: Annotated[str | None, _WEIGHTS] = None,
+    outputs: StudyOutputs,
+    progress: flags.ProgressMode = "auto",
+    choices: TradeOffFlags,
+    connection: Connection,
+) -> None:
+    """Show what speed costs: the best plan for each of a range of weights."""
+    with errors_as_exit_status(), source.rows_in_errors(), flags_in_errors(_FLAGS):
+        options, weights = choices.options(), parse_weights(time_weights)
+        outputs.check(source.paths)
+        with (
+            connection.client() as client,
+            client.stream_trade_off(
+                source.load(), point_count=points, time_weights=weights, options=options
+            ) as stream,
+            on_interrupt(stopper(stream.stop, progress)),
+        ):
+            watch(stream, progress)
+            trade_off = stream.result()
+            table = trade_off_lines(trade_off)
+            outputs.save(trade_off, trade_off_table(trade_off), table)
+            numbered = enumerate(trade_off.solutions, start=1)
+            outputs.save_plans((f"plan-{number:02}.json", plan) for number, plan in numbered)
+            outputs.save_plot(trade_off)
+        summarise(trade_off, table, outputs, progress)

@@ -1,0 +1,62 @@
+"""`pickwave whatif`."""
+
+from collections.abc import Iterator
+
+from pickwave import Problem, Solution, WhatIf, variant_problem, what_if_table
+from pickwave.cli import flags
+from pickwave.cli.connection import Connection
+from pickwave.cli.exits import errors_as_exit_status
+from pickwave.cli.problem_source import ProblemSource
+from pickwave.cli.signals import on_interrupt
+from pickwave.cli.study_flags import VariationFlags, WhatIfFlags, flags_in_errors
+from pickwave.cli.study_outputs import StudyOutputs
+from pickwave.cli.study_tables import what_if_lines
+from pickwave.cli.study_watch import stopper, summarise, watch
+
+
+def whatif(
+    *,
+    source: ProblemSource,
+    varied: VariationFlags,
+    outputs: StudyOutputs,
+    progress: flags.ProgressMode = "auto",
+    choices: WhatIfFlags,
+    connection: Connection,
+) -> None:
+    """Show what other pickers, trucks or batch sizes would buy. By default, one more of each."""
+    with errors_as_exit_status(), source.rows_in_errors():
+        options, asked = choices.options(), varied.variations()
+        outputs.check(source.paths)
+        with (
+            flags_in_errors(_flag_names([name for name, _ in asked])),
+            connection.client() as client,
+            client.stream_what_if(
+                problem := source.load(),
+                [variation for _, variation in asked],
+                include_solutions=outputs.plans is not None,
+                options=options,
+            ) as stream,
+            on_interrupt(stopper(stream.stop, progress)),
+        ):
+            watch(stream, progress)
+            what_if = stream.result()
+            table = what_if_lines(what_if)
+            outputs.save(what_if, what_if_table(what_if), table)
+            outputs.save_plans(_plan_files(problem, what_if))
+            outputs.save_plot(what_if)
+        summarise(what_if, table, outputs, progress)
+
+
+def _flag_names(names: list[str]) -> dict[str, str]:
+    sites = {f"variations[{index}].warehouse_id": "--warehouse" for index in range(len(names))}
+    return sites | {f"variations[{index}]": name for index, name in enumerate(names)}
+
+
+def _plan_files(problem: Problem, what_if: WhatIf) -> Iterator[tuple[str, Problem | Solution]]:
+    for number, row in enumerate(what_if.rows, start=1):
+        if row.fastest.HasField("solution"):
+            variant = variant_problem(problem, row)
+            variant.start_time.CopyFrom(row.fastest.solution.plan.start_time)
+            yield f"row-{number:02}-problem.json", variant
+            yield f"row-{number:02}-fastest.json", row.fastest.solution
+            yield f"row-{number:02}-cheapest.json", row.cheapest.solution
