@@ -1,6 +1,4 @@
 # One server, two workers and PostgreSQL. docs/operating.md shows how to make the two secrets.
-name: pickwave
-
 x-store: &store
   PICKWAVE_DATABASE_URL: postgresql://pickwave@database/pickwave
   PGPASSWORD: ${POSTGRES_PASSWORD:?set it in .env}

@@ -17,12 +17,12 @@ _starting = threading.Lock()
 _at_exit = getattr(threading, "_register_atexit", atexit.register)
 
 
-def launcher() -> ModuleType:
+def launcher(otherwise: str = "") -> ModuleType:
+    """`otherwise` tells a user of the light client how to do without it."""
     if find_spec("pickwave_service") is None:
         raise ServerUnavailableError(
             "the solver (package pickwave_service) is not installed here, only the client: "
-            "name a running server with --server (server= in Python), or install the whole of "
-            "Pickwave with `pip install .` at the root of its repository"
+            f"install it with `pip install .` at the root of Pickwave's repository{otherwise}"
         )
     return import_module("pickwave_service.server.launch")
 
@@ -38,7 +38,8 @@ def _server_of(process_id: int) -> tuple[str, str]:
     # Every user of the machine can reach a loopback port, but none knows this.
     token = secrets.token_urlsafe(32)
     try:
-        server = launcher().start_private_server(token)
+        otherwise = ", or name a running server with --server (server= in Python)"
+        server = launcher(otherwise).start_private_server(token)
     except OSError as error:
         raise ServerUnavailableError(str(error)) from error
     # A forked child inherits the cache and the exit hook, but not the server's threads.

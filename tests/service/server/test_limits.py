@@ -116,6 +116,7 @@ def test_a_solve_past_the_memory_limit_ends_with_its_plan_and_the_cause(tight, c
     with client.stream(PROBLEM, include_improved_plans=True, **SEARCH) as running:
         next(event for event in running if isinstance(event, pickwave.Plan))
         (solver,) = tight.runtime.pool.workers(busy=True)
+        assert solver._most_memory_mb == ServerSettings().max_solve_memory_mb
         # Lowered under a running solve, since no small problem is sure to grow past a given size.
         monkeypatch.setattr(solver, "_most_memory_mb", int(solver.memory_mb() / 2))
         solution = running.result()
