@@ -123,11 +123,12 @@ class AsyncClient(AsyncStudyMethods):
         problem: Problem,
         plan: Plan,
         *,
+        reschedule: bool = False,
         skip_invalid_orders: bool = False,
         timeout: float | None = None,
     ) -> EvaluateResponse:
         """Check and score any plan. See `Client.evaluate`."""
-        request = evaluate_request(problem, plan, skip_invalid_orders)
+        request = evaluate_request(problem, plan, reschedule, skip_invalid_orders)
         stub, address = await self._connect()
         try:
             return await stub.Evaluate(request, timeout=timeout)
@@ -186,11 +187,16 @@ async def evaluate_async(
     *,
     server: str | None = None,
     credentials: Credentials | None = None,
+    reschedule: bool = False,
     skip_invalid_orders: bool = False,
     timeout: float | None = None,
 ) -> EvaluateResponse:
     """`evaluate` for asyncio."""
     async with AsyncClient(server, credentials=credentials) as client:
         return await client.evaluate(
-            problem, plan, skip_invalid_orders=skip_invalid_orders, timeout=timeout
+            problem,
+            plan,
+            reschedule=reschedule,
+            skip_invalid_orders=skip_invalid_orders,
+            timeout=timeout,
         )

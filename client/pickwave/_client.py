@@ -139,6 +139,7 @@ class Client(StudyMethods):
         problem: Problem,
         plan: Plan,
         *,
+        reschedule: bool = False,
         skip_invalid_orders: bool = False,
         timeout: float | None = None,
     ) -> EvaluateResponse:
@@ -148,6 +149,7 @@ class Client(StudyMethods):
             problem: The wave and the site.
             plan: At least each batch's orders and pickers, and each trip's truck and batches.
                 Stops and times that it leaves out are filled in.
+            reschedule: Keep the order of the work, but work out times and distances again.
             skip_invalid_orders: Expect faulty orders to be left out. A plan that lists skipped
                 orders implies it.
             timeout: Seconds after which the call fails.
@@ -155,7 +157,7 @@ class Client(StudyMethods):
         Raises:
             InvalidInputError: The problem is faulty.
         """
-        request = evaluate_request(problem, plan, skip_invalid_orders)
+        request = evaluate_request(problem, plan, reschedule, skip_invalid_orders)
         try:
             return self._stub.Evaluate(request, timeout=timeout)
         except grpc.RpcError as failure:
@@ -216,11 +218,16 @@ def evaluate(
     *,
     server: str | None = None,
     credentials: Credentials | None = None,
+    reschedule: bool = False,
     skip_invalid_orders: bool = False,
     timeout: float | None = None,
 ) -> EvaluateResponse:
     """Score a plan, on this machine unless `server` is given. See `Client.evaluate`."""
     with Client(server, credentials=credentials) as client:
         return client.evaluate(
-            problem, plan, skip_invalid_orders=skip_invalid_orders, timeout=timeout
+            problem,
+            plan,
+            reschedule=reschedule,
+            skip_invalid_orders=skip_invalid_orders,
+            timeout=timeout,
         )

@@ -16,7 +16,7 @@ from pickwave._documents.timeline import lay_out_timeline
 from pickwave._documents.verdict import judge, why_late
 from pickwave._savings import savings
 from pickwave._wording import count, seconds, span
-from pickwave.v1.plan_pb2 import Pick
+from pickwave.v1.plan_pb2 import Pick, Tour
 from pickwave.v1.solution_pb2 import Solution
 
 # Control characters, and those that would turn the text around them backwards.
@@ -55,7 +55,14 @@ def render_report(dossier: Dossier) -> str:
         late=[(parcel, why_late(parcel, clock)) for parcel in late],
         cargo=cargo,
         totes=totes,
+        first_picks=_first_picks,
     )
+
+
+def _first_picks(tour: Tour) -> list[Pick]:
+    """One for each order that takes a tote, in the order of the totes."""
+    by_tote = {pick.tote: pick for stop in tour.stops for pick in stop.picks if pick.tote}
+    return [by_tote[tote] for tote in sorted(by_tote)]
 
 
 def _environment() -> Environment:

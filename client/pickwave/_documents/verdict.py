@@ -75,15 +75,15 @@ def why_late(parcel: Parcel, clock: Clock) -> str:
     loading_s = epoch_s(shipment.trip.loading_start_time) if shipment else ready_s
     transit_s = epoch_s(batch.delivery_time) - loading_s
     needed_s = due_s - transit_s
+    wait = f"waits {span(loading_s - ready_s)} for its truck to load."
     if due_s <= clock.start_s:
-        return "It was already due when the plan starts."
-    if needed_s <= clock.start_s:
-        return f"Loading and the drive alone take {span(transit_s)}."
-    if order.HasField("release_time") and epoch_s(order.release_time) >= needed_s:
-        released = clock.time(order.release_time)
-        return f"It is released at {released}, but had to be picked by {clock.time(needed_s)}."
-    if ready_s > needed_s:
-        return (
-            f"Its batch is ready at {clock.time(ready_s)}, and had to be by {clock.time(needed_s)}."
-        )
-    return f"It is picked in time, then waits {span(loading_s - ready_s)} for its truck to load."
+        cause = "It is already due when the plan starts."
+    elif needed_s <= clock.start_s:
+        cause = f"Loading and the drive alone take {span(transit_s)}."
+    elif order.HasField("release_time") and epoch_s(order.release_time) >= needed_s:
+        cause = f"It is released at {clock.time(order.release_time)}, too late to be on time."
+    elif ready_s > needed_s:
+        cause = f"Its batch is ready at {clock.time(ready_s)}, {span(ready_s - needed_s)} too late."
+    else:
+        return f"It is picked in time, then {wait}"
+    return f"{cause} It also {wait}" if loading_s - ready_s >= 60 else cause

@@ -27,7 +27,7 @@ def write_report(problem: Problem, solution: Result, path: str | PathLike[str], 
 
 
 def write_pick_lists(problem: Problem, solution: Result, path: str | PathLike[str], /) -> None:
-    """Write one row for each pick, in walking order, to a .csv or .xlsx file. See `write_report`."""
+    """Write one row a pick, in walking order, to a .csv or .xlsx file. See `write_report`."""
     kind = spreadsheet_format(path)
     write_atomically(Path(path), spreadsheet(pick_table(Dossier(problem, solution)), kind))
 

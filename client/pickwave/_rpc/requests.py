@@ -33,10 +33,14 @@ def solve_request(
     return request
 
 
-def evaluate_request(problem: Problem, plan: Plan, skip_invalid_orders: bool) -> EvaluateRequest:
+def evaluate_request(
+    problem: Problem, plan: Plan, reschedule: bool, skip_invalid_orders: bool
+) -> EvaluateRequest:
     _check_type(problem, Problem)
     _check_type(plan, Plan)
-    request = EvaluateRequest(skip_invalid_orders=skip_invalid_orders or bool(plan.skipped_orders))
+    request = EvaluateRequest(
+        reschedule=reschedule, skip_invalid_orders=skip_invalid_orders or bool(plan.skipped_orders)
+    )
     request.problem.CopyFrom(problem)
     request.plan.CopyFrom(plan)
     _check_size(request)

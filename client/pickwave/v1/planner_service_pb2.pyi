@@ -229,8 +229,13 @@ class EvaluateRequest(_message.Message):
     PROBLEM_FIELD_NUMBER: _builtins.int
     PLAN_FIELD_NUMBER: _builtins.int
     SKIP_INVALID_ORDERS_FIELD_NUMBER: _builtins.int
+    RESCHEDULE_FIELD_NUMBER: _builtins.int
     skip_invalid_orders: _builtins.bool
     """Expect the problem's faulty orders to be left out of the plan, instead of refusing the problem."""
+    reschedule: _builtins.bool
+    """Take the plan's times only as the order of each picker's tours and each truck's trips: start
+    all as early as they can, and check no stated time or distance. For a plan that was edited.
+    """
     @_builtins.property
     def problem(self) -> _problem_pb2.Problem:
         """Required. Without a `start_time`, it takes the plan's."""
@@ -249,10 +254,11 @@ class EvaluateRequest(_message.Message):
         problem: _problem_pb2.Problem | None = ...,
         plan: _plan_pb2.Plan | None = ...,
         skip_invalid_orders: _builtins.bool = ...,
+        reschedule: _builtins.bool = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _typing.Literal["plan", b"plan", "problem", b"problem"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["plan", b"plan", "problem", b"problem", "skip_invalid_orders", b"skip_invalid_orders"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["plan", b"plan", "problem", b"problem", "reschedule", b"reschedule", "skip_invalid_orders", b"skip_invalid_orders"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 

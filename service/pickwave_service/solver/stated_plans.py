@@ -14,7 +14,7 @@ from pickwave_service.routing.fixed_routes import FixedRoutes
 from pickwave_service.routing.router import Router
 
 
-def evaluate(problem: Problem, draft: Draft, blueprint: Blueprint) -> Findings:
+def evaluate(problem: Problem, draft: Draft, blueprint: Blueprint, *, reschedule: bool) -> Findings:
     """Tours follow their own stops. One without gets the route that a solve would give it."""
     fixed, router = FixedRoutes(problem), cache(lambda: Router(problem))
 
@@ -22,7 +22,7 @@ def evaluate(problem: Problem, draft: Draft, blueprint: Blueprint) -> Findings:
         stops = blueprint.stop_orders.get((site, frozenset(orders)))
         return fixed.route(site, stops) if stops else router().route(site, orders)
 
-    return replay(problem, draft, blueprint, route)
+    return replay(problem, draft, blueprint, route, reschedule=reschedule)
 
 
 def initial_decisions(blueprint: Blueprint) -> Decisions:

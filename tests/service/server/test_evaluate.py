@@ -158,6 +158,16 @@ def test_a_broken_rule_is_listed_once_at_its_place(client, spoil, reason, field,
     assert found.HasField("plan") == is_scored
 
 
+def test_rescheduling_keeps_only_the_order_of_the_stated_times(client):
+    plan = bare_plan()
+    for batch, start in zip(plan.batches, (901, 900), strict=True):
+        batch.tours[0].MergeFrom(pickwave.Tour(start_time=at(start), distance_m=1))
+    found = client.evaluate(corridor(), plan, reschedule=True)
+    assert not found.violations
+    ready = {batch.id: batch.ready_time.seconds - START["seconds"] for batch in found.plan.batches}
+    assert ready == {"after": 20, "early": 80}
+
+
 def test_one_broken_rule_hides_no_other(client):
     problem, plan = corridor(), bare_plan()
     problem.pickers[0].capacity.units = 1
@@ -172,16 +182,17 @@ def test_one_broken_rule_hides_no_other(client):
     ]
 
 
-def test_no_mangled_plan_crashes_the_evaluation(client):
+def test_a_plan_with_a_part_too_few_is_never_valid_and_none_crashes(client):
     problem = generate_problem("tiny", 5)
     sound, rng = client.solve(problem, **QUICK).plan, random.Random(1)
     for _ in range(40):
         plan = pickwave.Plan.FromString(sound.SerializeToString())
         batch = rng.choice(plan.batches)
         lists = [plan.batches, batch.order_ids, batch.tours, batch.tours[0].stops, plan.trips]
-        for items in rng.sample([each for each in lists if each], 2):
-            items.pop() if rng.random() < 0.5 else items.append(items[0])
-        assert client.evaluate(problem, plan).violations or plan != sound
+        doubled, shortened = rng.sample([each for each in lists if each], 2)
+        shortened.pop()
+        doubled.extend(doubled[:1])
+        assert client.evaluate(problem, plan).violations
 
 
 @pytest.mark.parametrize(

@@ -1,7 +1,7 @@
 // Draws a warehouse and a tour in it. Points are [x, y]: metres on the floor, pixels on the page.
 "use strict";
 
-const MAP = { width: 620, mostHeight: 470, margin: 34 };
+const MAP = { width: 620, mostHeight: 500, margin: 34 };
 // A tour keeps to the right of the centre line, so that the way in and the way out both show.
 const KEEP_RIGHT = 2.2;
 
@@ -112,7 +112,7 @@ class FloorMap {
     const size = [right - left, back - front];
     const even = Math.min(room[0] / (size[0] || 1e-9), room[1] / (size[1] || 1e-9));
     // A long thin building is widened, or its aisles would merge.
-    this.scale = size.map((metres, axis) => (metres ? Math.max(even, (0.6 * room[axis]) / metres) : 0));
+    this.scale = size.map((metres, axis) => (metres ? Math.max(even, (0.45 * room[axis]) / metres) : 0));
     const height = size[1] * this.scale[1] + 2 * MAP.margin;
     this.origin = [
       (MAP.width - size[0] * this.scale[0]) / 2 - left * this.scale[0],
@@ -125,6 +125,7 @@ class FloorMap {
     const dock = draw(this.svg, "g", { class: "dock", transform: `translate(${x} ${y})` });
     draw(dock, "rect", { x: -20, y: -10, width: 40, height: 20, rx: 4 });
     draw(dock, "text", { y: 4 }, "Dock");
+    this.stops = draw(this.svg, "g", {});
     const isEven = Math.abs(this.scale[0] - this.scale[1]) < 1e-9;
     figure.querySelector("figcaption").textContent =
       (site.isSketch
@@ -179,7 +180,8 @@ class FloorMap {
 
   // A stop whose number would cover another's is a dot.
   drawStops(stops) {
-    const [dots, numbers] = [draw(this.tour, "g", {}), draw(this.tour, "g", {})];
+    this.stops.replaceChildren();
+    const [dots, numbers] = [draw(this.stops, "g", {}), draw(this.stops, "g", {})];
     const taken = [];
     stops.forEach((place, at) => {
       const [x, y] = this.pixel(this.layout.stand(place));

@@ -100,14 +100,16 @@ def _objective_rows(solution: Solution) -> Iterator[tuple[str, str]]:
     time, cost = TIME_SCORE.figure(metrics.time_score_s), TOTAL_COST.figure(metrics.total_cost)
     if solution.HasField("reference"):
         reference, satisfaction = solution.reference, solution.satisfaction
-        time += (
-            f", {satisfaction.time:.0%} of the way from "
-            f"{reference.worst_time_score_s:,.0f} to {reference.best_time_score_s:,.0f}"
-        )
-        cost += (
-            f", {satisfaction.cost:.0%} of the way from "
-            f"{reference.worst_total_cost:,.2f} to {reference.best_total_cost:,.2f}"
-        )
+        if reference.worst_time_score_s > reference.best_time_score_s:
+            time += (
+                f", {satisfaction.time:.0%} of the way from "
+                f"{reference.worst_time_score_s:,.0f} to {reference.best_time_score_s:,.0f}"
+            )
+        if reference.worst_total_cost > reference.best_total_cost:
+            cost += (
+                f", {satisfaction.cost:.0%} of the way from "
+                f"{reference.worst_total_cost:,.2f} to {reference.best_total_cost:,.2f}"
+            )
     yield "Time score", time
     yield "Total cost", cost
     parts = {

@@ -23,11 +23,14 @@ class Findings(NamedTuple):
     warnings: tuple[str, ...]
 
 
-def replay(problem: Problem, draft: Draft, blueprint: Blueprint, route: RouteFinder) -> Findings:
-    evaluator = _AsStated(problem, route, blueprint)
-    schedule = evaluator.schedule(blueprint.decisions)
-    evaluator.check_figures(schedule)
-    violations = (*blueprint.violations, *blueprint.stop_violations, *evaluator.found)
+def replay(
+    problem: Problem, draft: Draft, blueprint: Blueprint, route: RouteFinder, *, reschedule: bool
+) -> Findings:
+    stated = _AsStated(problem, route, blueprint)
+    schedule = (_Tolerant(problem, route) if reschedule else stated).schedule(blueprint.decisions)
+    if not reschedule:
+        stated.check_figures(schedule)
+    violations = (*blueprint.violations, *blueprint.stop_violations, *stated.found)
     if not blueprint.is_whole:
         return Findings(None, violations, ())
     totals = {
@@ -35,15 +38,20 @@ def replay(problem: Problem, draft: Draft, blueprint: Blueprint, route: RouteFin
         "total_cost": (draft.total_cost, schedule.total_cost),
     }
     warnings = tuple(
-        f"The plan's metrics.{name} says {stated:,.2f}, but it comes to {computed:,.2f}."
-        for name, (stated, computed) in totals.items()
-        if stated is not None and not math.isclose(stated, computed, rel_tol=1e-6, abs_tol=_SLACK)
+        f"The plan's metrics.{name} says {said:,.2f}, but it comes to {computed:,.2f}."
+        for name, (said, computed) in totals.items()
+        if said is not None and not math.isclose(said, computed, rel_tol=1e-6, abs_tol=_SLACK)
     )
     plan = build_plan(problem, schedule, [batch.draft.id for batch in blueprint.batches])
-    return Findings(plan, violations, warnings)
+    return Findings(plan, violations, () if reschedule else warnings)
 
 
-class _AsStated(Evaluator):
+class _Tolerant(Evaluator):
+    def _require(self, holds: bool, fault: str) -> None:
+        """The blueprint lists these already, each with its place in the plan."""
+
+
+class _AsStated(_Tolerant):
     def __init__(self, problem: Problem, route: RouteFinder, blueprint: Blueprint) -> None:
         super().__init__(problem, route)
         self.found: list[Violation] = []
@@ -65,9 +73,6 @@ class _AsStated(Evaluator):
             self._compare(subject, "delivery_time", trip.delivery_s, run.delivery_s)
             end_s = run.delivery_s + run.destination.return_s
             self._compare(subject, "end_time", trip.end_s, end_s)
-
-    def _require(self, holds: bool, fault: str) -> None:
-        """The blueprint lists these already, each with its place in the plan."""
 
     def _tour_start(self, picker: Picker, batch: int, free_s: float, release_s: float) -> float:
         subject, tour, _ = self._blueprint.batches[batch].tours[picker.warehouse_id]

@@ -29,7 +29,8 @@ def run_evaluation(job: Job) -> Frame:
 
     problem, root = verdict.problem, Subject("plan", "Plan", [])
     draft = decode_plan(request.plan, problem.start_ns, root)
-    findings = evaluate(problem, draft, resolve(verdict, draft, "plan"))
+    blueprint = resolve(verdict, draft, "plan")
+    findings = evaluate(problem, draft, blueprint, reschedule=request.reschedule)
     response = EvaluateResponse(
         violations=map(encode_violation, (*root.found, *findings.violations)),
         warnings=(*verdict.warnings, *findings.warnings),

@@ -1,0 +1,62 @@
+"""`pickwave evaluate`."""
+
+from typing import Annotated
+
+import typer
+
+from pickwave._plan_files import read_plan_and_kind
+from pickwave.cli import flags
+from pickwave.cli.connection import Connection
+from pickwave.cli.display.summary import evaluation_lines
+from pickwave.cli.display.text import tell
+from pickwave.cli.documents import Documents
+from pickwave.cli.exits import BAD_INPUT, errors_as_exit_status
+from pickwave.cli.files import STANDARD_STREAM, save
+from pickwave.cli.plan_source import plan_file
+from pickwave.cli.problem_source import ProblemSource
+
+_PLAN = typer.Argument(
+    metavar="PLAN", help="A solution or a plan as JSON, or pick lists as CSV or XLSX."
+)
+_RESCHEDULE = typer.Option(
+    "--reschedule", help="Keep the order of the work, but work out all times and distances again."
+)
+_REROUTE = typer.Option("--reroute", help="Find each tour's route again too.")
+
+
+def evaluate(
+    *,
+    source: ProblemSource,
+    plan: Annotated[str, _PLAN],
+    output: flags.Output = STANDARD_STREAM,
+    reschedule: Annotated[bool, _RESCHEDULE] = False,
+    reroute: Annotated[bool, _REROUTE] = False,
+    skip_invalid_orders: flags.SkipInvalidOrders = False,
+    documents: Documents,
+    connection: Connection,
+) -> None:
+    """Check and score any plan, and list each rule that it breaks."""
+    with errors_as_exit_status(), source.rows_in_errors():
+        documents.check([*source.paths, plan], output)
+        file = plan_file(plan, source)
+        with connection.client() as client:
+            problem = source.load()
+            documents.check_problem(problem)
+            stated, is_from_lists = read_plan_and_kind(file, problem.time_zone)
+            for tour in (tour for batch in stated.batches for tour in batch.tours if reroute):
+                tour.ClearField("stops")
+            evaluation = client.evaluate(
+                problem,
+                stated,
+                reschedule=reschedule or reroute or is_from_lists,
+                skip_invalid_orders=skip_invalid_orders,
+            )
+        save(evaluation, output)
+        for line in evaluation_lines(evaluation):
+            tell(line)
+        if evaluation.HasField("plan"):
+            documents.write(problem, evaluation)
+        elif documents != Documents():
+            tell("No report, pick lists or manifests are written for such a plan.")
+    if evaluation.violations:
+        raise typer.Exit(BAD_INPUT)
