@@ -25,7 +25,9 @@ def read_pick_lists(document: Document, time_zone: str) -> Plan:
     """A tour's rows are in walking order."""
     table = read_table(document.open(), _KIND, _FORM, Findings())
     _check_columns(table)
-    ids = [[unguarded(cell) for cell in table.ids(column)] for column in _IDS]
+    ids = [table.ids(column) for column in _IDS]
+    if table.delimiter is not None:
+        ids = [list(map(unguarded, cells)) for cells in ids]
     times = [_moments(table, column, time_zone) for column in _TIMES]
     table.findings.raise_faults()
     plan = Plan()
