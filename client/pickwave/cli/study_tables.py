@@ -1,5 +1,6 @@
 """Trade-offs and what-ifs in readable lines. The lines hold the caller's ids as they are."""
 
+import math
 from collections.abc import Iterator, Sequence
 from itertools import islice
 
@@ -56,7 +57,12 @@ def trade_off_lines(trade_off: TradeOff) -> list[str]:
         for point in trade_off.points
     ]
     plans = count(len(trade_off.solutions), "undominated plan")
-    return [*_aligned([header, *cells]), "", f"{plans}, numbered from the fastest."]
+    notes = [f"{plans}, numbered from the fastest."]
+    if trade_off.HasField("time_score_lower_bound_s"):
+        time = TIME_SCORE.figure(math.floor(trade_off.time_score_lower_bound_s))
+        cost = TOTAL_COST.figure(math.floor(100 * trade_off.total_cost_lower_bound) / 100)
+        notes.append(f"It is proven that no plan is faster than {time} or cheaper than {cost}.")
+    return [*_aligned([header, *cells]), "", *notes]
 
 
 def what_if_lines(what_if: WhatIf) -> list[str]:

@@ -1,7 +1,6 @@
 """What speed costs: Figure 4 of the paper."""
 
 import math
-from itertools import groupby
 
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
@@ -9,12 +8,12 @@ from matplotlib.figure import Figure
 from pickwave._errors import invalid_input
 from pickwave.plots import _canvas
 from pickwave.plots._canvas import COLOURS, COST_LABEL, GREY, TIME_LABEL, ImagePath
-from pickwave.v1.trade_off_pb2 import TradeOff
+from pickwave.v1.trade_off_pb2 import TradeOff, TradeOffPoint
 
 # How far the frame may widen to show the bounds, as a share of the plans' range.
 _ROOM_FOR_BOUNDS = 0.5
 # In shares of the axes. Nearer labels would overlap.
-_LABEL_WIDTH, _LABEL_HEIGHT = 0.11, 0.045
+_LABEL_WIDTH, _LABEL_HEIGHT = 0.05, 0.045
 
 
 def plot_trade_off(trade_off: TradeOff, path: ImagePath = None) -> Figure:
@@ -83,12 +82,17 @@ def _shade_proven(axes: Axes, trade_off: TradeOff) -> None:
 
 
 def _label_weights(axes: Axes, trade_off: TradeOff) -> None:
+    """Points too near each other for a label each share one."""
+    groups: list[list[TradeOffPoint]] = []
     last_x = last_y = math.inf
-    for place, points in groupby(trade_off.points, lambda p: (p.time_score_s, p.total_cost)):
-        weights = [f"{point.time_weight:.3g}" for point in points]
-        x, y = axes.transLimits.transform(place)
-        if abs(x - last_x) < _LABEL_WIDTH and abs(y - last_y) < _LABEL_HEIGHT:
-            continue
-        last_x, last_y = x, y
-        text = weights[0] if len(weights) == 1 else f"{weights[0]} to {weights[-1]}"
+    for point in trade_off.points:
+        x, y = axes.transLimits.transform((point.time_score_s, point.total_cost))
+        width = _LABEL_WIDTH * (2 if groups and len(groups[-1]) > 1 else 1)
+        if abs(x - last_x) > width or abs(y - last_y) > _LABEL_HEIGHT:
+            groups.append([])
+            last_x, last_y = x, y
+        groups[-1].append(point)
+    for first, *others in groups:
+        text = " to ".join(f"{point.time_weight:.3g}" for point in (first, *others[-1:]))
+        place = (first.time_score_s, first.total_cost)
         axes.annotate(text, place, (5, 5), textcoords="offset points", size=9)

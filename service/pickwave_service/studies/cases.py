@@ -2,28 +2,62 @@
 differences come from the resources and not from the luck of the search."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
+from typing import NamedTuple, Self
 
 from pickwave_service.domain.criterion import CHEAPEST, FASTEST
 from pickwave_service.domain.decisions import Decisions
 from pickwave_service.domain.evaluator import Evaluator, Schedule
 from pickwave_service.domain.options import Goal
-from pickwave_service.domain.problem import Problem
+from pickwave_service.domain.problem import Picker, Problem, Truck
 from pickwave_service.domain.solution import Solution
 from pickwave_service.solver.archive import Found
 from pickwave_service.studies.refit import refit
-from pickwave_service.studies.variants import has_all_of
 
 GOALS = {Goal.FASTEST: FASTEST, Goal.CHEAPEST: CHEAPEST}
 _BORROWED = "another variant"
 
 
+class Means(NamedTuple):
+    """All that variants differ in."""
+
+    pickers: frozenset[Picker]
+    trucks: frozenset[Truck]
+    batch_size: int
+
+    @classmethod
+    def of(cls, problem: Problem) -> Self:
+        size = min(problem.max_orders or len(problem.orders), len(problem.orders))
+        return cls(frozenset(problem.pickers), frozenset(problem.trucks), size)
+
+    def kinds(self) -> "Means":
+        """Without regard to how many there are of each."""
+        pickers = frozenset(replace(picker, id="") for picker in self.pickers)
+        return Means(pickers, frozenset(replace(t, id="") for t in self.trucks), self.batch_size)
+
+    def include(self, other: "Means") -> bool:
+        return (
+            other.batch_size <= self.batch_size
+            and other.pickers <= self.pickers
+            and other.trucks <= self.trucks
+        )
+
+
 @dataclass(slots=True, eq=False)
 class Case:
     problem: Problem
+    means: Means
+    kinds: Means
     endings: dict[Goal, Solution] = field(default_factory=dict)
     """How each of its own solves ended, without the plan."""
     best: dict[Goal, Found] = field(default_factory=dict)
+
+    def matches(self, other: "Case", goal: Goal) -> bool:
+        """Whether it has a plan as good as any of the other's. Cost does not depend on time, so
+        one picker or truck can do the work of all its equals for no more."""
+        if goal is Goal.CHEAPEST:
+            return self.kinds.include(other.kinds)
+        return self.means.include(other.means)
 
     def gains_from(self, plan: Schedule) -> list[Goal]:
         def rank(goal: Goal, time_score_s: float, total_cost: float) -> tuple[float, ...]:
@@ -64,7 +98,7 @@ class Exchange:
         if fitted and _keep(case, fitted, _BORROWED):
             # Fitting may have changed it, and the cases with more must not fall behind.
             for larger in self._cases:
-                if has_all_of(larger.problem, case.problem):
+                if larger.means.include(case.means):
                     self._lend(fitted, case, larger)
 
 
@@ -75,7 +109,7 @@ def best_bound(case: Case, goal: Goal, cases: Sequence[Case]) -> tuple[float | N
         for other in cases
         if (ending := other.endings.get(goal))
         and ending.objective.lower_bound is not None
-        and has_all_of(other.problem, case.problem)
+        and other.matches(case, goal)
     ]
     return max(bounds, default=(None, ""))
 

@@ -54,3 +54,13 @@ def bound_corner(criterion: Criterion, least_loss: float, plan: Pair) -> Pair | 
     time, cost = time * (1 - _MARGIN), cost * (1 - _MARGIN)
     is_proven = min(time, cost) > 0 and criterion.loss(time, cost) <= least_loss
     return (time, cost) if is_proven else None
+
+
+def least_loss_beyond(criterion: Criterion, floors: Pair, corners: Collection[Pair]) -> float:
+    """The bound that other weights' corners give to these. The corners make a staircase that no
+    plan is under, so the least loss is at one of its inner angles."""
+    times = {floors[0], *(max(time, floors[0]) for time, _ in corners)}
+    return min(
+        criterion.loss(time, max([floors[1], *(cost for later, cost in corners if later > time)]))
+        for time in times
+    )

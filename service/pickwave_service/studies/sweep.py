@@ -12,7 +12,7 @@ from pickwave_service.solver.archive import Found
 from pickwave_service.solver.budget import Budget
 from pickwave_service.solver.solve import DETAILS, RESERVE_S_A_LINE, Solve
 from pickwave_service.studies.findings import Point, TradeOff
-from pickwave_service.studies.frontier import bound_corner, choose_in_order, spread_out
+from pickwave_service.studies.frontier import choose_in_order, spread_out
 from pickwave_service.studies.plan_shelf import PlanShelf
 from pickwave_service.studies.sweep_hub import Proof, Survey, SweepHub
 from pickwave_service.studies.weights import cost_weight
@@ -99,13 +99,7 @@ class Sweep(Solve):
             solutions.append(
                 self._solution(summary, plans[index], built[plans[index].schedule], proof)
             )
-        corners = (
-            bound_corner(proof.criterion, proof.least_loss, plans[choice][:2])
-            for proof, choice, _ in shown
-            if proof.least_loss is not None
-        )
-        proven = tuple(dict.fromkeys(filter(None, corners)))
-        return TradeOff(summary, points, tuple(solutions), survey.floors, proven)
+        return TradeOff(summary, points, tuple(solutions), survey.floors, survey.corners)
 
     def _solution(self, summary: Solution, found: Found, plan: Plan, proof: Proof) -> Solution:
         objective, reference = _judged(found, proof), summary.reference

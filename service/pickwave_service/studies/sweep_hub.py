@@ -10,6 +10,7 @@ from pickwave_service.domain.solution import Phase
 from pickwave_service.solver.archive import Found
 from pickwave_service.solver.budget import Budget
 from pickwave_service.solver.hub import Hub, Stage
+from pickwave_service.studies.frontier import Pair, bound_corner, least_loss_beyond
 from pickwave_service.studies.weights import cost_weight
 
 # In turns of one point. The payoff phases start cold, and every point is measured against them.
@@ -34,7 +35,8 @@ class Survey:
     """Undominated, and fastest first."""
     proofs: list[Proof]
     reference: Reference
-    floors: tuple[float, float] | None
+    floors: Pair | None
+    corners: tuple[Pair, ...]
 
 
 class SweepHub(Hub):
@@ -75,9 +77,11 @@ class SweepHub(Hub):
             for stage in self._stages.values():
                 self._check_bound(stage)
             reference, floors = self._reference_so_far(), self._proven_floors()
-            proofs = [self._proof(weight, reference, floors) for weight in self._time_weights]
+            own = [self._proof(weight, reference, floors) for weight in self._time_weights]
+            corners = tuple(dict.fromkeys(filter(None, map(self._corner, own))))
+            proofs = [self._lifted(proof, floors, corners) for proof in own]
             plans = sorted(self._archive.plans, key=lambda plan: plan.time_score_s)
-            return Survey(plans, proofs, reference, floors)
+            return Survey(plans, proofs, reference, floors, corners)
 
     def _aim(self, phase: Phase) -> tuple[Criterion, float]:
         if phase is not Phase.GOAL:
@@ -93,7 +97,7 @@ class SweepHub(Hub):
         weighted = replace(self.options, time_weight=weight, cost_weight=cost_weight(weight))
         return goal_criterion(weighted, reference)
 
-    def _proven_floors(self) -> tuple[float, float] | None:
+    def _proven_floors(self) -> Pair | None:
         if self.complete:
             table = self._archive.payoff_table(proven=True)
             return table.best_time_score_s, table.best_total_cost
@@ -105,9 +109,7 @@ class SweepHub(Hub):
             return None
         return max(floors[0], 0.0), max(floors[1], 0.0)
 
-    def _proof(
-        self, weight: float, reference: Reference, floors: tuple[float, float] | None
-    ) -> Proof:
+    def _proof(self, weight: float, reference: Reference, floors: Pair | None) -> Proof:
         criterion = self._criterion(weight, reference)
         stage = self._stages.get(self._ends.get(weight, weight))
         best = criterion.loss(*self._archive.best(criterion)[:2])
@@ -129,3 +131,19 @@ class SweepHub(Hub):
             is_begun=stage is not None,
             is_done=stage is not None and is_done,
         )
+
+    def _corner(self, proof: Proof) -> Pair | None:
+        if proof.least_loss is None:
+            return None
+        plan = self._archive.best(proof.criterion)
+        return bound_corner(proof.criterion, proof.least_loss, plan[:2])
+
+    def _lifted(self, proof: Proof, floors: Pair | None, corners: Sequence[Pair]) -> Proof:
+        """A point whose own turn proved little gains from its neighbours."""
+        if floors is None or proof.least_loss is None:
+            return proof
+        best = proof.criterion.loss(*self._archive.best(proof.criterion)[:2])
+        least = min(least_loss_beyond(proof.criterion, floors, corners), best)
+        if least <= proof.least_loss:
+            return proof
+        return replace(proof, least_loss=least, bound_source="other weights")

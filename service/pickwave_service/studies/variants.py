@@ -1,6 +1,6 @@
 """The variants of a problem that a what-if compares."""
 
-from collections.abc import Hashable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from enum import Enum
 from itertools import count, islice
@@ -78,24 +78,6 @@ def make_variants(problem: Problem, variations: Sequence[Variation]) -> list[Var
             unchanged = Variant(problem, *labels, current_value=0 if relative else current)
             variants.append(_changed(unchanged, variation))
     return variants
-
-
-def resources_of(problem: Problem) -> Hashable:
-    """Equal for variants that are the same problem."""
-    return problem.pickers, problem.trucks, _batch_size(problem)
-
-
-def has_all_of(larger: Problem, smaller: Problem) -> bool:
-    """Whether every plan of one variant is also a plan of another, with the same objectives."""
-    return (
-        set(smaller.pickers) <= set(larger.pickers)
-        and set(smaller.trucks) <= set(larger.trucks)
-        and _batch_size(smaller) <= _batch_size(larger)
-    )
-
-
-def _batch_size(problem: Problem) -> int:
-    return min(problem.max_orders or len(problem.orders), len(problem.orders))
 
 
 def _varied_crews(problem: Problem, variation: Variation) -> list[list[Picker]]:

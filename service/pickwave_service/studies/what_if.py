@@ -15,13 +15,14 @@ from pickwave_service.domain.validation.validate import validate
 from pickwave_service.domain.validation.violation import Reason
 from pickwave_service.routing.router import Router
 from pickwave_service.solver.solve import DETAILS, RESERVE_S_A_LINE, Solve
-from pickwave_service.studies.cases import GOALS, Case, Exchange, best_bound
+from pickwave_service.studies.cases import GOALS, Case, Exchange, Means, best_bound
 from pickwave_service.studies.findings import Row, WhatIf
 from pickwave_service.studies.plan_shelf import PlanShelf
-from pickwave_service.studies.variants import Variant, resources_of
+from pickwave_service.studies.variants import Variant
 
 _PHASES = {Goal.FASTEST: Phase.PAYOFF_TIME, Goal.CHEAPEST: Phase.PAYOFF_COST}
 _NO_PLAN_EXISTS = (Reason.NO_PICKER, Reason.ORDER_TOO_LARGE, Reason.TOO_FEW_BATCHES)
+_SETTLED = (TerminationReason.OPTIMAL, TerminationReason.INFEASIBLE)
 _TOO_LATE = "The time limit came before this variant's turn. Allow more time, or try fewer values."
 _FALSE_BOUND = "A bound passed a known plan, so all bounds are withdrawn."
 _LARGEST_RESERVE, _ROUNDING, _REMEMBERED_ROUTES = 0.25, 1e-9, 50_000
@@ -34,7 +35,10 @@ class WhatIfStudy:
         """The first variant is the problem as it is, and is sound."""
         self._variants, self._started_at = variants, started_at
         self._options = replace(options, reference=None, skip_invalid_orders=False)
-        self._cases = {resources_of(v.problem): Case(v.problem) for v in variants}
+        self._means = [Means.of(variant.problem) for variant in variants]
+        self._cases: dict[Means, Case] = {}
+        for variant, means in zip(variants, self._means, strict=True):
+            self._cases.setdefault(means, Case(variant.problem, means, means.kinds()))
         lines = sum(len(order.lines) for order in variants[0].problem.orders)
         writing_s = len(GOALS) * len(self._cases) * lines * RESERVE_S_A_LINE
         reserve_s = min(writing_s, _LARGEST_RESERVE * options.time_limit_s)
@@ -52,11 +56,15 @@ class WhatIfStudy:
         return sum(len(case.endings) for case in self._cases.values())
 
     def explore(self) -> WhatIf:
-        turns = [(case, goal) for case in self._cases.values() for goal in GOALS]
+        cases = list(self._cases.values())
+        # Every change is measured from the first, so it also gets to start from the others' plans.
+        turns = [(case, goal) for case in cases + cases[: len(cases) > 1] for goal in GOALS]
         for number, (case, goal) in enumerate(turns):
             if number and (self._is_stopped or time.monotonic() >= self._ends_at):
                 break
-            if goal not in case.endings:
+            is_second_turn = number >= len(GOALS) * len(cases)
+            ending = case.endings.get(goal)
+            if not ending or (is_second_turn and ending.reason not in _SETTLED):
                 self._take_turn(case, goal, len(turns) - number)
         if self._fault:
             detail = f"The plans are the best found, but a solve failed. {self._fault}"
@@ -105,6 +113,8 @@ class WhatIfStudy:
         with self._lock:
             if decisions := solve.best_decisions():
                 self._exchange.offer(case, decisions, ending.plan_source)
+            if earlier := case.endings.get(goal):
+                ending = _continued(earlier, ending)
             for each in GOALS if ending.reason is TerminationReason.INFEASIBLE else (goal,):
                 case.endings[each] = replace(ending, goal=each)
             if ending.reason is TerminationReason.ENGINE_FAILURE:
@@ -126,24 +136,24 @@ class WhatIfStudy:
             return False
 
     def _check_bounds(self) -> None:
-        """A variant's plans reach all that have more, so each bound meets every plan it covers."""
-        for case in self._cases.values():
-            for goal in case.endings.keys() & case.best.keys():
-                loss = GOALS[goal].loss(*case.best[goal][:2])
-                if (case.endings[goal].objective.lower_bound or 0) > loss * (1 + _ROUNDING):
+        cases = list(self._cases.values())
+        for case in cases:
+            for goal, found in case.best.items():
+                least = best_bound(case, goal, cases)[0] or 0
+                if least > GOALS[goal].loss(*found[:2]) * (1 + _ROUNDING):
                     self._bounds_hold, self._fault = False, _FALSE_BOUND
 
     def _what_if(self, reason: TerminationReason, detail: str) -> WhatIf:
         with self._lock:
             cases = {
-                key: Case(case.problem, dict(case.endings), dict(case.best))
+                key: replace(case, endings=dict(case.endings), best=dict(case.best))
                 for key, case in self._cases.items()
             }
         every = list(cases.values())
         plans = self._shelf.build((f.schedule, c.problem) for c in every for f in c.best.values())
         rows = []
-        for variant in self._variants:
-            case = cases[resources_of(variant.problem)]
+        for variant, means in zip(self._variants, self._means, strict=True):
+            case = cases[means]
             if case.endings or reason is TerminationReason.TIME_LIMIT:
                 fastest, cheapest = (
                     self._result(case, goal, every, plans, reason) for goal in GOALS
@@ -156,7 +166,7 @@ class WhatIfStudy:
             detail=detail,
             elapsed_s=time.monotonic() - self._started_at,
             warnings=tuple(dict.fromkeys(w for ending in endings for w in ending.warnings)),
-            work=Work(*map(sum, zip(*(astuple(ending.work) for ending in endings), strict=True))),
+            work=_total_work(endings),
         )
         return WhatIf(summary, tuple(rows))
 
@@ -197,8 +207,24 @@ def _blueprint(plan: Schedule) -> Blueprint:
     return Blueprint(plan.decisions, [], [], {}, (), (), is_whole=True)
 
 
+def _continued(earlier: Solution, later: Solution) -> Solution:
+    """Two solves of one variant, as one."""
+    prover = max(earlier, later, key=lambda ending: ending.objective.lower_bound or 0)
+    return replace(
+        later,
+        objective=prover.objective,
+        bound_source=prover.bound_source,
+        elapsed_s=earlier.elapsed_s + later.elapsed_s,
+        work=_total_work((earlier, later)),
+    )
+
+
+def _total_work(endings: Sequence[Solution]) -> Work:
+    return Work(*map(sum, zip(*(astuple(ending.work) for ending in endings), strict=True)))
+
+
 def _overall(reasons: set[TerminationReason]) -> TerminationReason:
-    unproven = reasons - {TerminationReason.OPTIMAL, TerminationReason.INFEASIBLE}
+    unproven = reasons.difference(_SETTLED)
     if not unproven:
         return TerminationReason.OPTIMAL
     by_iterations = unproven == {TerminationReason.ITERATION_LIMIT}
