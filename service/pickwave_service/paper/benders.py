@@ -9,7 +9,6 @@ from pickwave_service.domain.decisions import Numbers
 from pickwave_service.domain.options import CutKind, Options
 from pickwave_service.paper.core_point import core_point
 from pickwave_service.paper.instance import Instance
-from pickwave_service.paper.milp import HEADROOM
 from pickwave_service.paper.model import MASTER, ArcModel
 from pickwave_service.paper.points import decisions_at
 from pickwave_service.paper.steps import Step, Task
@@ -34,10 +33,9 @@ class Benders:
         subproblem = self._prepare(master, task)
         upper, visited = task.criterion.loss(*task.known), set()
         while True:
-            outcome = master.solve(upper + HEADROOM * task.noise)
+            outcome = master.improve(upper)
             lower, point = outcome.least_loss, outcome.point
             if point is None:
-                yield Step(lower, final=lower > -math.inf)
                 return
             cuts, found = list(subproblem.feasibility_cuts(point)), None
             if not cuts:

@@ -18,7 +18,7 @@ from pickwave_service.paper.instance import Instance, Site
 from pickwave_service.paper.points import point_of
 from pickwave_service.paper.variables import Variables
 
-_PLAN_COUNT = 400
+_PLAN_COUNT = 1000
 
 
 def core_point(v: Variables, batches: tuple[Numbers, ...], rng: Random) -> Point:
@@ -75,8 +75,10 @@ def _trips(
 ) -> tuple[tuple[Numbers, ...], ...]:
     trips: list[list[Numbers]] = [[] for _ in data.trucks]
     lane = [data.lane_of[batch[0]] for batch in batches]
+    # An even spread would hardly ever reach a truck's last trips.
+    busiest = rng.randrange(len(trips) or 1)
     for b in rng.sample(range(len(batches)), len(batches)) if trips else ():
-        p = rng.randrange(len(trips))
+        p = busiest if rng.random() < 0.5 else rng.randrange(len(trips))
         last = trips[p][-1] if trips[p] else ()
         has_room = 0 < len(last) < data.trucks[p].capacity_batches and lane[last[0]] == lane[b]
         if has_room and rng.random() < 0.5:

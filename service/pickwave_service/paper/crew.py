@@ -12,14 +12,17 @@ from pickwave_service.paper.steps import Step, Task
 from pickwave_service.solver.hub import Hub, Stage
 
 FIRST_PLAN_NOTICE = (
-    "The first plan came from the search's greedy construction. Any better plan came from the "
-    "paper's model."
+    "The first plan came from the search's greedy construction, or from the initial plan if one "
+    "was given. Any better plan came from the paper's model."
 )
 
 # A solver is told to stop this long before its stage ends, so that its best plan is not lost.
 _HAND_IN_S, _HAND_IN_SHARE = 0.2, 0.03
-# While ties are broken, the other objective may rise by this part of itself, for rounding.
-_HELD_SLACK = 1e-9
+# While ties are broken, the held objective may rise by a part of itself and an amount. With slack
+# near its own tolerance, HiGHS calls the model infeasible.
+_HELD_PART, _HELD_AMOUNT = 1e-7, 1e-4
+# Of the budget that is left. The payoff table is most of the work: the goal inherits its cuts.
+_PAYOFF_SHARE = 0.45
 
 
 class PaperCrew:
@@ -43,10 +46,12 @@ class PaperCrew:
 
     def _pursue(self, process: MethodProcess, stage: Stage) -> bool:
         """Whether the best plan is proven, with ties broken: a row of (22) and (23)."""
+        if stage.phase is not Phase.GOAL:
+            stage.last_used = stage.first_used + _PAYOFF_SHARE * (1 - stage.first_used)
         criterion = stage.criterion
         if not self._minimise(process, stage, self._task(stage, criterion)):
             return False
-        score, cost = (value * (1 + _HELD_SLACK) for value in self._hub.best(stage)[:2])
+        score, cost = (z * (1 + _HELD_PART) + _HELD_AMOUNT for z in self._hub.best(stage)[:2])
         if not criterion.weighs_cost:
             return self._minimise(process, stage, self._task(stage, CHEAPEST, (score, math.inf)))
         if not criterion.weighs_time:

@@ -41,7 +41,7 @@ def _along_aisles(layout: AisleLayout, positions: Sequence[Point]) -> Table:
     table = np.where(across == 0, np.abs(y[:, None] - y), across + around)
     table[0, 1:] += abs(layout.dock.y - entry_y)
     table[1:, 0] += abs(layout.dock.y - entry_y)
-    return table
+    return np.asarray(table)
 
 
 def _along_edges(layout: GraphLayout, node_ids: Sequence[str]) -> Table:

@@ -9,11 +9,9 @@ from pickwave_service.paper.model import WHOLE, ArcModel
 from pickwave_service.paper.points import decisions_at
 from pickwave_service.paper.steps import Step, Task
 
-_FIRST_NODES = 2000
+_FIRST_NODES = 500
 # A gap below this part of the objective's size is closed in one solve, not halved.
 _LAST_GAP = 0.05
-# A known plan stays this many times the noise below the ceiling.
-HEADROOM = 100
 
 
 class Milp:
@@ -28,7 +26,7 @@ class Milp:
         model = ArcModel(self._instance, self._solver, WHOLE, task)
         lower, upper = model.relaxed_bound(), task.criterion.loss(*task.known)
         yield Step(lower)
-        outcome = model.solve(upper + HEADROOM * task.noise, nodes=_FIRST_NODES)
+        outcome = model.improve(upper, nodes=_FIRST_NODES)
         while True:
             lower, upper = max(lower, outcome.least_loss), min(upper, outcome.loss)
             found = None if outcome.point is None else decisions_at(model.variables, outcome.point)
@@ -39,4 +37,4 @@ class Milp:
                 half = (upper - lower) / 2
                 outcome = model.solve(upper - half, allowance=half)
             else:
-                outcome = model.solve(upper + HEADROOM * task.noise)
+                outcome = model.improve(upper)

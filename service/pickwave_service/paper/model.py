@@ -28,7 +28,10 @@ WHOLE = tuple(dict.fromkeys(MASTER + SUBPROBLEM))
 
 # The objective is scaled to this, so that the solvers' absolute tolerances are far below the noise.
 _OBJECTIVE_SIZE = 1e4
-_NO_NODE_LIMIT = 2**30
+# A ceiling lies this many times the noise above a known plan.
+_HEADROOM = 100
+# Limits persist from solve to solve, and python-mip ignores its own "no limit".
+_NO_NODE_LIMIT = mip.INT_MAX - 1
 
 
 @dataclass(frozen=True, slots=True)
@@ -46,7 +49,10 @@ class ArcModel:
     def __init__(
         self, instance: Instance, solver: Solver, groups: Iterable[Group], task: Task
     ) -> None:
-        self.mip, self._solver, self._task = new_model(solver), solver, task
+        self.mip, self._task = new_model(solver), task
+        if solver is Solver.CBC:
+            # Its cutting planes and its feasibility pump cost more than they save on this model.
+            self.mip.cuts = self.mip.pump_passes = 0
         self.variables = Variables(instance, self.mip)
         for group in groups:
             for row in group(self.variables):
@@ -76,6 +82,14 @@ class ArcModel:
         if self._optimise(relax=True) is not Status.OPTIMAL:
             return -math.inf
         return self._read_loss()
+
+    def improve(self, known_loss: float, nodes: int = _NO_NODE_LIMIT) -> Outcome:
+        """Find the optimum. A known plan stays feasible, so a false "infeasible" shows."""
+        for ceiling in (known_loss + _HEADROOM * self._task.noise, math.inf):
+            outcome = self.solve(ceiling, nodes=nodes)
+            if outcome.least_loss < ceiling:
+                return outcome
+        raise LpError("the MIP solver called a model infeasible that has a known solution")
 
     def solve(self, ceiling: float, allowance: float = 0.0, nodes: int = _NO_NODE_LIMIT) -> Outcome:
         """Find a solution of at most the ceiling, and within the allowance of the best."""

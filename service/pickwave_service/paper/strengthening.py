@@ -3,6 +3,7 @@
 Every plan with shortest tours has a renumbering that obeys them.
 """
 
+import math
 from itertools import combinations, pairwise, permutations, product
 
 from mip import xsum
@@ -42,6 +43,14 @@ def tours_go_one_way_round(v: Variables) -> Rows:
         site = v.site_of[r]
         if site.symmetric:
             yield xsum(j * (v.arc[DOCK, j, b, r] - v.arc[j, DOCK, b, r]) for j in site.stops) <= 0
+
+
+def enough_batches(v: Variables) -> Rows:
+    """(4), summed and rounded up."""
+    data = v.instance
+    for d in v.lanes:
+        fewest = math.ceil(data.lane_of.count(d) / data.max_orders)
+        yield xsum(v.bound_for[b, d] for b in data.batches) >= fewest
 
 
 def tours_have_no_detours(v: Variables) -> Rows:
@@ -101,6 +110,7 @@ ON_CHOICES = (
     twins_go_by_first_batch,
     trips_leave_no_gaps,
     tours_go_one_way_round,
+    enough_batches,
     tours_have_no_detours,
     no_short_cycles,
 )

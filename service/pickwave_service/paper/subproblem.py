@@ -99,7 +99,7 @@ class TimingSubproblem:
         """Weak duality in our own arithmetic, so the cut holds however exact the duals are."""
         windows = sum(reduced[at] * lp.bounds(at)[1] for at in np.flatnonzero(reduced < 0).tolist())
         slopes = -np.bincount(self._binaries, self._cells * duals[self._rows], self._binary_count)
-        return Cut(time_weight, 0.0, float(duals @ self._least + windows), slopes)
+        return Cut(time_weight, 0.0, float(duals @ self._least + windows), slopes.astype(float))
 
 
 def _cleaned(duals: Vector) -> Vector:
