@@ -2,9 +2,9 @@
 
 import uuid
 from collections.abc import Iterable, Mapping
-from datetime import timedelta
 from typing import Literal
 
+from google.protobuf.duration_pb2 import Duration
 from google.rpc import code_pb2
 
 from pickwave._errors import (
@@ -29,7 +29,7 @@ from pickwave.v1.solution_pb2 import TERMINATION_REASON_INFEASIBLE, Solution
 StateName = Literal["queued", "running", "succeeded", "failed", "cancelled"]
 
 # Short enough to pass a proxy that cuts silent calls.
-LONGEST_WAIT_S = 20.0
+LONGEST_WAIT_S = 20
 
 
 def submit_request(
@@ -59,10 +59,10 @@ def get_request(job_id: str, include_plan: bool) -> rpc.GetJobRequest:
     return rpc.GetJobRequest(job_id=checked_id(job_id), view=view)
 
 
-def wait_request(job_id: str, wait_s: float) -> rpc.WaitJobRequest:
+def wait_request(job_id: str, wait_s: int) -> rpc.WaitJobRequest:
     """Without the plan, which a job that is still running would send at every turn."""
     return rpc.WaitJobRequest(
-        job_id=checked_id(job_id), timeout=timedelta(seconds=wait_s), view=job_pb2.JOB_VIEW_BASIC
+        job_id=checked_id(job_id), timeout=Duration(seconds=wait_s), view=job_pb2.JOB_VIEW_BASIC
     )
 
 

@@ -115,7 +115,7 @@ class Catalog:
 
     def count_unfinished(self) -> dict[int, int]:
         query = sa.select(jobs.c.state, sa.func.count()).where(jobs.c.state.in_(UNFINISHED))
-        counts = {state: count for state, count in self._read(query.group_by(jobs.c.state))}
+        counts = dict(self._read(query.group_by(jobs.c.state)))
         return {state: counts.get(state, 0) for state in UNFINISHED}
 
     def delete_expired(self) -> int:

@@ -93,7 +93,8 @@ class Claims:
     def is_cancelled(self, claim: Claim) -> bool | None:
         """None if the claim is void."""
         with self._database.transaction() as connection:
-            return connection.scalar(sa.select(jobs.c.cancel_requested).where(claim.holds))
+            wish = connection.scalar(sa.select(jobs.c.cancel_requested).where(claim.holds))
+        return None if wish is None else bool(wish)
 
     def record(self, claim: Claim, progress: Progress, used_s: float, best: Best | None) -> None:
         with self._database.transaction() as connection:
