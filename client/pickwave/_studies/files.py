@@ -10,6 +10,7 @@ from pickwave._errors import InvalidInputError, describe_violation, invalid_inpu
 from pickwave._files import Source, Target, _read, _write
 from pickwave._json.decoding import _to_text, decode
 from pickwave._json.encoding import encode
+from pickwave._json.faults import escape_surrogates
 from pickwave.v1.progress_pb2 import Progress
 from pickwave.v1.solution_pb2 import Solution
 from pickwave.v1.trade_off_pb2 import TradeOff
@@ -73,8 +74,15 @@ def image_format(path: str | PathLike[str]) -> Literal["png", "svg"]:
 
 
 def _text_of(source: Source) -> tuple[str, str]:
-    name = str(source)
-    document = Path(source).read_bytes() if isinstance(source, str | PathLike) else source.read()
+    is_path = isinstance(source, str | PathLike)
+    name = escape_surrogates(str(source if is_path else getattr(source, "name", "the input")))
+    try:
+        document = (
+            Path(source).read_bytes() if isinstance(source, str | PathLike) else source.read()
+        )
+    except (OSError, UnicodeDecodeError) as error:
+        cause = getattr(error, "strerror", None) or error
+        raise invalid_input("UNREADABLE_FILE", f"cannot read {name}: {cause}") from error
     return _to_text(document, name), name
 
 

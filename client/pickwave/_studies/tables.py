@@ -5,6 +5,7 @@ from typing import Any
 from google.protobuf.descriptor import EnumDescriptor
 
 from pickwave._options import enum_names
+from pickwave.v1.options_pb2 import Goal
 from pickwave.v1.solution_pb2 import TerminationReason
 from pickwave.v1.trade_off_pb2 import TradeOff, TradeOffPoint
 from pickwave.v1.what_if_pb2 import Resource, WhatIf, WhatIfResult, WhatIfRow
@@ -33,6 +34,7 @@ def _point_record(point: TradeOffPoint) -> Record:
         "plan": point.solution_index + 1 if point.HasField("solution_index") else None,
         "time_score_s": point.time_score_s,
         "total_cost": point.total_cost,
+        "goal": _name(Goal.DESCRIPTOR, point.goal),
         "objective": _known(point.objective, "value"),
         "lower_bound": _known(point.objective, "lower_bound"),
         "upper_bound": _known(point.objective, "upper_bound"),

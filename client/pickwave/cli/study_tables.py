@@ -43,16 +43,15 @@ def finding_line(finding: TradeOffPoint | WhatIfRow) -> str:
 
 
 def trade_off_lines(trade_off: TradeOff) -> list[str]:
-    measure = goal_measure(trade_off.goal)
-    header = ["time weight", "plan", "time score", "total cost", measure.name, "gap"]
+    header = ["time weight", "plan", "time score", "total cost", "gap", "of"]
     cells = [
         [
             f"{point.time_weight:.3g}",
             str(point.solution_index + 1),
             TIME_SCORE.figure(point.time_score_s),
             TOTAL_COST.figure(point.total_cost),
-            measure.figure(point.objective.value),
             _gap(point.objective),
+            _measured(point),
         ]
         for point in trade_off.points
     ]
@@ -62,7 +61,7 @@ def trade_off_lines(trade_off: TradeOff) -> list[str]:
         time = TIME_SCORE.figure(math.floor(trade_off.time_score_lower_bound_s))
         cost = TOTAL_COST.figure(math.floor(100 * trade_off.total_cost_lower_bound) / 100)
         notes.append(f"It is proven that no plan is faster than {time} or cheaper than {cost}.")
-    return [*_aligned([header, *cells]), "", *notes]
+    return [*_aligned([header, *cells], text_column=5), "", *notes]
 
 
 def what_if_lines(what_if: WhatIf) -> list[str]:
@@ -98,6 +97,13 @@ def ending_lines(study: TradeOff | WhatIf) -> Iterator[str]:
         yield f"  and {len(notes) - _MOST_NOTES:,} more in the JSON form"
 
 
+def _measured(point: TradeOffPoint) -> str:
+    measure = goal_measure(point.goal)
+    if measure in (TIME_SCORE, TOTAL_COST):
+        return measure.name
+    return f"{measure.name} {measure.figure(point.objective.value)}"
+
+
 def _result_cells(result: WhatIfResult, current: WhatIfResult, measure: Measure) -> list[str]:
     share = None if result == current else change(result, current)
     mark = "*" if change_is_proven(result, current) else " "
@@ -109,7 +115,7 @@ def _gap(objective: Objective) -> str:
     return percent(objective.gap) if objective.HasField("gap") else "?"
 
 
-def _aligned(lines: Sequence[Sequence[str]], text_column: int | None = None) -> Iterator[str]:
+def _aligned(lines: Sequence[Sequence[str]], text_column: int) -> Iterator[str]:
     widths = [
         max(cell_len(line[column]) for line in lines if column < len(line))
         for column in range(len(lines[0]))

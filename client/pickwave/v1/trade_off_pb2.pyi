@@ -128,7 +128,7 @@ class TradeOff(_message.Message):
     WARNINGS_FIELD_NUMBER: _builtins.int
     STATISTICS_FIELD_NUMBER: _builtins.int
     goal: _options_pb2.Goal.ValueType
-    """The goal that the objectives measure."""
+    """The goal that was asked for."""
     time_score_lower_bound_s: _builtins.float
     """It is proven that no plan has a lower time score, in seconds. Unset when unknown."""
     total_cost_lower_bound: _builtins.float
@@ -208,6 +208,7 @@ class TradeOffPoint(_message.Message):
     OBJECTIVE_FIELD_NUMBER: _builtins.int
     SATISFACTION_FIELD_NUMBER: _builtins.int
     SOLUTION_INDEX_FIELD_NUMBER: _builtins.int
+    GOAL_FIELD_NUMBER: _builtins.int
     time_weight: _builtins.float
     """From 0 to 1."""
     cost_weight: _builtins.float
@@ -218,9 +219,13 @@ class TradeOffPoint(_message.Message):
     """The plan's total cost (Z2), in money."""
     solution_index: _builtins.int
     """The plan's place in `TradeOff.solutions`, from 0. Unset in a streamed point."""
+    goal: _options_pb2.Goal.ValueType
+    """The goal that `objective` measures. It is the trade-off's, except that a time weight of 1 is
+    the fastest goal and 0 the cheapest, unless the trade-off's is Lai-Hwang.
+    """
     @_builtins.property
     def objective(self) -> _objective_pb2.Objective:
-        """The plan's value under the goal with these weights, with proven bounds."""
+        """The plan's value under `goal` with these weights, with proven bounds."""
 
     @_builtins.property
     def satisfaction(self) -> _objective_pb2.Satisfaction:
@@ -236,10 +241,11 @@ class TradeOffPoint(_message.Message):
         objective: _objective_pb2.Objective | None = ...,
         satisfaction: _objective_pb2.Satisfaction | None = ...,
         solution_index: _builtins.int | None = ...,
+        goal: _options_pb2.Goal.ValueType = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _typing.Literal["_solution_index", b"_solution_index", "objective", b"objective", "satisfaction", b"satisfaction", "solution_index", b"solution_index"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_solution_index", b"_solution_index", "cost_weight", b"cost_weight", "objective", b"objective", "satisfaction", b"satisfaction", "solution_index", b"solution_index", "time_score_s", b"time_score_s", "time_weight", b"time_weight", "total_cost", b"total_cost"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_solution_index", b"_solution_index", "cost_weight", b"cost_weight", "goal", b"goal", "objective", b"objective", "satisfaction", b"satisfaction", "solution_index", b"solution_index", "time_score_s", b"time_score_s", "time_weight", b"time_weight", "total_cost", b"total_cost"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     _WhichOneofReturnType__solution_index: _TypeAlias = _typing.Literal["solution_index"]  # noqa: Y015
     _WhichOneofArgType__solution_index: _TypeAlias = _typing.Literal["_solution_index", b"_solution_index"]  # noqa: Y015

@@ -149,7 +149,7 @@ class ExploreWhatIfResponse(_message.Message):
     """Names this study in StopSolve and in the server's logs."""
     @_builtins.property
     def progress(self) -> _progress_pb2.Progress:
-        """The state of the running solve. The two payoff phases come once for each row."""
+        """The state of the running solve. The two payoff phases come again for each row."""
 
     @_builtins.property
     def row(self) -> Global___WhatIfRow:

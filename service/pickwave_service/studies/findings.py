@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 
+from pickwave_service.domain.options import Goal
 from pickwave_service.domain.solution import Objective, Satisfaction, Solution
 from pickwave_service.studies.frontier import Pair
 from pickwave_service.studies.variants import Variant
@@ -12,6 +13,7 @@ class Point:
     time_weight: float
     cost_weight: float
     objectives: Pair
+    goal: Goal
     objective: Objective
     satisfaction: Satisfaction | None
     solution_index: int

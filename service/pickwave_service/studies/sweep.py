@@ -85,6 +85,7 @@ class Sweep(Solve):
                 time_weight=proof.time_weight,
                 cost_weight=cost_weight(proof.time_weight),
                 objectives=plans[choice][:2],
+                goal=proof.goal,
                 objective=objective,
                 satisfaction=satisfaction(reference, *plans[choice][:2]) if reference else None,
                 solution_index=kept.index(choice),
@@ -102,7 +103,8 @@ class Sweep(Solve):
         return TradeOff(summary, points, tuple(solutions), survey.floors, survey.corners)
 
     def _solution(self, summary: Solution, found: Found, plan: Plan, proof: Proof) -> Solution:
-        objective, reference = _judged(found, proof), summary.reference
+        objective = _judged(found, proof)
+        reference = summary.reference if proof.goal.needs_reference else None
         if self._is_closed(objective):
             reason = TerminationReason.OPTIMAL
         elif summary.reason in _CUT_SHORT and not proof.is_done:
@@ -112,6 +114,8 @@ class Sweep(Solve):
         weights = f"{proof.time_weight:g} and cost weight {cost_weight(proof.time_weight):g}"
         return replace(
             summary,
+            goal=proof.goal,
+            reference=reference,
             reason=reason,
             detail=f"A plan of a trade-off, judged at time weight {weights}.",
             plan=plan,

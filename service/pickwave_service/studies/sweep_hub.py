@@ -22,6 +22,7 @@ class Proof:
     """What is known of one pair of weights."""
 
     time_weight: float
+    goal: Goal
     criterion: Criterion
     least_loss: float | None
     bound_source: str
@@ -45,7 +46,8 @@ class SweepHub(Hub):
     def __init__(self, options: Options, budget: Budget, time_weights: Sequence[float]) -> None:
         super().__init__(options, budget)
         self._time_weights = time_weights
-        # A point that weighs one objective alone is a payoff phase in other units.
+        # A point that weighs one objective alone is a payoff phase, and is judged as one: beyond
+        # the reference, satisfaction hardly grows, and would make any gap look closed.
         ends = {1.0: Phase.PAYOFF_TIME, 0.0: Phase.PAYOFF_COST}
         self._ends = {} if options.goal is Goal.LAI_HWANG else ends
         self._waiting = [weight for weight in time_weights if weight not in self._ends]
@@ -95,7 +97,12 @@ class SweepHub(Hub):
 
     def _criterion(self, weight: float, reference: Reference) -> Criterion:
         weighted = replace(self.options, time_weight=weight, cost_weight=cost_weight(weight))
-        return goal_criterion(weighted, reference)
+        return goal_criterion(replace(weighted, goal=self._goal(weight)), reference)
+
+    def _goal(self, weight: float) -> Goal:
+        if weight not in self._ends:
+            return self.options.goal
+        return Goal.FASTEST if weight else Goal.CHEAPEST
 
     def _proven_floors(self) -> Pair | None:
         if self.complete:
@@ -125,6 +132,7 @@ class SweepHub(Hub):
         is_done = latest is not None and latest.phase is Phase.GOAL and stage is not latest
         return Proof(
             time_weight=weight,
+            goal=self._goal(weight),
             criterion=criterion,
             least_loss=min(least, best) if is_proven else None,
             bound_source=source or "counting" if is_proven else "",

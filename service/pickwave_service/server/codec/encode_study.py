@@ -9,7 +9,11 @@ from pickwave.v1 import objective_pb2, solution_pb2, trade_off_pb2, what_if_pb2
 from pickwave_service.domain.solution import Baseline, Solution
 from pickwave_service.domain.validation.violation import Verdict
 from pickwave_service.server.answer import Answer
-from pickwave_service.server.codec.encode_solution import SolutionEncoder, encode_objective
+from pickwave_service.server.codec.encode_solution import (
+    SolutionEncoder,
+    encode_goal,
+    encode_objective,
+)
 from pickwave_service.server.codec.encode_violations import encode_skipped_order
 from pickwave_service.studies.findings import Point, Row, TradeOff, WhatIf
 
@@ -103,6 +107,7 @@ def _encode_point(point: Point) -> trade_off_pb2.TradeOffPoint:
         cost_weight=point.cost_weight,
         time_score_s=point.objectives[0],
         total_cost=point.objectives[1],
+        goal=encode_goal(point.goal),
         objective=encode_objective(point.objective),
         satisfaction=objective_pb2.Satisfaction(time=rating.time, cost=rating.cost)
         if rating
