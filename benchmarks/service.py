@@ -15,6 +15,7 @@ from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
+from typing import Any
 
 import grpc
 import psutil
@@ -124,7 +125,7 @@ def under_load(server: Server, client: pickwave.Client, seconds: float) -> Rows:
     while not client.jobs.get(job.id).solution.HasField("plan"):
         time.sleep(0.1)
     with grpc.insecure_channel(server.address, [("grpc.enable_http_proxy", 0)]) as channel:
-        health = HealthStub(channel)
+        health: Any = HealthStub(channel)
         calls: dict[str, Callable[[], object]] = {
             "Health": lambda: health.Check(HealthCheckRequest()),
             "Get, with the plan of 500 orders": lambda: client.jobs.get(job.id),

@@ -66,18 +66,19 @@ class AsyncJobs(Reconnecting):
         """Each event of the job once, until it finishes. See `Jobs.watch`."""
         stub, patience = await self._begin(timeout)
         request = rpc.WatchJobRequest(job_id=checked_id(job_id), resume_token=resume_token)
-        while True:
+        is_over = False
+        while not is_over:
             await _call(stub.GetJob, messages.get_request(job_id, False), patience)
             call = stub.WatchJob(request, timeout=patience.timeout())
             try:
                 while response := await _read(call):
                     request.resume_token = response.event.resume_token
                     patience.note_news()
+                    is_over = is_finished(response.event)
                     yield response.event
-                    if is_finished(response.event):
-                        return
             except grpc.RpcError as failure:
-                await asyncio.sleep(patience.pause_after(failure, waits_its_turn=True))
+                if not is_over:
+                    await asyncio.sleep(patience.pause_after(failure, waits_its_turn=True))
             finally:
                 call.cancel()
 

@@ -74,7 +74,8 @@ class Jobs(Reconnecting):
         """
         patience = self._patience(timeout)
         request = rpc.WatchJobRequest(job_id=checked_id(job_id), resume_token=resume_token)
-        while True:
+        is_over = False
+        while not is_over:
             # A queued job may be silent for hours, so only this tells that the server is there.
             self._call(self._stub.GetJob, messages.get_request(job_id, False), patience)
             call = self._stub.WatchJob(request, timeout=patience.timeout())
@@ -82,11 +83,11 @@ class Jobs(Reconnecting):
                 for response in call:
                     request.resume_token = response.event.resume_token
                     patience.note_news()
+                    is_over = is_finished(response.event)
                     yield response.event
-                    if is_finished(response.event):
-                        return
             except grpc.RpcError as failure:
-                time.sleep(patience.pause_after(failure, waits_its_turn=True))
+                if not is_over:
+                    time.sleep(patience.pause_after(failure, waits_its_turn=True))
             finally:
                 call.cancel()
 

@@ -28,6 +28,8 @@ from pickwave_service.server.supervisor import Supervisor
 CANCEL_POLL_S = 0.1
 PLAN_INTERVAL_S = 0.5
 PLAN_SHARE_OF_TIME = 0.1
+# A solve that fails this late, with a plan, has little to gain from another attempt.
+SPENT_SHARE_OF_LIMIT = 0.9
 
 
 class Attempt:
@@ -72,7 +74,7 @@ class Attempt:
                 return ledger.CANCELLED if self._is_cancelled else HandBack()
             case solution_pb2.TERMINATION_REASON_ENGINE_FAILURE:
                 limit_s = time_limit_s(SolveRequest.FromString(self._claim.request))
-                if not has_plan or self.used_s < 0.9 * limit_s:
+                if not has_plan or self.used_s < SPENT_SHARE_OF_LIMIT * limit_s:
                     return HandBack(crash=summary.termination.detail)
             case solution_pb2.TERMINATION_REASON_NO_PLAN_FOUND if has_plan:
                 return solution_pb2.Termination(

@@ -5,6 +5,7 @@ offered twice, or be cancelled or deleted while its workflow waits.
 """
 
 import logging
+import threading
 from collections.abc import Callable, Collection
 from contextlib import suppress
 
@@ -22,6 +23,8 @@ _QUEUE = "jobs"
 _WORKFLOW = "run_job"
 
 _POLL_S = 0.1
+# A workflow keeps its place for about this long after it returns, while DBOS records its end.
+_RECORDING_S = 0.015
 _RESUMED_PRIORITY, _NEW_PRIORITY = 1, 2
 _SPENT_AT_ONCE = 500
 
@@ -68,6 +71,7 @@ class Queue:
         @DBOS.workflow(name=_WORKFLOW, max_recovery_attempts=None)
         def run_job(uid: str) -> None:
             solve(uid)
+            threading.Timer(_RECORDING_S, self.wake).start()
 
         DBOS.listen_queues([_QUEUE] if jobs_at_once else [])
         try:

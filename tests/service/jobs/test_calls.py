@@ -17,7 +17,7 @@ from tests.support.job_site import SEARCH, TINY, WAVE, Site, assert_valid, with_
 from tests.support.served import PATIENCE_S, eventually, fetch
 
 NORTH, SOUTH = "north-0123456789abcdef", "south-0123456789abcdef"
-AS_NORTH = [("authorization", f"Bearer {NORTH}")]
+AS_NORTH, AS_SOUTH = ([("authorization", f"Bearer {token}")] for token in (NORTH, SOUTH))
 MOST_QUEUED, MOST_CALLS, MOST_WATCHERS = 3, 100, 75
 
 
@@ -92,15 +92,14 @@ def test_an_id_makes_a_submit_safe_to_repeat(jobs):
             jobs.submit(problem, job_id=odd_id, seed=seed)
 
 
-def test_one_token_cannot_see_the_jobs_of_another(site, jobs, blocker):
+def test_one_token_cannot_see_the_jobs_of_another(site, jobs, blocker, stub):
     other = site.south.jobs
     for call in (other.get, other.wait, other.cancel, lambda name: other.delete(name, force=True)):
         with pytest.raises(pickwave.NotFoundError):
             call("blocker")
-    stub = JobServiceStub(site.south._channel)
     token = next(jobs.watch("blocker")).resume_token
     with pytest.raises(grpc.RpcError) as refusal:
-        next(stub.WatchJob(rpc.WatchJobRequest(job_id="blocker")))
+        next(stub.WatchJob(rpc.WatchJobRequest(job_id="blocker"), metadata=AS_SOUTH))
     assert refusal.value.code() == grpc.StatusCode.NOT_FOUND
     assert list(other.list()) == []
 

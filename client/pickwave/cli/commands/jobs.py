@@ -10,7 +10,15 @@ from typing import Annotated, cast, get_args
 
 import typer
 
-from pickwave import DeadlineExceededError, InfeasibleError, Job, Jobs, NoPlanError, Solution
+from pickwave import (
+    DeadlineExceededError,
+    InfeasibleError,
+    Job,
+    Jobs,
+    NoPlanError,
+    Solution,
+    read_plan,
+)
 from pickwave._jobs.messages import StateName, is_finished, solution_of
 from pickwave._json.encoding import encode_line
 from pickwave._settings import Setting
@@ -22,6 +30,7 @@ from pickwave.cli.exits import BAD_INPUT, FAILURE, errors_as_exit_status, fail
 from pickwave.cli.files import STANDARD_STREAM, check_output, save
 from pickwave.cli.flag_groups import with_flag_groups
 from pickwave.cli.job_text import show_events, state_name, table_lines
+from pickwave.cli.plan_source import InitialPlan, plan_file
 from pickwave.cli.problem_source import ProblemSource
 from pickwave.cli.solve_flags import SolveFlags
 
@@ -66,13 +75,17 @@ def submit(
         str | None,
         typer.Option("--id", metavar="ID", help="Makes it safe to repeat. Default: a new id."),
     ] = None,
+    initial_plan: InitialPlan = None,
     choices: SolveFlags,
     server: JobServer,
 ) -> None:
     """Store a problem to be solved, and print the job's id."""
     with server.jobs() as remote, source.rows_in_errors():
         options = choices.options()
-        job = remote.submit(source.load(), job_id=job_id, options=options)
+        start = None if initial_plan is None else plan_file(initial_plan, source)
+        problem = source.load()
+        plan = None if start is None else read_plan(start, time_zone=problem.time_zone)
+        job = remote.submit(problem, job_id=job_id, options=options, initial_plan=plan)
     print(printable(job.id) if sys.stdout.isatty() else job.id)
 
 
