@@ -10,7 +10,14 @@ from pickwave._async_client import AsyncClient, evaluate_async, solve_async
 from pickwave._async_stream import AsyncSolveStream
 from pickwave._client import Client, evaluate, solve, validate
 from pickwave._credentials import Credentials
-from pickwave._documents.writing import write_manifests, write_pick_lists, write_report
+from pickwave._documents.writing import (
+    write_manifests,
+    write_manifests_async,
+    write_pick_lists,
+    write_pick_lists_async,
+    write_report,
+    write_report_async,
+)
 from pickwave._errors import (
     AlreadyExistsError,
     AuthenticationError,
@@ -202,9 +209,12 @@ __all__ = [
     "what_if_async",
     "what_if_table",
     "write_manifests",
+    "write_manifests_async",
     "write_pick_lists",
+    "write_pick_lists_async",
     "write_problem",
     "write_report",
+    "write_report_async",
     "write_solution",
     "write_trade_off",
     "write_what_if",

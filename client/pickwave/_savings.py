@@ -16,9 +16,13 @@ class Saving:
     is_count: bool = False
 
     @property
+    def is_same(self) -> bool:
+        return self.figure(self.planned) == self.figure(self.baseline)
+
+    @property
     def change(self) -> str:
         """A plan may well be worse in a figure that its goal does not weigh."""
-        if self.figure(self.planned) == self.figure(self.baseline):
+        if self.is_same:
             return "the same"
         saved = self.baseline - self.planned
         if self.is_count or not self.baseline:

@@ -56,7 +56,7 @@ def _chart(title: str, plan: Series, bound: Series, width: int) -> Chart:
     first_s = plan[0][0]
     last_s = max(plan[-1][0], first_s + 0.1)
     values = [value for _, value in plan + bound]
-    margin = 0.08 * (max(values) - min(values)) or 0.05 * abs(values[0]) or 1.0
+    margin = max(0.08 * (max(values) - min(values)), 0.001 * abs(values[0])) or 1.0
     low, high = min(values) - margin, max(values) + margin
 
     def x(at_s: float) -> float:

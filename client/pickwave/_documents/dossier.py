@@ -1,12 +1,13 @@
 """A plan joined with its problem, in the order in which the documents list it."""
 
+from collections import Counter
 from collections.abc import Iterator
 from itertools import islice
 from typing import NamedTuple, TypeAlias
 
 from pickwave._documents.clock import Clock, epoch_s
 from pickwave._errors import InvalidInputError, invalid_input
-from pickwave.v1.order_pb2 import Order
+from pickwave.v1.order_pb2 import Order, OrderLine
 from pickwave.v1.plan_pb2 import Batch, Tour, Trip
 from pickwave.v1.planner_service_pb2 import EvaluateResponse
 from pickwave.v1.problem_pb2 import Problem
@@ -45,7 +46,7 @@ class Parcel(NamedTuple):
 
     @property
     def units(self) -> float:
-        return sum(line.quantity if line.HasField("quantity") else 1 for line in self.order.lines)
+        return sum(map(_quantity, self.order.lines))
 
     @property
     def weight_kg(self) -> float:
@@ -61,6 +62,10 @@ def totes_of(order: Order) -> int:
     return order.totes if order.HasField("totes") else 1
 
 
+def _quantity(line: OrderLine) -> float:
+    return line.quantity if line.HasField("quantity") else 1.0
+
+
 class Dossier:
     def __init__(self, problem: Problem, result: Result) -> None:
         if not isinstance(problem, Problem) or not isinstance(result, Result):
@@ -71,7 +76,7 @@ class Dossier:
         self.problem, self.result, self.plan = problem, result, result.plan
         self.clock = Clock(problem.time_zone, self.plan.start_time)
         self.orders = {order.id: order for order in problem.orders}
-        if faults := list(islice(self._mismatches(), _MOST_MISMATCHES)):
+        if faults := list(islice(dict.fromkeys(self._mismatches()), _MOST_MISMATCHES)):
             mend = "give the problem from which this plan was made"
             raise InvalidInputError(
                 Violation(field="solution", description=f"{fault}; {mend}", reason="WRONG_PROBLEM")
@@ -113,13 +118,19 @@ class Dossier:
         for name in (name for name in self.orders if name not in planned and name not in skipped):
             yield f"order {name!r} is not in the plan"
         places = {(site.id, each.id) for site in problem.warehouses for each in site.locations}
-        lines = {
-            (o.id, line.warehouse_id, line.location_id) for o in problem.orders for line in o.lines
-        }
-        for tour in tours:
-            for stop in tour.stops:
-                place = (tour.warehouse_id, stop.location_id)
-                if place not in places:
-                    yield f"location {stop.location_id!r} is not in the problem"
-                for pick in (pick for pick in stop.picks if (pick.order_id, *place) not in lines):
-                    yield f"order {pick.order_id!r} has no line at {stop.location_id!r}"
+        stops = [(tour.warehouse_id, stop) for tour in tours for stop in tour.stops]
+        for stop in (stop for site, stop in stops if (site, stop.location_id) not in places):
+            yield f"location {stop.location_id!r} is not in the problem"
+        lines = Counter(
+            (order.id, line.warehouse_id, line.location_id, _quantity(line))
+            for order in problem.orders
+            if order.id in planned
+            for line in order.lines
+        )
+        picks = Counter(
+            (pick.order_id, site, stop.location_id, pick.quantity)
+            for site, stop in stops
+            for pick in stop.picks
+        )
+        for order_id, _, location_id, _ in (picks - lines) + (lines - picks):
+            yield f"the lines of order {order_id!r} at {location_id!r} differ from its picks"

@@ -48,7 +48,7 @@ def judge(result: Result) -> Verdict:
     words, objective = goal_words(result.goal), result.objective
     ending = _ENDINGS.get(result.termination.reason, "ended")
     elapsed_s = seconds(result.statistics.elapsed)
-    story = f"The solve aimed at {words.aim} and {ending} after {elapsed_s:.1f} s."
+    story = f"The solve aimed at {words.aim} and {ending} after {elapsed_s:.1f}\N{NO-BREAK SPACE}s."
     if words.is_maximised:
         story += (
             f" The plan scores {objective.value:.2f}, where about 1 would be both as fast as the "

@@ -1,5 +1,6 @@
 """The SDK's calls that write documents. Their libraries load on first use."""
 
+import asyncio
 from os import PathLike
 from pathlib import Path
 
@@ -36,3 +37,24 @@ def write_manifests(problem: Problem, solution: Result, path: str | PathLike[str
     """Write one row for each order, trip by trip, to a .csv or .xlsx file. See `write_report`."""
     kind = spreadsheet_format(path)
     write_atomically(Path(path), spreadsheet(manifest_table(Dossier(problem, solution)), kind))
+
+
+async def write_report_async(
+    problem: Problem, solution: Result, path: str | PathLike[str], /
+) -> None:
+    """`write_report`, in a thread."""
+    await asyncio.to_thread(write_report, problem, solution, path)
+
+
+async def write_pick_lists_async(
+    problem: Problem, solution: Result, path: str | PathLike[str], /
+) -> None:
+    """`write_pick_lists`, in a thread."""
+    await asyncio.to_thread(write_pick_lists, problem, solution, path)
+
+
+async def write_manifests_async(
+    problem: Problem, solution: Result, path: str | PathLike[str], /
+) -> None:
+    """`write_manifests`, in a thread."""
+    await asyncio.to_thread(write_manifests, problem, solution, path)

@@ -1,5 +1,6 @@
 """Pick lists and manifests as CSV and XLSX, and pick lists read back as a plan."""
 
+import asyncio
 import csv
 import io
 from datetime import datetime
@@ -67,6 +68,13 @@ def test_pick_lists_read_back_as_the_same_plan(server, tmp_path, name):
     assert found.plan.metrics.total_cost == pytest.approx(solution.plan.metrics.total_cost)
 
 
+@pytest.mark.parametrize("call", ["write_report", "write_pick_lists", "write_manifests"])
+def test_asyncio_writes_the_same_file(small_wave, tmp_path, call):
+    getattr(pickwave, call)(*small_wave, blocking := tmp_path / "blocking.csv")
+    asyncio.run(getattr(pickwave, f"{call}_async")(*small_wave, awaited := tmp_path / "async.csv"))
+    assert awaited.read_bytes() == blocking.read_bytes()
+
+
 def test_pick_lists_of_another_system_need_three_columns():
     saved = "Today\n\nBatch ID;Order ID;Picker ID\n7;001;Ann\n7;002;Ann\n".encode("utf-16")
     batch = {"id": "7", "order_ids": ["001", "002"], "tours": [{"picker_id": "Ann"}]}
@@ -95,7 +103,8 @@ def test_a_file_without_a_plan_says_what_it_lacks(text, message):
     [
         (lambda problem: problem.orders.pop(0), "is not in the problem"),
         (lambda problem: problem.orders.add(id="new"), "'new' is not in the plan"),
-        (lambda problem: setattr(problem.orders[0].lines[0], "location_id", "C"), "has no line at"),
+        (lambda problem: setattr(problem.orders[0].lines[0], "location_id", "C"), "differ from"),
+        (lambda problem: problem.orders[0].lines.append(problem.orders[0].lines[0]), "differ from"),
         (lambda problem: setattr(problem, "time_zone", "../Berlin"), "not a time zone"),
     ],
 )

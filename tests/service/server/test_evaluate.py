@@ -7,11 +7,16 @@ import pytest
 
 import pickwave
 from pickwave.generator import generate_problem
+from pickwave.v1.planner_service_pb2 import SolveRequest
 from pickwave_service.baselines.first_come import first_come_plan
+from pickwave_service.domain.evaluator import Route
 from pickwave_service.domain.solution import Objective, Phase, Progress
 from pickwave_service.server.codec.decode_problem import decode_problem
 from pickwave_service.server.codec.encode_plan import encode_plan
+from pickwave_service.server.initial_plan import check_initial_plan
+from pickwave_service.server.intake import check_request
 from pickwave_service.server.worker.history import MOST_POINTS, History
+from pickwave_service.solver.stated_plans import keeping_shorter_routes
 
 QUICK = {"method": "search", "threads": 1, "iteration_limit": 2}
 START = {"seconds": 1_800_000_000}
@@ -244,6 +249,17 @@ def test_an_initial_plan_is_refused_for_its_decisions_but_not_for_its_times(clie
     with pytest.raises(pickwave.InvalidInputError, match=r"initial_plan.batches\[1\].*no trip"):
         client.solve(problem, initial_plan=plan)
     assert len(client.validate(problem, initial_plan=plan).violations) == 1
+
+
+@pytest.mark.parametrize(("found_m", "kept_m"), [(70, 70), (90, 80)])
+def test_an_initial_plans_stops_count_only_where_they_are_shorter(found_m, kept_m):
+    request = SolveRequest(problem=corridor(), initial_plan=bare_plan())
+    for y in (20, 10, 30):
+        request.initial_plan.batches[0].tours[0].stops.add(location_id=f"L{y}")
+    verdict, blueprint = check_initial_plan(request, check_request(request, 0)[0])
+    route = keeping_shorter_routes(verdict.problem, blueprint, lambda *_: Route((), (), found_m))
+    assert route(0, [2, 0, 1]).length_m == kept_m
+    assert route(0, [0, 1]).length_m == found_m
 
 
 def test_the_history_ends_at_the_solution(client):
