@@ -4,6 +4,7 @@ import argparse
 import sys
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
+from itertools import product
 from typing import Literal, NamedTuple, get_args
 
 import pickwave
@@ -12,7 +13,7 @@ from pickwave.generator import generate_problem
 Kind = Literal["tiny", "paper"]
 
 PROBLEMS = ("tiny:3", "tiny:4", "tiny:5", "tiny:6", "tiny:8", "paper:1", "paper:5", "paper:8")
-# A method of the paper is left out once it has failed to close this many problems in a row.
+# A method of the paper is left out once it has failed to close this many sizes in a row.
 PATIENCE = 2
 OPTIMAL = pickwave.TerminationReason.TERMINATION_REASON_OPTIMAL
 
@@ -46,15 +47,16 @@ Results = dict[str, dict[Variant, Run]]
 def measure(client: pickwave.Client, settings: argparse.Namespace) -> Results:
     results: Results = {}
     misses = dict.fromkeys(VARIANTS, 0)
-    for kind, size in settings.problems:
-        name, problem = f"{kind} {size}", generate_problem(kind, size, settings.seed)
-        options = pickwave.SolveOptions(goal=pickwave.Goal.GOAL_LAI_HWANG)
-        # With one reference for all methods, their values and bounds are on one scale.
-        first = client.solve(problem, options=options, time_limit=settings.time_limit / 2)
-        options.reference.CopyFrom(first.reference)
+    for (kind, size), seed in product(settings.problems, range(1, settings.seeds + 1)):
+        name = f"{kind} {size}" + (f", seed {seed}" if settings.seeds > 1 else "")
+        problem, options = generate_problem(kind, size, seed), pickwave.SolveOptions()
+        if settings.goal == "lai-hwang":
+            # With one reference for all methods, their values and bounds are on one scale.
+            first = client.solve(problem, goal="lai-hwang", time_limit=settings.time_limit / 2)
+            options.reference.CopyFrom(first.reference)
         results[name] = {}
         for variant in VARIANTS:
-            if variant.method != "benders" and misses[variant] >= PATIENCE:
+            if variant.method != "benders" and misses[variant] >= PATIENCE * settings.seeds:
                 continue
             print(f"{name}: {variant}", file=sys.stderr)
             try:
@@ -78,13 +80,18 @@ def solve(
     with client.stream(
         problem,
         options=options,
+        goal=settings.goal,
         method=variant.method,
         cuts=variant.cuts,
         solver=settings.solver,
         time_limit=settings.time_limit,
     ) as stream:
         events = [event for event in stream if isinstance(event, pickwave.Progress)]
-        return Run(stream.result(), [e for e in events if e.objective.HasField("upper_bound")])
+        return Run(stream.result(), [e for e in events if has_both_bounds(e.objective)])
+
+
+def has_both_bounds(objective: pickwave.Objective) -> bool:
+    return objective.HasField("lower_bound") and objective.HasField("upper_bound")
 
 
 def objectives_table(results: Results) -> str:
@@ -108,8 +115,8 @@ def bounds_table(results: Results) -> str:
                 [
                     name,
                     str(variant),
-                    f"{objective.lower_bound:.4f}",
-                    f"{objective.upper_bound:.4f}" if objective.HasField("upper_bound") else "-",
+                    f"{objective.lower_bound:,.3f}" if objective.HasField("lower_bound") else "-",
+                    f"{objective.upper_bound:,.3f}" if objective.HasField("upper_bound") else "-",
                     f"{objective.gap:.1%}" if objective.HasField("gap") else "-",
                     str(iterations(variant, work)),
                     str(work.cut_count),
@@ -120,30 +127,37 @@ def bounds_table(results: Results) -> str:
     return markdown([*header, "plan / bound from"], rows)
 
 
-def race_rows(results: Results) -> Iterator[list[str]]:
-    """The work that each kind of cut needs to prove the bound that both end up reaching."""
-    for method in ("paper-benders", "benders"):
-        pair = [variant for variant in VARIANTS if variant.method == method]
-        for name, runs in results.items():
-            raced = [runs[v] for v in pair if v in runs and runs[v].history]
-            # Where the default engine tries every plan, its cuts play no part.
-            if len(raced) < 2 or raced[0].solution.statistics.bound_source == "enumeration":
-                continue
-            bound = max(run.history[-1].objective.upper_bound for run in raced)
-            arrivals = [
-                next(p for p in run.history if p.objective.upper_bound <= bound + 1e-6)
-                for run in raced
-            ]
-            counts = (str(iterations(pair[0], arrival)) for arrival in arrivals)
-            times = (f"{seconds(arrival):.1f}" for arrival in arrivals)
-            yield [method, name, f"{bound:.4f}", *counts, *times]
+def race(runs: Sequence[Run]) -> list[pickwave.Progress]:
+    """Where each run stood when it first proved the bound that all of them end up reaching."""
+    maximised = runs[0].solution.goal == pickwave.Goal.GOAL_LAI_HWANG
+
+    def strength(progress: pickwave.Progress) -> float:
+        return -progress.objective.upper_bound if maximised else progress.objective.lower_bound
+
+    target = min(strength(run.history[-1]) for run in runs)
+    target -= 1e-6 * abs(target)
+    return [next(p for p in run.history if strength(p) >= target) for run in runs]
+
+
+def race_rows(results: Results, method: str) -> Iterator[list[str]]:
+    pair = [variant for variant in VARIANTS if variant.method == method]
+    work = {}
+    for name, runs in results.items():
+        raced = [runs[variant] for variant in pair if variant in runs and runs[variant].history]
+        # Where the default engine tries every plan, its cuts play no part.
+        if len(raced) == 2 and raced[0].solution.statistics.bound_source != "enumeration":
+            arrivals = race(raced)
+            work[name] = [*(iterations(pair[0], p) for p in arrivals), *map(seconds, arrivals)]
+    if len(work) > 1:
+        work["all"] = [sum(column) for column in zip(*work.values(), strict=True)]
+    for name, figures in work.items():
+        yield [method, name, *(f"{round(figure, 1):g}" for figure in figures)]
 
 
 def race_table(results: Results) -> str:
-    columns = [
-        f"{unit}, {kind}" for unit in ("iterations", "seconds") for kind in ("classic", "pareto")
-    ]
-    return markdown(["method", "problem", "upper bound", *columns], race_rows(results))
+    columns = map(", ".join, product(("iterations", "seconds"), ("classic", "pareto")))
+    rows = [*race_rows(results, "paper-benders"), *race_rows(results, "benders")]
+    return markdown(["method", "problem", *columns], rows)
 
 
 def iterations(variant: Variant, work: pickwave.SolveStatistics | pickwave.Progress) -> int:
@@ -184,7 +198,8 @@ def main() -> None:
     )
     parser.add_argument("--time-limit", type=float, default=15, help="seconds a solve (15)")
     parser.add_argument("--solver", choices=("cbc", "highs", "gurobi"), default="cbc")
-    parser.add_argument("--seed", type=int, default=1, help="of the generated problems (1)")
+    parser.add_argument("--seeds", type=int, default=1, help="problems of each size (1)")
+    parser.add_argument("--goal", choices=("lai-hwang", "fastest", "cheapest"), default="lai-hwang")
     parser.add_argument("--server", metavar="HOST:PORT", help="default: a local one")
     settings = parser.parse_args()
     try:
