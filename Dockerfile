@@ -9,7 +9,8 @@ ENV NUMBA_CPU_NAME=x86-64-v2
 FROM ${BASE} AS base-arm64
 ENV NUMBA_CPU_NAME=generic
 
-FROM base-${TARGETARCH} AS base
+# Older builders do not say which processor they build for.
+FROM base-${TARGETARCH:-amd64} AS base
 ENV NUMBA_CPU_FEATURES="" \
     PATH=/opt/pickwave/bin:$PATH \
     PICKWAVE_CACHE_DIR=/var/cache/pickwave
