@@ -52,7 +52,11 @@ class Findings:
 
     def raise_faults(self) -> None:
         """Raise every fault so far, unless all may be skipped: those become warnings."""
-        faults = sorted(self._rows_by_fault.items(), key=lambda item: min(item[1], default=0))
+        sources = list(dict.fromkeys(fault.source for fault in self._rows_by_fault))
+        faults = sorted(
+            self._rows_by_fault.items(),
+            key=lambda item: (sources.index(item[0].source), min(item[1], default=0)),
+        )
         violations = [_violation(fault, sorted(set(rows))) for fault, rows in faults]
         if any(not (fault.skippable and self.skip_invalid_orders) for fault, _ in faults):
             raise InvalidInputError(violations)

@@ -2,7 +2,7 @@
 
 from datetime import datetime
 
-from pickwave._importing.findings import Findings
+from pickwave._importing.findings import Findings, name_rows
 from pickwave._importing.floor import Floor
 from pickwave._importing.orders import add_orders
 from pickwave._importing.placing import place_lines
@@ -33,7 +33,7 @@ def run_import(
     _settle_columns(table, site)
     select_rows(table, site.export)
     if not problem.destinations and table.has("destination"):
-        for name in dict.fromkeys(filter(None, table.cells("destination"))):
+        for name in dict.fromkeys(filter(None, table.ids("destination"))):
             problem.destinations.add(id=name)
 
     numbers = Numbers(table)
@@ -42,6 +42,7 @@ def run_import(
     problem.warehouses.extend(floor.warehouse() for floor in floors)
     table.warn_of_guessed_encoding()
     _warn_of_gaps(table, problem)
+    _warn_of_ranks(table, site)
     return ImportResult(problem, tuple(findings.warnings), table.name, rows)
 
 
@@ -70,9 +71,13 @@ def _warn_of_gaps(table: Table, problem: Problem) -> None:
         table.findings.warn(f"{table.name} has no order lines")
         return
     effects = {"quantity": "each line counts as one unit"}
+    limits = {field.name for each in problem.pickers for field, _ in each.capacity.ListFields()}
     for role, limit in _LOADS.items():
-        limits = (field.name for each in problem.pickers for field, _ in each.capacity.ListFields())
-        if limit in limits and not table.has(f"unit_{role}"):
+        if limit not in limits:
+            continue
+        if table.has(role) or table.has(f"unit_{role}"):
+            _warn_of_empty_loads(table, role)
+        else:
             effects[role] = f"capacity.{limit} has no effect"
     used = {index for indices in table.match.columns.values() for index in indices}
     unread = list_headers([name for index, name in enumerate(table.header) if index not in used])
@@ -82,3 +87,19 @@ def _warn_of_gaps(table: Table, problem: Problem) -> None:
             table.findings.warn(
                 f"{table.name} has no {role} column, so {effect}; {mend} columns.{role}"
             )
+
+
+def _warn_of_ranks(table: Table, site: Site) -> None:
+    """Many systems rank the most urgent order 1, which as a weight means the opposite."""
+    is_confirmed = site.priorities or "priority" in table.form.columns
+    if not is_confirmed and len(set(table.cells("priority")) - {""}) > 1:
+        table.findings.warn(
+            f"{table.name}, {table.label('priority')}: a higher number counts as more urgent; "
+            "confirm with columns.priority, or give each its weight under [priorities]"
+        )
+
+
+def _warn_of_empty_loads(table: Table, role: str) -> None:
+    rows = zip(table.rows, table.cells(role), table.cells(f"unit_{role}"), strict=True)
+    if empty := [number for (number, _), of_line, of_unit in rows if not (of_line or of_unit)]:
+        table.findings.warn(f"{table.name}, {name_rows(empty)}: an empty {role} counts as 0")

@@ -119,7 +119,7 @@ def _amount(read_number: Callable[[str], float], cell: str, *, zero_mend: str = 
 
 def _read_quantities(table: Table, numbers: Numbers) -> list[float | None]:
     mend = ", or leave such rows out with export.drop_rows"
-    read = partial(_amount, numbers.reader("quantity"), zero_mend=mend)
+    read = partial(_amount, numbers.quantity_reader(), zero_mend=mend)
     quantities = table.read("quantity", read, skippable_as=nan)
     for at, quantity in enumerate(quantities):
         if quantity is None and table.has("quantity"):
@@ -133,17 +133,12 @@ def _read_loads(
     table: Table, numbers: Numbers, role: str, unit: str, quantities: Sequence[float | None]
 ) -> list[float]:
     """Each line's weight or volume: its own, or else that of one unit times the quantity."""
-    roles = (role, f"unit_{role}")
     of_lines, of_units = (
-        table.read(each, partial(_amount, numbers.reader(each)), skippable_as=nan) for each in roles
+        table.read(each, partial(_amount, numbers.measure_reader(each, unit)), skippable_as=nan)
+        for each in (role, f"unit_{role}")
     )
-    line_factor, unit_factor = (numbers.unit_factor(each, unit) for each in roles)
     return [
-        scaled(of_line, line_factor)
-        if of_line is not None
-        else scaled(of_unit * (quantity or 1), unit_factor)
-        if of_unit
-        else 0.0
+        scaled(of_unit or 0.0, quantity or 1) if of_line is None else of_line
         for of_line, of_unit, quantity in zip(of_lines, of_units, quantities, strict=True)
     ]
 

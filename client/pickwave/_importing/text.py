@@ -9,6 +9,7 @@ from os import PathLike
 from typing import IO
 
 from pickwave._errors import InvalidInputError, invalid_input
+from pickwave._importing.code_pages import guess_code_page
 from pickwave._json.faults import escape_surrogates
 
 Source = str | PathLike[str] | IO[bytes] | IO[str]
@@ -21,13 +22,7 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
     (codecs.BOM_UTF8, "utf-8"),
 )
-# The likeliest first, which settles a tie.
-_CODE_PAGES = (
-    *("cp1252", "cp1250", "cp1251", "cp850", "mac_roman", "cp1254", "cp1253", "cp1257"),
-    *("cp1255", "cp1256", "cp874", "cp932", "gb18030", "cp949", "cp950"),
-)
-_CHAOS_TIE = 0.02
-_SAMPLE_CELLS = 200
+_CONTROL_BYTE = re.compile(rb"[\x01-\x08]")
 
 
 @dataclass(frozen=True)
@@ -77,8 +72,11 @@ def decode_text(
     content, guess = document.content, None
     if isinstance(content, bytes):
         encoding = _unicode_encoding(content) or encoding
+        if encoding in (None, "utf-8") and len(_CONTROL_BYTE.findall(content[:4096])) > 10:
+            raise document.fault("UNREADABLE_FILE", "it holds binary data, not text")
         if encoding is None:
-            encoding = guess = _guess_code_page(content, words)
+            guess = None if _is_mostly_utf8(content) else guess_code_page(content, words)
+            encoding = guess or "utf-8"
         try:
             content = content.decode(encoding)
         except UnicodeError as error:
@@ -92,8 +90,6 @@ def decode_text(
             ) from None
     # DOS programs end a file with Ctrl-Z.
     text = escape_surrogates(content).lstrip("\ufeff").rstrip("\x1a\0")
-    if "\0" in text:
-        raise document.fault("UNREADABLE_FILE", "it holds binary data, not text")
     return text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n"), guess
 
 
@@ -108,24 +104,11 @@ def _unicode_encoding(content: bytes) -> str | None:
     return "utf-8" if _decodes(content, "utf-8") else None
 
 
-def _guess_code_page(content: bytes, words: Iterable[str]) -> str:
-    from charset_normalizer import from_bytes  # Slow to import, and seldom needed.
-
-    lines = [line for line in content.splitlines() if not line.isascii()]
-    # Only the cells beyond ASCII tell code pages apart.
-    telling = (word for line in lines for word in re.split(rb'[,;\t"]', line) if not word.isascii())
-    sample = b" ".join(list(dict.fromkeys(telling))[:_SAMPLE_CELLS])
-    pages = [page for page in _CODE_PAGES if _decodes(content, page)]
-    if known := [word for word in words if not word.isascii()]:
-        hits = {page: sum(map(content.decode(page).__contains__, known)) for page in pages}
-        pages = [page for page in pages if hits[page] == max(hits.values())]
-    chaos = {
-        page: match.chaos
-        for page in pages
-        if (match := from_bytes(sample, cp_isolation=[page], threshold=1.0).best())
-    }
-    least = min(chaos.values(), default=0.0)
-    return next((page for page in chaos if chaos[page] <= least + _CHAOS_TIE), pages[0])
+def _is_mostly_utf8(content: bytes) -> bool:
+    """Such a file has a stray byte, and any code page would garble the rest."""
+    text = content.decode("utf-8", "replace")
+    stray = text.count("\ufffd")
+    return len(text) - len(text.encode("ascii", "ignore")) - stray > 2 * stray
 
 
 def _decodes(content: bytes, encoding: str) -> bool:

@@ -21,7 +21,7 @@ def check_output(output: str, *, inputs: Iterable[str] = ()) -> None:
     if output == STANDARD_STREAM:
         return
     for source in inputs:
-        with suppress(OSError):
+        with suppress(OSError, ValueError):
             if os.path.isfile(output) and os.path.samefile(output, source):
                 fail(f"--output {output} would overwrite the problem", BAD_INPUT)
     try:

@@ -87,8 +87,8 @@ def _columns(table: Table) -> list[str]:
             del match.columns[role]
         elif headers := table.headers(role):
             value: Value = list(headers) if len(headers) > 1 else headers[0]
-            note = "an order's minutes count this many times" if role == "priority" else ""
-            lines.append(setting(role, value, note))
+            is_weight = role == "priority" and not _priorities(table)
+            lines.append(setting(role, value, "GUESS: higher is more urgent" * is_weight))
         elif role in ("order", "location"):
             lines.append(todo(f'add {role} = "...", one of {list_headers(table.header)}'))
     used = {index for indices in match.columns.values() for index in indices}

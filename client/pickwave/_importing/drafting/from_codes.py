@@ -124,12 +124,18 @@ def _fields(codes: list[str]) -> list[_Field]:
     return fields
 
 
+def _is_prefix(field: _Field, follower: _Field) -> bool:
+    """What all codes start with is the building, unless it may be the one aisle of a small wave."""
+    first = min(field.values)
+    is_word = first.isalpha() and len(first) > 1
+    return len(field.values) == 1 and (is_word or len(follower.values) > 1)
+
+
 def _pattern(fields: list[_Field]) -> CodePattern | None:
     if len(fields) < 2:
         return None
     text = ""
-    # What all codes start with is a prefix.
-    while len(fields[0].values) == 1 and len(fields) > 2 and len(fields[1].values) > 1:
+    while len(fields) > 2 and _is_prefix(fields[0], fields[1]):
         text += min(fields[0].values) + fields[0].separator
         fields = fields[1:]
     names = ["aisle", "bay", "level", "slot"]

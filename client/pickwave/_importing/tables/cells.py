@@ -5,7 +5,7 @@ from typing import Self
 Row = tuple[int, list[str]]
 """A row's number, as a spreadsheet shows it, and its cells without the empty ones at the end."""
 
-_PADDING = " \t\n\r\v\f\xa0\u2007\u2009\u200b\u200e\u200f\u202f\u3000\ufeff"
+_PADDING = "\0 \t\n\r\v\f\xa0\u2007\u2009\u200b\u200e\u200f\u202f\u3000\ufeff"
 
 
 class NumberCell(str):

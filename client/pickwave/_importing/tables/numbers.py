@@ -10,9 +10,13 @@ from pickwave._importing.tables.cells import NumberCell
 from pickwave._importing.tables.headers import header_remark, header_unit
 from pickwave._importing.tables.table import Table
 from pickwave._importing.tables.vocabulary import UNITS
+from pickwave._importing.units import scaled, unit_symbol
 from pickwave._json.faults import quote
 
 _ROLES = ("quantity", "priority", *UNITS)
+_PIECES = ("pc", "pcs", "piece", "pieces", "ea", "each", "unit", "units", "st", "stk", "x")
+_WITH_UNIT = re.compile(r"(.*\d)\s*([a-zA-Z]+[3³]?)\.?")
+_PLAIN_SIGNS = str.maketrans("\u2212\uff0d\uff0e\uff0c", "--.,")
 _SPACES = " '\u2019\xa0\u202f\u2009"
 
 
@@ -39,8 +43,28 @@ class Numbers:
         marks = self._marks.get(role) or set().union(*self._marks.values())
         return partial(self._read, marks, is_set=False)
 
-    def unit_factor(self, role: str, default_unit: str) -> float:
-        """A unit in the header wins."""
+    def measure_reader(self, role: str, default_unit: str) -> Callable[[str], float]:
+        """Gives the problem's unit. A unit in the cell wins over one in the header."""
+        read_number, factor = self.reader(role), self._unit_factor(role, default_unit)
+
+        def read(cell: str) -> float:
+            size, unit = _split_unit(cell)
+            if unit in UNITS[role]:
+                return scaled(read_number(size), UNITS[role][unit])
+            return scaled(read_number(cell), factor)
+
+        return read
+
+    def quantity_reader(self) -> Callable[[str], float]:
+        read_number = self.reader("quantity")
+
+        def read(cell: str) -> float:
+            size, unit = _split_unit(cell)
+            return read_number(size if unit in _PIECES else cell)
+
+        return read
+
+    def _unit_factor(self, role: str, default_unit: str) -> float:
         header = " ".join(self._table.headers(role))
         unit = header_unit(header, role)
         if unit is None and (remark := header_remark(header)):
@@ -74,9 +98,14 @@ class Numbers:
         )
 
 
+def _split_unit(cell: str) -> tuple[str, str]:
+    match = _WITH_UNIT.fullmatch(cell[:100])
+    return (match[1], unit_symbol(match[2])) if match else (cell, "")
+
+
 def _readings(cell: str) -> dict[str, float]:
     """The value under each decimal mark with which the cell is a finite number."""
-    cell = cell.replace("\u2212", "-")
+    cell = cell.translate(_PLAIN_SIGNS)
     readings = {}
     for mark, form in _FORMS.items():
         if len(cell) < 100 and form.fullmatch(cell):
@@ -87,5 +116,7 @@ def _readings(cell: str) -> dict[str, float]:
 
 
 def _marks_shown(cells: Iterable[str]) -> set[str]:
-    texts = {cell for cell in cells if type(cell) is str and not cell.isdigit()}
+    texts = {
+        _split_unit(cell)[0] for cell in set(cells) if type(cell) is str and not cell.isdigit()
+    }
     return {mark for text in texts if len(marks := _readings(text)) == 1 for mark in marks}

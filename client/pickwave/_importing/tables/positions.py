@@ -5,9 +5,9 @@ from collections.abc import Callable
 from functools import partial
 
 from pickwave._importing.findings import BadValueError
+from pickwave._importing.tables.cells import NumberCell
 from pickwave._importing.tables.numbers import Numbers
 from pickwave._importing.tables.table import Table
-from pickwave._importing.units import scaled
 from pickwave._json.faults import quote
 
 Position = tuple[float, float]
@@ -23,21 +23,17 @@ def position_role(table: Table) -> str | None:
 def read_positions(table: Table, numbers: Numbers, length_unit: str) -> list[Position | None]:
     """In metres, for each row."""
     if position_role(table) != "y":
-        factor = numbers.unit_factor("coordinates", length_unit)
-        return table.read("coordinates", partial(_read_pair, numbers.reader("coordinates"), factor))
-    xs, ys = (table.read(axis, numbers.reader(axis)) for axis in "xy")
-    x_factor, y_factor = (numbers.unit_factor(axis, length_unit) for axis in "xy")
+        read_length = numbers.measure_reader("coordinates", length_unit)
+        return table.read("coordinates", partial(_read_pair, read_length))
+    xs, ys = (table.read(axis, numbers.measure_reader(axis, length_unit)) for axis in "xy")
     for at, pair in enumerate(zip(table.cells("x"), table.cells("y"), strict=True)):
         if any(pair) and not all(pair):
             error = BadValueError("it is empty; give both x and y", "MISSING_VALUE")
             table.report(error, at, "y" if pair[0] else "x")
-    return [
-        None if x is None or y is None else (scaled(x, x_factor), scaled(y, y_factor))
-        for x, y in zip(xs, ys, strict=True)
-    ]
+    return [None if x is None or y is None else (x, y) for x, y in zip(xs, ys, strict=True)]
 
 
-def _read_pair(read_number: Callable[[str], float], factor: float, cell: str) -> Position:
+def _read_pair(read_length: Callable[[str], float], cell: str) -> Position:
     inner = cell.strip("[](){} ")
     for separator in (r"[;|/]", r",\s", r"\s+", ","):
         if len(parts := re.split(separator, inner)) > 1:
@@ -46,12 +42,12 @@ def _read_pair(read_number: Callable[[str], float], factor: float, cell: str) ->
     if len(parts) not in (2, 3):
         text = f'{quote(cell)} is not a pair of coordinates, such as "[12.5, 40]"'
         raise BadValueError(text, "WRONG_TYPE")
-    x, y = (scaled(_read_part(read_number, part.strip(), cell), factor) for part in parts[:2])
+    x, y = (read_length(_settled(part.strip(), cell)) for part in parts[:2])
     return x, y
 
 
-def _read_part(read_number: Callable[[str], float], part: str, cell: str) -> float:
+def _settled(part: str, cell: str) -> str:
     # A list such as [17.375, 5.5] is written by a program, whatever the table's decimal mark.
     if "," in cell and re.fullmatch(r"-?\d{1,9}\.\d+", part):
-        return float(part)
-    return read_number(part)
+        return NumberCell(part, float(part))
+    return part

@@ -140,6 +140,11 @@ def _take_rows(document: Document, table: Table, kind: TableKind, rows: Iterable
     key = table.match.columns.get(kind.needs[0][0], (0,))[0]
     left_out: dict[str, list[int]] = {}
     for number, cells in rows:
+        if number < table.header_row and _is_like_a_line(cells, table):
+            text = f"it looks like data, but the header is in row {table.header_row}; move that up"
+            table.findings.report(BadValueError(text, "MALFORMED_ROW"), table.name, [number])
+        elif number < table.header_row:
+            left_out.setdefault("a title above the header", []).append(number)
         if number <= table.header_row:
             continue
         if len(table.rows) == MOST_ROWS:
@@ -147,13 +152,20 @@ def _take_rows(document: Document, table: Table, kind: TableKind, rows: Iterable
         if fault := _misshapen(cells, width, table.delimiter):
             table.findings.report(BadValueError(fault, "MALFORMED_ROW"), table.name, [number])
             continue
-        cells = cells[:width] + [""] * (width - len(cells))
+        if len(cells) != width:
+            cells = cells[:width] + [""] * (width - len(cells))
         if cause := _not_data(cells, table, key):
             left_out.setdefault(cause, []).append(number)
         else:
             table.rows.append((number, cells))
     for cause, numbers in left_out.items():
         table.findings.warn(f"{table.name}, {name_rows(numbers)}: left out as {cause}")
+
+
+def _is_like_a_line(cells: list[str], table: Table) -> bool:
+    """Sorting a sheet with its header leaves lines above it."""
+    keys = [at for role in ("order", "location") for at in table.match.columns.get(role, ())[-1:]]
+    return len(keys) == 2 and all(at < len(cells) and re.search(r"\d", cells[at]) for at in keys)
 
 
 def _misshapen(cells: Sequence[str], width: int, delimiter: str | None) -> str:

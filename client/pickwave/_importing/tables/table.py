@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import TypeVar
 
 from pickwave._importing.findings import BadValueError, Findings
@@ -14,6 +14,8 @@ from pickwave._json.faults import quote
 T = TypeVar("T")
 
 _ERROR_VALUE = re.compile(r"#(N/A|NV|(REF|VALUE|DIV/0|NUM|NULL|SPILL|CALC)!|NAME\?|##+)")
+# What a data frame makes of whole numbers.
+_WHOLE_WITH_POINT = re.compile(r"(0|[1-9]\d*)\.0")
 _ROUNDED_ID = re.compile(r"\d([.,]\d+)?E\+\d\d", re.IGNORECASE)
 
 
@@ -29,6 +31,7 @@ class Table:
     findings: Findings
     delimiter: str | None = None
     guessed_encoding: str | None = None
+    _refused: set[tuple[int, str]] = field(default_factory=set)
 
     def has(self, role: str) -> bool:
         return role in self.match.columns
@@ -44,6 +47,8 @@ class Table:
     def cells(self, role: str) -> list[str]:
         """One for each row. They are empty where no column plays the role."""
         indices = self.match.columns.get(role, ())
+        if not indices:
+            return [""] * len(self.rows)
         if len(indices) == 1:
             return [cells[indices[0]] for _, cells in self.rows]
         joint = " " if role in TIME_ROLES else "-"
@@ -52,7 +57,11 @@ class Table:
         ]
 
     def report(self, error: BadValueError, at: int, role: str, *, skippable: bool = False) -> None:
-        """`at` is an index into `rows`."""
+        """`at` is an index into `rows`. What follows from a refused cell is not told."""
+        if (at, role) in self._refused:
+            return
+        if not skippable:
+            self._refused.add((at, role))
         rows = [self.rows[at][0]]
         self.findings.report(error, self.name, rows, self.label(role), skippable=skippable)
 
@@ -78,7 +87,11 @@ class Table:
     def ids(self, role: str) -> list[str]:
         """An id that is faulty is reported, and kept as it stands."""
         self.read(role, _check_id)
-        return list(map(str, self.cells(role)))
+        ids = list(map(str, self.cells(role)))
+        if any(ids) and all(map(_WHOLE_WITH_POINT.fullmatch, filter(None, ids))):
+            self.findings.warn(f"{self.name}, {self.label(role)}: the .0 after every id is dropped")
+            return [name[:-2] for name in ids]
+        return ids
 
     def settle_columns(self, required: tuple[str, ...]) -> None:
         """Raise unless each role has at most one column, and each required one has one."""
