@@ -6,7 +6,7 @@ from typing import IO
 
 from pickwave._atomic_file import write_atomically
 from pickwave._errors import invalid_input
-from pickwave._json.decoding import M, decode
+from pickwave._json.decoding import M, decode, to_text
 from pickwave._json.encoding import encode
 from pickwave._json.faults import escape_surrogates
 from pickwave.v1.problem_pb2 import Problem
@@ -25,25 +25,31 @@ def read_problem(source: Source, /) -> Problem:
     Raises:
         InvalidInputError: The file cannot be read, is not JSON, or has misspelt or mistyped fields.
     """
-    return _read(source, Problem)
+    return read_message(source, Problem)
 
 
 def read_solution(source: Source, /) -> Solution:
     """Read a solution as `read_problem` reads a problem."""
-    return _read(source, Solution)
+    return read_message(source, Solution)
 
 
 def write_problem(problem: Problem, target: Target, /) -> None:
     """Write a problem as JSON to an open text file, or atomically to a path."""
-    _write(encode(problem), target)
+    write_text(encode(problem), target)
 
 
 def write_solution(solution: Solution, target: Target, /) -> None:
     """Write a solution as JSON to an open text file, or atomically to a path."""
-    _write(encode(solution), target)
+    write_text(encode(solution), target)
 
 
-def _read(source: Source, message_type: type[M]) -> M:
+def read_message(source: Source, message_type: type[M]) -> M:
+    text, name = read_text(source)
+    return decode(text, message_type, source=name)
+
+
+def read_text(source: Source) -> tuple[str, str]:
+    """The decoded text, and the source's name for messages."""
     is_path = isinstance(source, str | PathLike)
     name = escape_surrogates(str(source if is_path else getattr(source, "name", "the input")))
     try:
@@ -53,10 +59,10 @@ def _read(source: Source, message_type: type[M]) -> M:
     except (OSError, UnicodeDecodeError) as error:
         cause = getattr(error, "strerror", None) or error
         raise invalid_input("UNREADABLE_FILE", f"cannot read {name}: {cause}") from error
-    return decode(document, message_type, source=name)
+    return to_text(document, name), name
 
 
-def _write(text: str, target: Target) -> None:
+def write_text(text: str, target: Target) -> None:
     if isinstance(target, str | PathLike):
         write_atomically(Path(target), text)
     else:

@@ -19,7 +19,7 @@ M = TypeVar("M", bound=Message)
 def decode(document: str | bytes, message_type: type[M], *, source: str) -> M:
     """`source` names the document in messages about its syntax."""
     descriptor: Any = message_type.DESCRIPTOR
-    tree = _parse(_to_text(document, source), source)
+    tree = _parse(to_text(document, source), source)
     try:
         return message_type(**_object_reader(descriptor).read(tree))
     except DecodeError as error:
@@ -27,7 +27,7 @@ def decode(document: str | bytes, message_type: type[M], *, source: str) -> M:
         raise InvalidInputError(fault.to_violation(root) for fault in error.faults) from None
 
 
-def _to_text(document: str | bytes, source: str) -> str:
+def to_text(document: str | bytes, source: str) -> str:
     if isinstance(document, bytes):
         encoding = json.detect_encoding(document)
         try:

@@ -7,10 +7,9 @@ from pathlib import Path
 from typing import Literal
 
 from pickwave._errors import InvalidInputError, describe_violation, invalid_input
-from pickwave._files import Source, Target, _read, _write
-from pickwave._json.decoding import _to_text, decode
+from pickwave._files import Source, Target, read_message, read_text, write_text
+from pickwave._json.decoding import decode
 from pickwave._json.encoding import encode
-from pickwave._json.faults import escape_surrogates
 from pickwave.v1.progress_pb2 import Progress
 from pickwave.v1.solution_pb2 import Solution
 from pickwave.v1.trade_off_pb2 import TradeOff
@@ -21,32 +20,32 @@ Plottable = TradeOff | WhatIf | Solution | list[Progress]
 
 def read_trade_off(source: Source, /) -> TradeOff:
     """Read a trade-off as `read_problem` reads a problem."""
-    return _read(source, TradeOff)
+    return read_message(source, TradeOff)
 
 
 def read_what_if(source: Source, /) -> WhatIf:
     """Read a what-if as `read_problem` reads a problem."""
-    return _read(source, WhatIf)
+    return read_message(source, WhatIf)
 
 
 def read_progress(source: Source, /) -> list[Progress]:
     """Read what `pickwave solve --progress jsonl` wrote: one `Progress` a line."""
-    return _progress_lines(*_text_of(source))
+    return _progress_lines(*read_text(source))
 
 
 def write_trade_off(trade_off: TradeOff, target: Target, /) -> None:
     """Write a trade-off as JSON to an open text file, or atomically to a path."""
-    _write(encode(trade_off), target)
+    write_text(encode(trade_off), target)
 
 
 def write_what_if(what_if: WhatIf, target: Target, /) -> None:
     """Write a what-if as JSON to an open text file, or atomically to a path."""
-    _write(encode(what_if), target)
+    write_text(encode(what_if), target)
 
 
 def read_plottable(source: Source) -> Plottable:
     """Tells the kinds of file apart by their fields."""
-    text, name = _text_of(source)
+    text, name = read_text(source)
     fields = _first_fields(text)
     if "phase" in fields:
         return _progress_lines(text, name)
@@ -71,19 +70,6 @@ def image_format(path: str | PathLike[str]) -> Literal["png", "svg"]:
             return "svg"
     fault = f"cannot tell the image format of {path}: end its name in .png or .svg"
     raise invalid_input("INVALID_VALUE", fault)
-
-
-def _text_of(source: Source) -> tuple[str, str]:
-    is_path = isinstance(source, str | PathLike)
-    name = escape_surrogates(str(source if is_path else getattr(source, "name", "the input")))
-    try:
-        document = (
-            Path(source).read_bytes() if isinstance(source, str | PathLike) else source.read()
-        )
-    except (OSError, UnicodeDecodeError) as error:
-        cause = getattr(error, "strerror", None) or error
-        raise invalid_input("UNREADABLE_FILE", f"cannot read {name}: {cause}") from error
-    return _to_text(document, name), name
 
 
 def _first_fields(text: str) -> set[str]:
