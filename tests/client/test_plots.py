@@ -78,3 +78,8 @@ def test_a_what_if_puts_the_problem_as_it_is_among_its_variants():
 def test_nothing_to_plot_is_bad_input(plot, empty):
     with pytest.raises(pickwave.InvalidInputError, match="nothing to plot"):
         plot(empty)
+
+
+def test_a_figure_that_is_no_number_is_bad_input():
+    with pytest.raises(pickwave.InvalidInputError, match="NaN"):
+        plots.plot_convergence([step("PHASE_GOAL", 1, np.nan)])

@@ -67,8 +67,9 @@ def trade_off_lines(trade_off: TradeOff) -> list[str]:
 def what_if_lines(what_if: WhatIf) -> list[str]:
     header = ["row", "variant", "fastest", "gap", "change", "its cost"]
     header += ["cheapest", "gap", "change", "its time score"]
-    cells, notes, current = [], [], what_if.rows[0]
+    cells, notes = [], []
     for number, row in enumerate(what_if.rows, start=1):
+        current = what_if.rows[0] if number > 1 else WhatIfRow()
         cells.append([str(number), printable(variant_name(row))])
         if row.fastest.HasField("metrics"):
             cells[-1] += _result_cells(row.fastest, current.fastest, TIME_SCORE)
@@ -105,7 +106,7 @@ def _measured(point: TradeOffPoint) -> str:
 
 
 def _result_cells(result: WhatIfResult, current: WhatIfResult, measure: Measure) -> list[str]:
-    share = None if result == current else change(result, current)
+    share = change(result, current)
     mark = "*" if change_is_proven(result, current) else " "
     changed = "" if share is None else f"{share:+.1%}{mark}" if share else "none "
     return [measure.figure(result.objective.value), _gap(result.objective), changed]

@@ -1,6 +1,8 @@
 """The look that all plots share, and how they are saved. Nothing here needs a display."""
 
+import math
 import warnings
+from collections.abc import Iterable
 from io import BytesIO
 from os import PathLike
 from pathlib import Path
@@ -11,6 +13,7 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import ScalarFormatter
 
 from pickwave._atomic_file import write_atomically
+from pickwave._errors import invalid_input
 from pickwave._studies.files import image_format
 
 ImagePath = str | PathLike[str] | None
@@ -57,6 +60,11 @@ def as_text(name: str) -> str:
     if len(name) > _LONGEST_NAME:
         name = f"{name[: _LONGEST_NAME // 2]}…{name[-_LONGEST_NAME // 2 :]}"
     return "".join(letter if letter.isprintable() else " " for letter in name).replace("$", r"\$")
+
+
+def require_finite(figures: Iterable[float]) -> None:
+    if not all(map(math.isfinite, figures)):
+        raise invalid_input("NOT_FINITE", "a figure to plot is NaN or infinite: was it edited?")
 
 
 def padded(low: float, high: float, share: float = 0.08) -> tuple[float, float]:

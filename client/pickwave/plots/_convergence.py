@@ -31,6 +31,7 @@ class _Trace(NamedTuple):
     """One phase of one run. NaN stands for unknown."""
 
     colour: str
+    width: float
     measure: str
     x: list[float]
     plan: list[float]
@@ -60,7 +61,7 @@ def plot_convergence(
         steps = _steps(name, run)
         for phase, title in _TITLES.items():
             if own := [step for step in steps if step.phase == phase]:
-                phases[title].append(_trace(own, against, COLOURS[number % len(COLOURS)]))
+                phases[title].append(_trace(own, against, number, len(named)))
     # Runs with different goals share no axis.
     panels = [
         (title, [trace for trace in traces if trace.measure == measure])
@@ -84,13 +85,14 @@ def plot_convergence(
 def _steps(name: str, run: Run) -> list[Progress]:
     history = run.history if isinstance(run, Solution) else run
     steps = [step for step in history if step.phase in _TITLES and step.objective.HasField("value")]
+    _canvas.require_finite(step.objective.value for step in steps)
     if not steps:
         fault = f"{name or 'the solve'} has no progress with a plan, so there is nothing to plot"
         raise invalid_input("MISSING_VALUE", fault)
     return steps
 
 
-def _trace(steps: Sequence[Progress], against: str, colour: str) -> _Trace:
+def _trace(steps: Sequence[Progress], against: str, number: int, runs: int) -> _Trace:
     def values(field: str) -> list[float]:
         objectives = (step.objective for step in steps)
         return [getattr(o, field) if o.HasField(field) else math.nan for o in objectives]  # type: ignore[arg-type]
@@ -106,7 +108,9 @@ def _trace(steps: Sequence[Progress], against: str, colour: str) -> _Trace:
         measure = "satisfaction" if maximised else "objective"
     x = [s.elapsed.ToNanoseconds() / 1e9 if against == "time" else s.iteration for s in steps]
     bound = values("upper_bound" if maximised else "lower_bound")
-    return _Trace(colour, measure, x, plan, bound, values("gap"))
+    # Earlier runs are wider, so that a run that a later one repeats still shows.
+    width = 1.5 + 1.5 * (runs - 1 - number) / max(runs - 1, 1)
+    return _Trace(COLOURS[number % len(COLOURS)], width, measure, x, plan, bound, values("gap"))
 
 
 def _draw_bounds(axes: Axes, traces: Sequence[_Trace]) -> None:
@@ -115,8 +119,10 @@ def _draw_bounds(axes: Axes, traces: Sequence[_Trace]) -> None:
         for values, dashes in ((trace.plan, "-"), (trace.bound, "--")):
             _draw_steps(axes, trace, values, dashes)
             framed += _settled(trace.x, values)
+    if len(traces) == 1:
+        [only] = traces
         axes.fill_between(
-            trace.x, trace.plan, trace.bound, step="post", color=trace.colour, alpha=0.1, lw=0
+            only.x, only.plan, only.bound, step="post", color=only.colour, alpha=0.1, lw=0
         )
     axes.set_ylim(*_canvas.padded(min(framed), max(framed), 0.15))
     axes.set_ylabel(traces[0].measure)
@@ -142,7 +148,15 @@ def _draw_gaps(axes: Axes, traces: Sequence[_Trace]) -> None:
 
 def _draw_steps(axes: Axes, trace: _Trace, values: list[float], dashes: str) -> None:
     axes.step(
-        trace.x, values, dashes, where="post", color=trace.colour, marker="o", ms=4, markevery=[-1]
+        trace.x,
+        values,
+        dashes,
+        where="post",
+        color=trace.colour,
+        linewidth=trace.width,
+        marker="o",
+        markersize=2.5 + trace.width,
+        markevery=[-1],
     )
 
 

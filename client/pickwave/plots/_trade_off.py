@@ -29,6 +29,9 @@ def plot_trade_off(trade_off: TradeOff, path: ImagePath = None) -> Figure:
         )
     times = [solution.plan.metrics.time_score_s for solution in trade_off.solutions]
     costs = [solution.plan.metrics.total_cost for solution in trade_off.solutions]
+    _canvas.require_finite(
+        (*times, *costs, trade_off.time_score_lower_bound_s, trade_off.total_cost_lower_bound)
+    )
     figure = _canvas.new_figure("What speed costs", 7.5, 4.8)
     axes = _canvas.dress(figure.subplots())
     axes.set(xlabel=TIME_LABEL, ylabel=COST_LABEL)
@@ -54,7 +57,8 @@ def plot_trade_off(trade_off: TradeOff, path: ImagePath = None) -> Figure:
 
 def _frame(values: list[float], bound: float) -> tuple[float, float]:
     low, high = min(values), max(values)
-    return _canvas.padded(max(bound, low - _ROOM_FOR_BOUNDS * (high - low)) if bound else low, high)
+    is_in_reach = bound and low - bound <= _ROOM_FOR_BOUNDS * (high - low)
+    return _canvas.padded(min(bound, low) if is_in_reach else low, high)
 
 
 def _shade_proven(axes: Axes, trade_off: TradeOff) -> None:
