@@ -5,6 +5,7 @@ import json
 import pkgutil
 import subprocess
 import sysconfig
+from contextlib import closing
 from importlib import import_module
 from pathlib import Path
 
@@ -13,6 +14,7 @@ import psutil
 import pytest
 from grpc_health.v1 import health_pb2, health_pb2_grpc
 from grpc_reflection.v1alpha import reflection_pb2
+from prometheus_client import CollectorRegistry
 from prometheus_client.parser import text_string_to_metric_families
 
 import pickwave
@@ -20,6 +22,9 @@ import pickwave.v1
 from pickwave import Credentials
 from pickwave._rpc.channel import find_endpoint
 from pickwave.generator import generate_problem
+from pickwave_service.server import probe
+from pickwave_service.server.listen_address import ListenAddress
+from pickwave_service.server.monitor import Monitor
 from tests.support.certificates import write_certificates
 from tests.support.command import EXAMPLE, TIMEOUT_S, run_pickwave
 from tests.support.served import serve
@@ -90,6 +95,17 @@ def test_health_needs_no_token(guarded, channel):
         assert stub.Check(health_pb2.HealthCheckRequest(service=name)).status == serving
     assert next(stub.Watch(health_pb2.HealthCheckRequest())).status == serving
     assert guarded.page("/healthz") == (200, "serving\n")
+
+
+def test_the_containers_probe_follows_healthz(guarded, monkeypatch):
+    monkeypatch.setenv("PICKWAVE_METRICS_LISTEN", guarded.logged("metrics listening")["address"])
+    probe.main()
+    monitor = Monitor(ListenAddress("127.0.0.1", 0), CollectorRegistry(), lambda: False)
+    monkeypatch.setenv("PICKWAVE_METRICS_LISTEN", monitor.address)
+    with closing(monitor), pytest.raises(SystemExit, match="Not serving"):
+        probe.main()
+    with pytest.raises(SystemExit, match="No answer"):
+        probe.main()
 
 
 def test_buf_curl_lists_the_service_and_streams_a_solve(guarded, files):
