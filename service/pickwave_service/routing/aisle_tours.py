@@ -78,7 +78,7 @@ def lay_aisle_steps(floor: Floor, site: Record, stop_count: int) -> int:
             at = _lay_aisle(floor, site, stop_count, at, count, corner, low, rows)
             count += rows - 1
         last_x, corner = stop.x, corner + rows
-    return close_frontier(floor, count)
+    return close_frontier(floor, count, rows)
 
 
 @kernel

@@ -33,22 +33,29 @@ def operation(start: int, end: int) -> int:
 
 
 @cache
-def transitions() -> NDArray[np.int16]:
-    """The next state by operation, state and way, or -1 where no tour can follow."""
+def transitions() -> tuple[NDArray[np.uint8], NDArray[np.uint16]]:
+    """Pairs of a state and the next, by operation and way; and how many, by those and width.
+
+    The states of a narrower frontier come first, so a sweep of it needs only the first pairs.
+    """
     states: list[State] = [(_UNTOUCHED,) * WIDTH, None]
     numbers = {state: number for number, state in enumerate(states)}
-    table = np.full((WIDTH * WIDTH, MOST_STATES, 6), -1, np.int16)
-    table[:, CLOSED, SKIP] = CLOSED
-    for number, state in enumerate(states):
-        if state is None:
-            continue
-        for start, end, way in np.ndindex(WIDTH, WIDTH, 6):
-            for following in _follow(state, start, end, way):
-                if following not in numbers:
-                    numbers[following] = len(states)
-                    states.append(following)
-                table[start * WIDTH + end, number, way] = numbers[following]
-    return table
+    found = {(op, SKIP): {CLOSED: CLOSED} for op in range(WIDTH * WIDTH)}
+    counts = np.zeros((WIDTH * WIDTH, 6, WIDTH + 1), np.uint16)
+    for width in range(1, WIDTH + 1):
+        for number, state in enumerate(states):
+            for start, end, way in np.ndindex(width, width, 6) if state else ():
+                for following in _follow(state or (), start, end, way):
+                    if following not in numbers:
+                        numbers[following] = len(states)
+                        states.append(following)
+                    found.setdefault((start * WIDTH + end, way), {})[number] = numbers[following]
+        for choice, pairs in found.items():
+            counts[(*choice, width)] = len(pairs)
+    table = np.zeros((WIDTH * WIDTH, 6, MOST_STATES, 2), np.uint8)
+    for choice, pairs in found.items():
+        table[choice][: len(pairs)] = list(pairs.items())
+    return table, counts
 
 
 def _follow(state: tuple[tuple[int, bool], ...], start: int, end: int, way: int) -> list[State]:

@@ -44,7 +44,7 @@ class Router:
             part_stops,
             np.concatenate([np.zeros(0), *(plan.numbers for plan in self._plans)]),
             np.concatenate([np.zeros(0, tables.STEP), *(plan.steps for plan in self._plans)]),
-            frontier.transitions(),
+            *frontier.transitions(),
         )
         self._floor = self.new_floor()
         self._walked_m = np.zeros(len(self._floor.tour) + 1)
@@ -63,8 +63,9 @@ class Router:
             marks=np.zeros(stops // 64 + 1, np.uint64),
             tour=np.zeros(stops, np.int32),
             steps=np.zeros(steps, tables.STEP),
+            reached=np.zeros((steps + 1, frontier.MOST_STATES)),
             costs=np.zeros(held_karp + stops),
-            links=np.zeros((steps + 2) * (frontier.MOST_STATES + 10) + stops, np.int32),
+            links=np.zeros(10 * steps + stops, np.int32),
         )
 
     def reach(self) -> NDArray[np.float64]:

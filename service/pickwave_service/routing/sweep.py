@@ -1,5 +1,7 @@
 """Exact tours by a sweep over a list of walkways. `frontier` explains the states."""
 
+import numpy as np
+
 from pickwave_service.intrinsics import copy_record
 from pickwave_service.kernels import NEVER, Record, inlined, kernel
 from pickwave_service.routing.frontier import (
@@ -7,7 +9,6 @@ from pickwave_service.routing.frontier import (
     FROM_BOTH,
     FROM_END,
     FROM_START,
-    MOST_STATES,
     ONCE,
     OPEN,
     SKIP,
@@ -16,9 +17,6 @@ from pickwave_service.routing.frontier import (
     operation,
 )
 from pickwave_service.routing.tables import Floor
-
-# `links` holds two lists of live states, and then how each state was reached at each step.
-_TRAIL = 2 * MOST_STATES
 
 
 @inlined
@@ -49,42 +47,52 @@ def price_stops(floor: Floor, site: Record, step: Record, origin: float, length:
 
 
 @inlined
-def close_frontier(floor: Floor, count: int) -> int:
+def close_frontier(floor: Floor, count: int, width: int) -> int:
     """Append steps that leave every junction behind, and return the new number of steps."""
-    for slot in range(WIDTH):
+    floor.status[0].width = width
+    for slot in range(width):
         set_walkway(floor.steps[count + slot], slot, slot, 0, 0)
         price_empty(floor.steps[count + slot], NEVER)
-    return count + WIDTH
+    return count + width
+
+
+@inlined
+def _ways(step: Record) -> range:
+    return range(ONCE, FROM_BOTH + 1) if step.last > step.first else range(SKIP, TWICE + 1)
 
 
 @kernel
 def sweep(floor: Floor, step_count: int) -> float:
-    """The length of the shortest tour over `floor.steps`."""
-    costs, links = floor.costs, floor.links
-    for state in range(2 * MOST_STATES):
-        costs[state] = NEVER
-    here, there, live, visited = 0, MOST_STATES, 1, 0
-    costs[OPEN], links[0] = 0.0, OPEN
+    """The length of the shortest tour over `floor.steps`. Each step fills a row of `reached`."""
+    status, reached = floor.status[0], floor.reached
+    state_count = np.int64(floor.transition_counts[operation(0, 1), SKIP, status.width])
+    for state in range(state_count):
+        reached[0, state] = NEVER
+    reached[0, OPEN] = 0.0
     for number in range(step_count):
-        step, reached = floor.steps[number], 0
-        trail = _TRAIL + number * MOST_STATES
-        first_way, last_way = (ONCE, FROM_BOTH) if step.last > step.first else (SKIP, TWICE)
-        for index in range(live):
-            state = links[here + index]
-            so_far, costs[here + state] = costs[here + state], NEVER
-            for way in range(first_way, last_way + 1):
-                following = floor.transitions[step.operation, state, way]
-                cost = so_far + step.cost[way]
-                if following >= 0 and cost < costs[there + following]:
-                    if costs[there + following] == NEVER:
-                        links[there + reached] = following
-                        reached += 1
-                    costs[there + following] = cost
-                    links[trail + following] = 8 * state + way
-        visited += live
-        here, there, live = there, here, reached
-    floor.status[0].effort += 14 * visited
-    return float(costs[here + CLOSED])
+        step, before, after = floor.steps[number], reached[number], reached[number + 1]
+        for state in range(state_count):
+            after[state] = NEVER
+        for way in _ways(step):
+            cost, pairs = step.cost[way], floor.transitions[step.operation, way]
+            count = floor.transition_counts[step.operation, way, status.width] * (cost < NEVER)
+            for at in range(count):
+                after[pairs[at, 1]] = min(after[pairs[at, 1]], before[pairs[at, 0]] + cost)
+    status.effort += step_count * (10 + 2 * state_count)
+    return float(reached[step_count, CLOSED])
+
+
+@kernel
+def _way_into(floor: Floor, number: int, state: int) -> tuple[int, int]:
+    """The state before a step of the last sweep, and the way from it, that led to `state`."""
+    step, best, best_state, best_way = floor.steps[number], NEVER, 0, 0
+    for way in _ways(step):
+        pairs = floor.transitions[step.operation, way]
+        for at in range(floor.transition_counts[step.operation, way, floor.status[0].width]):
+            cost = floor.reached[number, pairs[at, 0]] + step.cost[way]
+            if pairs[at, 1] == state and cost < best:
+                best, best_state, best_way = cost, pairs[at, 0], way
+    return best_state, best_way
 
 
 @inlined
@@ -95,11 +103,11 @@ def _add_leg(floor: Floor, at: int, start: int, end: int, first: int, last: int)
 
 
 @kernel
-def _list_legs(floor: Floor, step_count: int, at: int) -> int:
-    """Write the last sweep's legs from `links[at]` on: start, end, first stop, last stop."""
-    state = CLOSED
+def _list_legs(floor: Floor, step_count: int) -> int:
+    """Write the last sweep's legs into `links`: start, end, first stop, last stop."""
+    state, at = CLOSED, 0
     for number in range(step_count - 1, -1, -1):
-        state, way = divmod(floor.links[_TRAIL + number * MOST_STATES + state], 8)
+        state, way = _way_into(floor, number, state)
         step = floor.steps[number]
         if way in (ONCE, TWICE):
             at = _add_leg(floor, at, step.start, step.end, step.first, step.last)
@@ -119,12 +127,11 @@ def _list_legs(floor: Floor, step_count: int, at: int) -> int:
 def order_swept_stops(floor: Floor, step_count: int) -> int:
     """Put `floor.tour` in the order of the last sweep's circuit (Hierholzer). Return its size."""
     links = floor.links
-    first_leg = _TRAIL + step_count * MOST_STATES
-    bottom = top = _list_legs(floor, step_count, first_leg)
+    bottom = top = _list_legs(floor, step_count)
     walked = written = bottom + 2 * step_count
-    junction = links[first_leg]
+    junction = links[0]
     while True:
-        leg = first_leg
+        leg = 0
         while leg < bottom and not (
             links[leg] >= 0 and (links[leg] == junction or links[leg + 1] == junction)
         ):
@@ -169,4 +176,4 @@ def lay_graph_steps(floor: Floor, site: Record, stop_count: int) -> int:
             price_stops(floor, site, step, 0.0, step.length_m)
         else:
             price_empty(step, step.length_m)
-    return close_frontier(floor, site.step_count)
+    return close_frontier(floor, site.step_count, WIDTH)

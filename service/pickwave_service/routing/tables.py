@@ -65,7 +65,7 @@ STEP = np.dtype(
 MEMO = np.dtype([("key", "u8"), ("length_m", "f8")])
 
 # Effort is counted in rough nanoseconds, so that work can be shared out without reading a clock.
-STATUS = np.dtype([("effort", "i8"), ("floors_only", "i8"), ("inexact_tours", "i8")])
+STATUS = np.dtype([(name, "i8") for name in ("effort", "floors_only", "inexact_tours", "width")])
 
 
 class Floor(NamedTuple):
@@ -77,11 +77,13 @@ class Floor(NamedTuple):
     part_stops: NDArray[np.int32]
     numbers: NDArray[np.float64]
     graph_steps: Records
-    transitions: NDArray[np.int16]
+    transitions: NDArray[np.uint8]
+    transition_counts: NDArray[np.uint16]
     status: Records
     memo: Records
     marks: NDArray[np.uint64]
     tour: NDArray[np.int32]  # The stops of the tour in hand.
     steps: Records
+    reached: NDArray[np.float64]  # By step and state.
     costs: NDArray[np.float64]
     links: NDArray[np.int32]

@@ -30,6 +30,13 @@ Orders = NDArray[np.int32]
 _SHORT_TOUR = 8
 
 
+@inlined
+def remembered_length(floor: Floor, key: np.uint64) -> float:
+    """Negative if the tour with this key is not in the memo."""
+    memo = floor.memo[key & np.uint64(len(floor.memo) - 1)]
+    return 0.0 if key == 0 else memo.length_m if memo.key == key else -1.0
+
+
 @pasted
 def tour_length(floor: Floor, site: int, orders: Orders, count: int) -> float:
     """Metres for the first `count` orders. Exact where it can be: see `status.floors_only`."""
