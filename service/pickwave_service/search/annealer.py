@@ -6,17 +6,24 @@ from itertools import accumulate, chain
 import numpy as np
 from numpy.typing import NDArray
 
-from pickwave_service.domain.criterion import Criterion
+from pickwave_service.domain.criterion import Criterion, Plane
 from pickwave_service.domain.decisions import Decisions
 from pickwave_service.kernels import NEVER
 from pickwave_service.search import annealing
 from pickwave_service.search.annealing import Workbench, anneal
 from pickwave_service.search.similarity import similar_first
-from pickwave_service.search.state import CONTROL, NODE, NONE, RANK, State
+from pickwave_service.search.sketches import WORDS, fit_sketches, no_sketches
+from pickwave_service.search.state import CHANGE, CONTROL, NODE, NONE, RANK, State
 from pickwave_service.wave import Wave
 
 _KINDS = ("batches", "tours", "trips", "pickers", "trucks", "spare_batches", "spare_trips")
-_SETBACKS_KEPT = 2000
+# A cycle starts at this part of what an order's walking adds to the loss. Time comes in larger
+# steps than cost, since a whole trip waits for its last tour.
+_HEAT, _TIME_HEAT, _LEAST_WALKING = 0.1, 1.5, 0.02
+# Of the exchanges screened, those that are timed in full: without sketches, and with them.
+_PASS_RATES = (0.1, 0.005)
+# A tour may be overloaded by this part of the capacity for a while.
+_LEEWAY = 0.3
 
 
 class Annealer:
@@ -34,28 +41,52 @@ class Annealer:
         control["lateness_weight"] = wave.lateness_weight
         control["random"] = seed.generate_state(1, np.uint64)
         nodes, journal, best = np.zeros((3, self._first["spare_trips"] + 1), NODE)
-        fixed = (wave.orders, wave.parts, wave.pickers, wave.crews, wave.trucks, wave.lanes)
-        self._state = State(nodes, journal, control, *fixed, *_peers(wave))
-        self._control = control[0]
-        self._bench = Workbench(
-            best, np.zeros(wave.size, np.int32), np.zeros(1, np.int64), np.zeros(_SETBACKS_KEPT)
+        fixed = (
+            wave.orders,
+            wave.parts,
+            _unlimited_largest(wave),
+            wave.crews,
+            wave.trucks,
+            wave.lanes,
         )
+        scratch = np.zeros(3, CHANGE), np.zeros((3, wave.site_count))
+        (rows, words, weights), union = no_sketches(), np.zeros(WORDS, np.uint64)
+        self._state = State(
+            nodes, journal, control, *fixed, *_peers(wave), *scratch, rows, words, weights, union
+        )
+        self._unfitted: np.random.Generator | None = np.random.default_rng(seed)
+        self._control = control[0]
+        self._bench = Workbench(best, np.zeros(wave.size, np.int32), np.zeros(1, np.int64))
+        self.usual_heat = 0.0
+        """The temperature to start a cycle at, for the plan last loaded."""
 
     @property
     def best_loss(self) -> float:
         return float(self._control["best_loss"])
 
-    @property
-    def moves(self) -> int:
-        """Those that were fully evaluated, since the start."""
-        return int(self._control["moves"])
+    def start(
+        self,
+        decisions: Decisions,
+        criterion: Criterion,
+        *,
+        regroup: bool = True,
+        heat_by: Plane | None = None,
+    ) -> None:
+        """Without `regroup`, the batches mostly stay as they are.
 
-    def start(self, decisions: Decisions, criterion: Criterion, *, regroup: bool = True) -> None:
-        """Without `regroup`, the batches mostly stay as they are."""
+        `heat_by` is the plane that counts, where the other is only a wall.
+        """
+        if rng := self._unfitted:
+            rows, words, weights = fit_sketches(self._wave, self._floor, decisions.batches, rng)
+            self._state = self._state._replace(
+                sketch_rows=rows, sketches=words, sketch_weights=weights
+            )
+            self._unfitted = None
         control, nodes = self._control, self._state.nodes
         control["planes"] = (criterion.planes * 2)[:2]
         control["timed"] = criterion.weighs_time
-        control["score"] = control["cost"] = control["setback_count"] = 0
+        control["score"] = control["cost"] = 0
+        control["overloaded"], control["leeway"] = 0, _LEEWAY * regroup
         control["best_loss"] = NEVER
         self._bench = self._bench._replace(mix=self._mix(criterion, regroup))
         nodes.view(np.uint8).fill(0)
@@ -68,15 +99,34 @@ class Annealer:
         first = self._first["batches"]
         nodes["regrouped"][first : first + len(decisions.batches)] = 1
         self.run(0.0, 0)
+        self._set_prices(criterion, heat_by)
+
+    def _set_prices(self, criterion: Criterion, heat_by: Plane | None) -> None:
+        control, wave, first = self._control, self._wave, self._first
+        batches = self._state.nodes[first["batches"] : first["tours"]]
+        tours = self._state.nodes[first["tours"] : first["trips"]].reshape(-1, wave.site_count)
+        count = np.count_nonzero(batches["size"])
+        waiting = (count if wave.per_batch else wave.orders["priority"].sum()) / len(wave.pickers)
+        time, cost, _ = np.mean(criterion.planes, axis=0)
+        control["time_price"], control["cost_price"] = time, cost
+        control["delay_price"], control["horizon_s"] = time * waiting, batches["ready_s"].max() or 1
+        control["batch_loss"] = loss = (time * control["score"] + cost * control["cost"]) / count
+        control["fine"], control["doubt"] = 3 * loss, 0.01 * loss
+        sketching = len(self._state.sketches) > 0
+        control["pass_rate"] = _PASS_RATES[sketching] * criterion.weighs_time
+        control["screen_limit"] = time * control["score"] / wave.size
+
+        time, cost = (heat_by or (time, cost))[:2]
+        by_metre = cost * wave.crews["cost_per_m"]
+        by_metre += _TIME_HEAT * time * waiting * wave.crews["pace_s_per_m"]
+        everything = time * control["score"] + cost * control["cost"]
+        walking = max(tours["length_m"].sum(axis=0) @ by_metre, _LEAST_WALKING * everything)
+        self.usual_heat = float(_HEAT * walking / wave.size)
 
     def run(self, temperature: float, effort: int) -> int:
         """Returns the effort really spent."""
         anneal(self._state, self._floor, self._bench, temperature, effort)
         return int(self._control["effort"])
-
-    def setbacks(self) -> NDArray[np.float64]:
-        """How much worse the latest worsening moves would have made the plan."""
-        return self._bench.setbacks[: self._control["setback_count"]]
 
     def best(self) -> Decisions:
         best, first = self._bench.best, self._first
@@ -135,10 +185,10 @@ class Annealer:
     def _mix(self, criterion: Criterion, regroup: bool) -> NDArray[np.int64]:
         wave, timed = self._wave, criterion.weighs_time
         rates_differ = wave.pickers["cost_per_m"] > wave.crews["cost_per_m"][wave.pickers["site"]]
-        shipping = len(wave.trucks) > 0
+        shipping, sketching = len(wave.trucks) > 0, len(self._state.sketches) > 0
         counts = {
-            annealing.EXCHANGE: (50 if timed else 160) if regroup else 6,
-            annealing.PASS_ON: (6 if timed else 30) if regroup else 0,
+            annealing.EXCHANGE: (1200 if sketching else 300 if timed else 600) if regroup else 20,
+            annealing.CHAIN: 30 * regroup,
             annealing.SPLIT: 3 if regroup else 1,
             annealing.DISSOLVE: 2 if regroup else 1,
             annealing.TOUR: 16 if timed else 10 * bool(rates_differ.any()),
@@ -148,6 +198,13 @@ class Annealer:
             annealing.TRUCK: 1 * (len(wave.trucks) > 1),
         }
         return np.repeat(list(counts), list(counts.values()))
+
+
+def _unlimited_largest(wave: Wave) -> NDArray[np.void]:
+    """The pickers, with no limit where theirs is the crew's largest: the fine guards those."""
+    pickers = wave.pickers.copy()
+    pickers["capacity"][pickers["capacity"] == wave.crews["capacity"][pickers["site"]]] = NEVER
+    return pickers
 
 
 def _peers(wave: Wave) -> tuple[NDArray[np.void], NDArray[np.int32]]:

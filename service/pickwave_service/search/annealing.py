@@ -11,36 +11,37 @@ from pickwave_service.kernels import Records, entry, inlined, kernel, pasted
 from pickwave_service.routing.tables import Floor
 from pickwave_service.routing.tours import tour_length
 from pickwave_service.search.order_moves import (
+    apply_changes,
     dissolve_batch,
-    exchange_orders,
-    pass_orders_on,
+    plan_chain,
+    plan_exchange,
     split_batch,
 )
 from pickwave_service.search.picker_moves import move_batch, move_tour
+from pickwave_service.search.screening import is_promising
 from pickwave_service.search.settling import repack, settle_costs, settle_times
 from pickwave_service.search.state import NONE, State, chance, keep_edits, tour_of, undo_edits
 from pickwave_service.search.truck_moves import change_truck, move_trip, reload_batch
 
-EXCHANGE, PASS_ON, SPLIT, DISSOLVE, TOUR, BATCH, RELOAD, TRIP, TRUCK = range(9)
+EXCHANGE, CHAIN, SPLIT, DISSOLVE, TOUR, BATCH, RELOAD, TRIP, TRUCK = range(9)
 
-_MOVE_EFFORT, _EDIT_EFFORT = 90, 30
+_MOVE_EFFORT, _SCREEN_EFFORT, _EDIT_EFFORT = 80, 70, 45
 # Copying the best plan aside may take at most one part in this many of the effort.
 _COPY_RARITY = 10
+# The fine drifts so that no tour is overloaded for this part of the time.
+_SOUND_SHARE, _FINE_PACE = 0.25, 1e-5
+# The effort of exact tours, as a multiple of that of sketches.
+_ROUTING_SHARE = 0.7
 
 
 class Workbench(NamedTuple):
     best: Records  # The nodes of the best plan seen.
     members: NDArray[np.int32]
     mix: NDArray[np.int64]  # Kinds of move, each as often as it should be drawn.
-    setbacks: NDArray[np.float64]  # How much worse recent moves were, to set the temperature by.
 
 
 @pasted
 def _propose(s: State, kind: int) -> bool:
-    if kind == EXCHANGE:
-        return exchange_orders(s)
-    if kind == PASS_ON:
-        return pass_orders_on(s)
     if kind == SPLIT:
         return split_batch(s)
     if kind == DISSOLVE:
@@ -97,6 +98,37 @@ def _copy_best(s: State, best: Records, loss: float) -> None:
     s.control[0].best_loss = loss
 
 
+@inlined
+def _more_overload(s: State) -> tuple[float, int]:
+    """What the move in hand adds: to the sum of overloads, and to the tours that have one."""
+    amount, tours = 0.0, 0
+    for at in range(s.control[0].journal_size):
+        before, after = s.journal[at].overload, s.nodes[s.journal[at].number].overload
+        amount, tours = amount + after - before, tours + int(after > 0) - int(before > 0)
+    return amount, tours
+
+
+@pasted
+def _exchange(s: State, floor: Floor, bench: Workbench, kind: int, allowed: float) -> bool:
+    """Without times the estimate is all but exact. With them, only the best few go on."""
+    control = s.control[0]
+    count = plan_exchange(s) if kind == EXCHANGE else plan_chain(s)
+    if not count:
+        return False
+    limit = max(allowed, control.screen_limit)
+    routed, spent = floor.status[0].effort, control.effort
+    promising = is_promising(s, floor, count, limit, bench.members)
+    control.effort += _SCREEN_EFFORT * len(s.crews)
+    routed, spent = floor.status[0].effort - routed, control.effort - spent
+    if len(s.sketches):  # Trust them so far that exact tours take their share of the effort.
+        control.doubt *= math.exp(2e-7 * (_ROUTING_SHARE * spent - routed))
+        control.doubt = min(max(control.doubt, 1e-4 * control.batch_loss), control.batch_loss)
+    control.screen_limit *= 1 + 0.01 * (control.pass_rate - promising)
+    if promising:
+        apply_changes(s, count)
+    return promising
+
+
 @entry
 def anneal(state: State, tables: Floor, bench: Workbench, temperature: float, effort: int) -> None:
     """Try moves until the effort is spent. Edits that Python has journalled count as the first."""
@@ -105,29 +137,38 @@ def anneal(state: State, tables: Floor, bench: Workbench, temperature: float, ef
     control.effort = routing.effort = 0
     loss, copied_at = _loss(s, control.score, control.cost), -_COPY_RARITY * 50_000
     while control.journal_size or control.effort + routing.effort < effort:
-        forced = control.journal_size > 0
-        moved = forced or _propose(s, bench.mix[int(chance(s) * len(bench.mix))])
+        kind, forced = bench.mix[int(chance(s) * len(bench.mix))], control.journal_size > 0
+        allowed = -temperature * math.log(1 - chance(s))
         control.effort += _MOVE_EFFORT
+        sound = control.overloaded == 0
+        fine = control.fine * (1 + _FINE_PACE * (_SOUND_SHARE - sound))
+        control.fine = min(max(fine, 1e-2 * control.batch_loss), 1e4 * control.batch_loss)
+        if forced:
+            moved = True
+        elif kind <= CHAIN:
+            moved = _exchange(s, floor, bench, kind, allowed)
+        else:
+            moved = _propose(s, kind)
         if not (moved and _reroute(s, floor, bench.members)):
             undo_edits(s)
             continue
         cost = control.cost + settle_costs(s)
         score = control.score + (settle_times(s) if control.timed or forced else 0.0)
         control.effort += _EDIT_EFFORT * control.journal_size
-        control.moves += 1
         setback = _loss(s, score, cost) - loss
-        if setback > 1e-12 * abs(loss) and not forced:
-            bench.setbacks[control.setback_count % len(bench.setbacks)] = setback
-            control.setback_count += 1
-            if setback > 20 * temperature or setback > -temperature * math.log(1 - chance(s)):
+        overload, overloaded = _more_overload(s)
+        if not forced:
+            if setback + control.fine * overload > allowed + 1e-12 * abs(loss):
                 undo_edits(s)
                 continue
             spent = control.effort + routing.effort
-            if loss < control.best_loss and spent - copied_at > _COPY_RARITY * 10 * len(s.nodes):
+            overdue = spent - copied_at > _COPY_RARITY * 10 * len(s.nodes)
+            if sound and (setback > 0 or overloaded) and loss < control.best_loss and overdue:
                 _copy_best(s, bench.best, loss)
                 copied_at = spent
         keep_edits(s)
+        control.overloaded += overloaded
         control.score, control.cost, loss = score, cost, _loss(s, score, cost)
-    if loss < control.best_loss:
+    if loss < control.best_loss and not control.overloaded:
         _copy_best(s, bench.best, loss)
     control.effort += routing.effort

@@ -34,7 +34,8 @@ class Dispatcher:
     def using(self, fleet: Sequence[int], *, thrifty: bool) -> Decisions:
         """`thrifty` gives each tour to the cheapest picker, rather than the soonest done."""
         tours, ready_s = self._assign_pickers(self._most_urgent_first(fleet), thrifty)
-        return Decisions(self._batches, tours, self._load_trucks(fleet, ready_s))
+        trips = load_trucks(self._wave, fleet, self._table.lane, ready_s, ready_s)
+        return Decisions(self._batches, tours, trips)
 
     def _most_urgent_first(self, fleet: Sequence[int]) -> list[int]:
         wave, table, crews = self._wave, self._table, self._wave.crews
@@ -81,26 +82,30 @@ class Dispatcher:
                 tours[numbers[chosen]].append(batch)
         return tuple(map(tuple, tours)), ready_s
 
-    def _load_trucks(
-        self, fleet: Sequence[int], ready_s: NDArray[np.float64]
-    ) -> tuple[tuple[Numbers, ...], ...]:
-        """The truck that is free first takes the load that is complete first."""
-        trucks, lanes = self._wave.trucks, self._wave.lanes
-        trips: list[list[Numbers]] = [[] for _ in trucks]
-        waiting: dict[int, list[int]] = {}
-        for batch in np.argsort(-ready_s, kind="stable").tolist():
-            waiting.setdefault(int(self._table.lane[batch]), []).append(batch)
-        yard = sorted((float(trucks[truck]["available_s"]), truck) for truck in fleet)
-        while yard and waiting:
-            free_s, truck = yard[0]
-            room = int(trucks[truck]["capacity"])
-            complete_s, lane = min((ready_s[queue[-room:][0]], at) for at, queue in waiting.items())
-            trips[truck].append(tuple(waiting[lane][-room:]))
-            del waiting[lane][-room:]
-            if not waiting[lane]:
-                del waiting[lane]
-            away_s = (
-                trucks[truck]["loading_s"] + lanes[lane]["outbound_s"] + lanes[lane]["return_s"]
-            )
-            heapq.heapreplace(yard, (max(free_s, complete_s) + away_s, truck))
-        return tuple(map(tuple, trips))
+
+def load_trucks(
+    wave: Wave,
+    fleet: Sequence[int],
+    lane_of: NDArray[np.int64],
+    ready_s: NDArray[np.float64],
+    turn_s: NDArray[np.float64],
+) -> tuple[tuple[Numbers, ...], ...]:
+    """The truck that is free first takes the load whose last batch has the earliest turn."""
+    trucks, lanes = wave.trucks, wave.lanes
+    trips: list[list[Numbers]] = [[] for _ in trucks]
+    waiting: dict[int, list[int]] = {}
+    for batch in np.argsort(-turn_s, kind="stable").tolist():
+        waiting.setdefault(int(lane_of[batch]), []).append(batch)
+    yard = sorted((float(trucks[truck]["available_s"]), truck) for truck in fleet)
+    while yard and waiting:
+        free_s, truck = yard[0]
+        room = int(trucks[truck]["capacity"])
+        _, lane = min((turn_s[queue[-room:][0]], at) for at, queue in waiting.items())
+        load = waiting[lane][-room:]
+        trips[truck].append(tuple(load))
+        del waiting[lane][-room:]
+        if not waiting[lane]:
+            del waiting[lane]
+        away_s = trucks[truck]["loading_s"] + lanes[lane]["outbound_s"] + lanes[lane]["return_s"]
+        heapq.heapreplace(yard, (max(free_s, ready_s[load].max()) + away_s, truck))
+    return tuple(map(tuple, trips))

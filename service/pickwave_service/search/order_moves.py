@@ -1,6 +1,6 @@
-"""Moves that change the batches. Each returns whether it made a move."""
+"""Moves that change the batches. Exchanges are planned first, so that they can be screened."""
 
-from pickwave_service.kernels import inlined, kernel
+from pickwave_service.kernels import NEVER, Record, inlined, kernel
 from pickwave_service.search.placing import any_batch, has_room, open_trip, partner, ship
 from pickwave_service.search.state import (
     NONE,
@@ -25,76 +25,89 @@ def _regroup(s: State, order: int, batch: int) -> None:
         s.nodes[batch].regrouped = 1
 
 
+@inlined
+def _may_hold(s: State, at: int, batch: int, orders: tuple[int, int, int, int]) -> bool:
+    """Note a change, and test it against the largest picker: two orders join and two leave."""
+    change = s.changes[at]
+    change.batch, change.size = batch, s.nodes[batch].size
+    for side in range(4):
+        change.orders[side] = orders[side]
+        change.size += (orders[side] != NONE) * (1 if side < 2 else -1)
+    return change.size <= s.control[0].max_orders and _within_capacity(s, change)
+
+
 @kernel
-def _may_hold(s: State, batch: int, added: tuple[int, int], removed: tuple[int, int]) -> bool:
-    """A quick test against the largest picker, which spares most hopeless moves their edits."""
-    size = s.nodes[batch].size
-    for at in range(2):
-        size += (added[at] != NONE) - (removed[at] != NONE)
-    if size > s.control[0].max_orders:
-        return False
+def _within_capacity(s: State, change: Record) -> bool:
+    change.more_overload = 0.0
     for site in range(len(s.crews)):
-        tour = s.nodes[tour_of(s, batch, site)]
+        tour, overload = s.nodes[tour_of(s, change.batch, site)], 0.0
         for dimension in range(4):
-            load, most = tour.load[dimension], s.crews[site].capacity[dimension]
-            if most < 1e20:
-                for at in range(2):
-                    if added[at] != NONE:
-                        load += s.parts[added[at], site].load[dimension]
-                    if removed[at] != NONE:
-                        load -= s.parts[removed[at], site].load[dimension]
+            most = s.crews[site].capacity[dimension]
+            if most < NEVER:
+                load = tour.load[dimension]
+                for side in range(4):
+                    if change.orders[side] != NONE:
+                        moved = s.parts[change.orders[side], site].load[dimension]
+                        load += moved if side < 2 else -moved
                 if load > most:
-                    return False
+                    overload += (load - most) / most
+        if overload > s.control[0].leeway:
+            return False
+        change.more_overload += overload - tour.overload
     return True
+
+
+@kernel
+def apply_changes(s: State, count: int) -> None:
+    for at in range(count):
+        for side in range(2):
+            _regroup(s, s.changes[at].orders[side], s.changes[at].batch)
 
 
 @inlined
 def _sibling(s: State, order: int) -> int:
-    other = any_child(s, s.nodes[order].parent)
-    return NONE if other == order else other
+    node = s.nodes[order]
+    other = any_child(s, node.parent)
+    if other == order:
+        other = node.next if node.next != NONE else node.previous
+    return other
 
 
 @kernel
-def exchange_orders(s: State) -> bool:
-    """Trade one or two orders of a batch for up to two of another."""
+def plan_exchange(s: State) -> int:
+    """Trade one or two orders of a batch for up to two of another. Return the batches changed."""
     order = below(s, len(s.orders))
     other = partner(s, order)
     source, target = s.nodes[order].parent, s.nodes[other].parent
     if source == target:
-        return False
+        return 0
     draw = chance(s)
-    given = (order, _sibling(s, order) if draw > 0.75 else NONE)
-    taken = (other if draw > 0.25 else NONE, _sibling(s, other) if draw > 0.9 else NONE)
-    if not (_may_hold(s, target, given, taken) and _may_hold(s, source, taken, given)):
-        return False
-    for at in range(2):
-        _regroup(s, given[at], target)
-        _regroup(s, taken[at], source)
-    return True
+    second = _sibling(s, order) if draw > 0.7 else NONE
+    other_second = _sibling(s, other) if draw > 0.85 else NONE
+    if draw < 0.15 and _may_hold(s, 0, target, (order, NONE, NONE, NONE)):
+        other = NONE
+    elif not _may_hold(s, 0, target, (order, second, other, other_second)):
+        return 0
+    return 2 * _may_hold(s, 1, source, (other, other_second, order, second))
 
 
 @kernel
-def pass_orders_on(s: State) -> bool:
+def plan_chain(s: State) -> int:
     """One order pushes another into a third batch, which may send one back to the first."""
     order = below(s, len(s.orders))
     pushed = partner(s, order)
+    first, second = s.nodes[order].parent, s.nodes[pushed].parent
+    if first == second or not _may_hold(s, 0, second, (order, NONE, pushed, NONE)):
+        return 0
     returned = partner(s, pushed)
-    first, second, third = s.nodes[order].parent, s.nodes[pushed].parent, s.nodes[returned].parent
-    if first == second or second == third or third == first:
-        return False
-    if not _may_hold(s, second, (order, NONE), (pushed, NONE)):
-        return False
-    if _may_hold(s, third, (pushed, NONE), (NONE, NONE)):
+    third = s.nodes[returned].parent
+    if third == first or third == second:  # noqa: SIM109 - numba cannot search a mixed tuple
+        return 0
+    if _may_hold(s, 1, third, (pushed, NONE, NONE, NONE)):
         returned = NONE
-    elif not (
-        _may_hold(s, third, (pushed, NONE), (returned, NONE))
-        and _may_hold(s, first, (returned, NONE), (order, NONE))
-    ):
-        return False
-    _regroup(s, order, second)
-    _regroup(s, pushed, third)
-    _regroup(s, returned, first)
-    return True
+    elif not _may_hold(s, 1, third, (pushed, NONE, returned, NONE)):
+        return 0
+    return 3 * _may_hold(s, 2, first, (returned, NONE, order, NONE))
 
 
 @kernel
@@ -132,7 +145,7 @@ def dissolve_batch(s: State) -> bool:
     target = source
     while s.nodes[source].size:
         order, tries = s.nodes[source].first, 0
-        while target == source or not _may_hold(s, target, (order, NONE), (NONE, NONE)):
+        while target == source or not _may_hold(s, 0, target, (order, NONE, NONE, NONE)):
             target, tries = s.nodes[partner(s, order)].parent, tries + 1
             if tries > _HOMES_TRIED:
                 return False

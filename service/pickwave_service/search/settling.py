@@ -32,6 +32,10 @@ def repack(s: State, batch: int) -> bool:
             tour = edit(s, number)
             tour.key, tour.lines, tour.ready_s, tour.length_m = key, lines, release_s, -1.0
             tour.load[0], tour.load[1], tour.load[2], tour.load[3] = totes, units, weight, volume
+            tour.overload = 0.0
+            for dimension in range(4):
+                most = s.crews[site].capacity[dimension]
+                tour.overload += max(tour.load[dimension] - most, 0.0) / most
             if not lines:
                 detach(s, number)
                 continue

@@ -30,6 +30,7 @@ NODE = np.dtype(
         ("score", "f8"),  # A batch's share of Z1.
         ("cost", "f8"),  # The node's own share of Z2.
         ("load", "f8", 4),  # Of a tour.
+        ("overload", "f8"),  # Of a tour, in parts of the largest capacity.
     ]
 )
 
@@ -44,16 +45,28 @@ CONTROL = np.dtype(
         ("lateness_weight", "f8"),
         ("timed", "i8"),  # Times are left stale while the goal ignores them.
         ("planes", "f8", (2, 3)),
+        # For screening: the loss of a unit of Z1 and of Z2, and of a second's delay at the start.
+        *((price, "f8") for price in ("time_price", "cost_price", "delay_price")),
+        ("batch_loss", "f8"),  # About what one batch adds to the loss.
+        ("horizon_s", "f8"),  # About when picking ends.
+        ("screen_limit", "f8"),
+        ("pass_rate", "f8"),
+        ("doubt", "f8"),  # How far a sketch may be off.
+        # Tightly packed batches change best by way of overloaded ones, so those are only fined.
+        ("leeway", "f8"),
+        ("fine", "f8"),
+        ("overloaded", "i8"),
         ("score", "f8"),
         ("cost", "f8"),
         ("best_loss", "f8"),
         ("journal_size", "i8"),
         ("random", "u8"),
         ("effort", "i8"),
-        ("moves", "i8"),
-        ("setback_count", "i8"),
     ]
 )
+
+# What an exchange does to one batch: two orders that join, two that leave, and the size after.
+CHANGE = np.dtype([("batch", "i8"), ("orders", "i8", 4), ("size", "i8"), ("more_overload", "f8")])
 
 # Where an order stands in `peers`, which lists each lane's orders with like next to like.
 RANK = np.dtype([("at", "i4"), ("first", "i4"), ("last", "i4")])
@@ -71,6 +84,12 @@ class State(NamedTuple):
     lanes: Records
     ranks: Records
     peers: NDArray[np.int32]
+    changes: Records
+    assumed_m: NDArray[np.float64]  # By change and site: the tour, as far as screening knows it.
+    sketch_rows: NDArray[np.int32]
+    sketches: NDArray[np.uint64]
+    sketch_weights: NDArray[np.float64]
+    union: NDArray[np.uint64]
 
 
 @inlined

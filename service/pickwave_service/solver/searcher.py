@@ -1,11 +1,15 @@
 """Steers one thread's annealing through a stage: cycles of cooling, and ties broken."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Generator, Iterator
+from dataclasses import replace
+from itertools import count
 
 import numpy as np
 
-from pickwave_service.domain.criterion import Criterion, Plane
-from pickwave_service.domain.evaluator import Evaluator
+from pickwave_service.domain.criterion import CHEAPEST, FASTEST, Criterion, Plane
+from pickwave_service.domain.decisions import Decisions, Numbers
+from pickwave_service.domain.evaluator import Evaluator, Schedule
+from pickwave_service.search import fleets
 from pickwave_service.search.annealer import Annealer
 from pickwave_service.solver.hub import Hub, Stage
 from pickwave_service.wave import Wave
@@ -15,66 +19,130 @@ SLICE = 8_000_000
 # Each cycle lasts this many times as long as all before it, so that good plans come early and
 # most of the time goes into the last.
 _CYCLE_GROWTH, _FIRST_CYCLE = 2.0, 0.004
-# On a small wave, more cycles do better than longer ones. Effort for each pair of orders.
-_LONGEST_CYCLE = 1_500_000
+# On a small wave, more cycles do better than longer ones. Effort for the orders cubed.
+_LONGEST_CYCLE, _SHORTEST_CAP = 10_000, 20_000_000
+# Such cycles take turns at these multiples of the usual heat, to get out of deep basins.
+_REHEATS = (1.0, 3.0, 1.0, 10.0)
 _TIE_BREAK_SHARE, _LONGEST_TIE_BREAK = 0.12, 60_000
-_COOLING_RANGE = 12.0
+_COOLING_RANGE = 7.0
 # Scoring a plan for the hub takes about this effort for each order line, and is kept rare.
 _OFFER_EFFORT, _OFFER_RARITY = 5_000, 15
+# Trying other fleets may take this part of a cycle, and this effort for each batch of each.
+_FLEET_SHARE, _FLEET_EFFORT = 0.25, 150_000
 
 
 class Searcher:
     def __init__(self, wave: Wave, evaluator: Evaluator, hub: Hub, number: int) -> None:
         self._wave, self._evaluator, self._hub = wave, evaluator, hub
-        self._annealer = Annealer(wave, np.random.SeedSequence([hub.options.seed, number]))
+        seed = np.random.SeedSequence([hub.options.seed, number])
+        self._annealer, self._rng = Annealer(wave, seed), np.random.default_rng(seed)
         self._offer_every = _OFFER_RARITY * _OFFER_EFFORT * int(wave.parts["lines"].sum())
+        self._capped = False
 
     def pursue(self, stage: Stage) -> Iterator[None]:
         """Yields after each slice of work, until the stage has had its time or needs no more."""
-        hub, pairs = self._hub, self._wave.size**2
-        whole = stage.last_used - stage.first_used
+        hub, whole = self._hub, stage.last_used - stage.first_used
         breaks_ties = not (stage.criterion.weighs_time and stage.criterion.weighs_cost)
+        chooses_fleet = not breaks_ties and len(self._wave.trucks) > 1
+        longest = max(_LONGEST_CYCLE * self._wave.size**3, _SHORTEST_CAP)
 
         def done() -> bool:
             return hub.is_over(stage) or hub.is_settled(stage)
 
-        while not done() and (left := stage.last_used - hub.budget.used()) > 0:
+        if chooses_fleet:
+            yield from self._offer_fleets_of_all_sizes(stage, done)
+        for cycle in count():
+            if done() or (left := stage.last_used - hub.budget.used()) <= 0:
+                break
             span = max(_CYCLE_GROWTH * (whole - left), _FIRST_CYCLE * whole)
-            end = stage.last_used - (left - span if left > 2 * span else 0)
-            reserved = _TIE_BREAK_SHARE * min(span, left) * breaks_ties
-            yield from self._cool(stage, None, end - reserved, _LONGEST_CYCLE * pairs, done)
+            span = span if left > 2 * span else left
+            end, start = stage.last_used - left + span, hub.best(stage).schedule.decisions
+            if chooses_fleet:
+                adventurous = (self._capped or span < left) and cycle % 2 == 1
+                until = end - (1 - _FLEET_SHARE) * span
+                start = yield from self._choose_fleet(stage, until, adventurous, done)
+            heat = _REHEATS[cycle // (1 + chooses_fleet) % len(_REHEATS)] if self._capped else 1.0
+            self._annealer.start(start, stage.criterion)
+            cooled_by = end - _TIE_BREAK_SHARE * span * breaks_ties
+            self._capped = yield from self._cool(heat, cooled_by, longest, done)
             if breaks_ties:
-                yield from self._break_ties(stage, end, done)
-        if breaks_ties and hub.is_settled(stage) and not hub.complete:
-            yield from self._break_ties(stage, stage.last_used, lambda: hub.is_over(stage))
+                yield from self._break_ties(stage, end, longest // 8, done)
+        if breaks_ties and hub.is_settled(stage) and not (hub.complete or stage.ties_broken):
+            yield from self._break_ties(stage, stage.last_used, longest, lambda: hub.is_over(stage))
 
-    def _break_ties(self, stage: Stage, end: float, done: Callable[[], bool]) -> Iterator[None]:
+    def _offer_fleets_of_all_sizes(self, stage: Stage, done: Callable[[], bool]) -> Iterator[None]:
+        hub, annealer, rivals = self._hub, self._annealer, []
+        for extreme in (FASTEST, CHEAPEST):
+            plan = hub.best(replace(stage, criterion=extreme)).schedule
+            for fleet in fleets.fleets_of_all_sizes(self._wave):
+                if not done():
+                    decisions = fleets.with_fleet(self._wave, plan, fleet)
+                    annealer.start(decisions, stage.criterion)
+                    rivals.append((annealer.best_loss, decisions))
+            yield
+        if rivals:
+            hub.offer(self._evaluator, min(rivals, key=lambda rival: rival[0])[1], "search")
+
+    def _choose_fleet(
+        self, stage: Stage, until: float, adventurous: bool, done: Callable[[], bool]
+    ) -> Generator[None, None, Decisions]:
+        """Climb from fleet to fleet. If none beats the best plan's, `adventurous` takes another."""
+        plan = self._hub.best(stage).schedule
+        centre = own = fleets.fleet_of(plan.decisions)
+        tried: dict[Numbers, tuple[float, Decisions]] = {}
+        while True:
+            around = fleets.neighbouring_fleets(self._wave, centre, self._rng)
+            for fleet in [centre, *(around[at] for at in self._rng.permutation(len(around)))]:
+                if fleet not in tried and not done() and self._hub.budget.used() < until:
+                    tried[fleet] = yield from self._try_fleet(stage, plan, fleet)
+            ranked = sorted(tried, key=lambda fleet: tried[fleet][0])
+            if not ranked or ranked[0] == centre:
+                break
+            centre = ranked[0]
+        if centre == own and adventurous and len(ranked) > 1:
+            centre = ranked[min(self._rng.geometric(0.6), len(ranked) - 1)]
+        return plan.decisions if centre == own else tried[centre][1]
+
+    def _try_fleet(
+        self, stage: Stage, plan: Schedule, fleet: Numbers
+    ) -> Generator[None, None, tuple[float, Decisions]]:
+        annealer, effort = self._annealer, _FLEET_EFFORT * len(plan.ready_s)
+        annealer.start(fleets.with_fleet(self._wave, plan, fleet), stage.criterion, regroup=False)
+        while effort > 0:
+            effort -= annealer.run(0.0, min(effort, SLICE))
+            yield
+        return annealer.best_loss, annealer.best()
+
+    def _break_ties(
+        self, stage: Stage, end: float, effort: int, done: Callable[[], bool]
+    ) -> Iterator[None]:
         """Improve the objective that the stage ignores, at no loss in the one that it weighs."""
-        score, cost = self._hub.best(stage)[:2]
+        if done():
+            return
+        score, cost, plan, _ = self._hub.best(stage)
         held, eased = (score, cost) if stage.criterion.weighs_time else (cost, score)
         wall = 1e7 * (eased or 1.0) / (held or 1.0)
         planes = (
             [(0.0, 1.0), (wall, 1.0)] if stage.criterion.weighs_time else [(1.0, 0.0), (1.0, wall)]
         )
         tie = Criterion((Plane(*planes[0]), Plane(*planes[1], -wall * held * (1 + 1e-12))))
-        effort = min(
-            _LONGEST_TIE_BREAK * self._wave.size**2, 100 * SLICE + 100_000 * self._wave.size
+        self._annealer.start(plan.decisions, tie, regroup=False, heat_by=Plane(*planes[0]))
+        size = self._wave.size
+        yield from self._cool(
+            1.0, end, min(effort, _LONGEST_TIE_BREAK * size**2, 40 * SLICE + 100_000 * size), done
         )
-        yield from self._cool(stage, tie, end, effort, done)
 
     def _cool(
-        self, stage: Stage, tie: Criterion | None, end: float, effort: int, done: Callable[[], bool]
-    ) -> Iterator[None]:
-        """One cycle, which ends when the budget used reaches `end` or the effort is spent."""
+        self, heat: float, end: float, effort: int, done: Callable[[], bool]
+    ) -> Generator[None, None, bool]:
+        """One cycle, until the budget used reaches `end`. Returns whether the effort ran out."""
         hub, annealer = self._hub, self._annealer
-        if done():
-            return
-        annealer.start(hub.best(stage).schedule.decisions, tie or stage.criterion, regroup=not tie)
         offered_loss, begin = annealer.best_loss, hub.budget.used()
         step = min(SLICE, max(effort // 20, 100_000))
-        spent = offered_at = annealer.run(0.0, step)
-        hottest = self._hottest(abs(offered_loss) if tie else np.inf)
+        hottest, spent, offered_at, cooled = heat * annealer.usual_heat, 0, 0, 0.0
         while True:
+            temperature = hottest * (heat * _COOLING_RANGE) ** -cooled * (cooled < 0.97)
+            spent += annealer.run(temperature if spent else 0.0, step)
             yield
             cooled = max(spent / effort, (hub.budget.used() - begin) / max(end - begin, 1e-12))
             last = cooled >= 1 or done()
@@ -84,10 +152,4 @@ class Searcher:
                 hub.offer(self._evaluator, annealer.best(), "search")
                 offered_loss, offered_at = annealer.best_loss, spent
             if last:
-                return
-            spent += annealer.run(hottest * _COOLING_RANGE**-cooled * (cooled < 0.97), step)
-
-    def _hottest(self, largest: float) -> float:
-        setbacks = self._annealer.setbacks()
-        setbacks = setbacks[setbacks < largest]
-        return 0.16 * float(np.quantile(setbacks, 0.1)) if len(setbacks) else 0.0
+                return spent >= effort
