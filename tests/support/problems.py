@@ -11,6 +11,7 @@ from pickwave_service.domain.options import Options
 from pickwave_service.domain.problem import Load
 from pickwave_service.routing.router import Router
 from pickwave_service.server.codec.decode_problem import decode_problem
+from pickwave_service.solver import small_waves
 from pickwave_service.solver.solve import Solve
 from pickwave_service.wave import Wave
 
@@ -55,6 +56,13 @@ def varied(size, seed):
         max_orders=rng.choice([None, 1, 2, 3]),
         max_batches=rng.choice([None, None, 2, 3]),
     )
+
+
+def without_exact_methods(monkeypatch):
+    """Leaves small waves to the search and the Benders engine, as large ones are."""
+    monkeypatch.setattr(small_waves, "undominated_plans", lambda wave, pulse: None)
+    monkeypatch.setattr(small_waves, "is_a_single_line", lambda wave: False)
+    monkeypatch.setattr(small_waves, "least_cost", lambda *arguments: None)
 
 
 def solved(problem, **options):

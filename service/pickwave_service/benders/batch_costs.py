@@ -6,7 +6,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from pickwave_service.benders.tariff import Tariff, time_payment
-from pickwave_service.kernels import NEVER, Records, inlined, kernel
+from pickwave_service.kernels import NEVER, Records, inlined, kernel, pasted
+from pickwave_service.routing.tables import Floor
+from pickwave_service.routing.tours import tour_length
 
 FIND = np.dtype([("count", "i8"), ("bucket", "i8"), ("departure_s", "f8"), ("reduced_cost", "f8")])
 
@@ -58,24 +60,50 @@ def reduced_cost(t: Tariff, count: int, lengths: NDArray[np.float64], bucket: in
 
 
 @kernel
+def set_margins(t: Tariff, count: int, lengths: NDArray[np.float64], bucket: int) -> None:
+    """More work makes a tour start earlier, where seconds cost at least as much as at its start."""
+    for site in range(len(t.crews)):
+        crew, start = t.crews[site], bucket
+        start_s = t.edges[bucket + 1] - crew.setup_s - lengths[site] * crew.pace_s_per_m
+        for member in range(count):
+            start_s -= t.parts[t.members[member], site].lines * crew.line_s
+        while start and t.edges[start] > start_s:
+            start -= 1
+        rate, margin = t.work[site, start].rate, t.margins[site]
+        margin.metre = t.terms[0].cost_weight * crew.cost_per_m + rate * crew.pace_s_per_m
+        margin.line = rate * crew.line_s
+
+
+@inlined
 def gain(t: Tariff, order: int, bucket: int) -> float:
-    """The most that adding the order can take off any batch's reduced cost in the bucket."""
+    """The most that the order can take off the batch whose margins are set, or any larger one."""
     terms, facts = t.terms[0], t.orders[order]
     delivery_s = t.edges[bucket] + t.lead_s[facts.lane]
     score = terms.lateness_weight * max(0.0, delivery_s - facts.due_s)
     score += 0.0 if terms.per_batch else delivery_s
     most = t.rewards[order] - terms.time_weight * facts.priority * score
     for site in range(len(t.crews)):
-        most -= t.work[site, bucket].rate * t.parts[order, site].lines * t.crews[site].line_s
+        most -= t.margins[site].line * t.parts[order, site].lines
     return float(most)
 
 
-@inlined
-def metre_price(t: Tariff, site: int, bucket: int) -> float:
-    """The least that one more metre in the site adds to a batch's reduced cost in the bucket."""
-    crew = t.crews[site]
-    walking = t.terms[0].cost_weight * crew.cost_per_m
-    return float(walking + t.work[site, bucket].rate * crew.pace_s_per_m)
+@pasted
+def lengthen(
+    t: Tariff, floor: Floor, count: int, lengths: NDArray[np.float64], spare: float
+) -> bool:
+    """Raise `lengths` to the tours with the member behind the first `count`.
+
+    Give up, and return False, as soon as the added metres cost more than `spare`.
+    """
+    for site in range(len(lengths)):
+        if t.parts[t.members[count], site].lines:
+            length = tour_length(floor, site, t.members, count + 1)
+            if length > lengths[site]:  # Floors under long tours need not grow by themselves.
+                spare -= t.margins[site].metre * (length - lengths[site])
+                lengths[site] = length
+                if spare <= 0:
+                    return False
+    return True
 
 
 @kernel

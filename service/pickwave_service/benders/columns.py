@@ -7,7 +7,7 @@ from typing import Protocol
 import numpy as np
 from numpy.typing import NDArray
 
-from pickwave_service.benders.context import Pulse
+from pickwave_service.benders.context import Context
 from pickwave_service.domain.evaluator import Schedule
 
 
@@ -25,6 +25,8 @@ class Column:
     """By site and closed bucket."""
     slots: NDArray[np.float64]
     """Batches that leave, by bucket."""
+    departure_s: float = 0.0
+    """Of a whole batch."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -46,6 +48,18 @@ class Priced:
     columns: list[Column]
     least_payment: float | None = None
     """If proven: what every plan pays at least, in weighted objectives, work and departures."""
+    rewards: NDArray[np.float64] | None = None
+    """If proven: rewards that sum to that, and at which no column is negative."""
+
+
+@dataclass(frozen=True, slots=True)
+class Accuracy:
+    """What a proof is good for, in units of the loss."""
+
+    tolerance: float
+    """It need not come closer than this to the LP's value."""
+    at_stake: float
+    """How far the LP's value lies above the best bound so far."""
 
 
 class Relaxation(Protocol):
@@ -59,6 +73,6 @@ class Relaxation(Protocol):
     def columns_of(self, plan: Schedule) -> list[Column]: ...
 
     def price(
-        self, pulse: Pulse, prices: Prices, used: Sequence[Column], tolerance: float
+        self, context: Context, prices: Prices, used: Sequence[Column], accuracy: Accuracy
     ) -> Priced:
-        """Columns of negative reduced cost. A proof may fall short by `tolerance`."""
+        """Columns of negative reduced cost and, where that is worth its effort, a proof."""

@@ -1,10 +1,11 @@
 """What the engine needs from the solve around it."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Protocol
 
 from pickwave_service.domain.criterion import Criterion, Plane
+from pickwave_service.domain.decisions import Numbers
 from pickwave_service.domain.evaluator import Schedule
 
 Pulse = Callable[[int], None]
@@ -32,10 +33,19 @@ class Context(Protocol):
 
     def seconds_left(self) -> float: ...
 
+    def effort_left(self) -> float:
+        """Roughly, in this stage."""
+
+    @property
+    def effort_spent(self) -> int: ...
+
     def pulse(self, effort: int) -> None:
         """Report work done. It raises when the stage is over."""
 
     def prove(self, least_loss: float, source: str) -> None: ...
+
+    def offer_batches(self, batches: Sequence[Numbers], source: str) -> None:
+        """Batches that may make a cheaper plan."""
 
     def count(self, *, cuts: int = 0, columns: int = 0, nodes: int = 0) -> None: ...
 

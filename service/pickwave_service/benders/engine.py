@@ -1,78 +1,101 @@
 """The order of work: from weak bounds that come at once to strong ones that take time."""
 
-from collections.abc import Callable
+import math
+from contextlib import suppress
 
-from pickwave_service.benders.batch_pricing import BatchRelaxation
-from pickwave_service.benders.columns import Column, Relaxation
+from pickwave_service.benders.closing.closer import close_gap
 from pickwave_service.benders.context import Context
 from pickwave_service.benders.cuts import Cut, Cutter, Point
-from pickwave_service.benders.fleet import Fleet
+from pickwave_service.benders.decomposition import Decomposition
+from pickwave_service.benders.fleet import Branching, Limits
 from pickwave_service.benders.grid import Grid
-from pickwave_service.benders.master import Master
-from pickwave_service.benders.share_pricing import ShareRelaxation
+from pickwave_service.benders.master import Master, MasterSolution
 from pickwave_service.benders.shares import Shares
-from pickwave_service.benders.subproblem import ColumnSubproblem
+from pickwave_service.benders.subproblem import ColumnSubproblem, OutOfReachError
 from pickwave_service.benders.tree import branch_and_cut
 from pickwave_service.domain.options import Options
-from pickwave_service.routing.tables import Floor
 from pickwave_service.wave import Wave
 
-_ROOT_IN_CORE = 0.9
+_POINT_IN_CORE = 0.9
 
 
-class Decomposition:
-    """The master and the subproblems on one grid. Cuts and columns last from stage to stage."""
+class Benders:
+    """A decomposition under one goal. Making it solves the root, with fractional trucks."""
 
-    def __init__(
-        self, wave: Wave, shares: Shares, grid: Grid, floor: Floor, options: Options
-    ) -> None:
-        self.fleet, self._options = Fleet(wave, shares, grid), options
-        self.cuts: list[Cut] = []
-        self._relaxations: list[Relaxation] = [ShareRelaxation(wave, shares, grid)]
-        if BatchRelaxation.within_reach(wave, shares):
-            self._relaxations.append(BatchRelaxation(wave, shares, grid, floor))
-        self._columns: dict[Relaxation, Callable[[], list[Column]]] = {}
+    def __init__(self, context: Context, decomposition: Decomposition) -> None:
+        self._context, self._options = context, decomposition.options
+        self._cutter: Cutter | None
+        self._enter(decomposition)
+        if decomposition.cuts:
+            context.prove(self._master.solve({}).bound, "benders")
+        elif decomposition.by_batches:
+            quick = decomposition.subproblem(context, decomposition.by_shares, joint=True)
+            quick.solve_jointly({}, -math.inf, self._add_and_prove)
+        self._point, _ = self._subproblem(joint=True).solve_jointly(
+            {}, -math.inf, self._add_and_prove
+        )
+        self._certificate = self._subproblem(joint=True).certificate
 
-    def solve_root(self, context: Context) -> tuple[Master, Point]:
-        master = Master(context, self.fleet, self._options.solver, self.cuts)
+    def solve_tree(self) -> None:
+        if self._decomposition.fleet.slot_count:
+            with suppress(OutOfReachError):
+                branch_and_cut(self._context, self)
 
-        def offer(cut: Cut) -> None:
-            master.add(self._keep(context, cut))
-            context.prove(master.solve({}).bound, "benders")
+    def close_gap(self) -> None:
+        context, own, proof = self._context, self._decomposition, self._certificate
+        if own.by_batches and proof and not context.criterion.weighs_time:
+            close_gap(context, own.fleet, own.floor, own.by_batches, proof, self._options)
 
-        if self.cuts:
-            context.prove(master.solve({}).bound, "benders")
-        for relaxation in self._relaxations:
-            point = self._subproblem(context, relaxation, joint=True).solve_jointly(offer)
-        return master, point
+    def solve_master(self, limits: Limits) -> MasterSolution:
+        return self._master.solve(limits)
 
-    def solve_tree(self, context: Context, master: Master, root: Point) -> None:
-        if not self.fleet.slot_count:
-            return
-        subproblem = self._subproblem(context, self._relaxations[-1], joint=False)
-        core = _ROOT_IN_CORE * root + (1 - _ROOT_IN_CORE) * self.fleet.spread_point()
-        cutter = Cutter(self._options.cuts, core)
+    def tighten(self, limits: Limits, bound: float) -> Branching | None:
+        cuts: list[Cut] = []
+        self._point, branching = self._subproblem(joint=True).solve_jointly(
+            limits, bound, cuts.append
+        )
+        if cuts:
+            self._add(cuts[-1])
+        return branching
 
-        def separate(point: Point, bound: float) -> Cut | None:
-            cut = cutter.cut(subproblem, point)
-            lifts = cut.loss_at(point) > bound + subproblem.tolerance()
-            return self._keep(context, cut) if lifts else None
+    def separate(self, solution: MasterSolution, bound: float) -> bool:
+        subproblem, point = self._subproblem(joint=False), solution.point
+        self._cutter = self._cutter or Cutter(self._options.cuts, self._core(point))
+        cut = self._cutter.cut(subproblem, point)
+        if cut.loss_at(point) > bound + subproblem.tolerance():
+            self._add(cut)
+        elif finer := self._decomposition.refined(point):
+            self._enter(finer)
+        else:
+            return False
+        return True
 
-        branch_and_cut(context, master, separate)
+    def _enter(self, decomposition: Decomposition) -> None:
+        self._decomposition, solver = decomposition, self._options.solver
+        self._master = Master(self._context, decomposition.fleet, solver, decomposition.cuts)
+        self._subproblems: dict[bool, ColumnSubproblem] = {}
+        self._cutter = None
 
-    def _keep(self, context: Context, cut: Cut) -> Cut:
-        self.cuts.append(cut)
-        context.count(cuts=1)
-        return cut
+    def _subproblem(self, *, joint: bool) -> ColumnSubproblem:
+        if joint not in self._subproblems:
+            own = self._decomposition
+            self._subproblems[joint] = own.subproblem(self._context, own.strongest, joint=joint)
+        return self._subproblems[joint]
 
-    def _subproblem(
-        self, context: Context, relaxation: Relaxation, *, joint: bool
-    ) -> ColumnSubproblem:
-        columns = self._columns.get(relaxation, list)()
-        solver = self._options.solver
-        subproblem = ColumnSubproblem(context, self.fleet, relaxation, solver, columns, joint=joint)
-        self._columns[relaxation] = subproblem.promising_columns
-        return subproblem
+    def _core(self, point: Point) -> Point:
+        """Near the last fractional optimum, where that is on this grid."""
+        near = self._point if len(self._point) == len(point) else point
+        spread = self._decomposition.fleet.spread_point()
+        return _POINT_IN_CORE * near + (1 - _POINT_IN_CORE) * spread
+
+    def _add(self, cut: Cut) -> None:
+        self._decomposition.cuts.append(cut)
+        self._master.add(cut)
+        self._context.count(cuts=1)
+
+    def _add_and_prove(self, cut: Cut) -> None:
+        self._add(cut)
+        self._context.prove(self._master.solve({}).bound, "benders")
 
 
 class BendersEngine:
@@ -80,13 +103,24 @@ class BendersEngine:
         self._wave, self._options = wave, options
         self._floor = wave.router.new_floor(floors_only=True)
         self.shares = Shares(wave, self._floor)
-        self._decompositions: dict[bool, Decomposition] = {}
+        self._decompositions: list[Decomposition] = []
 
-    def decomposition(self, context: Context) -> Decomposition:
+    def solve_root(self, context: Context) -> Benders:
+        """Again if the search has meanwhile moved to a plan that the grid does not suit."""
+        while True:
+            decomposition = self._decomposition(context)
+            benders = Benders(context, decomposition)
+            if self._decomposition(context) is decomposition:
+                return benders
+
+    def _decomposition(self, context: Context) -> Decomposition:
         """A goal that ignores time needs only one bucket."""
-        wave, timed = self._wave, context.criterion.weighs_time
-        if timed not in self._decompositions:
-            grid = Grid.around(wave, context.incumbent()) if timed else Grid.untimed(wave)
-            built = Decomposition(wave, self.shares, grid, self._floor, self._options)
-            self._decompositions[timed] = built
-        return self._decompositions[timed]
+        wave, plan, timed = self._wave, context.incumbent(), context.criterion.weighs_time
+        for known in self._decompositions:
+            if known.fleet.grid.suits(plan) if timed else known.fleet.grid.size == 1:
+                return known
+        grid = Grid.around(wave, plan) if timed else Grid.untimed(wave)
+        self._decompositions.append(
+            Decomposition(wave, self.shares, grid, self._floor, self._options)
+        )
+        return self._decompositions[-1]

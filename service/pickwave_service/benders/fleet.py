@@ -1,5 +1,9 @@
 """The master's variables and rows: trucks used, and departures by kind, lane and bucket."""
 
+import math
+from collections.abc import Mapping
+from typing import NamedTuple
+
 import numpy as np
 from numpy.typing import NDArray
 
@@ -7,10 +11,34 @@ from pickwave_service.benders.cuts import Point
 from pickwave_service.benders.grid import Grid
 from pickwave_service.benders.lp import LinearProgram
 from pickwave_service.benders.shares import Shares
+from pickwave_service.domain.decisions import Numbers
 from pickwave_service.wave import Wave
 
 # With more variables than this, trucks are relaxed to one kind that is best in every respect.
 _MOST_DEPARTURE_VARIABLES = 1200
+_WHOLE = 1e-5
+_UNLIMITED = (0.0, math.inf)
+
+
+class Tally(NamedTuple):
+    """A whole number to branch on: trucks used or, with a lane, trips that left before a moment."""
+
+    kinds: Numbers
+    lane: int | None = None
+    before_s: float = 0.0
+
+
+Limits = Mapping[Tally, tuple[float, float]]
+Branching = tuple[Tally, float]
+
+
+def split(limits: Limits, branching: Branching) -> list[Limits]:
+    tally, value = branching
+    least, most = limits.get(tally, _UNLIMITED)
+    return [
+        {**limits, tally: (least, math.floor(value))},
+        {**limits, tally: (math.ceil(value), most)},
+    ]
 
 
 class Fleet:
@@ -71,10 +99,60 @@ class FleetVariables:
             self._add_round_trip_rows(kind)
         if len(fleet.kinds):
             self._add_demand_rows()
+        self._rows: dict[Tally, tuple[int, int]] = {}
 
     def point(self, values: NDArray[np.float64]) -> Point:
         slots = values[self.loaded].sum(axis=0).ravel()[: self._fleet.slot_count]
         return np.append(np.maximum(slots, 0), sum(values[v] * rate for v, rate in self.cost))
+
+    def restrict(self, limits: Limits) -> None:
+        """Replace the limits in force."""
+        lp, wave = self._lp, self._fleet.wave
+        for tally in [tally for tally in limits if tally not in self._rows]:
+            lower, upper = (
+                lp.add_row(0, [*((v, sign) for v in self._summands(tally)), (self._slack, 1)])
+                for sign in (1.0, -1.0)
+            )
+            self._rows[tally] = lower, upper
+        for tally, (lower, upper) in self._rows.items():
+            least, most = limits.get(tally, _UNLIMITED)
+            lp.set_least(lower, least)
+            lp.set_least(upper, -min(most, max(wave.max_batches, len(wave.trucks))))
+
+    def fractional(self, values: NDArray[np.float64], *, by_cost: bool) -> Branching | None:
+        """Trucks used go first where they cost anything, and all kinds together before each."""
+        kinds = range(len(self.used))
+        groups = [tuple(kinds), *((kind,) for kind in kinds)] if len(kinds) else []
+        choosers = [self._fractional_use, self._fractional_departure]
+        for choose in choosers if by_cost else choosers[::-1]:
+            for group in groups:
+                if branching := choose(values, group):
+                    return branching
+        return None
+
+    def _fractional_use(self, values: NDArray[np.float64], kinds: Numbers) -> Branching | None:
+        used = float(values[self.used[list(kinds)]].sum())
+        return (Tally(kinds), used) if abs(used - round(used)) > _WHOLE else None
+
+    def _fractional_departure(
+        self, values: NDArray[np.float64], kinds: Numbers
+    ) -> Branching | None:
+        """Halve the trip whose departure is most smeared out over time."""
+        departed = values[self.departed[list(kinds)]].sum(axis=0)
+        doubt = np.abs(departed - np.round(departed))
+        if doubt.max() <= _WHOLE:
+            return None
+        trips = np.floor(departed + _WHOLE).astype(int)
+        trips += (trips.max() + 1) * np.arange(len(trips))[:, None]
+        vaguest = np.bincount(trips.ravel(), doubt.ravel()).argmax()
+        lane, bucket = divmod(int((doubt * (trips == vaguest)).argmax()), doubt.shape[1])
+        before_s = float(self._fleet.grid.edges[bucket + 1])
+        return Tally(kinds, lane, before_s), float(departed[lane, bucket])
+
+    def _summands(self, tally: Tally) -> list[int]:
+        bucket = np.searchsorted(self._fleet.grid.edges, tally.before_s) - 1
+        counts = self.used if tally.lane is None else self.departed[:, tally.lane, bucket]
+        return [int(counts[kind]) for kind in tally.kinds]
 
     def _add_load_rows(self, kind: int) -> None:
         room = float(self._fleet.kinds[kind]["capacity"])

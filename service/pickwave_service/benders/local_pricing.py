@@ -3,23 +3,23 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from pickwave_service.benders.batch_costs import Finds, fits, gain, note, reduced_cost
+from pickwave_service.benders.batch_costs import (
+    Finds,
+    fits,
+    gain,
+    lengthen,
+    note,
+    reduced_cost,
+    set_margins,
+)
 from pickwave_service.benders.tariff import Tariff
 from pickwave_service.intrinsics import by_reference
-from pickwave_service.kernels import NEVER, entry, kernel, pasted
+from pickwave_service.kernels import NEVER, entry, kernel
 from pickwave_service.routing.tables import Floor
 from pickwave_service.routing.tours import tour_length
 
-_PRICING_EFFORT = 100
+_PRICING_EFFORT, _GAIN_EFFORT = 100, 15
 _MOST_STEPS = 4
-
-
-@pasted
-def _price(t: Tariff, floor: Floor, count: int, lengths: NDArray[np.float64], bucket: int) -> float:
-    for site in range(len(lengths)):
-        lengths[site] = tour_length(floor, site, t.members, count)
-    floor.status[0].effort += _PRICING_EFFORT
-    return reduced_cost(t, count, lengths, bucket)
 
 
 @kernel
@@ -58,43 +58,52 @@ def descend(
     tables: Floor,
     finds: Finds,
     first_row: int,
-    lengths: NDArray[np.float64],
+    scratch: NDArray[np.float64],
     effort: int,
 ) -> int:
     """Improve each found batch by adding, dropping or swapping an order. Return the next row.
 
-    The last row of `finds` is scratch.
+    The last row of `finds` is scratch. `scratch` has two rows of lengths by site.
     """
     t, floor, spare = by_reference(tariff), by_reference(tables), len(finds.heads) - 1
-    floor.status[0].effort = 0
+    status, kept, lengths = floor.status[0], scratch[0], scratch[1]
+    status.effort = 0
     for row in range(first_row, spare):
-        if floor.status[0].effort > effort:
+        if status.effort > effort:
             return row
-        head, lane = finds.heads[row], t.orders[finds.members[row, 0]].lane
+        head, lane, best = finds.heads[row], t.orders[finds.members[row, 0]].lane, NEVER
         for step in range(_MOST_STEPS + 1):
-            _price(t, floor, _take(t, finds, row, -1), lengths, head.bucket)
-            _retime(t, finds, row, lengths)
-            floor.status[0].effort += _PRICING_EFFORT * len(t.edges)
-            bucket, best = head.bucket, head.reduced_cost - 1e-9 * abs(head.reduced_cost)
             finds.heads[spare].count = 0
-            first_drop = 0 if head.count == t.terms[0].max_orders else -1
-            for dropped in range(first_drop, head.count if step < _MOST_STEPS else first_drop):
-                count, without = _take(t, finds, row, dropped), -NEVER
-                # The first candidate stands for adding nothing.
-                for order in range(-1 if count else 0, len(t.orders)):
-                    if order >= 0 and not (
-                        t.orders[order].lane == lane
-                        and without - gain(t, order, bucket) < best
-                        and _may_join(t, count, order)
-                    ):
-                        continue
-                    cost = _price(t, floor, count + (order >= 0), lengths, bucket)
-                    without = cost if order < 0 else without
-                    if cost < best:
-                        best = cost
-                        note(t, finds, spare, count + (order >= 0), bucket, cost)
-                floor.status[0].effort += 8 * len(t.orders)
+            for dropped in range(-1, head.count if step < _MOST_STEPS else 0):
+                count = _take(t, finds, row, dropped)
+                for site in range(len(kept)):
+                    kept[site] = tour_length(floor, site, t.members, count)
+                if dropped < 0:
+                    _retime(t, finds, row, kept)
+                    status.effort += _PRICING_EFFORT * len(t.edges)
+                    best = head.reduced_cost - 1e-9 * abs(head.reduced_cost)
+                bucket, without = head.bucket, t.departures[lane, head.bucket]
+                if count:
+                    without = reduced_cost(t, count, kept, bucket)
+                    if without < best:
+                        best = without
+                        note(t, finds, spare, count, bucket, without)
+                if count == t.terms[0].max_orders or step == _MOST_STEPS:
+                    continue
+                set_margins(t, count, kept, bucket)
+                status.effort += _GAIN_EFFORT * len(t.orders)
+                for order in range(len(t.orders)):
+                    room = best - without + gain(t, order, bucket)
+                    if room > 0 and t.orders[order].lane == lane and _may_join(t, count, order):
+                        for site in range(len(kept)):
+                            lengths[site] = kept[site]
+                        status.effort += _PRICING_EFFORT // 2
+                        if lengthen(t, floor, count, lengths, room):
+                            cost = reduced_cost(t, count + 1, lengths, bucket)
+                            if cost < best:
+                                best = cost
+                                note(t, finds, spare, count + 1, bucket, cost)
             if not finds.heads[spare].count:
                 break
-            note(t, finds, row, _take(t, finds, spare, -1), bucket, best)
+            note(t, finds, row, _take(t, finds, spare, -1), head.bucket, best)
     return spare

@@ -5,7 +5,8 @@
 - Every solve is `relax=True`, the only kind that CBC warm-starts. No integer solve, callback or
   cutoff is used, since CBC's bound after a time-out and its lazy cuts can be wrong.
 - The time limit is set on every call, because it persists and HiGHS adds up its solves.
-- Values are copied at once: they are views of memory that the next change frees.
+- Values are copied at once: they are views of memory that the next change frees. CBC's are
+  copied as one block, since reading them one by one takes longer than a re-solve.
 - Entries at the level of rounding are kept from the solver: they upset CBC's scaling until it
   calls a feasible program infeasible. A solve that fails all the same is tried once more, afresh.
 """
@@ -50,7 +51,7 @@ class LpSolution:
     value: float
     values: NDArray[np.float64]
     duals: NDArray[np.float64]
-    """By row, and never negative: every row is `at least`."""
+    """By row. Only that of an exact row can be negative."""
 
 
 @cache
@@ -70,12 +71,13 @@ def new_model(solver: Solver) -> mip.Model:
 
 
 class LinearProgram:
-    """Minimises, over rows of the form `entries >= least`."""
+    """Minimises, over rows of the form `entries >= least`, or equal where they are `exact`."""
 
     def __init__(self, solver: Solver) -> None:
         self._solver = solver
         self._costs, self._lower, self._upper, self._least = (array("d") for _ in range(4))
         self._cell_rows, self._cell_columns, self._cells = array("q"), array("q"), array("d")
+        self._exact: list[bool] = []
         self._start_afresh()
         self.add_variable(upper=0.0)
 
@@ -95,10 +97,11 @@ class LinearProgram:
         self._pass_variable(number, cells)
         return number
 
-    def add_row(self, least: float, entries: Entries = ()) -> int:
+    def add_row(self, least: float, entries: Entries = (), *, exact: bool = False) -> int:
         number, cells = len(self._least), [entry for entry in entries if entry[1]]
         self._note([number] * len(cells), [column for column, _ in cells], cells)
-        self._least.append(least)
+        self._least.append(float(least))
+        self._exact.append(exact)
         self._pass_row(number, cells)
         return number
 
@@ -121,10 +124,9 @@ class LinearProgram:
             self._start_afresh()
             if not self._optimise(deadline):
                 raise LpError(f"the LP solver answered {self._model.status.name}")
-        solver = self._model.solver
-        values = np.array([solver.var_get_x(variable) for variable in self._variables], float)
-        duals = np.array([solver.constr_get_pi(row) for row in self._rows], float)
-        return LpSolution(float(values @ np.array(self._costs)), values, np.maximum(duals, 0.0))
+        values, duals = self._copy_answer()
+        duals = np.where(self._exact, duals, np.maximum(duals, 0.0))
+        return LpSolution(float(values @ np.array(self._costs)), values, duals)
 
     def reduced_costs(self, duals: NDArray[np.float64]) -> NDArray[np.float64]:
         terms = duals[np.array(self._cell_rows)] * np.array(self._cells)
@@ -136,6 +138,19 @@ class LinearProgram:
         reduced = self.reduced_costs(duals)
         cheapest = np.where(reduced >= 0, np.array(self._lower), np.array(self._upper))
         return float(duals @ np.array(self._least) + reduced @ cheapest)
+
+    def _copy_answer(self) -> tuple[NDArray[np.float64], NDArray[np.float64]]:
+        solver = self._model.solver
+        if self._solver is not Solver.CBC:
+            return (
+                np.array([solver.var_get_x(variable) for variable in self._variables], float),
+                np.array([solver.constr_get_pi(row) for row in self._rows], float),
+            )
+        from mip.cbc import cbclib, ffi
+
+        values = ffi.buffer(cbclib.Cbc_getColSolution(solver._model), 8 * len(self._variables))
+        duals = ffi.buffer(cbclib.Cbc_getRowPrice(solver._model), 8 * len(self._rows))
+        return np.frombuffer(values).copy(), np.frombuffer(duals).copy()
 
     def _optimise(self, deadline: float) -> bool:
         started = time.monotonic()
@@ -178,7 +193,8 @@ class LinearProgram:
     def _pass_row(self, number: int, cells: Entries) -> None:
         columns, values = _notable(cells)
         terms = [self._variables[column] for column in columns or [0]]
-        row = mip.LinExpr(terms, values or [1.0], -self._least[number], mip.GREATER_OR_EQUAL)
+        sense = mip.EQUAL if self._exact[number] else mip.GREATER_OR_EQUAL
+        row = mip.LinExpr(terms, values or [1.0], -self._least[number], sense)
         self._rows.append(self._model.add_constr(row))
 
 

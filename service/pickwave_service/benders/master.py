@@ -1,22 +1,16 @@
 """The master's LP: the fleet, both objectives, and the cuts that tie them together."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable
 from dataclasses import dataclass
-
-import numpy as np
-from numpy.typing import NDArray
 
 from pickwave_service.benders.context import Context, Scale, incumbent_loss
 from pickwave_service.benders.cuts import Cut, Point
-from pickwave_service.benders.fleet import Fleet, FleetVariables
+from pickwave_service.benders.fleet import Branching, Fleet, FleetVariables, Limits
 from pickwave_service.benders.lp import LinearProgram
 from pickwave_service.domain.options import Solver
 
-Limits = Mapping[int, tuple[float, float]]
-
 _PENALTY, _MOST_SLACK = 1e4, 1e6
 _ROUNDING = 1e-7  # In the LP's units, where the objective is about 1000.
-_WHOLE = 1e-5
 
 
 @dataclass(frozen=True, slots=True)
@@ -24,8 +18,7 @@ class MasterSolution:
     bound: float
     """Proven, for every plan within the limits that beats the incumbent."""
     point: Point
-    fractional: tuple[int, float] | None
-    """The variable to branch on, and its value."""
+    fractional: Branching | None
 
 
 class Master:
@@ -34,7 +27,6 @@ class Master:
         self._lp = lp = LinearProgram(solver)
         self._slack = lp.add_variable(cost=_PENALTY, upper=_MOST_SLACK)
         self._fleet = FleetVariables(fleet, lp, self._slack)
-        self._usual: dict[int, tuple[float, float]] = {}
         scale, floors = self._scale, context.floors()
 
         # Finite bounds let us check the LP's answer. Only plans that beat the incumbent matter.
@@ -78,35 +70,19 @@ class Master:
         entries += self._weighted(cut.time_weight / size, cut.cost_weight / size)
         self._lp.add_row(cut.constant / scale.loss / size, [*entries, (self._slack, 1.0)])
 
-    def bounds(self, variable: int) -> tuple[float, float]:
-        return self._lp.bounds(variable)
-
     def solve(self, limits: Limits) -> MasterSolution:
-        lp = self._lp
-        for variable in limits:
-            self._usual.setdefault(variable, lp.bounds(variable))
-        for variable, usual in self._usual.items():
-            lp.set_bounds(variable, *limits.get(variable, usual))
+        lp, by_cost = self._lp, self._context.criterion.weighs_cost
+        self._fleet.restrict(limits)
         solution = lp.solve(self._context.seconds_left())
         self._context.pulse(lp.effort // 4)
         bound = self._least + (lp.proven_bound(solution.duals) - _ROUNDING) * self._scale.loss
         return MasterSolution(
             bound=min(bound, self._ceiling),
             point=self._fleet.point(solution.values),
-            fractional=self._most_fractional(solution.values),
+            fractional=self._fleet.fractional(solution.values, by_cost=by_cost),
         )
 
     def _weighted(self, time: float, cost: float) -> list[tuple[int, float]]:
         scale = self._scale
         weights = (time * scale.time / scale.loss, cost * scale.cost / scale.loss)
         return list(zip(self._objectives, weights, strict=True))
-
-    def _most_fractional(self, values: NDArray[np.float64]) -> tuple[int, float] | None:
-        """Trucks used first, where they cost anything: they decide most."""
-        groups = [self._fleet.used, self._fleet.departed.ravel()]
-        for variables in groups if self._context.criterion.weighs_cost else groups[::-1]:
-            distance = np.abs(values[variables] - np.round(values[variables]))
-            if distance.max(initial=0.0) > _WHOLE:
-                chosen = int(variables[distance.argmax()])
-                return chosen, float(values[chosen])
-        return None

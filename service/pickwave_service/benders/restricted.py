@@ -41,13 +41,16 @@ class RestrictedLp:
         self._fleet, self._scale = fleet, scale
         self.lp = lp = LinearProgram(solver)
         self.columns: dict[Hashable, tuple[int, Column]] = {}
+        self._column_at: dict[int, Column] = {}
         wave, grid = fleet.wave, fleet.grid
         first, last = scale.planes[0], scale.planes[-1]
         # The loss is the first plane, plus any excess of the second over it.
         self._rise = (last.time - first.time, last.cost - first.cost)
         excess = lp.add_variable(cost=1.0)
         self._excess_row = lp.add_row((last.constant - first.constant) / scale.loss, [(excess, 1)])
-        self._cover_rows = [self._soft_row(1.0) for _ in range(relaxation.cover_count)]
+        # Covering an order twice would be a cheap way to make up the fewest batches.
+        exact = relaxation.whole_batches and grid.size == 1
+        self._cover_rows = [self._soft_row(1.0, exact) for _ in range(relaxation.cover_count)]
         self._fewest = fleet.shares.least_batches * relaxation.whole_batches
         self._fewest_rows = [self._soft_row(fewest) for fewest in self._fewest.tolist()]
         self._most_row = lp.add_row(-wave.max_batches)
@@ -56,7 +59,7 @@ class RestrictedLp:
         self._work_rows = np.zeros(grid.picker_time.shape, int)
         for site, bucket in np.ndindex(grid.picker_time.shape):
             row = self._work_rows[site, bucket] = lp.add_row(
-                -grid.picker_time[site, bucket] / self._second
+                float(-grid.picker_time[site, bucket]) / self._second
             )
             if bucket:  # Work may be done earlier than its batch needs it.
                 lp.add_variable(entries=[(row - 1, -1), (row, 1)])
@@ -84,8 +87,16 @@ class RestrictedLp:
                 (buckets,) = np.nonzero(column.slots)
                 rows = self._slot_rows[column.lane * size + buckets].tolist()
                 entries += zip(rows, (-column.slots[buckets]).tolist(), strict=True)
-            self.columns[column.key] = (self._add_paid(column.score, column.cost, entries), column)
+            at = self._add_paid(column.score, column.cost, entries)
+            self.columns[column.key], self._column_at[at] = (at, column), column
         return len(self.columns) - known
+
+    def used(self, solution: LpSolution) -> list[Column]:
+        return [
+            self._column_at[at]
+            for at in np.flatnonzero(solution.values > 1e-7).tolist()
+            if at in self._column_at
+        ]
 
     def move_to(self, point: Point) -> None:
         for row, slots in zip(self._slot_rows.tolist(), point[:-1].tolist(), strict=True):
@@ -120,8 +131,8 @@ class RestrictedLp:
             slopes=np.append(-slots, cost),
         )
 
-    def _soft_row(self, least: float) -> int:
-        return self.lp.add_row(least, [(self.lp.add_variable(cost=_PENALTY), 1.0)])
+    def _soft_row(self, least: float, exact: bool = False) -> int:
+        return self.lp.add_row(least, [(self.lp.add_variable(cost=_PENALTY), 1.0)], exact=exact)
 
     def _add_paid(self, score: float, cost: float, entries: list[tuple[int, float]]) -> int:
         first, unit = self._scale.planes[0], self._scale.loss

@@ -8,8 +8,8 @@ from collections.abc import Sequence
 import numpy as np
 from numpy.typing import NDArray
 
-from pickwave_service.benders.columns import Column, Priced, Prices
-from pickwave_service.benders.context import Pulse
+from pickwave_service.benders.columns import Accuracy, Column, Priced, Prices
+from pickwave_service.benders.context import Context
 from pickwave_service.benders.grid import Grid
 from pickwave_service.benders.shares import Shares
 from pickwave_service.benders.tariff import Tariff, make_tariff, time_payment
@@ -73,17 +73,17 @@ class ShareRelaxation:
         return self._columns(range(self.cover_count), departure_s, buckets)
 
     def price(
-        self, pulse: Pulse, prices: Prices, used: Sequence[Column], tolerance: float
+        self, context: Context, prices: Prices, used: Sequence[Column], accuracy: Accuracy
     ) -> Priced:
         table = self._table
         _send_each(
             make_tariff(self._wave, self._shares, self._grid, prices), table, self._shares.busy_s
         )
-        pulse(self._wave.size * self._grid.size * 40 * self._wave.site_count)
+        context.pulse(self._wave.size * self._grid.size * 40 * self._wave.site_count)
         reduced = (
             np.array([table["payment"][group].sum() for group in self._groups]) - prices.rewards
         )
-        (wanted,) = np.nonzero(reduced < -tolerance / self.cover_count)
+        (wanted,) = np.nonzero(reduced < -accuracy.tolerance / self.cover_count)
         columns = self._columns(wanted.tolist(), table["departure_s"], table["bucket"])
         return Priced(columns, float(table["payment"].sum()))
 

@@ -1,24 +1,38 @@
 """Solves the subproblem by column generation."""
 
 from collections.abc import Callable, Iterable
+from dataclasses import replace
 from functools import partial
+from typing import NamedTuple
 
 import numpy as np
 
-from pickwave_service.benders.columns import Column, Relaxation
+from pickwave_service.benders.columns import Accuracy, Column, Prices, Relaxation
 from pickwave_service.benders.context import Context, Scale, incumbent_loss
 from pickwave_service.benders.cuts import Cut, Point
-from pickwave_service.benders.fleet import Fleet
+from pickwave_service.benders.fleet import Branching, Fleet, Limits
 from pickwave_service.benders.lp import LpSolution
 from pickwave_service.benders.restricted import RestrictedLp
 from pickwave_service.domain.evaluator import Schedule
 from pickwave_service.domain.options import Solver
 
 # The LP is rebuilt from its most promising columns when it has many more than it has rows.
-_KEPT_A_ROW, _MOST_A_ROW = 3, 12
+_KEPT_A_ROW, _MOST_A_ROW = 3, 10
 _COLUMN_EFFORT = 30_000
 # Pricing may stop short by this part of the gap that is left, but need not go below the second.
 _PART_OF_GAP, _FINEST = 0.02, 1e-8
+_PART_OF_LIFT = 0.1
+
+
+class OutOfReachError(Exception):
+    """Pricing could not be completed in the effort that is left."""
+
+
+class Certificate(NamedTuple):
+    """A cut, and the prices behind it, at which no batch has a negative reduced cost."""
+
+    cut: Cut
+    prices: Prices
 
 
 class ColumnSubproblem:
@@ -37,6 +51,8 @@ class ColumnSubproblem:
         self._build = partial(RestrictedLp, fleet, relaxation, scale, solver, joint=joint)
         self._restricted = self._build()
         self._restricted.add(columns)
+        self.certificate: Certificate | None = None
+        self._limits: Limits = {}
         self._seeded: Schedule | None = None
         self._solution: LpSolution | None = None
         self._point: Point = np.zeros(fleet.slot_count + 1)
@@ -49,22 +65,36 @@ class ColumnSubproblem:
             known = known[: _KEPT_A_ROW * len(self._solution.duals)]
         return [column for _, column in known]
 
-    def solve_jointly(self, offer: Callable[[Cut], None]) -> Point:
-        """Optimise the fractional trucks too, offering each better cut. Return their point."""
-        self._generate(offer)
-        return self._point
+    def solve_jointly(
+        self, limits: Limits, bound: float, offer: Callable[[Cut], None]
+    ) -> tuple[Point, Branching | None]:
+        """Optimise the fractional trucks too, offering each cut that is better than `bound`."""
+        self._limits = limits
+        self._generate(bound, offer)
+        variables, by_cost = self._restricted.variables, self._context.criterion.weighs_cost
+        if not (variables and self._solution):
+            raise ValueError("this subproblem does not hold the master")
+        return self._point, variables.fractional(self._solution.values, by_cost=by_cost)
 
     def cut_at(self, point: Point) -> Cut:
         self._move_to(point)
-        return self._generate(lambda cut: None)
+        if cut := self._generate(-np.inf, lambda cut: None):
+            return cut
+        raise OutOfReachError
 
     def falls_short(self, cut: Cut, point: Point) -> bool:
         self._move_to(point)
-        return cut.loss_at(point) < self._restricted.loss(self._solve()) - 2 * self.tolerance()
+        value = self._restricted.loss(self._solve())
+        return cut.loss_at(point) < value - 2 * self._tolerance_at(value)
 
     def tolerance(self) -> float:
         gap = incumbent_loss(self._context) - self._context.least_loss()
         return max(_PART_OF_GAP * gap, _FINEST * 1000 * self._scale.loss)
+
+    def _tolerance_at(self, value: float) -> float:
+        """A rough cut will do for a point that is far worse than the master thinks."""
+        above = value - self._context.least_loss()
+        return max(self.tolerance(), 0.0 if self._restricted.variables else _PART_OF_LIFT * above)
 
     def _move_to(self, point: Point) -> None:
         self._point = point
@@ -72,29 +102,41 @@ class ColumnSubproblem:
 
     def _solve(self) -> LpSolution:
         restricted = self._restricted
+        if restricted.variables:
+            restricted.variables.restrict(self._limits)
         self._solution = restricted.lp.solve(self._context.seconds_left())
         if restricted.variables:
             self._point = restricted.variables.point(self._solution.values)
         self._context.pulse(restricted.lp.effort)
         return self._solution
 
-    def _generate(self, offer: Callable[[Cut], None]) -> Cut:
+    def _generate(self, bound: float, offer: Callable[[Cut], None]) -> Cut | None:
         context, best = self._context, None
         while True:
             self._refresh()
             solution, restricted = self._solve(), self._restricted
-            duals, tolerance = restricted.duals(solution), self.tolerance()
-            used = [c for at, c in restricted.columns.values() if solution.values[at] > 1e-7]
-            priced = self._relaxation.price(context.pulse, duals.prices, used, tolerance)
+            value, duals = restricted.loss(solution), restricted.duals(solution)
+            proven = max(bound, best.loss_at(self._point)) if best else bound
+            accuracy = Accuracy(
+                self._tolerance_at(value), max(value - max(proven, context.least_loss()), 0)
+            )
+            if value - proven <= accuracy.tolerance:
+                return best
+            used = restricted.used(solution)
+            priced = self._relaxation.price(context, duals.prices, used, accuracy)
             if priced.least_payment is not None:
                 cut = duals.cut(priced.least_payment)
-                if best is None or cut.loss_at(self._point) > best.loss_at(self._point):
+                if cut.loss_at(self._point) > proven:
                     offer(best := cut)
-            shortfall = restricted.loss(solution) - (best.loss_at(self._point) if best else -np.inf)
-            added = self._add(priced.columns)
-            # A better bound narrows the tolerance, and may call for finer pricing.
-            stalled = not added and self.tolerance() > 0.5 * tolerance
-            if best and (stalled or shortfall <= 1.01 * self.tolerance()):
+                    proven = cut.loss_at(self._point)
+                    if priced.rewards is not None:
+                        self.certificate = Certificate(
+                            cut, replace(duals.prices, rewards=priced.rewards)
+                        )
+            if value - proven <= self._tolerance_at(value):
+                return best
+            improved = best is not None and priced.least_payment is not None and best is cut
+            if not (self._add(priced.columns) or improved):
                 return best
 
     def _add(self, columns: list[Column]) -> int:

@@ -21,6 +21,8 @@ TERMS = np.dtype(
 )
 # The price of a second in a bucket, and of all the seconds before it.
 WORK_PRICE = np.dtype([("rate", "f8"), ("before", "f8")])
+# The least that one more metre, or one more line, adds to the batch in hand.
+MARGIN = np.dtype([("metre", "f8"), ("line", "f8")])
 
 
 class Tariff(NamedTuple):
@@ -37,6 +39,7 @@ class Tariff(NamedTuple):
     members: NDArray[np.int32]
     busy_s: NDArray[np.float64]
     starts_in: NDArray[np.int64]
+    margins: Records
 
 
 def make_tariff(wave: Wave, shares: Shares, grid: Grid, prices: Prices) -> Tariff:
@@ -55,12 +58,13 @@ def make_tariff(wave: Wave, shares: Shares, grid: Grid, prices: Prices) -> Tarif
         wave.crews,
         shares.lead_s,
         grid.edges,
-        prices.rewards,
+        prices.rewards.copy(),
         work,
         prices.departures,
         members=np.zeros(wave.max_orders + 1, np.int32),
         busy_s=np.zeros(wave.site_count),
         starts_in=np.zeros(wave.site_count, np.int64),
+        margins=np.zeros(wave.site_count, MARGIN),
     )
 
 

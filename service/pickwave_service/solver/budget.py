@@ -12,7 +12,7 @@ class Budget:
         self._started_at, self._iteration_limit = started_at, options.iteration_limit
         self._seconds = max(options.time_limit_s - reserve_s, 1e-9)
         # In a repeatable solve the clock may stop the work, but never steer it.
-        self._repeatable = threads == 1 and options.iteration_limit is not None
+        self.repeatable = threads == 1 and options.iteration_limit is not None
         self.iterations = 0
         self.cancelled = False
 
@@ -27,7 +27,7 @@ class Budget:
     def used(self) -> float:
         """From 0 to 1."""
         of_iterations = self.iterations / self._iteration_limit if self._iteration_limit else 0.0
-        return max(of_iterations, 0.0 if self._repeatable else self.elapsed_s / self._seconds)
+        return max(of_iterations, 0.0 if self.repeatable else self.elapsed_s / self._seconds)
 
     def exhausted(self) -> TerminationReason | None:
         if self.cancelled:

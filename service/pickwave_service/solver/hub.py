@@ -28,6 +28,8 @@ class Stage:
     last_used: float
     least_loss: float = -math.inf
     bound_source: str = ""
+    ties_broken: bool = False
+    """Whether it is proven that no plan dominates the best one."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -82,7 +84,9 @@ class Hub:
 
     def is_settled(self, stage: Stage) -> bool:
         """Whether more work is pointless. Enumeration would still break ties exactly."""
-        return self.is_closed(stage) and not self.enumeration_due
+        return self.is_closed(stage) and (
+            stage.ties_broken or self.complete or not self.enumeration_due
+        )
 
     def best(self, stage: Stage) -> Found:
         return self._archive.best(stage.criterion)

@@ -1,17 +1,22 @@
 """Loads every kernel, compiling it if need be, so that no solve pays for that."""
 
 import gc
+import random
 import sys
 from collections.abc import Callable
 from dataclasses import replace
-from typing import Any
+from types import SimpleNamespace
+from typing import Any, cast
 
 import numpy as np
 from filelock import FileLock, Timeout
 from numba.core import event
 
 from pickwave_service.benders.batch_pricing import BatchRelaxation
-from pickwave_service.benders.columns import Prices
+from pickwave_service.benders.closing.pool import Pool
+from pickwave_service.benders.closing.recombiner import Recombiner
+from pickwave_service.benders.columns import Accuracy, Prices
+from pickwave_service.benders.context import Context
 from pickwave_service.benders.grid import Grid
 from pickwave_service.benders.lp import require_solver
 from pickwave_service.benders.share_pricing import ShareRelaxation
@@ -20,9 +25,10 @@ from pickwave_service.domain import problem as model
 from pickwave_service.domain.criterion import FASTEST
 from pickwave_service.domain.decisions import Decisions
 from pickwave_service.domain.options import Solver
-from pickwave_service.kernels import cache_root
+from pickwave_service.kernels import NEVER, cache_root
 from pickwave_service.routing.router import Router
 from pickwave_service.search.annealer import Annealer
+from pickwave_service.subsets.least_cost import least_cost
 from pickwave_service.wave import Wave
 
 # Another process that holds the lock for longer than this is compiling, not loading.
@@ -74,8 +80,12 @@ def _call_every_kernel() -> None:
     Annealer(wave, np.random.SeedSequence(0)).start(Decisions(((0,),), ((0,),), ()), FASTEST)
     shares, grid = Shares(wave, floor), Grid.untimed(wave)
     prices = Prices(1.0, 1.0, np.zeros(1), np.zeros((2, 1)), np.zeros((1, 1)))
+    idle = cast(Context, SimpleNamespace(pulse=lambda effort: None, effort_left=lambda: NEVER))
     for relaxation in (
         ShareRelaxation(wave, shares, grid),
         BatchRelaxation(wave, shares, grid, floor),
     ):
-        relaxation.price(lambda effort: None, prices, [], 1.0)
+        relaxation.price(idle, prices, [], Accuracy(1.0, 1.0))
+    pool = Pool.of(wave, floor, [(0,)], idle.pulse)
+    Recombiner(wave, floor, pool, np.zeros(1), np.zeros(1), random.Random(0)).improve([(0,)])
+    least_cost(wave, floor, idle.pulse, NEVER)

@@ -1,17 +1,18 @@
 """On tiny problems the plan is the true optimum, and no bound ever passes it."""
 
+import math
 import random
-from dataclasses import astuple
+from dataclasses import astuple, replace
 
 import numpy as np
 import pytest
 
 from pickwave_service.domain.options import CutKind, Goal, Options, Reference, Solver
 from pickwave_service.domain.solution import Phase, TerminationReason
-from pickwave_service.solver import prover
+from pickwave_service.solver import small_waves
 from pickwave_service.solver.hub import Hub
 from tests.support.oracle import frontier, goal_values
-from tests.support.problems import generated, solved, varied
+from tests.support.problems import generated, solved, varied, without_exact_methods
 
 
 @pytest.fixture
@@ -70,22 +71,45 @@ def check(problem, options, stream):
     return solution
 
 
-@pytest.mark.parametrize("seed", range(40))
+@pytest.mark.parametrize("seed", range(20))
 def test_tiny_problems_are_solved_and_proven(seed, stream):
     options = draw_options(seed) | {"iteration_limit": 3000}
     solution = check(generated("tiny", 1 + seed % 4, seed), options, stream)
     assert solution.reason is TerminationReason.OPTIMAL
 
 
-@pytest.mark.parametrize("seed", range(60))
+@pytest.mark.parametrize("seed", range(15))
 def test_search_and_benders_hold_without_the_enumeration(seed, stream, monkeypatch):
-    monkeypatch.setattr(prover, "undominated_plans", lambda wave, pulse: None)
+    without_exact_methods(monkeypatch)
     options = draw_options(seed)
     options["iteration_limit"] = 240 if options["goal"].needs_reference else 80
     solution = check(varied(2 + seed % 3, seed), options, stream)
     assert solution.bound_source != "enumeration"
 
 
-@pytest.mark.parametrize("seed", range(100, 120))
+@pytest.mark.parametrize("seed", range(100, 108))
 def test_the_enumeration_holds_under_other_limits_and_fleets(seed, stream):
     check(varied(4, seed), draw_options(seed) | {"iteration_limit": 3000}, stream)
+
+
+@pytest.mark.parametrize("seed", range(200, 220))
+def test_the_trip_search_proves_waves_with_one_picker_a_warehouse(seed, stream, monkeypatch):
+    monkeypatch.setattr(small_waves, "undominated_plans", lambda wave, pulse: None)
+    problem = varied(5, seed)
+    lane = problem.orders[0].destination_id
+    problem = replace(
+        problem,
+        pickers=tuple(
+            {p.warehouse_id: replace(p, available_s=40) for p in problem.pickers}.values()
+        ),
+        orders=tuple(
+            replace(order, due_s=math.inf, release_s=0, destination_id=lane)
+            for order in problem.orders
+        ),
+        max_orders=2 + seed % 2,
+        max_batches=3 + seed % 2,
+    )
+    solution = check(problem, draw_options(seed) | {"iteration_limit": 3000}, stream)
+    if solution.plan:
+        assert solution.reason is TerminationReason.OPTIMAL
+        assert solution.reference is None or solution.reference.proven

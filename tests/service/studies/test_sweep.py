@@ -10,7 +10,6 @@ import pytest
 from pickwave_service.domain.criterion import goal_criterion
 from pickwave_service.domain.options import Goal, Method, Options, Reference
 from pickwave_service.domain.solution import TerminationReason
-from pickwave_service.solver import prover
 from pickwave_service.studies.frontier import (
     bound_corner,
     choose_in_order,
@@ -19,7 +18,7 @@ from pickwave_service.studies.frontier import (
 )
 from pickwave_service.studies.sweep import Sweep
 from tests.support.oracle import frontier, goal_values
-from tests.support.problems import generated, varied
+from tests.support.problems import generated, varied, without_exact_methods
 
 WEIGHTS = [1.0, 0.8, 0.5, 0.2, 0.0]
 GOALS = [Goal.BALANCED, Goal.BALANCED, Goal.LAI_HWANG, Goal.WEIGHTED_SUM]
@@ -74,7 +73,7 @@ def test_tiny_problems_give_every_optimum_and_the_whole_frontier(seed):
 
 @pytest.mark.parametrize("seed", range(6))
 def test_bounds_hold_with_cuts_carried_from_point_to_point(seed, monkeypatch):
-    monkeypatch.setattr(prover, "undominated_plans", lambda wave, pulse: None)
+    without_exact_methods(monkeypatch)
     problem = varied(3, seed)
     truth = frontier(problem)
     trade_off, options = swept(problem, goal=GOALS[seed % 4], iteration_limit=15 * (1 + seed % 3))

@@ -8,12 +8,11 @@ import pytest
 
 from pickwave_service.domain.options import Method, Options
 from pickwave_service.domain.solution import Objective, TerminationReason
-from pickwave_service.solver import prover
 from pickwave_service.solver.solve import Solve
 from pickwave_service.studies.variants import Resource, Variation, make_variants
 from pickwave_service.studies.what_if import WhatIfStudy
 from tests.support.oracle import frontier
-from tests.support.problems import generated, varied
+from tests.support.problems import generated, varied, without_exact_methods
 
 PICKERS, TRUCKS, BATCH_SIZE = Resource
 
@@ -44,7 +43,7 @@ def test_each_row_of_a_tiny_problem_is_its_variants_optimum():
 
 @pytest.mark.parametrize("seed", range(3))
 def test_plans_and_bounds_that_pass_between_rows_hold_there(seed, monkeypatch):
-    monkeypatch.setattr(prover, "undominated_plans", lambda wave, pulse: None)
+    without_exact_methods(monkeypatch)
     problem = replace(varied(3, seed), max_batches=None)
     what_if = studied(problem, *everything(problem), iteration_limit=2)
     assert what_if.summary.reason is not TerminationReason.ENGINE_FAILURE

@@ -1,0 +1,71 @@
+"""Exact methods for small waves, where the relaxation leaves its widest gaps."""
+
+from contextlib import suppress
+from functools import partial
+
+from pickwave_service.benders.context import incumbent_loss
+from pickwave_service.domain.criterion import CHEAPEST, FASTEST, Criterion
+from pickwave_service.domain.options import Options
+from pickwave_service.search.enumeration import MOST_ORDERS, undominated_plans
+from pickwave_service.solver.hub import Hub
+from pickwave_service.solver.stage_context import StageContext
+from pickwave_service.subsets.figures import Figures, figures_of, is_a_single_line
+from pickwave_service.subsets.least_cost import least_cost
+from pickwave_service.subsets.trip_search import OutOfEffortError, TripSearch
+from pickwave_service.wave import Wave
+
+_SOURCE = "enumeration"
+# Of the effort left in a stage. The rest is for the Benders tree, in case these do not finish.
+_SHARE = 0.7
+
+
+class SmallWaves:
+    def __init__(self, wave: Wave, hub: Hub) -> None:
+        self._wave, self._hub = wave, hub
+        self._tiny, self._single_line = wave.size <= MOST_ORDERS, is_a_single_line(wave)
+        self._figures: Figures | None = None
+        self._costed = False
+        self._solved: set[Criterion] = set()
+        wants_proof = hub.options.gap_tolerance <= Options().gap_tolerance
+        hub.enumeration_due = self._tiny or (self._single_line and wants_proof)
+
+    def solve(self, context: StageContext) -> None:
+        if self._tiny:
+            self._try_every_plan(context)
+        if self._single_line and not self._hub.complete and self._search_trips(context):
+            self._solved.add(context.criterion)
+            self._hub.payoff_table_proven = {FASTEST, CHEAPEST} <= self._solved
+            context.stage.ties_broken = True
+            return
+        self._hub.enumeration_due = False
+        if not (context.criterion.weighs_time or self._costed or self._hub.complete):
+            self._batch_cheapest(context)
+
+    def _try_every_plan(self, context: StageContext) -> None:
+        if plans := undominated_plans(self._wave, context.pulse):
+            for decisions in plans:
+                context.offer_plan(decisions, _SOURCE)
+            self._hub.prove_complete()
+        self._tiny = False
+
+    def _search_trips(self, context: StageContext) -> bool:
+        self._figures = self._figures or figures_of(
+            self._wave, context.pulse, _SHARE * context.effort_left()
+        )
+        if not self._figures:
+            return False
+        offer = partial(context.offer_plan, source=_SOURCE)
+        search = TripSearch(self._figures, context, offer, _SHARE * context.effort_left())
+        with suppress(OutOfEffortError):
+            for bound in search.bounds():
+                context.prove(min(bound, incumbent_loss(context)), _SOURCE)
+            context.prove(incumbent_loss(context), _SOURCE)
+            return True
+        return False
+
+    def _batch_cheapest(self, context: StageContext) -> None:
+        floor = self._wave.router.new_floor(floors_only=True)
+        if least := least_cost(self._wave, floor, context.pulse, _SHARE * context.effort_left()):
+            self._costed = True
+            context.offer_batches(least.batches, _SOURCE)
+            context.prove(context.criterion.loss(0.0, least.floor), _SOURCE)
