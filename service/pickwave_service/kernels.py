@@ -71,12 +71,15 @@ def _compiled_once(dispatcher: Any) -> Any:
     return dispatcher
 
 
+def cache_base() -> Path:
+    return Path(os.environ.get("PICKWAVE_CACHE_DIR") or user_cache_path("pickwave"))
+
+
 @cache
 def cache_root() -> Path:
     """This install's folder in the user's cache, or a temporary one where that is read-only."""
     install = _digest(f"{_PACKAGE} {sys.version} {numba.__version__}")
-    base = Path(os.environ.get("PICKWAVE_CACHE_DIR") or user_cache_path("pickwave"))
-    root = base / "kernels" / install
+    root = cache_base() / "kernels" / install
     try:
         root.mkdir(parents=True, exist_ok=True)
         tempfile.TemporaryFile(dir=root).close()

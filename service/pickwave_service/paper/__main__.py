@@ -10,9 +10,11 @@ from queue import SimpleQueue
 from typing import Any
 
 from pickwave_service.paper.steps import Step
+from pickwave_service.tether import die_with_parent
 
 
 def main() -> None:
+    die_with_parent()
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     replies = os.fdopen(os.dup(sys.stdout.fileno()), "wb")
     # The solvers print whatever they are told.

@@ -4,16 +4,13 @@ A worker ends by itself when its pipe closes, but that takes a thread that can r
 kernel also kills one that is frozen, or stuck in native code that holds the interpreter.
 """
 
-import ctypes
 import signal
-import sys
 
-PR_SET_PDEATHSIG = 1
+from pickwave_service.tether import die_with_parent
 
 
 def main() -> None:
-    if sys.platform == "linux":
-        ctypes.CDLL(None).prctl(PR_SET_PDEATHSIG, ctypes.c_ulong(signal.SIGKILL))
+    die_with_parent()
     # systemd signals every process of a service at once, and the drain still needs this one.
     signal.signal(signal.SIGTERM, signal.SIG_IGN)
 
