@@ -6,6 +6,7 @@ from functools import partial
 from pickwave_service.benders.context import incumbent_loss
 from pickwave_service.domain.criterion import CHEAPEST, FASTEST, Criterion
 from pickwave_service.domain.options import Options
+from pickwave_service.domain.solution import Phase
 from pickwave_service.search.enumeration import MOST_ORDERS, undominated_plans
 from pickwave_service.solver.hub import Hub
 from pickwave_service.solver.stage_context import StageContext
@@ -32,13 +33,17 @@ class SmallWaves:
     def solve(self, context: StageContext) -> None:
         if self._tiny:
             self._try_every_plan(context)
+        timed, is_goal = context.criterion.weighs_time, context.stage.phase is Phase.GOAL
+        if is_goal and not timed:  # Only a payoff table needs its ties broken with proof.
+            self._hub.enumeration_due = False
+            self._batch_cheapest(context)
         if self._single_line and not self._hub.complete and self._search_trips(context):
             self._solved.add(context.criterion)
             self._hub.payoff_table_proven = {FASTEST, CHEAPEST} <= self._solved
             context.stage.ties_broken = True
             return
         self._hub.enumeration_due = False
-        if not (context.criterion.weighs_time or self._costed or self._hub.complete):
+        if not (timed or is_goal):
             self._batch_cheapest(context)
 
     def _try_every_plan(self, context: StageContext) -> None:
@@ -55,7 +60,7 @@ class SmallWaves:
         if not self._figures:
             return False
         offer = partial(context.offer_plan, source=_SOURCE)
-        search = TripSearch(self._figures, context, offer, _SHARE * context.effort_left())
+        search = TripSearch(self._figures, context, offer, (1 - _SHARE) * context.effort_left())
         with suppress(OutOfEffortError):
             for bound in search.bounds():
                 context.prove(min(bound, incumbent_loss(context)), _SOURCE)
@@ -64,8 +69,11 @@ class SmallWaves:
         return False
 
     def _batch_cheapest(self, context: StageContext) -> None:
+        if self._costed or self._hub.complete:
+            return
         floor = self._wave.router.new_floor(floors_only=True)
         if least := least_cost(self._wave, floor, context.pulse, _SHARE * context.effort_left()):
             self._costed = True
             context.offer_batches(least.batches, _SOURCE)
             context.prove(context.criterion.loss(0.0, least.floor), _SOURCE)
+            context.pulse(0)

@@ -4,13 +4,15 @@ from collections.abc import Callable
 from itertools import combinations
 
 import numpy as np
+from numpy.typing import NDArray
 
+from pickwave_service.domain.decisions import Numbers
 from pickwave_service.kernels import NEVER
 from pickwave_service.routing.router import tour_lengths
+from pickwave_service.subsets.measuring import measure_batches
 from pickwave_service.subsets.table import (
     MOST_ORDERS,
     SubsetTable,
-    orders_of,
     possible_batches,
     table_effort,
 )
@@ -56,19 +58,22 @@ def figures_of(wave: Wave, pulse: Callable[[int], None], effort: float) -> Figur
     batches, floor = possible_batches(wave), wave.router.new_floor()
     if batches is None or len(batches) > _MOST_BATCHES:
         return None
-    if table_effort(wave.size, batches, 3 + len(groups)) > effort:
+
+    def measure(lot: list[Numbers]) -> NDArray[np.float64]:
+        sums, lengths, crews = BatchTable(wave, lot), tour_lengths(floor, lot), wave.crews
+        work_s = crews["setup_s"] * (sums.lines > 0) + sums.lines * crews["line_s"]
+        work_s += lengths * crews["pace_s_per_m"]
+        loading = wave.trucks["batch_cost"].min() if len(wave.trucks) else 0.0
+        columns = [
+            lengths @ crews["cost_per_m"] + loading,
+            np.ones(len(lot)),
+            np.ones(len(lot)) if wave.per_batch else sums.priority,
+            *(work_s[:, group].mean(axis=1) for group in groups),
+        ]
+        return np.column_stack(columns)
+
+    spare = effort - table_effort(wave.size, batches, 3 + len(groups))
+    rows = measure_batches(batches, measure, floor, pulse, spare)
+    if rows is None or floor.status["inexact_tours"][0]:
         return None
-    members, crews = [orders_of(batch) for batch in batches.tolist()], wave.crews
-    sums, lengths = BatchTable(wave, members), tour_lengths(floor, members)
-    if floor.status["inexact_tours"][0]:
-        return None
-    work_s = crews["setup_s"] * (sums.lines > 0) + sums.lines * crews["line_s"]
-    work_s += lengths * crews["pace_s_per_m"]
-    loading = wave.trucks["batch_cost"].min() if len(wave.trucks) else 0.0
-    columns = [
-        lengths @ crews["cost_per_m"] + loading,
-        np.ones(len(batches)),
-        np.ones(len(batches)) if wave.per_batch else sums.priority,
-        *(work_s[:, group].mean(axis=1) for group in groups),
-    ]
-    return Figures(wave, SubsetTable(wave.size, batches, np.column_stack(columns), pulse))
+    return Figures(wave, SubsetTable(wave.size, batches, rows, pulse))

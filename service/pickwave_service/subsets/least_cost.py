@@ -4,20 +4,19 @@ from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from pickwave_service.domain.decisions import Numbers
 from pickwave_service.routing.tables import Floor
 from pickwave_service.search.costing import least_haul, walking_costs
+from pickwave_service.subsets.measuring import measure_batches
 from pickwave_service.subsets.table import (
     MOST_ORDERS,
     SubsetTable,
-    orders_of,
     possible_batches,
     table_effort,
 )
 from pickwave_service.wave import Wave
-
-_LOT, _BATCH_EFFORT = 5_000, 6_000
 
 
 class LeastCost(NamedTuple):
@@ -31,16 +30,16 @@ def least_cost(
 ) -> LeastCost | None:
     """None if it would take more than the effort. `floor` must give lower bounds on tours."""
     batches = possible_batches(wave) if wave.size <= MOST_ORDERS else None
-    if (
-        batches is None
-        or table_effort(wave.size, batches, 1) + _BATCH_EFFORT * len(batches) > effort
-    ):
+    if batches is None:
         return None
-    costs = np.zeros((len(batches), 1))
-    for first in range(0, len(batches), _LOT):
-        lot = [orders_of(batch) for batch in batches[first : first + _LOT].tolist()]
-        costs[first : first + _LOT, 0] = walking_costs(wave, floor, lot) + least_haul(wave)
-        pulse(_BATCH_EFFORT * len(lot))
+
+    def measure(lot: list[Numbers]) -> NDArray[np.float64]:
+        return walking_costs(wave, floor, lot)[:, None] + least_haul(wave)
+
+    spare = effort - table_effort(wave.size, batches, 1)
+    costs = measure_batches(batches, measure, floor, pulse, spare)
+    if costs is None:
+        return None
     table, everything = SubsetTable(wave.size, batches, costs, pulse), (1 << wave.size) - 1
     fixed = wave.trucks["fixed_cost"].min() if len(wave.trucks) else 0.0
     least = float(table.least[everything, 0] + fixed) * (1 - 1e-12)

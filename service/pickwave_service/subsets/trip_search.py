@@ -35,14 +35,17 @@ class Stage(Protocol):
 
     def pulse(self, effort: int) -> None: ...
 
+    def effort_left(self) -> float: ...
+
 
 class TripSearch:
     """It looks for plans that beat the incumbent, or tie with it and dominate it."""
 
     def __init__(
-        self, figures: Figures, stage: Stage, offer: Callable[[Decisions], None], effort: float
+        self, figures: Figures, stage: Stage, offer: Callable[[Decisions], None], reserve: float
     ) -> None:
-        self._figures, self._stage, self._offer, self._effort = figures, stage, offer, effort
+        """It gives up when the stage has less effort left than `reserve`."""
+        self._figures, self._stage, self._offer, self._reserve = figures, stage, offer, reserve
         self._least, self._timetable = figures.table.least, Timetable(figures)
 
     def bounds(self) -> Iterator[float]:
@@ -66,8 +69,7 @@ class TripSearch:
 
     def _spend(self, effort: int) -> None:
         self._stage.pulse(effort)
-        self._effort -= effort
-        if self._effort < 0:
+        if self._stage.effort_left() < self._reserve:
             raise OutOfEffortError
 
     def _extensions(self, outline: Outline, left: int) -> Iterator[Outline]:

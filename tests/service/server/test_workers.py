@@ -13,6 +13,7 @@ import pytest
 from pickwave.v1 import progress_pb2, solution_pb2
 from pickwave.v1.planner_service_pb2 import StopSolveRequest
 from pickwave.v1.planner_service_pb2_grpc import PlannerServiceStub
+from pickwave_service.server import supervisor
 from pickwave_service.server.launch import start_server
 
 
@@ -129,7 +130,10 @@ def test_a_stuck_worker_is_covered_by_heartbeats_and_then_ended(watched, stub, m
     assert last.solution.plan.batches
 
 
-def test_a_cold_server_refuses_bad_input_and_keeps_an_early_stop(cold, connect, make_request):
+def test_a_cold_server_refuses_bad_input_and_keeps_an_early_stop(
+    cold, connect, make_request, monkeypatch
+):
+    monkeypatch.setattr(supervisor, "START_WAIT_AFTER_STOP_S", 120.0)
     stub = PlannerServiceStub(connect(cold.running))
     worker = int(cold.logged(r'"worker started".*"worker_pid": (\d+)'))
     os.kill(worker, signal.SIGSTOP)
