@@ -49,9 +49,11 @@ $(BIN)/pip:
 .venv/installed: pyproject.toml constraints.txt | $(BIN)/pip
 	@echo "Installing Pickwave into .venv. The first time takes a minute or two."
 	$(INSTALL) --editable .
+	@$(BIN)/python -m compileall -q client service
 	@touch $@
 
 .venv/installed-%: pyproject.toml constraints.txt | $(BIN)/pip
 	@echo "Installing Pickwave and its $* tools into .venv. The first time takes a minute or two."
 	$(INSTALL) --editable '.[$*]'
+	@$(BIN)/python -m compileall -q client service
 	@touch .venv/installed $@

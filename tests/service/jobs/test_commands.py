@@ -54,7 +54,7 @@ def test_ctrl_c_leaves_a_job_running_and_a_cancel_keeps_its_plan(site, jobs):
     with start_pickwave("jobs", "wait", name, "--server", site.server.address) as waiting:
         waiting.stderr.readline()
         press_ctrl_c(waiting)
-        assert waiting.wait() == 1
+        assert waiting.wait(timeout=30) == 1
 
     job = json.loads(jobs("get", name).stdout)
     assert (job["state"], bool(job["solution"]["plan"]["batches"])) == ("JOB_STATE_RUNNING", True)
