@@ -1,5 +1,8 @@
 """Imports an export of order lines."""
 
+import gc
+from collections.abc import Iterator
+from contextlib import contextmanager
 from datetime import datetime
 
 from pickwave._importing.findings import Findings, name_rows
@@ -21,6 +24,19 @@ EXPORT = TableKind(EXPORT_ROLES, needs=(("order",), ("location",)))
 _LOADS = {"weight": "weight_kg", "volume": "volume_m3"}
 
 
+@contextmanager
+def _without_garbage_collection() -> Iterator[None]:
+    """Collections find nothing among the rows, and make the time grow faster than their number."""
+    was_enabled = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_enabled:
+            gc.enable()
+
+
+@_without_garbage_collection()
 def run_import(
     source: Source, site_file: Source, start_time: datetime | str | None, skip_invalid_orders: bool
 ) -> ImportResult:
