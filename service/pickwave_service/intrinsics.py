@@ -1,8 +1,7 @@
 """Things that numba does slowly, both to compile and to run, and their replacements.
 
 It passes a named tuple by copying seven words for each array in it: `by_reference` passes one
-pointer. It assigns a record byte by byte: `copy_record` moves the whole block. It lacks
-the processor's instruction to count bits: `count_bits`.
+pointer. It assigns a record byte by byte: `copy_record` moves the whole block.
 """
 
 from collections.abc import Callable
@@ -62,13 +61,6 @@ def _copy(typing_context: Any, target: Any, source: Any) -> Any:
     return (types.void(target, source), move) if target == source else None
 
 
-def _count(typing_context: Any, word: Any) -> Any:
-    def count(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-        return builder.ctpop(values[0])
-
-    return types.int64(types.uint64), count
-
-
 register_model(_Reference)(_Model)
 infer_getattr(_Attributes)
 lower_getattr_generic(_Reference)(_load_field)
@@ -81,4 +73,3 @@ class _Referencer(Protocol):
 
 by_reference = cast(_Referencer, intrinsic(_point_at))
 copy_record = cast(Callable[[Any, Any], None], intrinsic(_copy))
-count_bits = cast(Callable[[Any], int], intrinsic(_count))

@@ -11,9 +11,11 @@ from pickwave_service.domain.decisions import Decisions
 from pickwave_service.kernels import NEVER
 from pickwave_service.search import annealing
 from pickwave_service.search.annealing import Workbench, anneal
+from pickwave_service.search.bits import WORDS
+from pickwave_service.search.scanning import WINDOW
 from pickwave_service.search.similarity import similar_first
-from pickwave_service.search.sketches import WORDS, fit_sketches, no_sketches
-from pickwave_service.search.state import CHANGE, CONTROL, NODE, NONE, RANK, State
+from pickwave_service.search.sketches import fit_sketches, no_sketches
+from pickwave_service.search.state import CHANGE, CONTROL, NODE, NONE, RANK, SAVING, State
 from pickwave_service.wave import Wave
 
 _KINDS = ("batches", "tours", "trips", "pickers", "trucks", "spare_batches", "spare_trips")
@@ -24,6 +26,13 @@ _HEAT, _TIME_HEAT, _LEAST_WALKING = 0.1, 1.5, 0.02
 _PASS_RATES = (0.1, 0.005)
 # A tour may be overloaded by this part of the capacity for a while.
 _LEEWAY = 0.3
+# How often scans and exchanges are drawn, by whether there are sketches and whether time counts.
+_REGROUPINGS = {
+    (False, False): (0, 600),
+    (False, True): (0, 200),
+    (True, False): (600, 100),
+    (True, True): (30, 30),
+}
 
 
 class Annealer:
@@ -50,9 +59,17 @@ class Annealer:
             wave.lanes,
         )
         scratch = np.zeros(3, CHANGE), np.zeros((3, wave.site_count))
-        (rows, words, weights), union = no_sketches(), np.zeros(WORDS, np.uint64)
         self._state = State(
-            nodes, journal, control, *fixed, *_peers(wave), *scratch, rows, words, weights, union
+            nodes,
+            journal,
+            control,
+            *fixed,
+            *_peers(wave),
+            *scratch,
+            *no_sketches(),
+            footprints=np.zeros((most * wave.site_count, 2, WORDS), np.uint64),
+            savings=np.zeros(wave.size, SAVING),
+            window=np.full(WINDOW, self._first["batches"]),
         )
         self._unfitted: np.random.Generator | None = np.random.default_rng(seed)
         self._control = control[0]
@@ -64,12 +81,18 @@ class Annealer:
     def best_loss(self) -> float:
         return float(self._control["best_loss"])
 
+    @property
+    def rough(self) -> bool:
+        """Whether sketches stand in for exact tours, which makes every loss an estimate."""
+        return bool(self._control["rough"])
+
     def start(
         self,
         decisions: Decisions,
         criterion: Criterion,
         *,
         regroup: bool = True,
+        rough: bool = False,
         heat_by: Plane | None = None,
     ) -> None:
         """Without `regroup`, the batches mostly stay as they are.
@@ -87,10 +110,10 @@ class Annealer:
         control["timed"] = criterion.weighs_time
         control["score"] = control["cost"] = 0
         control["overloaded"], control["leeway"] = 0, _LEEWAY * regroup
-        control["best_loss"] = NEVER
+        control["best_loss"], control["rough"] = NEVER, rough and len(self._state.sketches) > 0
         self._bench = self._bench._replace(mix=self._mix(criterion, regroup))
         nodes.view(np.uint8).fill(0)
-        nodes["number"] = np.arange(len(nodes))
+        nodes["number"], nodes["unsketched_m"] = np.arange(len(nodes)), NEVER
         for link in ("parent", "first", "last", "previous", "next"):
             nodes[link] = NONE
         self._link(self._families(decisions))
@@ -127,6 +150,10 @@ class Annealer:
         """Returns the effort really spent."""
         anneal(self._state, self._floor, self._bench, temperature, effort)
         return int(self._control["effort"])
+
+    def forget_best(self) -> None:
+        """The next plan without an overload becomes the best."""
+        self._control["best_loss"] = NEVER
 
     def best(self) -> Decisions:
         best, first = self._bench.best, self._first
@@ -186,8 +213,10 @@ class Annealer:
         wave, timed = self._wave, criterion.weighs_time
         rates_differ = wave.pickers["cost_per_m"] > wave.crews["cost_per_m"][wave.pickers["site"]]
         shipping, sketching = len(wave.trucks) > 0, len(self._state.sketches) > 0
+        scans, exchanges = _REGROUPINGS[sketching, timed] if regroup else (0, 20)
         counts = {
-            annealing.EXCHANGE: (1200 if sketching else 300 if timed else 600) if regroup else 20,
+            annealing.SCAN: scans,
+            annealing.EXCHANGE: exchanges,
             annealing.CHAIN: 30 * regroup,
             annealing.SPLIT: 3 if regroup else 1,
             annealing.DISSOLVE: 2 if regroup else 1,

@@ -7,9 +7,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from pickwave_service.intrinsics import by_reference, copy_record
-from pickwave_service.kernels import Records, entry, inlined, kernel, pasted
+from pickwave_service.kernels import NEVER, Records, entry, inlined, kernel, pasted
 from pickwave_service.routing.tables import Floor
 from pickwave_service.routing.tours import tour_length
+from pickwave_service.search.footprints import renew_footprints, sketched_m, united
 from pickwave_service.search.order_moves import (
     apply_changes,
     dissolve_batch,
@@ -18,16 +19,17 @@ from pickwave_service.search.order_moves import (
     split_batch,
 )
 from pickwave_service.search.picker_moves import move_batch, move_tour
+from pickwave_service.search.scanning import plan_by_scan
 from pickwave_service.search.screening import is_promising
 from pickwave_service.search.settling import repack, settle_costs, settle_times
 from pickwave_service.search.state import NONE, State, chance, keep_edits, tour_of, undo_edits
 from pickwave_service.search.truck_moves import change_truck, move_trip, reload_batch
 
-EXCHANGE, CHAIN, SPLIT, DISSOLVE, TOUR, BATCH, RELOAD, TRIP, TRUCK = range(9)
+SCAN, EXCHANGE, CHAIN, SPLIT, DISSOLVE, TOUR, BATCH, RELOAD, TRIP, TRUCK = range(10)
 
 _MOVE_EFFORT, _SCREEN_EFFORT, _EDIT_EFFORT = 80, 70, 45
 # Copying the best plan aside may take at most one part in this many of the effort.
-_COPY_RARITY = 10
+_COPY_RARITY = 30
 # The fine drifts so that no tour is overloaded for this part of the time.
 _SOUND_SHARE, _FINE_PACE = 0.25, 1e-5
 # The effort of exact tours, as a multiple of that of sketches.
@@ -72,8 +74,15 @@ def _reroute(s: State, floor: Floor, members: NDArray[np.int32]) -> bool:
                 members[count], count, order = order, count + 1, s.nodes[order].next
             for site in range(len(s.crews)):
                 tour = s.nodes[tour_of(s, batch.number, site)]
-                if tour.length_m < 0:
+                if tour.length_m >= 0:
+                    continue
+                rough = s.control[0].rough and tour.lines
+                sketch_m = sketched_m(s, site, united(s, site, members[:count])) if rough else 0.0
+                if rough and tour.unsketched_m < NEVER:
+                    tour.length_m = max(sketch_m + tour.unsketched_m, 0.0)
+                else:
                     tour.length_m = tour_length(floor, site, members, count)
+                    tour.unsketched_m = tour.length_m - sketch_m if rough else NEVER
     return True
 
 
@@ -112,15 +121,20 @@ def _more_overload(s: State) -> tuple[float, int]:
 def _exchange(s: State, floor: Floor, bench: Workbench, kind: int, allowed: float) -> bool:
     """Without times the estimate is all but exact. With them, only the best few go on."""
     control = s.control[0]
-    count = plan_exchange(s) if kind == EXCHANGE else plan_chain(s)
-    if not count:
-        return False
+    doubted = len(s.sketches) > 0 and not control.rough
     limit = max(allowed, control.screen_limit)
+    doubt = -control.doubt * math.log(1 - chance(s)) if doubted else 0.0
     routed, spent = floor.status[0].effort, control.effort
-    promising = is_promising(s, floor, count, limit, bench.members)
-    control.effort += _SCREEN_EFFORT * len(s.crews)
+    if kind == SCAN:
+        count = plan_by_scan(s, limit + doubt)
+    else:
+        count = plan_exchange(s) if kind == EXCHANGE else plan_chain(s)
+    if not count and kind != SCAN:
+        return False
+    promising = count > 0 and is_promising(s, floor, count, limit, doubt, bench.members)
+    control.effort += _SCREEN_EFFORT * len(s.crews) * (count > 0)
     routed, spent = floor.status[0].effort - routed, control.effort - spent
-    if len(s.sketches):  # Trust them so far that exact tours take their share of the effort.
+    if doubted:  # Trust the sketches so far that exact tours take their share of the effort.
         control.doubt *= math.exp(2e-7 * (_ROUTING_SHARE * spent - routed))
         control.doubt = min(max(control.doubt, 1e-4 * control.batch_loss), control.batch_loss)
     control.screen_limit *= 1 + 0.01 * (control.pass_rate - promising)
@@ -135,7 +149,7 @@ def anneal(state: State, tables: Floor, bench: Workbench, temperature: float, ef
     s, floor = by_reference(state), by_reference(tables)
     control, routing = s.control[0], floor.status[0]
     control.effort = routing.effort = 0
-    loss, copied_at = _loss(s, control.score, control.cost), -_COPY_RARITY * 50_000
+    loss, copied_at = _loss(s, control.score, control.cost), -_COPY_RARITY * 20_000
     while control.journal_size or control.effort + routing.effort < effort:
         kind, forced = bench.mix[int(chance(s) * len(bench.mix))], control.journal_size > 0
         allowed = -temperature * math.log(1 - chance(s))
@@ -166,6 +180,9 @@ def anneal(state: State, tables: Floor, bench: Workbench, temperature: float, ef
             if sound and (setback > 0 or overloaded) and loss < control.best_loss and overdue:
                 _copy_best(s, bench.best, loss)
                 copied_at = spent
+        for at in range(control.journal_size if len(s.sketches) else 0):
+            if s.nodes[s.journal[at].number].regrouped:
+                renew_footprints(s, s.journal[at].number)
         keep_edits(s)
         control.overloaded += overloaded
         control.score, control.cost, loss = score, cost, _loss(s, score, cost)

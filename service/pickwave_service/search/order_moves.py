@@ -74,6 +74,14 @@ def _sibling(s: State, order: int) -> int:
 
 
 @kernel
+def plan_swap(s: State, order: int, target: int, other: int) -> bool:
+    """The order goes to the target, and `other`, unless it is NONE, comes back."""
+    return _may_hold(s, 0, target, (order, NONE, other, NONE)) and _may_hold(
+        s, 1, s.nodes[order].parent, (other, NONE, order, NONE)
+    )
+
+
+@kernel
 def plan_exchange(s: State) -> int:
     """Trade one or two orders of a batch for up to two of another. Return the batches changed."""
     order = below(s, len(s.orders))

@@ -107,6 +107,7 @@ def ship(s: State, batch: int, avoided: int, truck: int) -> None:
     `avoided` is a trip or a truck that must not get it.
     """
     chosen, least = NONE, NEVER
+    s.control[0].effort += 30 * _TRIPS_TRIED
     for turn in range(_TRIPS_TRIED):
         trip = s.nodes[s.nodes[any_peer(s, s.nodes[batch].first)].parent].parent
         if turn == 0:

@@ -3,34 +3,22 @@
 Nearly all exchanges are bad, and this finds that out in a fraction of the time.
 """
 
-import math
-
 import numpy as np
 from numpy.typing import NDArray
 
-from pickwave_service.intrinsics import count_bits
 from pickwave_service.kernels import NEVER, Record, inlined, kernel, pasted
 from pickwave_service.routing.tables import Floor
 from pickwave_service.routing.tours import remembered_length, tour_length
-from pickwave_service.search.sketches import WORDS
-from pickwave_service.search.state import NONE, State, chance, tour_of
+from pickwave_service.search.estimates import (
+    delivery_price,
+    release_wait_s,
+    second_price,
+    walking_price,
+)
+from pickwave_service.search.footprints import sketch_of, sketched_m, united
+from pickwave_service.search.state import NONE, State, tour_of
 
-_SKETCH_EFFORT = 70
-
-
-@inlined
-def _second_price(s: State, batch: int) -> float:
-    """What a second of picking costs if it holds up a fair share of all later orders."""
-    control = s.control[0]
-    later = max(1.0 - s.nodes[batch].ready_s / control.horizon_s, 0.05)
-    return float(control.delay_price * later)
-
-
-@inlined
-def _order_score(s: State, order: int, delivery_s: float) -> float:
-    control, facts = s.control[0], s.orders[order]
-    late_s = control.lateness_weight * max(0.0, delivery_s - facts.due_s)
-    return float(facts.priority * (late_s + (0.0 if control.per_batch else delivery_s)))
+_SKETCH_EFFORT = 40
 
 
 @kernel
@@ -45,10 +33,12 @@ def _without_walking(s: State, count: int) -> float:
         for side in range(4 if control.timed else 0):
             order = change.orders[side]
             if order != NONE:
-                effect = control.time_price * _order_score(s, order, s.nodes[change.batch].end_s)
+                effect = delivery_price(s, order, change.batch)
                 for site in range(len(s.crews)):
                     picking_s = s.parts[order, site].lines * s.crews[site].line_s
-                    effect += _second_price(s, change.batch) * picking_s
+                    if picking_s and side < 2 and s.orders[order].release_s:
+                        picking_s += release_wait_s(s, order, change.batch, site)
+                    effect += second_price(s, change.batch) * picking_s
                 estimate += effect if side < 2 else -effect
     return estimate
 
@@ -72,15 +62,6 @@ def _list_members(s: State, change: Record, joined: bool, members: NDArray[np.in
 
 
 @inlined
-def _walking_price(s: State, batch: int, site: int, length_m: float, visited: bool) -> float:
-    control, crew = s.control[0], s.crews[site]
-    price = length_m * control.cost_price * crew.cost_per_m
-    if control.timed:
-        price += _second_price(s, batch) * (length_m * crew.pace_s_per_m + visited * crew.setup_s)
-    return float(price)
-
-
-@inlined
 def _new_key(s: State, change: Record, site: int, joined: bool) -> np.uint64:
     key = s.nodes[tour_of(s, change.batch, site)].key
     key ^= _key(s, change.orders[2], site) ^ _key(s, change.orders[3], site)
@@ -89,27 +70,12 @@ def _new_key(s: State, change: Record, site: int, joined: bool) -> np.uint64:
     return np.uint64(key)
 
 
-@inlined
-def _sketch_row(s: State, order: int, site: int) -> int:
-    return 0 if order == NONE else int(s.sketch_rows[order, site])
-
-
 @kernel
 def _sketched_growth(s: State, change: Record, site: int, kept: NDArray[np.int32]) -> float:
-    union, sketches, growth_m = s.union, s.sketches, 0.0
-    for word in range(WORDS):
-        union[word] = 0
-    for order in kept:
-        row = s.sketch_rows[order, site]
-        for word in range(WORDS):
-            union[word] |= sketches[row, word]
-    a, b = _sketch_row(s, change.orders[0], site), _sketch_row(s, change.orders[1], site)
-    c, d = _sketch_row(s, change.orders[2], site), _sketch_row(s, change.orders[3], site)
-    for word in range(WORDS):
-        after = count_bits(union[word] | sketches[a, word] | sketches[b, word])
-        before = count_bits(union[word] | sketches[c, word] | sketches[d, word])
-        growth_m += s.sketch_weights[site, word] * (after - before)
-    return growth_m
+    union, orders = united(s, site, kept), change.orders
+    after = union | sketch_of(s, orders[0], site) | sketch_of(s, orders[1], site)
+    before = union | sketch_of(s, orders[2], site) | sketch_of(s, orders[3], site)
+    return sketched_m(s, site, after) - sketched_m(s, site, before)
 
 
 @kernel
@@ -123,8 +89,8 @@ def _sketched_walking(s: State, count: int, members: NDArray[np.int32]) -> float
             length_m = tour.length_m * (key != 0)
             if key != tour.key:
                 length_m += _sketched_growth(s, change, site, members[:size]) if key else 0.0
-                estimate += _walking_price(s, change.batch, site, length_m, key != 0)
-                estimate -= _walking_price(s, change.batch, site, tour.length_m, tour.key != 0)
+                estimate += walking_price(s, change.batch, site, length_m, key != 0)
+                estimate -= walking_price(s, change.batch, site, tour.length_m, tour.key != 0)
                 s.control[0].effort += _SKETCH_EFFORT
             s.assumed_m[at, site] = length_m
     return estimate
@@ -132,7 +98,7 @@ def _sketched_walking(s: State, count: int, members: NDArray[np.int32]) -> float
 
 @pasted
 def is_promising(
-    s: State, floor: Floor, count: int, limit: float, members: NDArray[np.int32]
+    s: State, floor: Floor, count: int, limit: float, doubt: float, members: NDArray[np.int32]
 ) -> bool:
     """Whether the first `count` of `s.changes` are estimated to add less than `limit` to the loss.
 
@@ -140,11 +106,10 @@ def is_promising(
     which is mostly remembered. Then they are measured in full, until the estimate is too high.
     """
     control, sketching = s.control[0], len(s.sketches) > 0
-    estimate, doubt = _without_walking(s, count), 0.0
+    estimate = _without_walking(s, count)
     if sketching:
         estimate += _sketched_walking(s, count, members)
-        doubt = -control.doubt * math.log(1 - chance(s))
-    for joined in range(int(sketching), 2):
+    for joined in range(int(sketching), 0 if control.rough else 2):
         for at in range(count):
             change = s.changes[at]
             for site in range(len(s.crews)):
@@ -160,7 +125,7 @@ def is_promising(
                         size = _list_members(s, change, joined > 0, members)
                         length_m = tour_length(floor, site, members, size)
                 if length_m != before_m or key != before_key:
-                    estimate += _walking_price(s, change.batch, site, length_m, key != 0)
-                    estimate -= _walking_price(s, change.batch, site, before_m, before_key != 0)
+                    estimate += walking_price(s, change.batch, site, length_m, key != 0)
+                    estimate -= walking_price(s, change.batch, site, before_m, before_key != 0)
                 s.assumed_m[at, site] = length_m
     return estimate <= limit

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from pickwave_service.kernels import inlined, kernel
+from pickwave_service.kernels import NEVER, inlined, kernel
 from pickwave_service.search.placing import can_walk, staff
 from pickwave_service.search.state import NONE, State, attach, detach, edit, lane_of, tour_of
 
@@ -37,6 +37,7 @@ def repack(s: State, batch: int) -> bool:
                 most = s.crews[site].capacity[dimension]
                 tour.overload += max(tour.load[dimension] - most, 0.0) / most
             if not lines:
+                tour.unsketched_m = NEVER
                 detach(s, number)
                 continue
             staffed = tour.parent != NONE and can_walk(s, tour.parent, number)

@@ -13,9 +13,11 @@ from numpy.typing import NDArray
 from pickwave_service.domain.decisions import Numbers
 from pickwave_service.routing.router import tour_lengths
 from pickwave_service.routing.tables import BLOCKS, Floor
+from pickwave_service.search.bits import WORDS
 from pickwave_service.wave import Wave
 
-WORDS = 16
+# The unit of the weights, which are whole numbers.
+METRES = 1e-6
 
 Words = NDArray[np.uint64]
 
@@ -28,13 +30,12 @@ _REGION_COUNTS = (2, 4, 6, 8, 12, 16, 24, 32, 48, 64, 64, 64, 64)
 class Sketches(NamedTuple):
     rows: NDArray[np.int32]  # By order and site. Row 0 is empty.
     words: Words
-    weights: NDArray[np.float64]  # By site and word.
+    weights: NDArray[np.int64]  # By site and word.
 
 
 def no_sketches() -> Sketches:
-    return Sketches(
-        np.zeros((0, 0), np.int32), np.zeros((0, WORDS), np.uint64), np.zeros((0, WORDS))
-    )
+    words = np.zeros((0, WORDS), np.uint64)
+    return Sketches(np.zeros((0, 0), np.int32), words, words.astype(np.int64))
 
 
 def fit_sketches(
@@ -58,7 +59,7 @@ def fit_sketches(
     for site, longer_m in enumerate(np.concatenate(changes).T):
         own = grown[:, site]
         weights[site] = np.linalg.solve(own.T @ own + np.eye(WORDS), own.T @ longer_m)
-    return Sketches(rows, words, weights)
+    return Sketches(rows, words, np.round(weights / METRES).astype(np.int64))
 
 
 def _exchanged(wave: Wave, batch: Numbers, rng: np.random.Generator) -> Numbers:

@@ -25,6 +25,7 @@ NODE = np.dtype(
         ("regrouped", "i4"),  # Of a batch whose orders changed in this move.
         ("key", "u8"),  # Of a tour: names its orders.
         ("length_m", "f8"),  # Of a tour.
+        ("unsketched_m", "f8"),  # Of a tour: what its sketch lacked when it was last measured.
         ("ready_s", "f8"),  # A tour's release; the end of picking for a batch or a trip.
         ("end_s", "f8"),  # A tour's end; the delivery of a batch or a trip.
         ("score", "f8"),  # A batch's share of Z1.
@@ -52,6 +53,7 @@ CONTROL = np.dtype(
         ("screen_limit", "f8"),
         ("pass_rate", "f8"),
         ("doubt", "f8"),  # How far a sketch may be off.
+        ("rough", "i8"),  # Whether sketches stand in for exact tours.
         # Tightly packed batches change best by way of overloaded ones, so those are only fined.
         ("leeway", "f8"),
         ("fine", "f8"),
@@ -67,6 +69,9 @@ CONTROL = np.dtype(
 
 # What an exchange does to one batch: two orders that join, two that leave, and the size after.
 CHANGE = np.dtype([("batch", "i8"), ("orders", "i8", 4), ("size", "i8"), ("more_overload", "f8")])
+
+# What a batch is spared if an order leaves it.
+SAVING = np.dtype([("cost", "f8"), ("seconds", "f8")])
 
 # Where an order stands in `peers`, which lists each lane's orders with like next to like.
 RANK = np.dtype([("at", "i4"), ("first", "i4"), ("last", "i4")])
@@ -88,8 +93,10 @@ class State(NamedTuple):
     assumed_m: NDArray[np.float64]  # By change and site: the tour, as far as screening knows it.
     sketch_rows: NDArray[np.int32]
     sketches: NDArray[np.uint64]
-    sketch_weights: NDArray[np.float64]
-    union: NDArray[np.uint64]
+    sketch_weights: NDArray[np.int64]
+    footprints: NDArray[np.uint64]  # By tour: the bits set by any of its orders, and by several.
+    savings: Records
+    window: NDArray[np.int64]  # The batches being scanned.
 
 
 @inlined

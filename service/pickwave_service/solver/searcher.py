@@ -25,6 +25,11 @@ _LONGEST_CYCLE, _SHORTEST_CAP = 10_000, 20_000_000
 _REHEATS = (1.0, 3.0, 1.0, 10.0)
 _TIE_BREAK_SHARE, _LONGEST_TIE_BREAK = 0.12, 60_000
 _COOLING_RANGE = 7.0
+# From this many orders, a cycle begins on sketches alone. At these moments of the cycle all tours
+# are measured, since the search exploits the sketches' errors, and from the last on they are exact.
+_ROUGH_FROM, _REMEASURINGS = 150, (0.25, 0.5, 0.7)
+# Trips melt only at many times the usual heat, which pays if there is effort enough to cool again.
+_MELTING_HEAT, _EFFORT_A_HEAT = 20.0, 600_000
 # Scoring a plan for the hub takes about this effort for each order line, and is kept rare.
 _OFFER_EFFORT, _OFFER_RARITY = 5_000, 15
 # Trying other fleets may take this part of a cycle, and this effort for each batch of each.
@@ -38,6 +43,7 @@ class Searcher:
         self._annealer, self._rng = Annealer(wave, seed), np.random.default_rng(seed)
         self._offer_every = _OFFER_RARITY * _OFFER_EFFORT * int(wave.parts["lines"].sum())
         self._capped = False
+        self._whole_effort = 0.0  # What the whole budget would buy, at the last cycle's pace.
 
     def pursue(self, stage: Stage) -> Iterator[None]:
         """Yields after each slice of work, until the stage has had its time or needs no more."""
@@ -62,9 +68,12 @@ class Searcher:
                 until = end - (1 - _FLEET_SHARE) * span
                 start = yield from self._choose_fleet(stage, until, adventurous, done)
             heat = _REHEATS[cycle // (1 + chooses_fleet) % len(_REHEATS)] if self._capped else 1.0
-            self._annealer.start(start, stage.criterion)
+            self._annealer.start(start, stage.criterion, rough=self._wave.size >= _ROUGH_FROM)
+            if self._annealer.rough and stage.criterion.weighs_time and len(self._wave.trucks):
+                effort_an_order = self._whole_effort * span / self._wave.size
+                heat = min(max(effort_an_order / _EFFORT_A_HEAT, 1.0), _MELTING_HEAT)
             cooled_by = end - _TIE_BREAK_SHARE * span * breaks_ties
-            self._capped = yield from self._cool(heat, cooled_by, longest, done)
+            self._capped = yield from self._cool(stage.criterion, heat, cooled_by, longest, done)
             if breaks_ties:
                 yield from self._break_ties(stage, end, longest // 8, done)
         if breaks_ties and hub.is_settled(stage) and not (hub.complete or stage.ties_broken):
@@ -128,16 +137,16 @@ class Searcher:
         tie = Criterion((Plane(*planes[0]), Plane(*planes[1], -wall * held * (1 + 1e-12))))
         self._annealer.start(plan.decisions, tie, regroup=False, heat_by=Plane(*planes[0]))
         size = self._wave.size
-        yield from self._cool(
-            1.0, end, min(effort, _LONGEST_TIE_BREAK * size**2, 40 * SLICE + 100_000 * size), done
-        )
+        effort = min(effort, _LONGEST_TIE_BREAK * size**2, 40 * SLICE + 100_000 * size)
+        yield from self._cool(tie, 1.0, end, effort, done)
 
     def _cool(
-        self, heat: float, end: float, effort: int, done: Callable[[], bool]
+        self, criterion: Criterion, heat: float, end: float, effort: int, done: Callable[[], bool]
     ) -> Generator[None, None, bool]:
         """One cycle, until the budget used reaches `end`. Returns whether the effort ran out."""
         hub, annealer = self._hub, self._annealer
-        offered_loss, begin = annealer.best_loss, hub.budget.used()
+        offered_loss = first_loss = annealer.best_loss
+        begin, remeasurings = hub.budget.used(), list(_REMEASURINGS)
         step = min(SLICE, max(effort // 20, 100_000))
         hottest, spent, offered_at, cooled = heat * annealer.usual_heat, 0, 0, 0.0
         while True:
@@ -146,10 +155,18 @@ class Searcher:
             yield
             cooled = max(spent / effort, (hub.budget.used() - begin) / max(end - begin, 1e-12))
             last = cooled >= 1 or done()
+            if annealer.rough and cooled >= remeasurings[0] and not last:
+                remeasurings = [moment for moment in remeasurings if moment > cooled]
+                annealer.forget_best()
+                spent += annealer.run(temperature, step)
+                annealer.start(annealer.best(), criterion, rough=bool(remeasurings))
+                offered_loss = first_loss
+                yield
             if annealer.best_loss < offered_loss and (
                 last or spent > offered_at + self._offer_every
             ):
                 hub.offer(self._evaluator, annealer.best(), "search")
                 offered_loss, offered_at = annealer.best_loss, spent
             if last:
+                self._whole_effort = spent / max(hub.budget.used() - begin, 1e-12)
                 return spent >= effort

@@ -70,6 +70,29 @@ def test_sketches_follow_the_exact_tours_of_other_batches():
     assert np.corrcoef(estimated, exact)[0, 1] > 0.85
 
 
+@pytest.mark.parametrize("criterion", [FASTEST, CHEAPEST], ids=["time", "cost"])
+def test_a_search_on_sketches_alone_improves_the_real_plan(criterion):
+    wave, evaluator = prepared(generated("wave", 300))
+    annealer = Annealer(wave, np.random.SeedSequence(0))
+    annealer.start(first_plan(wave), criterion, rough=True)
+    assert annealer.rough
+    first_loss = annealer.best_loss
+    annealer.run(0.3 * annealer.usual_heat, 100_000_000)
+    plan = evaluator.schedule(annealer.best())
+    loss = criterion.loss(plan.time_score_s, plan.total_cost)
+    assert loss < 0.95 * first_loss
+    assert annealer.best_loss == pytest.approx(loss, rel=0.1)
+
+    state = annealer._state
+    orders = state.nodes[: wave.size]
+    for batch in np.unique(orders["parent"]):
+        own = state.sketches[state.sketch_rows[orders["parent"] == batch]]
+        footprints = state.footprints[(batch - wave.size) * wave.site_count :][: wave.site_count]
+        owners = np.unpackbits(own.view(np.uint8), axis=-1).sum(axis=0)
+        kept = np.unpackbits(footprints.view(np.uint8), axis=-1)
+        assert (kept == np.stack([owners > 0, owners > 1], axis=1)).all()
+
+
 def test_a_plan_moves_to_any_other_fleet_within_the_rules():
     wave, evaluator = prepared(generated("wave", 500))
     plan = evaluator.schedule(first_plan(wave))
