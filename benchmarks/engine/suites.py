@@ -97,10 +97,11 @@ def known_plans(bench: Bench) -> str:
 
 
 def waves(bench: Bench) -> str:
-    """One minute against ten, for the default goal."""
+    """One minute against ten. The reference is shared, or they would pursue different goals."""
     rows = []
     for case in (case for size in (500, 5000) for case in bench.generated("wave", size)):
-        run, long_run = (bench.solve(case, "balanced", seconds) for seconds in (60, 600))
+        run = bench.solve(case, "balanced", 60)
+        long_run = bench.solve(case, "balanced", 600, reference=run.solution.reference)
         behind = (
             f"{a / b - 1:+.1%}" for a, b in zip(run.objectives, long_run.objectives, strict=True)
         )

@@ -58,9 +58,16 @@ def varied(size, seed):
     )
 
 
+def without_enumeration(monkeypatch):
+    def give_up(self, pulse):
+        raise small_waves.TooLargeError
+
+    monkeypatch.setattr(small_waves.Enumeration, "advance", give_up)
+
+
 def without_exact_methods(monkeypatch):
     """Leaves small waves to the search and the Benders engine, as large ones are."""
-    monkeypatch.setattr(small_waves, "undominated_plans", lambda wave, pulse: None)
+    without_enumeration(monkeypatch)
     monkeypatch.setattr(small_waves, "is_a_single_line", lambda wave: False)
     monkeypatch.setattr(small_waves, "least_cost", lambda *arguments: None)
 

@@ -59,6 +59,7 @@ class Annealer:
             wave.lanes,
         )
         scratch = np.zeros(3, CHANGE), np.zeros((3, wave.site_count))
+        rows, words, weights = no_sketches()
         self._state = State(
             nodes,
             journal,
@@ -66,7 +67,9 @@ class Annealer:
             *fixed,
             *_peers(wave),
             *scratch,
-            *no_sketches(),
+            sketch_rows=rows,
+            sketches=words,
+            sketch_weights=weights,
             footprints=np.zeros((most * wave.site_count, 2, WORDS), np.uint64),
             savings=np.zeros(wave.size, SAVING),
             window=np.full(WINDOW, self._first["batches"]),

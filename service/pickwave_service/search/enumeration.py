@@ -11,7 +11,7 @@ from pickwave_service.domain.decisions import Decisions, Numbers
 from pickwave_service.routing.router import tour_lengths
 from pickwave_service.wave import BatchTable, Wave
 
-MOST_ORDERS = 5
+MOST_ORDERS = 8
 # Ways to staff one site or to load the trucks, and such ways in combination.
 _MOST_WAYS, _MOST_COMBINATIONS = 30_000, 30_000_000
 _WAY_EFFORT = 5_000
@@ -19,8 +19,8 @@ _WAY_EFFORT = 5_000
 Queues = tuple[tuple[Any, ...], ...]
 
 
-class _TooLargeError(Exception):
-    pass
+class TooLargeError(Exception):
+    """The wave has too many plans, or a tour too long to solve exactly."""
 
 
 class _Ways(NamedTuple):
@@ -37,26 +37,30 @@ class _Ways(NamedTuple):
         return _Ways(self.figures[kept], [self.choices[at] for at in kept])
 
 
-def undominated_plans(wave: Wave, pulse: Callable[[int], None]) -> list[Decisions] | None:
-    """None where the wave is too large for this, or has a tour too long to solve exactly."""
-    if wave.size > MOST_ORDERS:
-        return None
-    floor, figures, plans = wave.router.new_floor(), [], []
-    try:
-        for batches in _partitions(tuple(range(wave.size))):
-            if not _allowed(wave, batches):
-                continue
-            table, lengths = BatchTable(wave, batches), tour_lengths(floor, batches)
-            if floor.status["inexact_tours"][0]:
-                return None
-            picking = _picking(wave, table, lengths, pulse)
-            if picking.choices:
-                whole = _shipping(wave, table, picking, pulse)
-                figures.append(whole.figures)
-                plans += [Decisions(batches, _by_number(wave, t), s) for t, s in whole.choices]
-    except _TooLargeError:
-        return None
-    return _Ways(np.concatenate(figures), plans).undominated().choices
+class Enumeration:
+    """One batching at a time, so that it can go on in a later stage."""
+
+    def __init__(self, wave: Wave) -> None:
+        self._wave, self._floor = wave, wave.router.new_floor()
+        batchings = _partitions(tuple(range(wave.size)))
+        # Those with the most batches go first, since they are the ones that may be too large.
+        self._left = sorted((own for own in batchings if _allowed(wave, own)), key=len)
+        self._best = _Ways(np.zeros((0, 2)), [])
+
+    def advance(self, pulse: Callable[[int], None]) -> list[Decisions] | None:
+        """After the last batching, returns the undominated plans."""
+        wave, batches = self._wave, self._left[-1]
+        table, lengths = BatchTable(wave, batches), tour_lengths(self._floor, batches)
+        if self._floor.status["inexact_tours"][0]:
+            raise TooLargeError
+        picking = _picking(wave, table, lengths, pulse)
+        if picking.choices:
+            whole = _shipping(wave, table, picking, pulse)
+            plans = [Decisions(batches, _by_number(wave, t), s) for t, s in whole.choices]
+            figures = np.concatenate([self._best.figures, whole.figures])
+            self._best = _Ways(figures, self._best.choices + plans).undominated()
+        self._left.pop()
+        return None if self._left else self._best.choices
 
 
 def _partitions(items: Numbers) -> Iterator[tuple[Numbers, ...]]:
@@ -92,7 +96,7 @@ def _queues(
                         longer = (*queue[:at], job, *queue[at:])
                         grown.append((*way[:worker], longer, *way[worker + 1 :]))
             if len(grown) > _MOST_WAYS:
-                raise _TooLargeError
+                raise TooLargeError
         ways = grown
     return ways
 
@@ -105,7 +109,7 @@ def _picking(
     for site in range(wave.site_count):
         here = _staffing(wave.crew(site), table, lengths, site, pulse)
         if len(here.choices) * len(so_far.choices) > _MOST_WAYS:
-            raise _TooLargeError
+            raise TooLargeError
         figures = np.maximum(so_far.figures[:, None], here.figures)
         figures[..., -1] = so_far.figures[:, -1:] + here.figures[:, -1]
         choices = [earlier + later for earlier in so_far.choices for later in here.choices]
@@ -148,7 +152,7 @@ def _shipping(wave: Wave, table: BatchTable, picking: _Ways, pulse: Callable[[in
         if all(len(set(table.lane[list(load)])) == 1 for load in loads):
             ways += _queues(loads, trucks.tolist(), lambda load, t: len(load) <= trucks[t][0])
     if len(ways) > _MOST_WAYS or len(ways) * math.prod(ready_s.shape) > _MOST_COMBINATIONS:
-        raise _TooLargeError
+        raise TooLargeError
     figures, choices = [], []
     for way in ways:
         pulse(20 * _WAY_EFFORT)

@@ -9,7 +9,8 @@ import numpy as np
 from pickwave_service.domain.criterion import CHEAPEST, FASTEST, Criterion, Plane
 from pickwave_service.domain.decisions import Decisions, Numbers
 from pickwave_service.domain.evaluator import Evaluator, Schedule
-from pickwave_service.search import fleets
+from pickwave_service.domain.solution import Phase
+from pickwave_service.search import fleets, population
 from pickwave_service.search.annealer import Annealer
 from pickwave_service.solver.hub import Hub, Stage
 from pickwave_service.wave import Wave
@@ -23,6 +24,10 @@ _CYCLE_GROWTH, _FIRST_CYCLE = 2.0, 0.004
 _LONGEST_CYCLE, _SHORTEST_CAP = 10_000, 20_000_000
 # Such cycles take turns at these multiples of the usual heat, to get out of deep basins.
 _REHEATS = (1.0, 3.0, 1.0, 10.0)
+# From this many orders, every other one is first cooled as a population, as long as several cycles.
+_POPULATION_FROM, _POPULATION_CYCLES = 24, 3
+# After this many of them, a row of the payoff table leaves the rest of its time to the goal.
+_PAYOFF_CYCLES = 6
 _TIE_BREAK_SHARE, _LONGEST_TIE_BREAK = 0.12, 60_000
 _COOLING_RANGE = 7.0
 # From this many orders, a cycle begins on sketches alone. At these moments of the cycle all tours
@@ -42,42 +47,59 @@ class Searcher:
         seed = np.random.SeedSequence([hub.options.seed, number])
         self._annealer, self._rng = Annealer(wave, seed), np.random.default_rng(seed)
         self._offer_every = _OFFER_RARITY * _OFFER_EFFORT * int(wave.parts["lines"].sum())
+        self._longest = max(_LONGEST_CYCLE * wave.size**3, _SHORTEST_CAP)
         self._capped = False
         self._whole_effort = 0.0  # What the whole budget would buy, at the last cycle's pace.
 
     def pursue(self, stage: Stage) -> Iterator[None]:
         """Yields after each slice of work, until the stage has had its time or needs no more."""
-        hub, whole = self._hub, stage.last_used - stage.first_used
-        breaks_ties = not (stage.criterion.weighs_time and stage.criterion.weighs_cost)
-        chooses_fleet = not breaks_ties and len(self._wave.trucks) > 1
-        longest = max(_LONGEST_CYCLE * self._wave.size**3, _SHORTEST_CAP)
+        hub, whole, full_cycles = self._hub, stage.last_used - stage.first_used, 0
 
         def done() -> bool:
             return hub.is_over(stage) or hub.is_settled(stage)
 
-        if chooses_fleet:
+        if self._chooses_fleet(stage):
             yield from self._offer_fleets_of_all_sizes(stage, done)
         for cycle in count():
             if done() or (left := stage.last_used - hub.budget.used()) <= 0:
                 break
             span = max(_CYCLE_GROWTH * (whole - left), _FIRST_CYCLE * whole)
             span = span if left > 2 * span else left
-            end, start = stage.last_used - left + span, hub.best(stage).schedule.decisions
-            if chooses_fleet:
-                adventurous = (self._capped or span < left) and cycle % 2 == 1
-                until = end - (1 - _FLEET_SHARE) * span
-                start = yield from self._choose_fleet(stage, until, adventurous, done)
-            heat = _REHEATS[cycle // (1 + chooses_fleet) % len(_REHEATS)] if self._capped else 1.0
-            self._annealer.start(start, stage.criterion, rough=self._wave.size >= _ROUGH_FROM)
-            if self._annealer.rough and stage.criterion.weighs_time and len(self._wave.trucks):
-                effort_an_order = self._whole_effort * span / self._wave.size
-                heat = min(max(effort_an_order / _EFFORT_A_HEAT, 1.0), _MELTING_HEAT)
-            cooled_by = end - _TIE_BREAK_SHARE * span * breaks_ties
-            self._capped = yield from self._cool(stage.criterion, heat, cooled_by, longest, done)
-            if breaks_ties:
-                yield from self._break_ties(stage, end, longest // 8, done)
-        if breaks_ties and hub.is_settled(stage) and not (hub.complete or stage.ties_broken):
-            yield from self._break_ties(stage, stage.last_used, longest, lambda: hub.is_over(stage))
+            yield from self._cycle(stage, cycle, span, left, done)
+            full_cycles += self._capped
+            may_end_early = stage.phase is not Phase.GOAL and not hub.enumeration_due
+            if may_end_early and full_cycles >= _PAYOFF_CYCLES:
+                break
+        if _has_ties(stage) and hub.is_settled(stage) and not (hub.complete or stage.ties_broken):
+            end = stage.last_used
+            yield from self._break_ties(stage, end, self._longest, lambda: hub.is_over(stage))
+
+    def _cycle(
+        self, stage: Stage, number: int, span: float, left: float, done: Callable[[], bool]
+    ) -> Iterator[None]:
+        """It may take `span` of the budget, of which the stage has `left`."""
+        wave, criterion, chooses_fleet = self._wave, stage.criterion, self._chooses_fleet(stage)
+        end, start = stage.last_used - left + span, self._hub.best(stage).schedule.decisions
+        if chooses_fleet:
+            adventurous = (self._capped or span < left) and number % 2 == 1
+            until = end - (1 - _FLEET_SHARE) * span
+            start = yield from self._choose_fleet(stage, until, adventurous, done)
+        heat = _REHEATS[number // (1 + chooses_fleet) % len(_REHEATS)] if self._capped else 1.0
+        effort = self._whole_effort * (end - self._hub.budget.used())
+        has_time = effort > (_POPULATION_CYCLES + 1) * self._longest
+        if has_time and number % 2 == 0 and criterion.weighs_time and wave.size >= _POPULATION_FROM:
+            start = yield from self._cool_population(stage, start, done)
+            heat = population.LAST_HEAT
+        self._annealer.start(start, criterion, rough=wave.size >= _ROUGH_FROM)
+        if self._annealer.rough and criterion.weighs_time and len(wave.trucks):
+            heat = min(max(effort / wave.size / _EFFORT_A_HEAT, 1.0), _MELTING_HEAT)
+        cooled_by = end - _TIE_BREAK_SHARE * span * _has_ties(stage)
+        self._capped = yield from self._cool(criterion, heat, cooled_by, self._longest, done)
+        if _has_ties(stage):
+            yield from self._break_ties(stage, end, self._longest // 8, done)
+
+    def _chooses_fleet(self, stage: Stage) -> bool:
+        return not _has_ties(stage) and len(self._wave.trucks) > 1
 
     def _offer_fleets_of_all_sizes(self, stage: Stage, done: Callable[[], bool]) -> Iterator[None]:
         hub, annealer, rivals = self._hub, self._annealer, []
@@ -121,6 +143,20 @@ class Searcher:
             effort -= annealer.run(0.0, min(effort, SLICE))
             yield
         return annealer.best_loss, annealer.best()
+
+    def _cool_population(
+        self, stage: Stage, start: Decisions, done: Callable[[], bool]
+    ) -> Generator[None, None, Decisions]:
+        rivals, owed = population.Population(self._annealer, start, stage.criterion), 0
+        for spent in rivals.cool(_POPULATION_CYCLES * self._longest, SLICE):
+            owed += spent
+            if owed >= SLICE:
+                owed -= SLICE
+                yield
+                if done():
+                    break
+        self._hub.offer(self._evaluator, rivals.best, "search")
+        return rivals.best
 
     def _break_ties(
         self, stage: Stage, end: float, effort: int, done: Callable[[], bool]
@@ -170,3 +206,8 @@ class Searcher:
             if last:
                 self._whole_effort = spent / max(hub.budget.used() - begin, 1e-12)
                 return spent >= effort
+
+
+def _has_ties(stage: Stage) -> bool:
+    """Whether it ignores one of the objectives."""
+    return not (stage.criterion.weighs_time and stage.criterion.weighs_cost)

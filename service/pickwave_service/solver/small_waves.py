@@ -7,7 +7,7 @@ from pickwave_service.benders.context import incumbent_loss
 from pickwave_service.domain.criterion import CHEAPEST, FASTEST, Criterion
 from pickwave_service.domain.options import Options
 from pickwave_service.domain.solution import Phase
-from pickwave_service.search.enumeration import MOST_ORDERS, undominated_plans
+from pickwave_service.search.enumeration import MOST_ORDERS, Enumeration, TooLargeError
 from pickwave_service.solver.hub import Hub
 from pickwave_service.solver.stage_context import StageContext
 from pickwave_service.subsets.figures import Figures, figures_of, is_a_single_line
@@ -18,17 +18,21 @@ from pickwave_service.wave import Wave
 _SOURCE = "enumeration"
 # Of the effort left in a stage. The rest is for the Benders tree, in case these do not finish.
 _SHARE = 0.7
+# Up to this many orders, trying every plan takes no time to speak of.
+_FEW_ORDERS = 5
 
 
 class SmallWaves:
     def __init__(self, wave: Wave, hub: Hub) -> None:
         self._wave, self._hub = wave, hub
-        self._tiny, self._single_line = wave.size <= MOST_ORDERS, is_a_single_line(wave)
+        few, self._single_line = wave.size <= _FEW_ORDERS, is_a_single_line(wave)
+        self._tiny = few or (wave.size <= MOST_ORDERS and not self._single_line)
+        self._enumeration: Enumeration | None = None
         self._figures: Figures | None = None
         self._costed = False
         self._solved: set[Criterion] = set()
         wants_proof = hub.options.gap_tolerance <= Options().gap_tolerance
-        hub.enumeration_due = self._tiny or (self._single_line and wants_proof)
+        hub.enumeration_due = few or (wants_proof and (self._tiny or self._single_line))
 
     def solve(self, context: StageContext) -> None:
         if self._tiny:
@@ -47,7 +51,12 @@ class SmallWaves:
             self._batch_cheapest(context)
 
     def _try_every_plan(self, context: StageContext) -> None:
-        if plans := undominated_plans(self._wave, context.pulse):
+        enumeration = self._enumeration = self._enumeration or Enumeration(self._wave)
+        spared = (1 - _SHARE) * context.effort_left() * (context.stage.phase is Phase.GOAL)
+        with suppress(TooLargeError):
+            while (plans := enumeration.advance(context.pulse)) is None:
+                if context.effort_left() < spared:
+                    return
             for decisions in plans:
                 context.offer_plan(decisions, _SOURCE)
             self._hub.prove_complete()

@@ -12,6 +12,7 @@ from pickwave_service.routing.router import tour_lengths
 from pickwave_service.search import fleets, sketches
 from pickwave_service.search.annealer import Annealer
 from pickwave_service.search.construction import first_plans
+from pickwave_service.search.population import Population
 from tests.support.problems import generated, prepared, varied
 
 BOTH = Criterion((Plane(1.0, 50.0), Plane(0.2, 400.0, -100.0)))
@@ -91,6 +92,13 @@ def test_a_search_on_sketches_alone_improves_the_real_plan(criterion):
         owners = np.unpackbits(own.view(np.uint8), axis=-1).sum(axis=0)
         kept = np.unpackbits(footprints.view(np.uint8), axis=-1)
         assert (kept == np.stack([owners > 0, owners > 1], axis=1)).all()
+
+
+def test_a_population_ends_near_the_fastest_plan_known():
+    wave, evaluator = prepared(generated("paper", 8))
+    rivals = Population(Annealer(wave, np.random.SeedSequence(0)), first_plan(wave), FASTEST)
+    assert sum(rivals.cool(200_000_000, 100_000)) == pytest.approx(200_000_000, rel=0.1)
+    assert evaluator.schedule(rivals.best).time_score_s == pytest.approx(75_579, rel=0.02)
 
 
 def test_a_plan_moves_to_any_other_fleet_within_the_rules():

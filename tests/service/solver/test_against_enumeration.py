@@ -9,10 +9,15 @@ import pytest
 
 from pickwave_service.domain.options import CutKind, Goal, Options, Reference, Solver
 from pickwave_service.domain.solution import Phase, TerminationReason
-from pickwave_service.solver import small_waves
 from pickwave_service.solver.hub import Hub
 from tests.support.oracle import frontier, goal_values
-from tests.support.problems import generated, solved, varied, without_exact_methods
+from tests.support.problems import (
+    generated,
+    solved,
+    varied,
+    without_enumeration,
+    without_exact_methods,
+)
 
 
 @pytest.fixture
@@ -78,6 +83,12 @@ def test_tiny_problems_are_solved_and_proven(seed, stream):
     assert solution.reason is TerminationReason.OPTIMAL
 
 
+@pytest.mark.parametrize(("size", "seed"), [(6, 4), (7, 2)])
+def test_the_enumeration_reaches_past_five_orders(size, seed, stream):
+    solution = check(generated("tiny", size, seed), {"iteration_limit": 3000}, stream)
+    assert (solution.reason, solution.bound_source) == (TerminationReason.OPTIMAL, "enumeration")
+
+
 @pytest.mark.parametrize("seed", range(15))
 def test_search_and_benders_hold_without_the_enumeration(seed, stream, monkeypatch):
     without_exact_methods(monkeypatch)
@@ -94,7 +105,7 @@ def test_the_enumeration_holds_under_other_limits_and_fleets(seed, stream):
 
 @pytest.mark.parametrize("seed", range(200, 220))
 def test_the_trip_search_proves_waves_with_one_picker_a_warehouse(seed, stream, monkeypatch):
-    monkeypatch.setattr(small_waves, "undominated_plans", lambda wave, pulse: None)
+    without_enumeration(monkeypatch)
     problem = varied(5, seed)
     lane = problem.orders[0].destination_id
     problem = replace(
