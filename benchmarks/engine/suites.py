@@ -97,18 +97,21 @@ def known_plans(bench: Bench) -> str:
 
 
 def waves(bench: Bench) -> str:
-    """One minute against ten. The reference is shared, or they would pursue different goals."""
+    """One minute against ten: the default goal's plan, and each objective in its payoff table."""
     rows = []
     for case in (case for size in (500, 5000) for case in bench.generated("wave", size)):
-        run = bench.solve(case, "balanced", 60)
-        long_run = bench.solve(case, "balanced", 600, reference=run.solution.reference)
-        behind = (
-            f"{a / b - 1:+.1%}" for a, b in zip(run.objectives, long_run.objectives, strict=True)
+        runs = [bench.solve(case, "balanced", seconds) for seconds in (60, 600)]
+        tables = [run.solution.reference for run in runs]
+        short, long = (
+            (*run.objectives, table.best_time_score_s, table.best_total_cost)
+            for run, table in zip(runs, tables, strict=True)
         )
+        behind = (f"{a / b - 1:+.1%}" for a, b in zip(short, long, strict=True))
+        run = runs[0]
         figures = f"{run.first_plan_s:.2f}", f"{run.memory_mb:.0f}", f"{run.gap:.0%}"
         rows.append([case.name, *behind, *figures])
-    header = ["problem", "time score", "cost", "first plan, s", "memory, MB", "certified gap"]
-    return _markdown(header, rows)
+    header = ["problem", "time score", "cost", "least time score", "least cost", "first plan, s"]
+    return _markdown([*header, "memory, MB", "certified gap"], rows)
 
 
 def cores(bench: Bench) -> str:

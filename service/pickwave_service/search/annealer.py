@@ -33,6 +33,8 @@ _REGROUPINGS = {
     (True, False): (600, 100),
     (True, True): (30, 30),
 }
+# With sketches, time counts only above this `time_share`.
+_MUCH_TIME = 0.3
 
 
 class Annealer:
@@ -79,6 +81,8 @@ class Annealer:
         self._bench = Workbench(best, np.zeros(wave.size, np.int32), np.zeros(1, np.int64))
         self.usual_heat = 0.0
         """The temperature to start a cycle at, for the plan last loaded."""
+        self.time_share = 0.0
+        """Of what a metre adds to the loss, the part that is for its time."""
 
     @property
     def best_loss(self) -> float:
@@ -114,7 +118,6 @@ class Annealer:
         control["score"] = control["cost"] = 0
         control["overloaded"], control["leeway"] = 0, _LEEWAY * regroup
         control["best_loss"], control["rough"] = NEVER, rough and len(self._state.sketches) > 0
-        self._bench = self._bench._replace(mix=self._mix(criterion, regroup))
         nodes.view(np.uint8).fill(0)
         nodes["number"], nodes["unsketched_m"] = np.arange(len(nodes)), NEVER
         for link in ("parent", "first", "last", "previous", "next"):
@@ -126,6 +129,7 @@ class Annealer:
         nodes["regrouped"][first : first + len(decisions.batches)] = 1
         self.run(0.0, 0)
         self._set_prices(criterion, heat_by)
+        self._bench = self._bench._replace(mix=self._mix(criterion, regroup))
 
     def _set_prices(self, criterion: Criterion, heat_by: Plane | None) -> None:
         control, wave, first = self._control, self._wave, self._first
@@ -143,8 +147,9 @@ class Annealer:
         control["screen_limit"] = time * control["score"] / wave.size
 
         time, cost = (heat_by or (time, cost))[:2]
-        by_metre = cost * wave.crews["cost_per_m"]
-        by_metre += _TIME_HEAT * time * waiting * wave.crews["pace_s_per_m"]
+        for_time = _TIME_HEAT * time * waiting * wave.crews["pace_s_per_m"]
+        by_metre = for_time + cost * wave.crews["cost_per_m"]
+        self.time_share = float(for_time.sum() / (by_metre.sum() or 1.0))
         everything = time * control["score"] + cost * control["cost"]
         walking = max(tours["length_m"].sum(axis=0) @ by_metre, _LEAST_WALKING * everything)
         self.usual_heat = float(_HEAT * walking / wave.size)
@@ -216,7 +221,8 @@ class Annealer:
         wave, timed = self._wave, criterion.weighs_time
         rates_differ = wave.pickers["cost_per_m"] > wave.crews["cost_per_m"][wave.pickers["site"]]
         shipping, sketching = len(wave.trucks) > 0, len(self._state.sketches) > 0
-        scans, exchanges = _REGROUPINGS[sketching, timed] if regroup else (0, 20)
+        hurried = self.time_share > _MUCH_TIME if sketching else timed
+        scans, exchanges = _REGROUPINGS[sketching, hurried] if regroup else (0, 20)
         counts = {
             annealing.SCAN: scans,
             annealing.EXCHANGE: exchanges,

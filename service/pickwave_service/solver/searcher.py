@@ -92,7 +92,8 @@ class Searcher:
             heat = population.LAST_HEAT
         self._annealer.start(start, criterion, rough=wave.size >= _ROUGH_FROM)
         if self._annealer.rough and criterion.weighs_time and len(wave.trucks):
-            heat = min(max(effort / wave.size / _EFFORT_A_HEAT, 1.0), _MELTING_HEAT)
+            melting = min(effort / wave.size / _EFFORT_A_HEAT, _MELTING_HEAT)
+            heat = max(melting * self._annealer.time_share, 1.0)
         cooled_by = end - _TIE_BREAK_SHARE * span * _has_ties(stage)
         self._capped = yield from self._cool(criterion, heat, cooled_by, self._longest, done)
         if _has_ties(stage):
