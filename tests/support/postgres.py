@@ -27,10 +27,11 @@ class Cluster:
         self.port = free_port()
         self._programs = programs
         self._folder = folder
-        # PostgreSQL refuses to run as root.
-        self._user = "nobody" if os.geteuid() == 0 else None
-        if self._user:
-            shutil.chown(folder, self._user)
+        self._unprivileged = []
+        if os.geteuid() == 0:  # PostgreSQL refuses to run as root.
+            shutil.chown(folder, "nobody")
+            # With `user=`, subprocess really forks, and gRPC's fork handlers can abort the child.
+            self._unprivileged = ["setpriv", "--reuid=nobody"]
         (folder / "password").write_text(PASSWORD)
         self._run("initdb", "-U", "pickwave", "--pwfile=password", "--auth=password", "--no-sync")
 
@@ -51,8 +52,8 @@ class Cluster:
         return f"postgresql://pickwave:{_QUOTED_PASSWORD}@127.0.0.1:{self.port}/{database}"
 
     def _run(self, program, *arguments, check=True):
-        command = [self._programs / program, "-D", "data", *arguments]
-        done = subprocess.run(command, cwd=self._folder, user=self._user, capture_output=True)
+        command = [*self._unprivileged, self._programs / program, "-D", "data", *arguments]
+        done = subprocess.run(command, cwd=self._folder, capture_output=True)
         assert done.returncode == 0 or not check, done.stderr.decode()
 
 
