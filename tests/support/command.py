@@ -15,7 +15,11 @@ TIMEOUT_S = 300
 
 def run_python(*arguments, stdin=""):
     command = [sys.executable, *map(str, arguments)]
-    return subprocess.run(command, input=stdin, capture_output=True, text=True, timeout=TIMEOUT_S)
+    # gRPC's core may note a closing connection. Only the command line silences that by itself.
+    env = os.environ | ({} if "pickwave" in arguments else {"GRPC_VERBOSITY": "ERROR"})
+    return subprocess.run(
+        command, input=stdin, env=env, capture_output=True, text=True, timeout=TIMEOUT_S
+    )
 
 
 def run_pickwave(*arguments, stdin=""):
