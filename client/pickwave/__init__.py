@@ -54,7 +54,7 @@ from pickwave._studies.variants import variant_problem
 from pickwave.v1.job_pb2 import Job, JobError, JobEvent, JobState
 from pickwave.v1.objective_pb2 import Objective, Reference, Satisfaction
 from pickwave.v1.options_pb2 import CutKind, Goal, Method, SolveOptions, Solver
-from pickwave.v1.order_pb2 import Order, OrderLine
+from pickwave.v1.order_pb2 import LineAttribute, Order, OrderLine
 from pickwave.v1.picker_pb2 import Capacity, Picker
 from pickwave.v1.plan_pb2 import (
     Batch,
@@ -134,6 +134,7 @@ __all__ = [
     "JobEvent",
     "JobState",
     "Jobs",
+    "LineAttribute",
     "Location",
     "MatrixLayout",
     "Method",

@@ -15,6 +15,7 @@ AWKWARD = Problem(
     orders=[
         {"id": 'ü"\n\x1b', "priority": float("inf"), "due_time": {"seconds": 10, "nanos": 1000}},
         {"priority": 1e-9, "totes": 0, "due_time": {"nanos": 1}, "release_time": {}},
+        {"lines": [{"attributes": [{"name": "Lot", "value": "L\n1"}, {}]}, {}]},
     ],
     pickers=[{"line_pick_time": {"seconds": 1, "nanos": 500_000_000}, "capacity": {}}],
     scoring={"time_measure": 99},
@@ -22,8 +23,11 @@ AWKWARD = Problem(
 
 
 def as_protobuf_writes(message):
-    return json_format.MessageToDict(
+    text = json_format.MessageToJson(
         message, preserving_proto_field_name=True, always_print_fields_with_no_presence=True
+    )
+    return json.loads(
+        text, object_pairs_hook=lambda pairs: dict(p for p in pairs if p != ("attributes", []))
     )
 
 

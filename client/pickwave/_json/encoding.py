@@ -5,6 +5,7 @@ from collections.abc import Callable, Iterable
 from datetime import datetime, timedelta
 from functools import cache, partial
 from json.encoder import encode_basestring_ascii
+from operator import attrgetter, methodcaller
 from typing import Any
 
 from google.protobuf.descriptor import Descriptor, EnumDescriptor, FieldDescriptor
@@ -15,6 +16,8 @@ from google.protobuf.timestamp_pb2 import Timestamp
 Writer = Callable[[Any], str]
 
 _EPOCH = datetime(1970, 1, 1)
+# Lists that most problems do not use. They are left out when empty, and never break a line.
+_MINOR_LISTS = frozenset({"pickwave.v1.OrderLine.attributes"})
 
 
 def encode(message: Message) -> str:
@@ -33,7 +36,7 @@ def _message_writer(descriptor: Descriptor, newline: str) -> Writer:
         newline = ""
     inner = newline and newline + "  "
     fields = [
-        (field.name, f'"{field.name}": ', field.has_presence, _field_writer(field, inner))
+        (field.name, f'"{field.name}": ', _presence_test(field), _field_writer(field, inner))
         for field in descriptor.fields
     ]
     separator = "," + (inner or " ")
@@ -41,18 +44,26 @@ def _message_writer(descriptor: Descriptor, newline: str) -> Writer:
     def write(message: Message) -> str:
         members = [
             label + write_field(getattr(message, name))
-            for name, label, may_be_unset, write_field in fields
-            if not may_be_unset or message.HasField(name)
+            for name, label, is_present, write_field in fields
+            if is_present is None or is_present(message)
         ]
         return f"{{{inner}{separator.join(members)}{newline}}}"
 
     return write
 
 
+def _presence_test(field: FieldDescriptor) -> Callable[[Message], object] | None:
+    """None for a field that is always written."""
+    if field.full_name in _MINOR_LISTS:
+        return attrgetter(field.name)
+    return methodcaller("HasField", field.name) if field.has_presence else None
+
+
 def _holds_lists(descriptor: Descriptor) -> bool:
     return any(
         field.is_repeated or (field.message_type and _holds_lists(field.message_type))
         for field in descriptor.fields
+        if field.full_name not in _MINOR_LISTS
     )
 
 

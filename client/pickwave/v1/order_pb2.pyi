@@ -12,10 +12,10 @@ import builtins as _builtins
 import sys
 import typing as _typing
 
-if sys.version_info >= (3, 10):
-    from typing import TypeAlias as _TypeAlias
+if sys.version_info >= (3, 11):
+    from typing import TypeAlias as _TypeAlias, Never as _Never
 else:
-    from typing_extensions import TypeAlias as _TypeAlias
+    from typing_extensions import TypeAlias as _TypeAlias, Never as _Never
 
 DESCRIPTOR: _descriptor.FileDescriptor
 
@@ -91,6 +91,7 @@ class OrderLine(_message.Message):
     QUANTITY_FIELD_NUMBER: _builtins.int
     WEIGHT_KG_FIELD_NUMBER: _builtins.int
     VOLUME_M3_FIELD_NUMBER: _builtins.int
+    ATTRIBUTES_FIELD_NUMBER: _builtins.int
     id: _builtins.str
     """Optional. Unique within its order, and returned with the pick."""
     warehouse_id: _builtins.str
@@ -105,6 +106,12 @@ class OrderLine(_message.Message):
     """Kilograms, for the whole line."""
     volume_m3: _builtins.float
     """Cubic metres, for the whole line."""
+    @_builtins.property
+    def attributes(self) -> _containers.RepeatedCompositeFieldContainer[Global___LineAttribute]:
+        """What else the picker needs to know. Pick lists show each name as a column, in this order.
+        They have no effect on the plan, and are not repeated in it.
+        """
+
     def __init__(
         self,
         *,
@@ -115,13 +122,40 @@ class OrderLine(_message.Message):
         quantity: _builtins.float | None = ...,
         weight_kg: _builtins.float = ...,
         volume_m3: _builtins.float = ...,
+        attributes: _abc.Iterable[Global___LineAttribute] | None = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _typing.Literal["_quantity", b"_quantity", "quantity", b"quantity"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_quantity", b"_quantity", "id", b"id", "location_id", b"location_id", "quantity", b"quantity", "sku", b"sku", "volume_m3", b"volume_m3", "warehouse_id", b"warehouse_id", "weight_kg", b"weight_kg"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_quantity", b"_quantity", "attributes", b"attributes", "id", b"id", "location_id", b"location_id", "quantity", b"quantity", "sku", b"sku", "volume_m3", b"volume_m3", "warehouse_id", b"warehouse_id", "weight_kg", b"weight_kg"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     _WhichOneofReturnType__quantity: _TypeAlias = _typing.Literal["quantity"]  # noqa: Y015
     _WhichOneofArgType__quantity: _TypeAlias = _typing.Literal["_quantity", b"_quantity"]  # noqa: Y015
     def WhichOneof(self, oneof_group: _WhichOneofArgType__quantity) -> _WhichOneofReturnType__quantity | None: ...
 
 Global___OrderLine: _TypeAlias = OrderLine  # noqa: Y015
+
+@_typing.final
+class LineAttribute(_message.Message):
+    """A text about an order line, such as its description, its lot or its unit."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    NAME_FIELD_NUMBER: _builtins.int
+    VALUE_FIELD_NUMBER: _builtins.int
+    name: _builtins.str
+    """The header of its column, such as `Lot`."""
+    value: _builtins.str
+    """The text."""
+    def __init__(
+        self,
+        *,
+        name: _builtins.str = ...,
+        value: _builtins.str = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["name", b"name", "value", b"value"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___LineAttribute: _TypeAlias = LineAttribute  # noqa: Y015

@@ -184,7 +184,7 @@ class Stop(_message.Message):
 
     @_builtins.property
     def picks(self) -> _containers.RepeatedCompositeFieldContainer[Global___Pick]:
-        """One for each of the batch's order lines at this location."""
+        """One for each of the batch's order lines at this location. Picks of one `sku` stand together."""
 
     def __init__(
         self,

@@ -61,11 +61,21 @@ def _tour(timed: TimedTour, orders: list[Order]) -> Tour:
     for location_id, walked_m in zip(route.location_ids, route.walked_m, strict=True):
         arrival_s = timed.start_s + tour_time(picker, walked_m, picked)
         # A caller's own walk may come to a location twice.
-        stops.append(Stop(location_id, arrival_s, tuple(picks.pop(location_id, ()))))
+        stops.append(Stop(location_id, arrival_s, _by_item(picks.pop(location_id, []))))
         picked += len(stops[-1].picks)
     return Tour(
         picker.warehouse_id, picker.id, timed.start_s, timed.end_s, route.length_m, tuple(stops)
     )
+
+
+def _by_item(picks: list[Pick]) -> tuple[Pick, ...]:
+    """Each item's picks together, so that the picker reaches for it once."""
+    if len(picks) < 3:
+        return tuple(picks)
+    of_item: dict[str, list[Pick]] = defaultdict(list)
+    for pick in picks:
+        of_item[pick.sku].append(pick)
+    return tuple(pick for same in of_item.values() for pick in same)
 
 
 def measure(problem: Problem, schedule: Schedule) -> Metrics:

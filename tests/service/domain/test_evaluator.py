@@ -7,6 +7,7 @@ import pytest
 from pickwave_service.domain import problem as model
 from pickwave_service.domain.decisions import Decisions
 from pickwave_service.domain.evaluator import BrokenRuleError
+from pickwave_service.domain.itinerary import build_plan
 from tests.support.problems import prepared
 
 LAYOUT = model.AisleLayout(model.Point(0, 0), (0.0, 10.0), (0.0, 40.0))
@@ -40,6 +41,15 @@ def test_per_batch_counts_each_batch_once_and_no_trucks_means_ready():
     problem = replace(PROBLEM, trucks=(), time_measure=model.TimeMeasure.PER_BATCH)
     plan = prepared(problem)[1].schedule(replace(APART, trips=()))
     assert (plan.time_score_s, plan.total_cost) == pytest.approx((180, 6))
+
+
+def test_the_picks_of_an_item_stand_together_at_a_stop():
+    lines = tuple(model.OrderLine("W", "near", sku=sku) for sku in ("NUT", "BOLT"))
+    problem = replace(PROBLEM, orders=(model.Order("a", lines), model.Order("b", lines)), trucks=())
+    schedule = prepared(problem)[1].schedule(Decisions(((0, 1),), ((0,),), ()))
+    [stop] = build_plan(problem, schedule).batches[0].tours[0].stops
+    picks = [(pick.sku, pick.tote) for pick in stop.picks]
+    assert picks == [("NUT", 1), ("NUT", 2), ("BOLT", 1), ("BOLT", 2)]
 
 
 @pytest.mark.parametrize(
