@@ -71,6 +71,12 @@ TIERS: dict[str, tuple[frozenset[str], ...]] = {
     "unit_weight": (_words("unitweight itemweight weighteach weightperunit weightperpiece"),),
     "volume": (_words("linevolume totalvolume"), _words("volume cube volumen")),
     "unit_volume": (_words("unitvolume itemvolume volumeeach volumeperunit volumeperpiece"),),
+    "order_weight": (_words("orderweight ordertotalweight totalorderweight shipmentweight"),),
+    "order_volume": (_words("ordervolume ordertotalvolume totalordervolume shipmentvolume"),),
+    # A bare "Unit" or "UoM" may belong to any measure, so its place and its cells decide.
+    "quantity_unit": (_words("quantityunit qtyunit quantityuom qtyuom mengeneinheit"),),
+    "weight_unit": (_words("weightunit weightuom unitofweight wun gewichtseinheit"),),
+    "volume_unit": (_words("volumeunit volumeuom unitofvolume vun volumeneinheit"),),
     "x": (_words("x xcoord xcoordinate coordx coordinatex posx xpos positionx locationx locx"),),
     "y": (_words("y ycoord ycoordinate coordy coordinatey posy ypos positiony locationy locy"),),
     "coordinates": (_words("coord coords coordinate coordinates xy"),),
@@ -81,6 +87,8 @@ LOCATIONS_ROLES = ("location", "warehouse", "x", "y", "coordinates")
 UNITS = {
     "weight": KILOGRAMS,
     "unit_weight": KILOGRAMS,
+    "order_weight": KILOGRAMS,
+    "order_volume": CUBIC_METRES,
     "volume": CUBIC_METRES,
     "unit_volume": CUBIC_METRES,
     "x": METRES,
