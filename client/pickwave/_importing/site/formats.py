@@ -20,18 +20,27 @@ class ExportSettings:
     keep_rows: dict[str, list[str]]
     """By header, the values that a row must have."""
     drop_rows: dict[str, list[str]]
+    filter_scope: dict[str, str]
+    """By a filter's header, whether its cells are the "order"'s or the "line"'s."""
 
 
 def read_export_settings(root: Section) -> ExportSettings:
     export = root.section("export")
     form = read_table_format(export, root.section("columns"), EXPORT_ROLES)
+    keep_rows, drop_rows = (_read_filter(export.section(key)) for key in ("keep_rows", "drop_rows"))
+    scopes = export.section("filter_scope")
     return ExportSettings(
         form=replace(form, date_order=export.get("date_order", one_of(DATE_ORDERS))),
         weight_unit=export.get("weight_unit", one_of(KILOGRAMS)) or "kg",
         volume_unit=export.get("volume_unit", one_of(CUBIC_METRES)) or "m3",
         fill_down=export.get("fill_down", boolean) or False,
-        keep_rows=_read_filter(export.section("keep_rows")),
-        drop_rows=_read_filter(export.section("drop_rows")),
+        keep_rows=keep_rows,
+        drop_rows=drop_rows,
+        filter_scope={
+            header: scope
+            for header in keep_rows | drop_rows
+            if (scope := scopes.get(header, one_of(("order", "line"))))
+        },
     )
 
 

@@ -8,7 +8,7 @@ from collections.abc import Iterator
 from pickwave._importing.tables.cells import Row, trim, without_empty_end
 from pickwave._importing.text import Document
 
-_DELIMITERS = ",;\t|"
+_DELIMITERS = ",;\t|\u2502"
 _DECLARATION = re.compile(r'"?sep=(.)"?[,;\t ]*(?:\n|$)', re.IGNORECASE)
 
 

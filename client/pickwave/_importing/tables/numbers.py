@@ -98,6 +98,13 @@ class Numbers:
         )
 
 
+def possible_values(cell: str) -> set[float]:
+    """Under either decimal mark, and whatever unit follows the number."""
+    if isinstance(cell, NumberCell):
+        return {cell.value}
+    return set(_readings(_split_unit(cell)[0]).values())
+
+
 def _split_unit(cell: str) -> tuple[str, str]:
     match = _WITH_UNIT.fullmatch(cell[:100])
     return (match[1], unit_symbol(match[2])) if match else (cell, "")

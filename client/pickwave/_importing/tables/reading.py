@@ -11,7 +11,9 @@ from pickwave._importing.findings import BadValueError, Findings, name_rows
 from pickwave._importing.tables.cells import Row
 from pickwave._importing.tables.delimited import possible_delimiters, split_rows, swallows_rows
 from pickwave._importing.tables.format import LARGEST_FILE_MB, MOST_ROWS, TableFormat
-from pickwave._importing.tables.headers import HeaderMatch, list_headers, match_header, spelling
+from pickwave._importing.tables.furniture.pages import is_page_text, overlong_kind, row_shape
+from pickwave._importing.tables.furniture.removal import remove_furniture
+from pickwave._importing.tables.headers import HeaderMatch, list_headers, match_header
 from pickwave._importing.tables.table import Table
 from pickwave._importing.text import Document, Source, decode_text, read_document
 from pickwave._json.faults import quote
@@ -20,7 +22,6 @@ _HEADER_WITHIN_ROWS = 50
 _MOST_COLUMNS = 1000
 _ZIP = b"PK\x03\x04"
 _OLD_EXCEL = b"\xd0\xcf\x11\xe0"
-_TOTAL = re.compile(r"((grand|sub)[ -]?)?(totals?|totaal|totale|sum|summe|gesamt):?", re.IGNORECASE)
 
 
 @dataclass(frozen=True)
@@ -64,7 +65,7 @@ def read_table(source: Source, kind: TableKind, form: TableFormat, findings: Fin
     )
     if len(cells) > _MOST_COLUMNS:
         raise document.fault("TOO_LARGE", f"it has more than {_MOST_COLUMNS:,} columns")
-    _take_rows(document, table, kind, rows)
+    _take_rows(document, table, rows)
     return table
 
 
@@ -135,36 +136,41 @@ def _read_sheet(
     return label, form, header, book.rows(name, header_row=header.row[0])
 
 
-def _take_rows(document: Document, table: Table, kind: TableKind, rows: Iterable[Row]) -> None:
+def _take_rows(document: Document, table: Table, rows: Iterable[Row]) -> None:
     width = len(table.header)
-    key = table.match.columns.get(kind.needs[0][0], (0,))[0]
+    title_shapes: set[str] = set()
     left_out: dict[str, list[int]] = {}
     for number, cells in rows:
         if number < table.header_row and _is_like_a_line(cells, table):
             text = f"it looks like data, but the header is in row {table.header_row}; move that up"
             table.findings.report(BadValueError(text, "MALFORMED_ROW"), table.name, [number])
         elif number < table.header_row:
+            title_shapes.add(row_shape(cells))
             left_out.setdefault("a title above the header", []).append(number)
         if number <= table.header_row:
             continue
         if len(table.rows) == MOST_ROWS:
             raise document.fault("TOO_LARGE", f"it has more than the limit of {MOST_ROWS:,} rows")
+        if len(cells) > width and (cause := overlong_kind(cells, title_shapes)):
+            left_out.setdefault(cause, []).append(number)
+            continue
         if fault := _misshapen(cells, width, table.delimiter):
             table.findings.report(BadValueError(fault, "MALFORMED_ROW"), table.name, [number])
             continue
         if len(cells) != width:
             cells = cells[:width] + [""] * (width - len(cells))
-        if cause := _not_data(cells, table, key):
-            left_out.setdefault(cause, []).append(number)
-        else:
-            table.rows.append((number, cells))
-    for cause, numbers in left_out.items():
-        table.findings.warn(f"{table.name}, {name_rows(numbers)}: left out as {cause}")
+        table.rows.append((number, cells))
+    for number, cause in remove_furniture(table, title_shapes):
+        left_out.setdefault(cause, []).append(number)
+    for cause, numbers in sorted(left_out.items(), key=lambda item: min(item[1])):
+        table.findings.warn(f"{table.name}, {name_rows(sorted(numbers))}: left out as {cause}")
 
 
 def _is_like_a_line(cells: list[str], table: Table) -> bool:
     """Sorting a sheet with its header leaves lines above it."""
     keys = [at for role in ("order", "location") for at in table.match.columns.get(role, ())[-1:]]
+    if any(is_page_text(cells[at]) for at in keys if at < len(cells)):
+        return False
     return len(keys) == 2 and all(at < len(cells) and re.search(r"\d", cells[at]) for at in keys)
 
 
@@ -178,19 +184,4 @@ def _misshapen(cells: Sequence[str], width: int, delimiter: str | None) -> str:
             f"it has {len(cells)} cells and the header has {width}; put quotation marks around "
             f"a cell that holds {quote(delimiter)}, or give the last column a header"
         )
-    return ""
-
-
-def _not_data(cells: list[str], table: Table, key: int) -> str:
-    if len(cells[key]) == len(table.header[key]) and all(
-        spelling(cell) == spelling(name) for cell, name in zip(cells, table.header, strict=True)
-    ):
-        return "a repeat of the header"
-    first = next(filter(None, cells), "")
-    if not first:
-        return "a note beside the table"
-    if _TOTAL.fullmatch(first):
-        places = table.match.columns.get("location", ())
-        if all(cells[index] in ("", first) for index in (key, *places)):
-            return "a total"
     return ""

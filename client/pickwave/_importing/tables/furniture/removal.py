@@ -1,0 +1,58 @@
+"""Takes the furniture out of a table.
+
+A row that may be a line, however faulty, stays. It is then refused by its number, and not lost.
+"""
+
+from collections.abc import Collection
+
+from pickwave._importing.tables.furniture.groups import take_counted_group, take_order_heading
+from pickwave._importing.tables.furniture.listing import Listing, given
+from pickwave._importing.tables.furniture.pages import is_note, page_kind
+from pickwave._importing.tables.furniture.totals import (
+    RunningSums,
+    is_labelled_total,
+    is_total_label,
+)
+from pickwave._importing.tables.table import Table
+
+
+def remove_furniture(table: Table, title_shapes: Collection[str]) -> list[tuple[int, str]]:
+    """Returns the number and the kind of each row that is left out."""
+    # Page breaks go first, since one may fall between a group row and its lines.
+    listing = Listing(table)
+    left_out = _remove(table, [page_kind(listing, cells, title_shapes) for cells in listing.rows])
+    listing = Listing(table)
+    sums, kinds = RunningSums(listing), []
+    for at, cells in enumerate(listing.rows):
+        kinds.append(_group_kind(listing, at, sums))
+        if kinds[-1]:
+            sums.start_group()
+        else:
+            sums.add(cells)
+    return left_out + _remove(table, kinds)
+
+
+def _remove(table: Table, kinds: list[str]) -> list[tuple[int, str]]:
+    rows = table.rows
+    table.rows = [row for row, kind in zip(rows, kinds, strict=True) if not kind]
+    return [(row[0], kind) for row, kind in zip(rows, kinds, strict=True) if kind]
+
+
+def _group_kind(listing: Listing, at: int, sums: RunningSums) -> str:
+    cells = listing.rows[at]
+    places = given(cells, listing.place)
+    if places and cells[listing.key] and not is_total_label(places[0]):
+        return ""
+    if is_labelled_total(listing, cells):
+        return "a total"
+    if not (listing.order and listing.place):
+        return ""
+    if take_counted_group(listing, at):
+        return "a group row"
+    if places or given(cells, listing.sku):
+        return ""
+    if take_order_heading(listing, at):
+        return "a group row"
+    if sums.is_total(cells, is_last_row=at + 1 == len(listing.rows)):
+        return "a total"
+    return "a note" if is_note(listing, cells) else ""

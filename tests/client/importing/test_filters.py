@@ -1,0 +1,81 @@
+"""A filter takes or leaves a whole order by the order's columns, and a line by the line's."""
+
+import pytest
+
+from tests.support.exports import faults, imported, site_text
+
+KEEP = 'keep_rows = { Status = "Ready" }'
+DROP = 'drop_rows = { Status = "Cancelled" }'
+HEADER = "Order,Status,SKU,Bin,Qty\n"
+NAMED_ONCE = "1,Ready,a,A-1,1\n,,b,A-2,1\n,,c,A-3,1\n2,Cancelled,d,A-1,1\n,,e,A-2,1"
+FORMS = {
+    "always named": "1,Ready,a,A-1,1\n1,,b,A-2,1\n1,,c,A-3,1\n2,Cancelled,d,A-1,1\n2,,e,A-2,1",
+    "named once": NAMED_ONCE,
+    "sorted by bin": "2,,e,A-1,1\n1,,a,A-1,1\n1,Ready,b,A-2,1\n2,Cancelled,d,A-3,1\n1,,c,A-4,1",
+    "named again": "1,Ready,a,A-1,1\n,,b,A-2,1\n2,Cancelled,d,A-1,1\n,,e,A-2,1\n1,Ready,c,A-3,1",
+    "under headings": "1,Ready,,,\n,,a,A-1,1\n,,b,A-2,1\n,,c,A-3,1\n2,Cancelled,,,\n,,d,A-1,1",
+}
+
+
+def filtered(export, *settings):
+    return imported(export, site_text("\n".join(["[export]", *settings])))
+
+
+def items(result):
+    return {order.id: "".join(x.sku for x in order.lines) for order in result.problem.orders}
+
+
+@pytest.mark.parametrize("rule", [KEEP, DROP])
+@pytest.mark.parametrize("form", FORMS)
+def test_a_status_stated_once_holds_for_the_whole_order(form, rule):
+    assert items(filtered(HEADER + FORMS[form], "fill_down = true", rule)) == {"1": "abc"}
+
+
+@pytest.mark.parametrize("rule", [KEEP, DROP])
+def test_without_fill_down_a_filter_hides_no_line(rule):
+    assert items(filtered(HEADER + FORMS["always named"], rule)) == {"1": "abc"}
+    [fault] = faults(HEADER + NAMED_ONCE, site_text(f"export.{rule}"))
+    assert fault.startswith("orders, row 3")
+    assert fault.endswith("fill_down = true (also in row 4)")
+
+
+@pytest.mark.parametrize(
+    ("header", "statuses", "kept"),
+    [
+        ("Status", ("Cancelled", "Ready", "Ready"), "bc"),
+        ("Status", ("", "Cancelled", ""), "ac"),
+        ("Line Status", ("Cancelled", "", ""), "bc"),
+    ],
+)
+def test_a_lines_status_leaves_out_the_line_and_says_so(header, statuses, kept):
+    rows = "".join(f"1,{status},{sku},A-1,1\n" for status, sku in zip(statuses, "abc", strict=True))
+    export = f"Order,{header},SKU,Bin,Qty\n{rows}2,,d,A-1,1"
+    result = filtered(export, f'drop_rows = {{ "{header}" = "Cancelled" }}')
+    assert items(result) == {"1": kept, "2": "d"}
+    assert 'keeps only a part of order "1"' in result.warnings[0]
+
+
+def test_a_mark_on_some_first_rows_is_taken_as_the_orders_until_the_site_file_decides():
+    export = "Order,Cancelled at,SKU,Bin,Qty\n1,,a,A-1,1\n2,2026-03-15,b,A-1,1\n2,,c,A-2,1"
+    rule, scope = 'keep_rows = { "Cancelled at" = "" }', 'filter_scope."Cancelled at" = '
+    assert items(filtered(export, rule)) == {"1": "a"}
+    assert "row 4: an empty" in filtered(export, rule).warnings[0]
+    assert len(filtered(export, rule, scope + '"order"').warnings) == 1
+    assert items(filtered(export, rule, scope + '"line"')) == {"1": "a", "2": "c"}
+
+
+def test_an_orders_values_outlive_the_row_that_states_them():
+    export = """Order,Status,Due,Totes,Type,SKU,Bin,Qty
+1,Ready,09:00,2,service,a,,1
+,,,,goods,b,A-1,1
+2,Cancelled,10:00,1,service,c,,1
+,,,,goods,d,A-1,1"""
+    result = filtered(export, "fill_down = true", 'keep_rows = { Type = "goods" }', DROP)
+    assert items(result) == {"1": "b"}
+    [order] = result.problem.orders
+    assert (order.due_time.ToJsonString(), order.totes) == ("2026-03-16T08:00:00Z", 2)
+
+
+def test_an_empty_cell_of_a_lines_own_column_stays_empty():
+    export = HEADER + "1,Ready,a,A-1,1\n1,,b,,1\nPrinted by the night shift,,,,7"
+    assert items(filtered(export, 'drop_rows = { Bin = "" }')) == {"1": "a"}
