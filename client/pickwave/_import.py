@@ -1,7 +1,10 @@
 """Problems from exports of order lines. The readers load on first use."""
 
 import asyncio
+from collections.abc import Mapping, Sequence
 from datetime import datetime
+from os import PathLike
+from typing import Literal
 
 from pickwave._importing.result import ImportResult
 from pickwave._importing.text import Source
@@ -48,17 +51,34 @@ async def import_orders_async(
     )
 
 
-def draft_site(source: Source, /) -> str:
+def draft_site(
+    source: Source,
+    /,
+    *,
+    columns: Mapping[str, str | Sequence[str] | Literal[False]] | None = None,
+    locations: str | PathLike[str] | None = None,
+) -> str:
     """The text of a first site file for an export, with each guess marked in a comment.
 
+    Args:
+        columns: By role, the header of its column, several whose cells are joined, or False to
+            leave it unread. A role such as "locations.x" is one of the locations file.
+        locations: The path of a table of all locations, with or without their coordinates.
+
     Raises:
-        InvalidInputError: The export cannot be read as a table.
+        InvalidInputError: A file cannot be read as a table, or a role or header is unknown.
     """
     from pickwave._importing.drafting.draft import write_draft
 
-    return write_draft(source)
+    return write_draft(source, columns or {}, locations).text
 
 
-async def draft_site_async(source: Source, /) -> str:
+async def draft_site_async(
+    source: Source,
+    /,
+    *,
+    columns: Mapping[str, str | Sequence[str] | Literal[False]] | None = None,
+    locations: str | PathLike[str] | None = None,
+) -> str:
     """`draft_site`, in a thread."""
-    return await asyncio.to_thread(draft_site, source)
+    return await asyncio.to_thread(draft_site, source, columns=columns, locations=locations)

@@ -7,6 +7,7 @@ from datetime import datetime
 
 from pickwave._importing.findings import Findings, name_rows
 from pickwave._importing.floor import Floor
+from pickwave._importing.inferred_columns import review_inferred, review_location
 from pickwave._importing.orders import add_orders
 from pickwave._importing.placing import place_lines
 from pickwave._importing.result import ImportResult
@@ -46,8 +47,10 @@ def run_import(
     table = read_table(source, EXPORT, site.export.form, findings)
     problem = Problem()
     problem.CopyFrom(site.resources)
+    review_location(table, site, floors)
     _settle_columns(table, site)
     select_rows(table, site.export)
+    review_inferred(table, site)
     if not problem.destinations and table.has("destination"):
         for name in dict.fromkeys(filter(None, table.ids("destination"))):
             problem.destinations.add(id=name)

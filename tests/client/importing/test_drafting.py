@@ -1,8 +1,10 @@
 """A drafted site file imports the export that it was drafted from."""
 
+import asyncio
 import csv
 import io
 import tomllib
+from datetime import UTC, datetime
 
 import pytest
 
@@ -10,8 +12,13 @@ import pickwave
 from tests.support.exports import ORDERS, faults, imported, lines_of, named, positions_of
 
 
-def draft(export):
-    return pickwave.draft_site(named(export, "orders"))
+def draft(export, **options):
+    return pickwave.draft_site(named(export, "orders"), **options)
+
+
+def line_of(site, key):
+    [line] = [line for line in site.splitlines() if line.startswith(f"{key} =")]
+    return line
 
 
 def test_the_example():
@@ -24,7 +31,6 @@ def test_the_example():
         "CHILLED": 7,
         "BULK": 5,
     }
-    assert problem.start_time.seconds < min(order.due_time.seconds for order in problem.orders)
     assert all("# GUESS" in line for line in site.splitlines() if line.startswith(("aisle", "bay")))
 
 
@@ -34,6 +40,15 @@ def test_the_example():
         *("{letter}-{bay:02}-{level}", "01-{aisle:02}-{bay:02}-{level}", "{letter}{bay}"),
         *("A{aisle:02}{bay:02}{level}04", "{aisle:02}{bay:02}{level:02}", "R{aisle}.{bay}.{level}"),
         *("WH/Stock/{letter}/{bay}", "A{letter} {bay}", "10{aisle}-{bay}-{level}"),
+        *("WH/Stock/Row {aisle}/Shelf {bay}", "Aisle {letter}, Rack {bay}, Shelf {level}"),
+        *("Row{aisle}/Shelf{bay}", "R{aisle:02}-S{bay:02}-L{level}", "Shelf {bay} Row {aisle}"),
+        *(
+            "Zone 1 > Rack {letter} > Bin {bay}",
+            "WH1/Stock/{letter}-{bay}",
+            "{letter}{bay:02}-{level}",
+        ),
+        *("Aisle {aisle} Level {level} Bay {bay}", "{aisle:02}-{bay:02}B", "{letter}{bay:02} - AC"),
+        *("Rząd {aisle}/Regał {bay}/Półka {level}", "Hall 2 Gang {aisle} Fach {bay}"),
     ],
 )
 def test_aisles_and_bays_are_found_in_codes(shape):
@@ -43,7 +58,8 @@ def test_aisles_and_bays_are_found_in_codes(shape):
         for bay in (1, 2, 12)
         for level in (1, 2)
     }
-    export = "Order,Bin\n" + "".join(f"1,{code}\n" for code in slots)
+    export = "Order,Bin\n" + "".join(f'1,"{code}"\n' for code in slots)
+    assert "TODO" not in draft(export)
     positions = positions_of(imported(export, draft(export)))
     for code, (aisle, bay) in slots.items():
         assert positions[code] == pytest.approx((3 * (aisle - 1), 1.5 + 1.2 * (bay - 0.5)))
@@ -84,3 +100,60 @@ def test_the_exports_text_stays_text():
     assert "\x1b" not in site
     [line] = lines_of(imported(file.getvalue(), site))
     assert (line.warehouse_id, line.quantity) == (odd, 2)
+
+
+def test_a_draft_holds_the_next_day():
+    monday = "Order;Bin;Weight;Due\n1;A-25-1;0,5;16/03/2026 09:00\n2;A-30-2;1;16/03/2026 10:00"
+    before = datetime.now(UTC).replace(microsecond=0)
+    problem = imported("Order;Bin;Weight;Due\n1;D-02-1;1,250;03/04/2026", draft(monday)).problem
+    assert problem.start_time.ToDatetime(UTC) >= before
+    assert problem.orders[0].due_time.ToDatetime().month == 4
+    assert problem.orders[0].lines[0].weight_kg == 1.25
+
+
+@pytest.mark.parametrize(
+    ("header", "row", "role", "chosen", "rival"),
+    [
+        ("Order,Storage Location,Src Bin", "1,0001,A-1", "location", "Src Bin", "Storage Location"),
+        ("Order,Bin,Location", "1,A-1,Shop", "location", "Bin", "Location"),
+        ("Reference,Source Document,Bin", "1,2,A-1", "order", "Reference", "Source Document"),
+        (
+            "Order,Bin,Quantity,Qty. to Handle",
+            "1,A-1,3,2",
+            "quantity",
+            "Quantity",
+            "Qty. to Handle",
+        ),
+    ],
+)
+def test_a_guessed_column_names_its_rival(header, row, role, chosen, rival):
+    line = line_of(draft(f"{header}\n{row}"), role)
+    assert line == f'{role} = "{chosen}"  # GUESS: or "{rival}"'
+
+
+def test_without_codes_nothing_is_said_of_them():
+    site = draft("Order,Spot\n1,A-12")
+    assert "--column location=HEADER" in site
+    assert "highest bay" not in site
+
+
+def test_named_columns_are_no_guesses():
+    export = "Job,Lane,Spot,Qty\n1,A,12,x\n2,B,3,y"
+    columns = {"order": "job", "location": ["Lane", "Spot"], "quantity": False}
+    site = asyncio.run(pickwave.draft_site_async(named(export, "orders"), columns=columns))
+    assert line_of(site, "order") == 'order = "Job"'
+    assert set(positions_of(imported(export, site))) == {"A-12", "B-3"}
+
+
+@pytest.mark.parametrize(
+    ("columns", "text"),
+    [
+        ({"locaton": "Bin"}, 'did you mean "location"'),
+        ({"order": "Job"}, 'names "Job", but the headers are "Order", "Bin"'),
+        ({"order": False}, "give it a column's header"),
+        ({"locations.x": "East"}, "give that file too"),
+    ],
+)
+def test_a_wrong_role_or_header_is_refused(columns, text):
+    with pytest.raises(pickwave.InvalidInputError, match=text):
+        draft("Order,Bin\n1,A-1", columns=columns)

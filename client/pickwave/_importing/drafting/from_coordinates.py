@@ -32,7 +32,7 @@ def layout_from_coordinates(positions: Mapping[str, Position], unit: str) -> lis
     front, back = min(ys) - margin, max(ys) + margin
     return [
         guess("aisle_x", list(aisle_x), note),
-        guess("cross_aisle_y", [front, back], "just beyond the export's locations"),
+        guess("cross_aisle_y", [front, back], "just beyond the first and the last location"),
         guess("dock", [aisle_x[0], front]),
     ]
 
@@ -46,6 +46,7 @@ def _facing_racks(positions: Mapping[str, Position]) -> list[set[float]] | None:
             by_prefix[code[:length]].add(x)
         if len(by_prefix) > face_count:
             return None
-        if length and all(len(xs) <= 2 for xs in by_prefix.values()):
+        # What all codes start with names no aisle.
+        if len(by_prefix) > 1 and all(len(xs) <= 2 for xs in by_prefix.values()):
             return list(by_prefix.values())
     return None

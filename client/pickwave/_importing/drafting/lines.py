@@ -6,13 +6,15 @@ import re
 Value = str | float | list["Value"] | dict[str, "Value"]
 
 
-def setting(key: str, value: Value, note: str = "") -> str:
+def setting(key: str, value: Value, note: str = "", *, within: str = "") -> str:
+    """`within` is the dotted path of the table that holds the key."""
     line = f"{key if re.fullmatch(r'[A-Za-z0-9_-]+', key) else toml(key)} = {toml(value)}"
+    line = f"{within}.{line}" if within else line
     return f"{line}  {comment(note)}" if note else line
 
 
-def guess(key: str, value: Value, note: str = "") -> str:
-    return setting(key, value, f"GUESS: {note}" if note else "GUESS")
+def guess(key: str, value: Value, note: str = "", *, within: str = "") -> str:
+    return setting(key, value, f"GUESS: {note}" if note else "GUESS", within=within)
 
 
 def todo(text: str) -> str:

@@ -38,8 +38,14 @@ class _Header:
     is_whole: bool
 
     @property
-    def merit(self) -> tuple[bool, int, int]:
-        return self.is_whole, len(self.match.columns) + len(self.match.rivals), len(self.row[1])
+    def is_certain(self) -> bool:
+        """Words such as "Reference" and "From" also stand in titles and on other sheets."""
+        return self.is_whole and not self.match.inferred & {"order", "location"}
+
+    @property
+    def merit(self) -> tuple[bool, bool, int, int]:
+        roles = len(self.match.columns) + len(self.match.rivals)
+        return self.is_certain, self.is_whole, roles, len(self.row[1])
 
 
 def read_table(source: Source, kind: TableKind, form: TableFormat, findings: Findings) -> Table:
@@ -75,7 +81,7 @@ def _find_header(rows: Iterable[Row], kind: TableKind, form: TableFormat) -> _He
     for row in islice(rows, _HEADER_WITHIN_ROWS):
         match = match_header(row[1][:_MOST_COLUMNS], kind.roles, form)
         header = _Header(row, match, all(any(map(match.has, group)) for group in kind.needs))
-        if header.is_whole:
+        if header.is_certain:
             return header
         if best is None or header.merit > best.merit:
             best = header
@@ -122,7 +128,8 @@ def _read_sheet(
     }
     if not headers:
         raise document.fault("UNREADABLE_FILE", "it is empty, or holds no table")
-    fitting = [name for name, header in headers.items() if header.is_whole]
+    fitting = [name for name, header in headers.items() if header.is_certain]
+    fitting = fitting or [name for name, header in headers.items() if header.is_whole]
     if len(fitting) > 1 and form.guesses_sheet:
         form, headers = replace(form, sheet=fitting[0]), {fitting[0]: headers[fitting[0]]}
     elif len(fitting) > 1:
