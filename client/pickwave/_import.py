@@ -18,7 +18,7 @@ def import_orders(
     start_time: datetime | str | None = None,
     skip_invalid_orders: bool = False,
 ) -> ImportResult:
-    """Make a problem of an export in CSV, TSV or XLSX and a site file, each a path or an open file.
+    """Make a problem of an export (CSV or a workbook) and a site file, each a path or an open file.
 
     Args:
         start_time: Replaces the site file's. Without a zone, it is in the site's.

@@ -17,8 +17,8 @@ _LARGEST_FILE_MB = 1024
 def read_plan(source: Source, /, *, time_zone: str = "") -> Plan:
     """Read a plan, given by its path or as an open file.
 
-    The file is a `Plan`, a `Solution` or an `EvaluateResponse` in JSON, or pick lists in CSV or
-    XLSX. The times of pick lists are whole seconds, so evaluate those with `reschedule=True`.
+    The file is a `Plan`, a `Solution` or an `EvaluateResponse` in JSON, or pick lists in CSV or a
+    workbook. The times of pick lists are whole seconds, so evaluate those with `reschedule=True`.
 
     Args:
         time_zone: The IANA name of the zone for times in pick lists that name none. Empty: UTC.

@@ -14,6 +14,7 @@ from pickwave._importing.result import ImportResult
 from pickwave._importing.selection import select_rows
 from pickwave._importing.site.site import Site, read_site
 from pickwave._importing.tables.headers import list_headers
+from pickwave._importing.tables.hidden import warn_of_hidden_cells
 from pickwave._importing.tables.numbers import Numbers
 from pickwave._importing.tables.reading import TableKind, read_table
 from pickwave._importing.tables.table import Table
@@ -60,6 +61,7 @@ def run_import(
     findings.raise_faults()
     problem.warehouses.extend(floor.warehouse() for floor in floors)
     table.warn_of_guessed_encoding()
+    warn_of_hidden_cells(table)
     _warn_of_gaps(table, problem)
     _warn_of_ranks(table, site)
     return ImportResult(problem, tuple(findings.warnings), table.name, rows)

@@ -15,7 +15,7 @@ from pickwave._importing.result import with_rows
 from pickwave.cli.display.text import tell
 from pickwave.cli.files import STANDARD_STREAM
 
-_EXPORT_SUFFIXES = (".csv", ".tsv", ".tab", ".xlsx", ".xlsm", ".xls", ".ods")
+_EXPORT_SUFFIXES = (".csv", ".tsv", ".tab", ".xlsx", ".xlsm", ".xlsb", ".xls", ".ods")
 
 
 @dataclass
@@ -25,7 +25,7 @@ class ProblemSource:
         str,
         typer.Argument(
             metavar="FILE",
-            help="The problem as JSON, or with --site an export as CSV, TSV or XLSX. "
+            help="The problem as JSON, or with --site an export as CSV or a workbook. "
             "- is standard input.",
         ),
     ]

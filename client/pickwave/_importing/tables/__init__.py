@@ -1,1 +1,1 @@
-"""Reads CSV, TSV and XLSX files as people save them, and the values in their cells."""
+"""Reads CSV files and workbooks as people save them, and the values in their cells."""

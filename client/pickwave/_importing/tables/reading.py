@@ -15,13 +15,13 @@ from pickwave._importing.tables.furniture.pages import is_page_text, overlong_ki
 from pickwave._importing.tables.furniture.removal import remove_furniture
 from pickwave._importing.tables.headers import HeaderMatch, list_headers, match_header
 from pickwave._importing.tables.table import Table
+from pickwave._importing.tables.workbooks import is_workbook
+from pickwave._importing.tables.workbooks.sheet import Sheet
 from pickwave._importing.text import Document, Source, decode_text, read_document
 from pickwave._json.faults import quote
 
 _HEADER_WITHIN_ROWS = 50
 _MOST_COLUMNS = 1000
-_ZIP = b"PK\x03\x04"
-_OLD_EXCEL = b"\xd0\xcf\x11\xe0"
 
 
 @dataclass(frozen=True)
@@ -51,13 +51,13 @@ class _Header:
 def read_table(source: Source, kind: TableKind, form: TableFormat, findings: Findings) -> Table:
     document = read_document(source, limit_mb=LARGEST_FILE_MB)
     content = document.content
-    if isinstance(content, bytes) and content.startswith(_OLD_EXCEL):
-        text = "it is an XLS workbook, or has a password; save it as XLSX without one, or as CSV"
-        raise document.fault("UNREADABLE_FILE", text)
     delimiter = guessed_encoding = None
     name = document.name
-    if isinstance(content, bytes) and content.startswith(_ZIP):
-        name, form, header, rows = _read_sheet(document, content, kind, form)
+    sheet = None
+    rows: Iterable[Row]
+    if isinstance(content, bytes) and is_workbook(content):
+        name, form, header, sheet = _read_sheet(document, content, kind, form)
+        rows = sheet.rows
     else:
         setting = f"{form.section}.encoding"
         text, guessed_encoding = decode_text(
@@ -69,10 +69,17 @@ def read_table(source: Source, kind: TableKind, form: TableFormat, findings: Fin
     table = Table(
         name, form, number, cells, header.match, [], findings, delimiter, guessed_encoding
     )
-    if len(cells) > _MOST_COLUMNS:
-        raise document.fault("TOO_LARGE", f"it has more than {_MOST_COLUMNS:,} columns")
+    _check_width(document, header)
+    if sheet:
+        table.hidden_rows = sheet.hidden_rows
+        table.hidden_columns = sheet.hidden_column_indices(len(cells))
     _take_rows(document, table, rows)
     return table
+
+
+def _check_width(document: Document, header: _Header) -> None:
+    if len(header.row[1]) > _MOST_COLUMNS:
+        raise document.fault("TOO_LARGE", f"it has more than {_MOST_COLUMNS:,} columns")
 
 
 def _find_header(rows: Iterable[Row], kind: TableKind, form: TableFormat) -> _Header | None:
@@ -93,7 +100,7 @@ def _choose_delimiter(
 ) -> tuple[str, _Header]:
     if re.match(r"\s*(<[?!a-zA-Z]+[\s>].*?<|\{\s*\"|\[\s*\{)", text[:1000], re.DOTALL):
         found = "a web page or XML" if text.lstrip()[0] == "<" else "JSON, which needs no site file"
-        raise document.fault("UNREADABLE_FILE", f"expected CSV, TSV or XLSX, but it is {found}")
+        raise document.fault("UNREADABLE_FILE", f"expected CSV or a workbook, but it is {found}")
     headers = {}
     for delimiter in possible_delimiters(text):
         rows: list[Row] = []
@@ -109,10 +116,10 @@ def _choose_delimiter(
 
 def _read_sheet(
     document: Document, content: bytes, kind: TableKind, form: TableFormat
-) -> tuple[str, TableFormat, _Header, Iterable[Row]]:
-    from pickwave._importing.tables.workbook import Workbook  # openpyxl is slow to import.
+) -> tuple[str, TableFormat, _Header, Sheet]:
+    from pickwave._importing.tables.workbooks.workbook import Workbook  # Slow to import.
 
-    book = Workbook(document, content)
+    book = Workbook(document, content, form.encoding)
     setting = f"{form.section}.sheet"
     names = book.visible_names
     if form.sheet is not None:
@@ -140,7 +147,8 @@ def _read_sheet(
         raise document.fault("AMBIGUOUS_VALUE", text)
     name, header = max(headers.items(), key=lambda item: item[1].merit)
     label = f"{document.name}, sheet {quote(name)}" if len(book.names) > 1 else document.name
-    return label, form, header, book.rows(name, header_row=header.row[0])
+    _check_width(document, header)
+    return label, form, header, book.sheet(name, header_row=header.row[0])
 
 
 def _take_rows(document: Document, table: Table, rows: Iterable[Row]) -> None:

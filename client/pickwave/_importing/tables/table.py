@@ -31,6 +31,10 @@ class Table:
     findings: Findings
     delimiter: str | None = None
     guessed_encoding: str | None = None
+    hidden_rows: set[int] = field(default_factory=set)
+    """By number. A workbook has these rows, and does not show them."""
+    hidden_columns: set[int] = field(default_factory=set)
+    """By index."""
     _refused: set[tuple[int, str]] = field(default_factory=set)
 
     def has(self, role: str) -> bool:

@@ -16,7 +16,7 @@ from pickwave.cli.plan_source import plan_file
 from pickwave.cli.problem_source import ProblemSource
 
 _PLAN = typer.Argument(
-    metavar="PLAN", help="A solution or a plan as JSON, or pick lists as CSV or XLSX."
+    metavar="PLAN", help="A solution or a plan as JSON, or pick lists as CSV or a workbook."
 )
 _RESCHEDULE = typer.Option(
     "--reschedule", help="Keep the order of the work, but work out all times and distances again."

@@ -23,7 +23,7 @@ _LISTED_FAULTS = 5
 def init(
     file: Annotated[
         str,
-        typer.Argument(metavar="FILE", help="An export as CSV, TSV or XLSX; - is standard input."),
+        typer.Argument(metavar="FILE", help="An export as CSV or a workbook; - is standard input."),
     ],
     output: flags.Output = STANDARD_STREAM,
     column: Annotated[
