@@ -7,14 +7,15 @@ INSTALL := $(BIN)/python -m pip install --disable-pip-version-check --quiet -c c
 
 TEST_WORKERS ?= 2
 
-.PHONY: help demo test lint stubs tools kernels
+.PHONY: help demo test lint stubs promises tools kernels
 
 help:
-	@echo "make demo    plan a three-warehouse example"
-	@echo "make test    run the tests"
-	@echo "make lint    check style, types and schemas"
-	@echo "make stubs   write the Python stubs again after a change in proto/"
-	@echo "make tools   install what test and lint need, and run neither"
+	@echo "make demo      plan a three-warehouse example"
+	@echo "make test      run the tests"
+	@echo "make lint      check style, types and schemas"
+	@echo "make stubs     write the Python stubs again after a change in proto/"
+	@echo "make promises  at a release, record its names, schema and files for later tests"
+	@echo "make tools     install what test and lint need, and run neither"
 
 demo: .venv/installed
 	@mkdir -p build
@@ -37,9 +38,13 @@ lint: .venv/installed-lint
 	$(BIN)/ruff format --check
 	$(BIN)/mypy
 	$(BIN)/buf lint
+	$(BIN)/buf breaking --against tests/promises/released/schema.binpb
 
 stubs: .venv/installed-test
 	$(BIN)/python scripts/generate_stubs.py
+
+promises: kernels
+	$(BIN)/python -m tests.promises.record
 
 # pip arrives last in a new environment, so a set-up that was cut short starts again.
 $(BIN)/pip:

@@ -1,7 +1,8 @@
 """Every later version must open the stores in formats/, so add to them but never remake one.
 
 Each is a dump of the SQLite file of a server that was killed in mid-solve. Its jobs are those of
-the token name `north`, for `pickwave generate tiny 3` or, the running one, `paper 1`.
+the token name `north`, for `pickwave generate tiny 3` or, the running one, `paper 1`. The
+finished job has no expiry, as under `--job-retention 0`, so that it stays.
 """
 
 import sqlite3
