@@ -48,24 +48,24 @@ class Catalog:
         self._retention_s = retention_s
 
     def add(self, name: Name, request: SolveRequest, most_queued: int) -> Job:
-        uid, options = uuid.uuid4().hex, request.options.SerializeToString()
-        entry = {"uid": uid, "state": job_pb2.JOB_STATE_QUEUED, "options": options}
-        payload = request.SerializeToString()
         with self._database.transaction() as connection:
             connection.execute(jobs.delete().where(_named(name), _is_expired()))
-            try:
-                connection.execute(
-                    jobs.insert(), entry | name._asdict() | {"created_us": ledger.now_us()}
-                )
-            except IntegrityError:
-                raise IdTakenError from None
-            connection.execute(requests.insert(), {"uid": uid, "request": payload})
-            job = ledger.announce(connection, jobs.c.uid == uid)
-            self._queue.offer(connection, uid, is_resumed=False)
+            job = _insert(connection, name, request)
+            self._queue.offer(connection, job.uid, is_resumed=False)
             if most_queued and _count_queued(connection) > most_queued:
                 raise QueueFullError
         self._queue.wake()
         return _to_message(job)
+
+    def check_writable(self) -> None:
+        """Makes and undoes every write of `add`. Raises StoreError if a job could not be added."""
+        with self._database.transaction() as connection:
+            job = _insert(connection, Name("", uuid.uuid4().hex), SolveRequest())
+            with connection.begin_nested() as savepoint:
+                self._queue.offer(connection, job.uid, is_resumed=False)
+                savepoint.rollback()
+            # Deleted and committed, since a rollback would not reach a full or read-only disk.
+            connection.execute(jobs.delete().where(jobs.c.uid == job.uid))
 
     def request_of(self, name: Name) -> SolveRequest | None:
         found = self._read(sa.select(requests.c.request).join(jobs).where(_visible(name)))
@@ -132,6 +132,17 @@ class Catalog:
     def _read(self, query: sa.Executable) -> Sequence[Row]:
         with self._database.transaction() as connection:
             return connection.execute(query).all()
+
+
+def _insert(connection: sa.Connection, name: Name, request: SolveRequest) -> Row:
+    uid, options = uuid.uuid4().hex, request.options.SerializeToString()
+    entry = {"uid": uid, "state": job_pb2.JOB_STATE_QUEUED, "options": options}
+    try:
+        connection.execute(jobs.insert(), entry | name._asdict() | {"created_us": ledger.now_us()})
+    except IntegrityError:
+        raise IdTakenError from None
+    connection.execute(requests.insert(), {"uid": uid, "request": request.SerializeToString()})
+    return ledger.announce(connection, jobs.c.uid == uid)
 
 
 def _count_queued(connection: sa.Connection) -> int:

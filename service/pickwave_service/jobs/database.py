@@ -1,5 +1,6 @@
 """Opens the database, and words its failures without its password."""
 
+import sqlite3
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -13,6 +14,8 @@ from sqlalchemy.exc import ArgumentError, DBAPIError, SQLAlchemyError
 from pickwave_service.jobs.schema import FORMAT_VERSION, create_tables
 
 SQLITE_FILE = "jobs.sqlite"
+# The first with RETURNING, which DBOS and the store both use.
+OLDEST_SQLITE = (3, 35)
 _URL_FORM = (
     "The database URL must look like postgresql://USER:PASSWORD@HOST:PORT/DATABASE, with any "
     "@ in the password written as %40."
@@ -83,6 +86,10 @@ class Database:
             text = text.replace(secret, "***")
         return text
 
+    def reconnect(self) -> None:
+        """A connection that was opened while the store was read-only stays so, until replaced."""
+        self.engine.dispose()
+
     def close(self) -> None:
         # DBOS retries a lost connection for ever, on threads that would hold up the exit.
         sa.event.listen(self.engine, "do_connect", _refuse_connection)
@@ -100,6 +107,12 @@ class Database:
             )
 
     def _make_file(self, folder: Path) -> None:
+        if sqlite3.sqlite_version_info < OLDEST_SQLITE:
+            raise StoreError(
+                f"this Python has SQLite {sqlite3.sqlite_version}, and jobs need "
+                f"{'.'.join(map(str, OLDEST_SQLITE))} or newer. Use a Python with a newer "
+                "SQLite, or keep jobs in PostgreSQL with --database-url."
+            )
         if folder.is_file():
             raise StoreError(f"{folder} is a file, not a folder")
         # Orders are the callers' business, not that of the machine's other users.

@@ -4,7 +4,7 @@ from prometheus_client import CollectorRegistry, Counter, Gauge, Histogram
 
 from pickwave.v1.job_pb2 import JOB_STATE_QUEUED, Job, JobState
 from pickwave_service.jobs.claims import Claim
-from pickwave_service.jobs.ledger import Row
+from pickwave_service.jobs.ledger import UNFINISHED, Row
 from pickwave_service.server.logs import Logger
 
 _QUEUE_BUCKETS_S = (0.1, 0.5, 1, 5, 15, 60, 300, 900, 3600)
@@ -34,6 +34,9 @@ class Journal:
             buckets=_QUEUE_BUCKETS_S,
             registry=registry,
         )
+        # A series that first appears at 1 shows no increase, so an alert would miss that event.
+        for state in JobState.values()[1:]:
+            (self._unfinished if state in UNFINISHED else self._finished).labels(_label(state))
 
     def submitted(self, job: Job, order_count: int) -> None:
         self._submitted.inc()

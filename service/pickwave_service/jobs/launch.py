@@ -62,7 +62,7 @@ class Jobs:
         return JobServicer(self._catalog, self._feeds, self._journal, most_queued).handler()
 
     def is_healthy(self) -> bool:
-        return self._upkeep.is_in_touch
+        return self._upkeep.is_healthy
 
     def drain(self, hurry: threading.Event) -> None:
         """Takes no more jobs, and lets running ones finish. Once hurried, it hands them back."""

@@ -47,15 +47,22 @@ class LockFiles:
 
     def leave(self) -> None:
         self._own.release()
-        self._path(self._worker).unlink(missing_ok=True)
+        # On a read-only disk the file stays, and the next worker to start removes it.
+        with suppress(OSError), self._turn:
+            self._path(self._worker).unlink(missing_ok=True)
 
     def _is_dead(self, worker: str) -> bool:
         if worker == self._worker:
             return False
-        with self._turn, suppress(Timeout), FileLock(self._path(worker), timeout=0):
+        with self._turn:
+            try:
+                with FileLock(self._path(worker), timeout=0):
+                    pass
+            except Timeout:
+                return False
+            # Only once it is released: Windows cannot delete a lock file that is held.
             self._path(worker).unlink(missing_ok=True)
             return True
-        return False
 
     def _path(self, worker: str) -> Path:
         return self._folder / f"{worker}.lock"
@@ -64,7 +71,7 @@ class LockFiles:
 class Heartbeats:
     """For PostgreSQL: a worker is dead once its counter has stood still for the timeout.
 
-    Only time in which this process could read the counters is counted. So neither an outage of
+    Only time in which this process could use the database is counted. So neither an outage of
     the database nor a difference between clocks takes a job from a living worker.
     """
 

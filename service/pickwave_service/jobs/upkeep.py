@@ -1,4 +1,4 @@
-"""What every process does for the whole store: heartbeats, take-overs and expiry."""
+"""What every process does for the whole store: health, heartbeats, take-overs and expiry."""
 
 import threading
 import time
@@ -13,6 +13,9 @@ from pickwave_service.jobs.presence import BEAT_S, Presence
 from pickwave_service.jobs.queue import Queue
 
 TIDY_INTERVAL_S = 5.0
+WRITE_CHECK_INTERVAL_S = 2.0
+# A store that keeps a write waiting for this long, as a locked or frozen one does, is unhealthy.
+WRITE_CHECK_TIMEOUT_S = 10.0
 
 
 class Upkeep:
@@ -25,8 +28,9 @@ class Upkeep:
         presence: Presence,
         journal: Journal,
     ) -> None:
-        self.is_in_touch = True
-        """Whether the last round reached the store."""
+        self._has_failed = False
+        self._written_at = time.monotonic()
+        self._write_check_at = 0.0
         self._database = database
         self._queue = queue
         self._catalog = catalog
@@ -41,6 +45,11 @@ class Upkeep:
             threading.Thread(target=self._repeat, args=[work], name="job-upkeep", daemon=True)
             for work in (self._beat, self._sweep)
         ]
+
+    @property
+    def is_healthy(self) -> bool:
+        """Whether the store can accept a job, as the latest trial write showed."""
+        return not self._has_failed and time.monotonic() < self._written_at + WRITE_CHECK_TIMEOUT_S
 
     def start(self) -> None:
         for thread in self._threads:
@@ -71,18 +80,26 @@ class Upkeep:
             return
         try:
             self._journal.show_unfinished(self._catalog.count_unfinished())
+            self._check_writable()
             self._take_over()
             if time.monotonic() >= self._tidy_at:
                 self._tidy()
         except Exception as error:  # DBOS raises its drivers' errors as they come.
-            if self.is_in_touch and not self._is_draining:
+            if not (self._has_failed or self._is_draining):
                 cause = self._database.explain(error)
                 self._journal.logger.error("job store unavailable", cause=cause)
-            self.is_in_touch = False
+            self._has_failed, self._write_check_at = True, 0.0
+            self._database.reconnect()
         else:
-            if not self.is_in_touch:
+            if self._has_failed:
                 self._journal.logger.info("job store available again")
-            self.is_in_touch = True
+            self._has_failed = False
+
+    def _check_writable(self) -> None:
+        if time.monotonic() >= self._write_check_at:
+            self._catalog.check_writable()
+            self._written_at = time.monotonic()
+            self._write_check_at = self._written_at + WRITE_CHECK_INTERVAL_S
 
     def _take_over(self) -> None:
         if dead := self._presence.dead_among(self._claims.holders() | self._queue.busy_workers()):

@@ -1,10 +1,13 @@
 """The store's own rules, on both databases and without a solver."""
 
+import sqlite3
 import time
+from pathlib import Path
 from types import SimpleNamespace
 
 import pytest
 import sqlalchemy as sa
+from filelock import FileLock
 
 from pickwave import JobError, JobState, Plan, Progress, Solution, Termination, TerminationReason
 from pickwave.v1.planner_service_pb2 import SolveRequest
@@ -146,6 +149,29 @@ def test_a_worker_on_sqlite_lives_as_long_as_its_lock(tmp_path):
 
     assert own.dead_among({"own", "other"}) == {"other"}
     own.leave()
+
+
+def test_no_lock_file_is_deleted_while_it_is_held(tmp_path, monkeypatch):
+    unlink, deleted = Path.unlink, []
+
+    def unlink_as_on_windows(path, missing_ok=False):
+        with FileLock(path, timeout=0):
+            deleted.append(path.stem)
+        unlink(path, missing_ok=True)
+
+    own = LockFiles(tmp_path, "own")
+    monkeypatch.setattr(Path, "unlink", unlink_as_on_windows)
+    assert own.dead_among({"gone"}) == {"gone"}
+    own.leave()
+    assert deleted == ["gone", "own"]
+
+
+def test_an_old_sqlite_is_named_with_the_way_out(tmp_path, monkeypatch):
+    monkeypatch.setattr(sqlite3, "sqlite_version_info", (3, 34, 1))
+    monkeypatch.setattr(sqlite3, "sqlite_version", "3.34.1")
+    with pytest.raises(StoreError, match=r"SQLite 3\.34\.1, and jobs need 3\.35 .*--database-url"):
+        Database(tmp_path, None)
+    assert not list(tmp_path.iterdir())
 
 
 @pytest.mark.parametrize(
