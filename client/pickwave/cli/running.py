@@ -2,6 +2,7 @@
 
 import os
 import signal
+import sys
 from dataclasses import replace
 from typing import TYPE_CHECKING
 
@@ -27,9 +28,17 @@ def _run(settings: WorkerSettings) -> None:
         # A handler may cut in on code that holds any lock, so it takes none.
         signal.signal(number, lambda received, _frame: signals.append(received))
     with errors_as_exit_status(), _start(settings) as running:
-        print(running.greeting, flush=True)
+        _greet(running.greeting)
         running.wait(until=lambda: len(signals) > 0)
         running.drain(cut_short=lambda: len(signals) > 1)
+
+
+def _greet(greeting: str) -> None:
+    try:
+        print(greeting, flush=True)
+    except OSError:
+        # Nobody reads it, which is no reason to stop. Python would try it again at the exit.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
 
 
 def _start(settings: WorkerSettings) -> "Running":

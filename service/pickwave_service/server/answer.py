@@ -18,7 +18,7 @@ class ImprovedPlan:
     plan: bytes
 
     def as_response(self) -> bytes:
-        return _field(SolveResponse.IMPROVED_PLAN_FIELD_NUMBER, self.plan)
+        return length_delimited(SolveResponse.IMPROVED_PLAN_FIELD_NUMBER, self.plan)
 
 
 @dataclass(frozen=True, slots=True)
@@ -39,18 +39,20 @@ class Answer:
     """
 
     def as_response(self) -> bytes:
-        plan = _field(Solution.PLAN_FIELD_NUMBER, self.plan) if self.plan else b""
-        return _field(SolveResponse.SOLUTION_FIELD_NUMBER, plan + self.summary.SerializeToString())
+        plan = length_delimited(Solution.PLAN_FIELD_NUMBER, self.plan) if self.plan else b""
+        return length_delimited(
+            SolveResponse.SOLUTION_FIELD_NUMBER, plan + self.summary.SerializeToString()
+        )
 
     def as_trade_off_response(self) -> bytes:
         ending = TradeOff(termination=self.summary.termination, statistics=self.summary.statistics)
         number = ExploreTradeOffResponse.TRADE_OFF_FIELD_NUMBER
-        return _field(number, self.plan + ending.SerializeToString())
+        return length_delimited(number, self.plan + ending.SerializeToString())
 
     def as_what_if_response(self) -> bytes:
         ending = WhatIf(termination=self.summary.termination, statistics=self.summary.statistics)
         number = ExploreWhatIfResponse.WHAT_IF_FIELD_NUMBER
-        return _field(number, self.plan + ending.SerializeToString())
+        return length_delimited(number, self.plan + ending.SerializeToString())
 
     def pack(self) -> bytes:
         summary = self.summary.SerializeToString()
@@ -62,7 +64,7 @@ class Answer:
         return cls(Solution.FromString(packed[_SUMMARY_LENGTH.size : plan_at]), packed[plan_at:])
 
 
-def _field(number: int, message: bytes) -> bytes:
+def length_delimited(number: int, message: bytes) -> bytes:
     """`message` as a field of another, in protobuf's wire format."""
     return _varint(number << 3 | _LENGTH_DELIMITED) + _varint(len(message)) + message
 

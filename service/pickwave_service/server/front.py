@@ -5,13 +5,14 @@ from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 
 import grpc
+from google.protobuf import descriptor_pool
 from grpc_health.v1 import health, health_pb2_grpc
 from grpc_health.v1.health_pb2 import HealthCheckResponse
 from grpc_reflection.v1alpha import reflection, reflection_pb2
 
 from pickwave._settings import ServerSettings
 from pickwave_service.server.access import Access
-from pickwave_service.server.gate import Gate
+from pickwave_service.server.gate import UNKNOWN_METHOD, Gate
 from pickwave_service.server.listen_address import ListenAddress
 from pickwave_service.server.running import Jobs
 from pickwave_service.server.runtime import Runtime
@@ -43,6 +44,7 @@ class Front:
     ) -> None:
         self._gate = Gate(settings, access, runtime)
         self._planner = Planner(runtime.pool, runtime.logger, settings.max_solves)
+        self._metrics = runtime.metrics
         self._health = health.HealthServicer()
         self._stopped = threading.Event()
         largest_request = ("grpc.max_receive_message_length", settings.max_message_mb * 2**20)
@@ -71,6 +73,9 @@ class Front:
             handlers[JOB_SERVICE] = jobs.handler()
         for name in handlers:
             self._health.set(name, HealthCheckResponse.SERVING)
+            methods = descriptor_pool.Default().FindServiceByName(name).methods
+            self._metrics.expect_calls(f"/{name}/{method.name}" for method in methods)
+        self._metrics.expect_calls([UNKNOWN_METHOD])
         health_pb2_grpc.add_HealthServicer_to_server(self._health, self._server)
         listed = [*handlers, health.SERVICE_NAME, reflection.SERVICE_NAME]
         self._server.add_generic_rpc_handlers([*handlers.values(), *_reflection(listed)])

@@ -5,11 +5,11 @@ import threading
 import time
 import uuid
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager
 from typing import Any
 
 import grpc
-from google.protobuf import descriptor_pool, message_factory
+from google.protobuf import descriptor_pool
 from google.protobuf.message import DecodeError
 from google.rpc.status_pb2 import Status
 
@@ -17,7 +17,7 @@ from pickwave._settings import ServerSettings
 from pickwave_service.server import refusals
 from pickwave_service.server.access import Access
 from pickwave_service.server.calls import CURRENT_CALL, Call
-from pickwave_service.server.limits import exceeded_limits
+from pickwave_service.server.limits import check_size, check_time_limit
 from pickwave_service.server.runtime import Runtime
 
 HEALTH = "/grpc.health.v1.Health/"
@@ -101,13 +101,15 @@ class Gate(grpc.ServerInterceptor):
     def _check_limits(self, method: str, request: Any, context: grpc.ServicerContext) -> None:
         if not method.startswith("/pickwave."):
             return
-        # The servicer has its own answer to bytes that are no request.
-        with suppress(DecodeError):
-            if isinstance(request, bytes):
-                rpc = descriptor_pool.Default().FindMethodByName(method[1:].replace("/", "."))
-                request = message_factory.GetMessageClass(rpc.input_type).FromString(request)
-            if violations := exceeded_limits(request, self._settings):
-                refusals.refuse(context, refusals.invalid_request(violations))
+        kind = descriptor_pool.Default().FindMethodByName(method[1:].replace("/", ".")).input_type
+        try:
+            violation = check_size(kind, request, self._settings) or check_time_limit(
+                kind, request, self._settings
+            )
+        except DecodeError:
+            refusals.refuse(context, refusals.malformed_request(kind.name))
+        if violation:
+            refusals.refuse(context, refusals.invalid_request([violation]))
 
     @contextmanager
     def _recorded(self, call: Call, method: str, context: Any) -> Iterator[None]:

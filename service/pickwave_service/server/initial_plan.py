@@ -6,8 +6,9 @@ from pickwave.v1.planner_service_pb2 import SolveRequest, ValidateRequest
 from pickwave_service.domain.audit.blueprint import Blueprint
 from pickwave_service.domain.audit.resolve import resolve
 from pickwave_service.domain.validation.subject import Subject
-from pickwave_service.domain.validation.violation import Verdict
+from pickwave_service.domain.validation.violation import Verdict, ViolationList, capped
 from pickwave_service.server.codec.decode_plan import decode_plan
+from pickwave_service.server.codec.faulty_lists import shorten_plan
 
 _FIELD = "initial_plan"
 
@@ -18,7 +19,8 @@ def check_initial_plan(
     """Adds the plan's faults to the problem's verdict. Only a sound problem can judge a plan."""
     if verdict.violations or not request.HasField("initial_plan"):
         return verdict, None
-    root = Subject(_FIELD, "Plan", [])
+    root = Subject(_FIELD, "Plan", ViolationList(stops_checks=False))
+    shorten_plan(request.initial_plan, verdict.problem)
     draft = decode_plan(request.initial_plan, verdict.problem.start_ns, root)
     blueprint = resolve(verdict, draft, _FIELD)
-    return replace(verdict, violations=(*root.found, *blueprint.violations)), blueprint
+    return replace(verdict, violations=capped((*root.found, *blueprint.violations))), blueprint

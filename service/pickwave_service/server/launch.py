@@ -13,7 +13,7 @@ from platformdirs import user_data_path
 from pickwave._settings import ServerSettings, WorkerSettings
 from pickwave_service.server.access import Access
 from pickwave_service.server.listen_address import ListenAddress
-from pickwave_service.server.logs import make_logger, route_library_logs
+from pickwave_service.server.logs import make_logger, occupy_standard_streams, route_library_logs
 from pickwave_service.server.running import Running
 
 # A local solve spends only its caller's own machine.
@@ -24,6 +24,7 @@ NO_LIMITS = dict.fromkeys(
 
 def start_command(settings: WorkerSettings) -> Running:
     """For `pickwave serve` and `pickwave worker`, which own their process and always keep jobs."""
+    occupy_standard_streams()
     if settings.database_url is None:
         folder = settings.data_dir or user_data_path("pickwave", appauthor=False)
         settings = replace(settings, data_dir=folder.expanduser())

@@ -1,13 +1,16 @@
 """The server's logger, built whole so that a host program's logging is not used or changed."""
 
 import logging
+import os
 import sys
+import threading
 from typing import cast
 
 import structlog
 from structlog.typing import EventDict, FilteringBoundLogger, Processor, WrappedLogger
 
 from pickwave_service.server.calls import CURRENT_CALL
+from pickwave_service.server.log_sink import standard_error_sink
 
 Logger = FilteringBoundLogger
 
@@ -16,7 +19,10 @@ FIRST_KEYS = ("timestamp", "level", "event")
 
 
 def make_logger(*, enabled: bool, level: str = "info", observe: Processor | None = None) -> Logger:
-    """Writes one JSON object a line. `observe` sees every event, written or not."""
+    """Writes one JSON object a line, and never waits or fails for it.
+
+    `observe` sees every event, written or not.
+    """
     written = LEVELS[LEVELS.index(level) :] if enabled else ()
 
     def keep(_logger: WrappedLogger, _method: str, event: EventDict) -> EventDict:
@@ -25,15 +31,12 @@ def make_logger(*, enabled: bool, level: str = "info", observe: Processor | None
         return event
 
     logger = structlog.wrap_logger(
-        structlog.WriteLogger(sys.stderr),
+        _SinkLogger() if enabled else structlog.ReturnLogger(),
         processors=[
             *([observe] if observe else []),
             structlog.processors.add_log_level,
             keep,
-            structlog.processors.TimeStamper(fmt="iso", utc=True),
-            structlog.processors.format_exc_info,
-            _add_call,
-            structlog.processors.JSONRenderer(),
+            *_rendering(),
         ],
         wrapper_class=structlog.make_filtering_bound_logger("debug"),
         context_class=dict,
@@ -46,9 +49,41 @@ def route_library_logs(logger: Logger) -> None:
     handler = _Forward(logger)
     logging.root.addHandler(handler)
     logging.captureWarnings(True)
+    # Python's own hooks write to sys.stderr, where they could wait for ever.
+    threading.excepthook = lambda failure: logger.error("thread failed", exc_info=failure.exc_value)
+    sys.unraisablehook = lambda failure: logger.warning("error ignored", exc_info=failure.exc_value)
     # DBOS adds a plain-text handler unless it finds one.
     dbos = logging.getLogger("dbos")
     dbos.handlers, dbos.propagate = [handler], False
+
+
+def log_to_parent() -> None:
+    """For a solver process, whose parent always reads its standard error and logs each line."""
+    structlog.configure(
+        processors=[structlog.processors.add_log_level, *_rendering()],
+        wrapper_class=structlog.make_filtering_bound_logger("error"),
+        logger_factory=structlog.WriteLoggerFactory(sys.stderr),
+    )
+
+
+def occupy_standard_streams() -> None:
+    """Opens the null device for any that is closed.
+
+    The next file to be opened would take its number, and receive whatever a library prints.
+    """
+    while (descriptor := os.open(os.devnull, os.O_RDWR)) <= 2:
+        pass
+    os.close(descriptor)
+
+
+class _SinkLogger:
+    def __init__(self) -> None:
+        self._sink = standard_error_sink()
+
+    def msg(self, line: str) -> None:
+        self._sink.write(line.encode())
+
+    debug = info = warning = error = critical = exception = msg
 
 
 class _Forward(logging.Handler):
@@ -64,6 +99,15 @@ class _Forward(logging.Handler):
             message=record.getMessage(),
             exc_info=record.exc_info,
         )
+
+
+def _rendering() -> list[Processor]:
+    return [
+        structlog.processors.TimeStamper(fmt="iso", utc=True),
+        structlog.processors.format_exc_info,
+        _add_call,
+        structlog.processors.JSONRenderer(),
+    ]
 
 
 def _add_call(_logger: WrappedLogger, _method: str, event: EventDict) -> EventDict:

@@ -1,7 +1,10 @@
 """The errors with which the service refuses a call, as rich statuses."""
 
+import base64
+import string
 from collections.abc import Sequence
 from typing import NoReturn
+from urllib.parse import quote
 
 import grpc
 from google.rpc import code_pb2, error_details_pb2
@@ -11,34 +14,34 @@ from grpc_status import rpc_status
 from pickwave_service.domain.validation.violation import Reason, Violation
 
 DOMAIN = "pickwave"
-# Details travel in trailing metadata, which gRPC clients start to reject at 8 KB in all. The
-# message counts twice, once escaped, and some clients count details in base64.
-MOST_DETAIL_BYTES = 5000
-MOST_MESSAGE_BYTES = 300
-BYTES_OF_FRAMING_A_VIOLATION = 3
+# A status travels in trailers, of which grpc-java accepts 8,192 bytes. The rest of those is left
+# for the names, the request id, gRPC's own headers and what a proxy adds.
+MAX_STATUS_TRAILER_BYTES = 7200
+MAX_MESSAGE_BYTES = 300
+MAX_DESCRIPTION_BYTES = 2000
 
 
 def invalid_request(violations: Sequence[Violation]) -> Status:
-    """Holds as many violations as fit, and the count of all."""
-    listed = error_details_pb2.BadRequest()
-    room = MOST_DETAIL_BYTES
-    for violation in violations:
-        entry = error_details_pb2.BadRequest.FieldViolation(
-            field=violation.field, description=violation.description, reason=violation.reason.name
-        )
-        room -= entry.ByteSize() + BYTES_OF_FRAMING_A_VIOLATION
-        if room < 0 and listed.field_violations:
-            break
-        listed.field_violations.append(entry)
+    """Holds as many violations as fit in the trailers, and the count of all that were found."""
     first = violations[0]
-    message = _shortened(
-        f"{first.field}: {first.description}" if first.field else first.description
-    )
+    message = f"{first.field}: {first.description}" if first.field else first.description
+    message = _shortened(message, MAX_MESSAGE_BYTES)
     if len(violations) > 1:
         message += f" (and {len(violations) - 1} more)"
-    status = Status(code=code_pb2.INVALID_ARGUMENT, message=message)
-    status.details.add().Pack(listed)
-    return _with_info(status, "INVALID_REQUEST", violation_count=str(len(violations)))
+    listed, fitting = error_details_pb2.BadRequest(), None
+    for violation in violations:
+        listed.field_violations.add(
+            field=violation.field,
+            description=_shortened(violation.description, MAX_DESCRIPTION_BYTES),
+            reason=violation.reason.name,
+        )
+        status = Status(code=code_pb2.INVALID_ARGUMENT, message=message)
+        status.details.add().Pack(listed)
+        _with_info(status, "INVALID_REQUEST", violation_count=str(len(violations)))
+        if fitting and _trailer_bytes(status) > MAX_STATUS_TRAILER_BYTES:
+            break
+        fitting = status
+    return fitting
 
 
 def malformed_request(message_name: str) -> Status:
@@ -88,7 +91,9 @@ def internal_error(request_id: str) -> Status:
 
 
 def explained(code: int, message: str, reason: str, **metadata: str) -> Status:
-    return _with_info(Status(code=code, message=_shortened(message)), reason, **metadata)
+    return _with_info(
+        Status(code=code, message=_shortened(message, MAX_MESSAGE_BYTES)), reason, **metadata
+    )
 
 
 def refuse(context: grpc.ServicerContext, status: Status) -> NoReturn:
@@ -101,8 +106,14 @@ def _with_info(status: Status, reason: str, **metadata: str) -> Status:
     return status
 
 
-def _shortened(text: str) -> str:
+def _trailer_bytes(status: Status) -> int:
+    """The whole status goes in base64, and its message once more, percent-encoded."""
+    message = quote(status.message, safe=string.punctuation.replace("%", ""))
+    return len(base64.b64encode(status.SerializeToString())) + len(message)
+
+
+def _shortened(text: str, most_bytes: int) -> str:
     encoded = text.encode()
-    if len(encoded) <= MOST_MESSAGE_BYTES:
+    if len(encoded) <= most_bytes:
         return text
-    return encoded[:MOST_MESSAGE_BYTES].decode(errors="ignore") + "..."
+    return encoded[:most_bytes].decode(errors="ignore") + "..."

@@ -104,6 +104,7 @@ class Running:
                 self._is_stopped = True
         if self.has_started:
             self.runtime.logger.info("stopped")
+        self.runtime.flush_log()
 
     def __enter__(self) -> Self:
         return self

@@ -3,6 +3,7 @@
 from typing import Self
 
 from pickwave._settings import WorkerSettings
+from pickwave_service.server.log_sink import standard_error_sink
 from pickwave_service.server.logs import make_logger
 from pickwave_service.server.metrics import Metrics
 from pickwave_service.server.pool import WorkerPool
@@ -19,6 +20,13 @@ class Runtime:
             self.logger, show_stderr=log, most_memory_mb=settings.max_solve_memory_mb
         )
         self.metrics.watch(self.pool)
+        self._sink = standard_error_sink() if log else None
+        if self._sink:
+            self.metrics.watch_log(self._sink)
+
+    def flush_log(self) -> None:
+        if self._sink:
+            self._sink.flush()
 
     def __enter__(self) -> Self:
         return self

@@ -6,7 +6,7 @@ from pickwave.v1 import what_if_pb2
 from pickwave.v1.trade_off_pb2 import ExploreTradeOffRequest
 from pickwave.v1.what_if_pb2 import ExploreWhatIfRequest
 from pickwave_service.domain.options import Options
-from pickwave_service.domain.validation.violation import Reason, Verdict, Violation
+from pickwave_service.domain.validation.violation import Reason, Verdict, Violation, capped
 from pickwave_service.server.codec.enums import read_enum
 from pickwave_service.server.intake import check_request
 from pickwave_service.studies.variants import Resource, Variation, one_more_of_each
@@ -62,5 +62,7 @@ def _amended(
     given = [field.name for field, _ in request.options.ListFields() if field.name in unused]
     warnings = (f"options.{name} has no effect on this study." for name in given)
     return replace(
-        verdict, violations=(*verdict.violations, *faults), warnings=(*verdict.warnings, *warnings)
+        verdict,
+        violations=capped((*verdict.violations, *faults)),
+        warnings=(*verdict.warnings, *warnings),
     )

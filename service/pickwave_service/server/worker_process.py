@@ -15,6 +15,7 @@ from typing import IO, cast
 import psutil
 
 from pickwave_service.server.frames import Frame, Kind, read_frame, write_frame
+from pickwave_service.server.log_sink import standard_error_sink
 
 # -P keeps the working directory off the module path, where it could shadow a library.
 COMMAND = (sys.executable, "-P", "-m", "pickwave_service.server.tether")
@@ -23,6 +24,7 @@ ONE_THREAD = dict.fromkeys(("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "MKL_NUM_
 # A worker reads callers' data with native code, and has no use for these.
 SECRET_VARIABLES = ("PICKWAVE_TOKEN", "PICKWAVE_TOKENS", "PICKWAVE_DATABASE_URL", "PGPASSWORD")
 MEMORY_CHECK_S = 0.2
+MAX_LOG_LINE_BYTES = 2**16
 
 
 class WorkerProcess:
@@ -95,7 +97,7 @@ class WorkerProcess:
                 COMMAND,
                 stdin=subprocess.PIPE,
                 stdout=subprocess.PIPE,
-                stderr=None if show_stderr else subprocess.DEVNULL,
+                stderr=subprocess.PIPE if show_stderr else subprocess.DEVNULL,
                 env=inherited | ONE_THREAD,
                 # A terminal's Ctrl-C must reach only the server, which still wants the best plan.
                 start_new_session=True,
@@ -105,6 +107,8 @@ class WorkerProcess:
             return
         started.set_result(None)
         _in_thread(self._write, self._process.stdin)
+        if self._process.stderr is not None:
+            _in_thread(_forward_log, self._process.stderr)
         self._read(cast(IO[bytes], self._process.stdout))
 
     def _read(self, pipe: IO[bytes]) -> None:
@@ -126,6 +130,13 @@ class WorkerProcess:
         with suppress(OSError), pipe:
             while frame := self._outbox.get():
                 write_frame(pipe, frame)
+
+
+def _forward_log(pipe: IO[bytes]) -> None:
+    """With the server's own standard error, a solver would wait whenever nobody read that."""
+    with pipe, suppress(OSError):
+        while line := pipe.readline(MAX_LOG_LINE_BYTES):
+            standard_error_sink().write(line.rstrip(b"\r\n"))
 
 
 def _in_thread(tend: Callable[..., None], *arguments: object) -> None:

@@ -111,7 +111,7 @@ def test_a_misspelt_tls_switch_does_not_mean_plain_text(monkeypatch):
         Credentials.from_environment()
 
 
-def test_mutual_tls_admits_only_its_authoritys_clients_and_names_them(files, tmp_path, capsys):
+def test_mutual_tls_admits_only_its_authoritys_clients_and_names_them(files, tmp_path, capfd):
     def validate(**credentials):
         given = Credentials(**credentials)
         return pickwave.validate(pickwave.Problem(), server=mutual.address, credentials=given)
@@ -130,5 +130,5 @@ def test_mutual_tls_admits_only_its_authoritys_clients_and_names_them(files, tmp
         ):
             with pytest.raises(pickwave.ServerUnavailableError, match="TLS"):
                 validate(**refused)
-    (call,) = re.findall(r'.*"call ended".*', capsys.readouterr().err)
+    (call,) = re.findall(r'.*"call ended".*', capfd.readouterr().err)
     assert json.loads(call)["caller"] == "certificate:wms.example.com"

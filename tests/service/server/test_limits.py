@@ -11,7 +11,7 @@ from pickwave.generator import generate_problem
 from pickwave.v1.planner_service_pb2 import SolveRequest
 from pickwave_service.server import servicer
 from pickwave_service.server.launch import start_server
-from pickwave_service.server.limits import exceeded_limits
+from pickwave_service.server.limits import check_time_limit
 from tests.support.served import eventually
 
 PROBLEM = generate_problem("wave", 20)
@@ -67,7 +67,7 @@ def test_a_long_time_limit_is_refused(client):
 
 
 def test_leaving_the_time_limit_out_does_not_dodge_its_limit():
-    (violation,) = exceeded_limits(SolveRequest(), ServerSettings(max_time_limit=10))
+    violation = check_time_limit(SolveRequest.DESCRIPTOR, b"", ServerSettings(max_time_limit=10))
     assert violation.description.startswith("30 seconds")
 
 
@@ -75,14 +75,6 @@ def test_a_large_message_is_refused_as_bad_input(client):
     problem = changed(lambda problem: setattr(problem.orders[0], "id", "x" * 2**20))
     with pytest.raises(pickwave.InvalidInputError, match="--max-message-mb"):
         client.solve(problem)
-
-
-def test_the_defaults_admit_a_very_large_wave():
-    request = SolveRequest(options={"time_limit": {"seconds": 600}})
-    request.problem.orders.extend([pickwave.Order(lines=[{}] * 10)] * 50_000)
-    request.problem.warehouses.add().locations.extend([pickwave.Location()] * 100_000)
-    assert exceeded_limits(request, ServerSettings()) == []
-    assert len(exceeded_limits(request, ServerSettings(**SIZES))) == 3
 
 
 def test_past_the_most_solves_a_call_is_refused_until_one_ends(client):

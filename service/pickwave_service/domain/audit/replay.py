@@ -10,7 +10,7 @@ from pickwave_service.domain.itinerary import build_plan
 from pickwave_service.domain.plan import Plan
 from pickwave_service.domain.problem import Picker, Problem
 from pickwave_service.domain.validation.subject import Subject
-from pickwave_service.domain.validation.violation import Reason, Violation, figure
+from pickwave_service.domain.validation.violation import Reason, Violation, ViolationList, figure
 
 # Stated seconds and metres are rounded, so this much off counts as equal.
 _SLACK = 0.01
@@ -54,7 +54,7 @@ class _Tolerant(Evaluator):
 class _AsStated(_Tolerant):
     def __init__(self, problem: Problem, route: RouteFinder, blueprint: Blueprint) -> None:
         super().__init__(problem, route)
-        self.found: list[Violation] = []
+        self.found = ViolationList(stops_checks=False)
         self._blueprint = blueprint
 
     def check_figures(self, schedule: Schedule) -> None:

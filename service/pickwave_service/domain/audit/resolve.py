@@ -16,7 +16,15 @@ from pickwave_service.domain.evaluator import load_of
 from pickwave_service.domain.problem import LOAD_SLACK, Load, Order, Picker
 from pickwave_service.domain.validation.ids import KnownIds, check_ids
 from pickwave_service.domain.validation.subject import Subject
-from pickwave_service.domain.validation.violation import Reason, Verdict, Violation, figure, quote
+from pickwave_service.domain.validation.violation import (
+    Reason,
+    TooManyViolationsError,
+    Verdict,
+    Violation,
+    ViolationList,
+    figure,
+    quote,
+)
 
 # After one of these, some order has no delivery time or has two.
 _HOLES = {
@@ -34,14 +42,35 @@ _HOLES = {
 
 def resolve(verdict: Verdict, draft: Draft, field: str) -> Blueprint:
     """`verdict` has no violations. `field` is where the request holds the plan."""
-    return _Resolver(verdict, field).resolve(draft)
+    found = _PlanViolations()
+    try:
+        return _Resolver(verdict, field, found).resolve(draft)
+    except TooManyViolationsError:
+        problem = verdict.problem
+        nothing = Decisions((), ((),) * len(problem.pickers), ((),) * len(problem.trucks))
+        return Blueprint(nothing, [], [], {}, tuple(found), (), is_whole=False)
+
+
+class _PlanViolations(ViolationList):
+    """A plan whose totals have a meaning is read to its end, however many rules it breaks."""
+
+    def __init__(self) -> None:
+        super().__init__(stops_checks=False)
+        self.is_whole = True
+
+    def append(self, violation: Violation) -> None:
+        super().append(violation)
+        self.is_whole &= violation.reason not in _HOLES
+        if self.is_cut and not self.is_whole:
+            raise TooManyViolationsError
 
 
 class _Resolver:
-    def __init__(self, verdict: Verdict, field: str) -> None:
+    def __init__(self, verdict: Verdict, field: str, found: _PlanViolations) -> None:
+        self._found = found
         self._problem = problem = verdict.problem
-        self._root = Subject(field, "Plan", [])
-        self._stop_faults: list[Violation] = []
+        self._root = Subject(field, "Plan", found)
+        self._stop_faults = ViolationList(stops_checks=False)
         self._stop_orders: dict[tuple[int, frozenset[int]], tuple[str, ...]] = {}
         self._skipped = {skipped.order_id for skipped in verdict.skipped_orders}
         self._order_at = {order.id: at for at, order in enumerate(problem.orders)}
@@ -78,7 +107,7 @@ class _Resolver:
             stop_orders=self._stop_orders,
             violations=tuple(root.found),
             stop_violations=tuple(self._stop_faults),
-            is_whole=not any(violation.reason in _HOLES for violation in root.found),
+            is_whole=self._found.is_whole,
         )
 
     def _batch(self, index: int, draft: DraftBatch) -> StatedBatch:

@@ -1,6 +1,6 @@
 """Checks a tour's stops and picks against the order lines that it must pick."""
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from itertools import groupby
 
 from pickwave_service.domain.draft import DraftTour
@@ -57,11 +57,11 @@ def _check_picks(
 
 
 def _match(due: list[float], taken: list[float | None]) -> bool:
-    left = due.copy()
-    for quantity in taken:
-        if quantity in left:
-            left.remove(quantity)
-    return len(due) == len(taken) and len(left) == taken.count(None)
+    """A pick without a quantity stands for any line."""
+    if due == taken:
+        return True
+    stated = Counter(quantity for quantity in taken if quantity is not None)
+    return len(due) == len(taken) and stated <= Counter(due)
 
 
 def _amounts(quantities: list[float] | list[float | None]) -> str:

@@ -3,21 +3,27 @@
 from collections.abc import Iterable
 from difflib import get_close_matches
 from functools import cached_property
+from math import ceil
 
 from pickwave_service.domain.validation.subject import Subject
 from pickwave_service.domain.validation.violation import LONGEST_QUOTED_ID, Reason, quote
 
 # Fuzzy matching is slow, and a wrong export can hold thousands of unknown ids.
 FUZZY_COMPARISONS = 5000
+# A comparison's time grows with the square of the length, so a longer id counts as several.
+USUAL_ID_LENGTH = 20
 
 
-def check_ids(owner: Subject, field: str, kind: str, ids: Iterable[str]) -> None:
-    """Reports the empty and the repeated ids in the list `field` of `owner`."""
+def check_ids(
+    owner: Subject, field: str, kind: str, ids: Iterable[str], *, required: bool = True
+) -> None:
+    """Reports the repeated ids in the list `field` of `owner` and, if `required`, the empty."""
     first_at: dict[str, int] = {}
     for index, item_id in enumerate(ids):
         if not item_id:
-            fault = f"the {kind} at {field}[{index}] has no id. Give it one."
-            owner.report(f"{field}[{index}].id", Reason.MISSING_VALUE, fault)
+            if required:
+                fault = f"the {kind} at {field}[{index}] has no id. Give it one."
+                owner.report(f"{field}[{index}].id", Reason.MISSING_VALUE, fault)
         elif (first := first_at.setdefault(item_id, index)) != index:
             fault = (
                 f"{kind} id {quote(item_id)} is already used by {field}[{first}]. "
@@ -58,7 +64,8 @@ class KnownIds:
     def _guess(self, named: str) -> str | None:
         if same := self._by_plain_spelling.get(named.strip().casefold()):
             return same
-        if len(named) > LONGEST_QUOTED_ID or len(self.ids) > self._comparisons_left:
+        comparisons = len(self.ids) * ceil(len(named) / USUAL_ID_LENGTH) ** 2
+        if len(named) > LONGEST_QUOTED_ID or comparisons > self._comparisons_left:
             return None
-        self._comparisons_left -= len(self.ids)
+        self._comparisons_left -= comparisons
         return next(iter(get_close_matches(named, self.ids, n=1, cutoff=0.75)), None)

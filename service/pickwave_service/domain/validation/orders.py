@@ -1,6 +1,8 @@
 """Checks each order against the site, keeping its faults apart so that it can be skipped."""
 
 from collections import defaultdict
+from collections.abc import Iterator
+from contextlib import suppress
 from math import inf
 from operator import le
 
@@ -8,33 +10,56 @@ from pickwave_service.domain.problem import LOAD_SLACK, Load, Order, OrderLine, 
 from pickwave_service.domain.validation.ids import check_ids
 from pickwave_service.domain.validation.site import Site
 from pickwave_service.domain.validation.subject import LARGEST_VALUE, Subject
-from pickwave_service.domain.validation.violation import Reason, Violation, figure, quote
+from pickwave_service.domain.validation.violation import (
+    MAX_VIOLATIONS,
+    Reason,
+    TooManyViolationsError,
+    Violation,
+    ViolationList,
+    figure,
+    quote,
+)
 
 LOAD_UNITS = ("totes", "units", "kg", "m3")
+# A skipped order lists this many of its faults, until this many are listed in all; then only one.
+MAX_FAULTS_OF_SKIPPED_ORDER = 100
+MAX_FAULTS_OF_SKIPPED_ORDERS = 100_000
 
 
-def check_orders(problem: Problem, site: Site) -> dict[int, list[Violation]]:
-    """The faults of each faulty order, by index. Orders that share a cause share its violation."""
-    faults = {}
+def check_orders(
+    problem: Problem, site: Site, *, skipping: bool
+) -> Iterator[tuple[int, list[Violation]]]:
+    """Each faulty order's index and faults. Orders that share a cause share its violation."""
     shared_id_faults = _shared_id_faults(problem.orders)
-    several_destinations = len(problem.destinations) > 1
+    needs_destination = len(problem.destinations) > 1
+    most, listed = MAX_FAULTS_OF_SKIPPED_ORDER - 1 if skipping else MAX_VIOLATIONS, 0
     for index, order in enumerate(problem.orders):
-        subject = Subject(f"problem.orders[{index}]", f"Order {quote(order.id)}", [])
-        if not order.id:
-            subject.report("id", Reason.MISSING_VALUE, f"orders[{index}] has no id. Give it one.")
-        elif index in shared_id_faults:
-            subject.found.append(shared_id_faults[index])
-        if order.destination_id or several_destinations:
-            site.destinations.check(subject, "destination_id", order.destination_id)
-        subject.number("priority", order.priority)
-        subject.moment("release_time", order.release_s)
-        # A far due time, such as the year 9999, is a usual way to write "never".
-        subject.moment("due_time", order.due_s, latest_s=inf)
-        if subject.number("totes", order.totes) & _check_lines(subject, order, site):
-            _check_size(subject, order, site)
+        subject = Subject(
+            f"problem.orders[{index}]", f"Order {quote(order.id)}", ViolationList(most)
+        )
+        with suppress(TooManyViolationsError):
+            if not order.id:
+                fault = f"orders[{index}] has no id. Give it one."
+                subject.report("id", Reason.MISSING_VALUE, fault)
+            elif index in shared_id_faults:
+                subject.found.append(shared_id_faults[index])
+            if order.destination_id or needs_destination:
+                site.destinations.check(subject, "destination_id", order.destination_id)
+            _check_order(subject, order, site)
         if subject.found:
-            faults[index] = list(dict.fromkeys(subject.found))
-    return faults
+            yield index, subject.found
+            listed += len(subject.found)
+            if skipping and listed >= MAX_FAULTS_OF_SKIPPED_ORDERS:
+                most = 0
+
+
+def _check_order(subject: Subject, order: Order, site: Site) -> None:
+    subject.number("priority", order.priority)
+    subject.moment("release_time", order.release_s)
+    # A far due time, such as the year 9999, is a usual way to write "never".
+    subject.moment("due_time", order.due_s, latest_s=inf)
+    if subject.number("totes", order.totes) & _check_lines(subject, order, site):
+        _check_size(subject, order, site)
 
 
 def _shared_id_faults(orders: tuple[Order, ...]) -> dict[int, Violation]:
@@ -44,7 +69,7 @@ def _shared_id_faults(orders: tuple[Order, ...]) -> dict[int, Violation]:
         holders[order.id].append(index)
     faults: dict[int, Violation] = {}
     for order_id, (first, *copies) in holders.items():
-        for index in copies:
+        for index in copies if order_id else ():
             description = (
                 f"Order {quote(order_id)}: its id is used by both orders[{first}] and "
                 f"orders[{index}]. Give each order its own id, or merge their lines."
@@ -62,9 +87,7 @@ def _check_lines(subject: Subject, order: Order, site: Site) -> bool:
         subject.report("lines", Reason.MISSING_VALUE, fault)
     line_ids = [line.id for line in order.lines if line.id]
     if len(set(line_ids)) < len(line_ids):
-        repeats = Subject(subject.path, subject.name, [])
-        check_ids(repeats, "lines", "line", (line.id for line in order.lines))
-        subject.found.extend(v for v in repeats.found if v.reason is Reason.DUPLICATE_ID)
+        check_ids(subject, "lines", "line", (line.id for line in order.lines), required=False)
     amounts_are_sound = True
     for index, line in enumerate(order.lines):
         if not _is_plainly_sound(line, site):
@@ -90,18 +113,23 @@ def _check_line(subject: Subject, line: OrderLine, site: Site) -> bool:
     if site.warehouses.check(subject, "warehouse_id", line.warehouse_id):
         is_known = site.locations[line.warehouse_id].check(subject, "location_id", line.location_id)
         if is_known and (cut_off := site.unreachable[line.warehouse_id].get(line.location_id)):
-            subject.found.append(cut_off)
+            _report_once(subject, cut_off)
         if not site.capacities[line.warehouse_id]:
             description = (
                 f"Warehouse {quote(line.warehouse_id)}: it has order lines but no picker. "
                 "Add a picker with this warehouse_id."
             )
-            subject.found.append(Violation("problem.pickers", description, Reason.NO_PICKER))
+            _report_once(subject, Violation("problem.pickers", description, Reason.NO_PICKER))
     return (
         subject.positive("quantity", line.quantity)
         & subject.number("weight_kg", line.weight_kg)
         & subject.number("volume_m3", line.volume_m3)
     )
+
+
+def _report_once(subject: Subject, violation: Violation) -> None:
+    if violation not in subject.found:
+        subject.found.append(violation)
 
 
 def _check_size(subject: Subject, order: Order, site: Site) -> None:

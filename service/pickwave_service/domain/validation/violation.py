@@ -1,11 +1,13 @@
 """What validation reports."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 from enum import Enum, auto
 
 from pickwave_service.domain.problem import Problem
 
 LONGEST_QUOTED_ID = 60
+MAX_VIOLATIONS = 1000
 
 
 class Reason(Enum):
@@ -25,6 +27,7 @@ class Reason(Enum):
     TOO_FEW_BATCHES = auto()
     MODEL_TOO_LARGE = auto()
     LIMIT_EXCEEDED = auto()
+    TOO_MANY_VIOLATIONS = auto()
 
     # Of a caller's plan.
     ORDER_NOT_PLANNED = auto()
@@ -49,6 +52,41 @@ class Violation:
     field: str
     description: str
     reason: Reason
+
+
+class TooManyViolationsError(Exception):
+    """Ends the checks that report to a full `ViolationList`."""
+
+
+class ViolationList(list[Violation]):
+    """Keeps `most` violations and one more, which shows that the list was cut.
+
+    With `stops_checks`, adding that one raises TooManyViolationsError.
+    """
+
+    def __init__(self, most: int = MAX_VIOLATIONS, *, stops_checks: bool = True) -> None:
+        super().__init__()
+        self._most = most
+        self._stops_checks = stops_checks
+
+    @property
+    def is_cut(self) -> bool:
+        return len(self) > self._most
+
+    def append(self, violation: Violation) -> None:
+        if not self.is_cut:
+            super().append(violation)
+        if self.is_cut and self._stops_checks:
+            raise TooManyViolationsError
+
+
+def capped(violations: Iterable[Violation]) -> tuple[Violation, ...]:
+    """The first `MAX_VIOLATIONS` and, if there are more, a last one that says so."""
+    listed = tuple(violations)
+    if len(listed) <= MAX_VIOLATIONS:
+        return listed
+    description = f"Only the first {MAX_VIOLATIONS:,} faults are listed. Mend them, and try again."
+    return (*listed[:MAX_VIOLATIONS], Violation("", description, Reason.TOO_MANY_VIOLATIONS))
 
 
 @dataclass(frozen=True, slots=True)

@@ -4,6 +4,7 @@ import gc
 import traceback
 
 from pickwave_service.server.frames import Frame, Kind
+from pickwave_service.server.logs import log_to_parent
 from pickwave_service.server.worker.link import Link
 
 # Libraries, waves and plans are many lasting objects and next to no cycles. At Python's default,
@@ -14,6 +15,7 @@ ALLOCATIONS_BETWEEN_COLLECTIONS = 200_000
 def main() -> None:
     gc.set_threshold(ALLOCATIONS_BETWEEN_COLLECTIONS)
     link = Link()
+    log_to_parent()
     try:
         _serve(link)
     except BaseException:

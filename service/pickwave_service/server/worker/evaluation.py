@@ -4,11 +4,12 @@ from pickwave.v1.planner_service_pb2 import EvaluateRequest, EvaluateResponse, V
 from pickwave_service.baselines.first_come import first_come_baseline
 from pickwave_service.domain.audit.resolve import resolve
 from pickwave_service.domain.validation.subject import Subject
-from pickwave_service.domain.validation.violation import Reason, Violation
+from pickwave_service.domain.validation.violation import Reason, Violation, ViolationList, capped
 from pickwave_service.server import refusals
 from pickwave_service.server.codec.decode_plan import decode_plan
 from pickwave_service.server.codec.encode_plan import encode_baseline, encode_plan
 from pickwave_service.server.codec.encode_violations import encode_violation
+from pickwave_service.server.codec.faulty_lists import shorten_plan
 from pickwave_service.server.codec.times import read_epoch_ns
 from pickwave_service.server.frames import Frame, Job, Kind
 from pickwave_service.server.intake import check_request
@@ -27,15 +28,16 @@ def run_evaluation(job: Job) -> Frame:
     if faults := verdict.violations + (() if request.HasField("plan") else (_NO_PLAN,)):
         return Frame(Kind.REFUSED, refusals.invalid_request(faults).SerializeToString())
 
-    problem, root = verdict.problem, Subject("plan", "Plan", [])
+    problem, root = verdict.problem, Subject("plan", "Plan", ViolationList(stops_checks=False))
+    is_cut = shorten_plan(request.plan, problem)
     draft = decode_plan(request.plan, problem.start_ns, root)
     blueprint = resolve(verdict, draft, "plan")
     findings = evaluate(problem, draft, blueprint, reschedule=request.reschedule)
     response = EvaluateResponse(
-        violations=map(encode_violation, (*root.found, *findings.violations)),
+        violations=map(encode_violation, capped((*root.found, *findings.violations))),
         warnings=(*verdict.warnings, *findings.warnings),
     )
-    if findings.plan:
+    if findings.plan and not is_cut:
         response.plan.CopyFrom(encode_plan(findings.plan, problem.start_ns, verdict.skipped_orders))
         response.baseline.CopyFrom(encode_baseline(first_come_baseline(problem), problem.start_ns))
     return Frame(Kind.EVALUATION, response.SerializeToString())
