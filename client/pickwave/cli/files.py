@@ -47,9 +47,9 @@ def save_text(text: str, output: str) -> None:
 
 def _print(text: str) -> None:
     try:
-        # A file is UTF-8, whatever the terminal's code page.
-        if isinstance(sys.stdout, TextIOWrapper) and not text.isascii():
-            sys.stdout.reconfigure(encoding="utf-8")
+        # What goes to a file or a program is what --output would write, whatever the console.
+        if isinstance(sys.stdout, TextIOWrapper) and not sys.stdout.isatty():
+            sys.stdout.reconfigure(encoding="utf-8", errors=sys.stdout.errors, newline="\n")
         sys.stdout.write(text)
         sys.stdout.flush()
     except BrokenPipeError:

@@ -9,6 +9,7 @@ from typing import Annotated
 import typer
 
 from pickwave.cli import commands
+from pickwave.cli.display.text import escape_unencodable
 from pickwave.cli.flag_groups import with_flag_groups
 
 app = typer.Typer(
@@ -49,4 +50,5 @@ def _describe(
 def main() -> None:
     # gRPC's core logs to standard error, where it would break the display and the JSON lines.
     os.environ.setdefault("GRPC_VERBOSITY", "NONE")
+    escape_unencodable()
     app(prog_name="pickwave")

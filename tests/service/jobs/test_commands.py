@@ -46,6 +46,14 @@ def test_a_job_is_submitted_awaited_watched_and_deleted(site, jobs, tmp_path):
         site.sdk.jobs.get("wave 1")
 
 
+def test_a_jobs_id_survives_a_legacy_console(site, jobs, monkeypatch):
+    monkeypatch.setenv("PYTHONIOENCODING", "cp1252")
+    assert jobs("submit", site.tiny, "--id", "Gdańsk-ł").stdout == "Gdańsk-ł\n"
+    assert "Gda\\u0144sk-\\u0142" in jobs("list").stdout
+    assert json.loads(jobs("list", "--jsonl").stdout.splitlines()[0])["id"] == "Gdańsk-ł"
+    assert jobs("delete", "Gdańsk-ł", "--force").returncode == 0
+
+
 def test_ctrl_c_leaves_a_job_running_and_a_cancel_keeps_its_plan(site, jobs):
     name = "long\u202e"
     site.sdk.jobs.submit(WAVE, job_id=name, time_limit=600, **SEARCH)

@@ -27,7 +27,7 @@ from pickwave.cli.connection import Connection
 from pickwave.cli.display.reporters import choose_reporter
 from pickwave.cli.display.text import printable, tell
 from pickwave.cli.exits import BAD_INPUT, FAILURE, errors_as_exit_status, fail
-from pickwave.cli.files import STANDARD_STREAM, check_output, save
+from pickwave.cli.files import STANDARD_STREAM, check_output, save, save_text
 from pickwave.cli.flag_groups import with_flag_groups
 from pickwave.cli.job_text import show_events, state_name, table_lines
 from pickwave.cli.plan_source import InitialPlan, plan_file
@@ -86,7 +86,7 @@ def submit(
         problem = source.load()
         plan = None if start is None else read_plan(start, time_zone=problem.time_zone)
         job = remote.submit(problem, job_id=job_id, options=options, initial_plan=plan)
-    print(printable(job.id) if sys.stdout.isatty() else job.id)
+    save_text(f"{printable(job.id) if sys.stdout.isatty() else job.id}\n", STANDARD_STREAM)
 
 
 @_command

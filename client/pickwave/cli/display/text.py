@@ -2,10 +2,17 @@
 
 import sys
 from contextlib import suppress
+from io import TextIOWrapper
 
 from pickwave._wording import count, percent, seconds, span
 
-__all__ = ["count", "percent", "printable", "seconds", "span", "tell"]
+__all__ = ["count", "escape_unencodable", "percent", "printable", "seconds", "span", "tell"]
+
+
+def escape_unencodable() -> None:
+    """Spell out the letters that the console's encoding lacks, as standard error does."""
+    if isinstance(sys.stdout, TextIOWrapper):
+        sys.stdout.reconfigure(errors="backslashreplace")
 
 
 def printable(text: str) -> str:
