@@ -46,7 +46,7 @@ class Parcel(NamedTuple):
 
     @property
     def units(self) -> float:
-        return sum(map(_quantity, self.order.lines))
+        return sum(map(quantity_of, self.order.lines))
 
     @property
     def weight_kg(self) -> float:
@@ -62,7 +62,7 @@ def totes_of(order: Order) -> int:
     return order.totes if order.HasField("totes") else 1
 
 
-def _quantity(line: OrderLine) -> float:
+def quantity_of(line: OrderLine) -> float:
     return line.quantity if line.HasField("quantity") else 1.0
 
 
@@ -122,7 +122,7 @@ class Dossier:
         for stop in (stop for site, stop in stops if (site, stop.location_id) not in places):
             yield f"location {stop.location_id!r} is not in the problem"
         lines = Counter(
-            (order.id, line.warehouse_id, line.location_id, _quantity(line))
+            (order.id, line.warehouse_id, line.location_id, quantity_of(line))
             for order in problem.orders
             if order.id in planned
             for line in order.lines

@@ -12,6 +12,7 @@ from jinja2 import Environment, PackageLoader, StrictUndefined
 from pickwave._documents.convergence import lay_out_charts
 from pickwave._documents.dossier import Dossier, Parcel, totes_of
 from pickwave._documents.floor_plans import floor_plan
+from pickwave._documents.picks import pick_lists
 from pickwave._documents.timeline import lay_out_timeline
 from pickwave._documents.verdict import judge, why_late
 from pickwave._savings import savings
@@ -54,6 +55,7 @@ def render_report(dossier: Dossier) -> str:
         timeline=lay_out_timeline(dossier) if dossier.walks else None,
         late=[(parcel, why_late(parcel, clock)) for parcel in late],
         cargo=cargo,
+        pick_lists=pick_lists(dossier),
         totes=totes,
         first_picks=_first_picks,
     )
@@ -77,6 +79,7 @@ def _environment() -> Environment:
     environment.policies["json.dumps_kwargs"] = {"separators": (",", ":")}
     environment.filters.update(
         counted=count,
+        unwrapped=lambda text: " ".join(text.split()),
         seconds=seconds,
         span=span,
         whole="{:,.0f}".format,

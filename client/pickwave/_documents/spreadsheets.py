@@ -12,6 +12,7 @@ from pickwave._documents.tables import Cell, Table
 from pickwave._errors import invalid_input
 
 _FORMULA = re.compile(r"'*([\t\r\n]|\s*[=+\-@\uff1d\uff0b\uff0d\uff20])")
+_FORMULA_STARTS = "=#+-@"
 # What XML cannot hold, and text that would itself be read as the escape for that.
 _NOT_XML = re.compile(r"[\x00-\x08\x0b-\x1f\ufffe\uffff]|_(?=x[0-9A-Fa-f]{4}_)")
 _MOST_SHEET_ROWS = 1_048_575
@@ -31,7 +32,7 @@ def spreadsheet(table: Table, kind: str) -> bytes:
 
 def csv_text(table: Table) -> str:
     out = io.StringIO()
-    csv.writer(out).writerows([table.columns, *(map(_csv_cell, row) for row in table.rows)])
+    csv.writer(out).writerows(map(_csv_cell, row) for row in (table.columns, *table.rows))
     text = out.getvalue()
     # Without the mark, Excel reads UTF-8 as a legacy code page.
     return text if text.isascii() else "\ufeff" + text
@@ -72,15 +73,16 @@ def _workbook(table: Table) -> bytes:
             return value.replace(tzinfo=None)
         if not isinstance(value, str) or not value:
             return None if value == "" else value
-        text = _NOT_XML.sub(lambda found: f"_x{ord(found[0]):04X}_", value)
-        if text[0] not in "=#+-@":
-            return text
-        # The prefix keeps it text even after someone edits the cell.
-        cell = WriteOnlyCell(sheet, text)
-        cell.data_type, cell.quotePrefix = "s", True
+        return text_cell(value) if value[0] in _FORMULA_STARTS else _escaped(value)
+
+    def text_cell(text: str) -> Any:
+        cell = WriteOnlyCell(sheet, _escaped(text))
+        if text[0] in _FORMULA_STARTS:
+            # The prefix keeps it text even after someone edits the cell.
+            cell.data_type, cell.quotePrefix = "s", True
         return cell
 
-    header = [WriteOnlyCell(sheet, name) for name in table.columns]
+    header = list(map(text_cell, table.columns))
     for cell in header:
         cell.font = Font(bold=True)
     sheet.append(header)
@@ -88,3 +90,7 @@ def _workbook(table: Table) -> bytes:
         sheet.append([stored(value) for value in row])
     workbook.save(out := io.BytesIO())
     return out.getvalue()
+
+
+def _escaped(text: str) -> str:
+    return _NOT_XML.sub(lambda found: f"_x{ord(found[0]):04X}_", text)

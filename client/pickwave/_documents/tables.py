@@ -5,6 +5,8 @@ from datetime import datetime
 from typing import NamedTuple, TypeAlias
 
 from pickwave._documents.dossier import Dossier, Shipment
+from pickwave._documents.picks import PickLists, pick_lists
+from pickwave._importing.tables.headers import spelling
 
 Cell: TypeAlias = str | float | datetime | None
 Row: TypeAlias = tuple[Cell, ...]
@@ -28,23 +30,35 @@ _MANIFEST_COLUMNS = (
 
 
 def pick_table(dossier: Dossier) -> Table:
-    return Table("Pick lists", _PICK_COLUMNS, list(_picks(dossier)))
+    lists = pick_lists(dossier)
+    return Table("Pick lists", _pick_columns(lists.attribute_names), list(_picks(dossier, lists)))
 
 
 def manifest_table(dossier: Dossier) -> Table:
     return Table("Manifests", _MANIFEST_COLUMNS, list(_parcels(dossier)))
 
 
-def _picks(dossier: Dossier) -> Iterator[Row]:
+def _pick_columns(attribute_names: list[str]) -> tuple[str, ...]:
+    """No attribute may pass for a fixed column when the list is read back."""
+    fixed = set(map(spelling, _PICK_COLUMNS))
+    columns = list(_PICK_COLUMNS)
+    for name in attribute_names:
+        column = name
+        while spelling(column) in fixed or column in columns:
+            column = f"line {column}"
+        columns.append(column)
+    return tuple(columns)
+
+
+def _picks(dossier: Dossier, lists: PickLists) -> Iterator[Row]:
     local = dossier.clock.local
-    for tour, batch, shipment in dossier.walks:
+    for (tour, batch, shipment), rows in zip(dossier.walks, lists.rows, strict=True):
         head = (tour.warehouse_id, tour.picker_id, batch.id, local(tour.start_time))
         tail = (batch.destination_id, *_trip(dossier, shipment))
-        for number, stop in enumerate(tour.stops, start=1):
-            arrival = local(stop.arrival_time)
-            for pick in stop.picks:
-                goods = (pick.sku, pick.quantity, pick.tote or None, pick.order_id, pick.line_id)
-                yield (*head, number, stop.location_id, *goods, arrival, *tail)
+        for number, stop, pick, attributes in rows:
+            goods = (pick.sku, pick.quantity, pick.tote or None, pick.order_id, pick.line_id)
+            shown = (attributes.get(name, "") for name in lists.attribute_names)
+            yield (*head, number, stop.location_id, *goods, local(stop.arrival_time), *tail, *shown)
 
 
 def _parcels(dossier: Dossier) -> Iterator[Row]:

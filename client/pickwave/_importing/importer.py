@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from datetime import datetime
 
+from pickwave._importing.attributes import add_attributes
 from pickwave._importing.findings import Findings, name_rows
 from pickwave._importing.floor import Floor
 from pickwave._importing.inferred_columns import review_inferred, review_location
@@ -58,6 +59,7 @@ def run_import(
 
     numbers = Numbers(table)
     rows = add_orders(problem, table, numbers, site, place_lines(table, numbers, site, floors))
+    add_attributes(problem, table, site.pick_list_columns, rows)
     findings.raise_faults()
     problem.warehouses.extend(floor.warehouse() for floor in floors)
     table.warn_of_guessed_encoding()

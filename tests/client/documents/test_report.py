@@ -98,6 +98,16 @@ def test_searching_finds_an_orders_tours_and_picks(show, wave):
     assert set(texts(page, "#pick-lists tr.chosen:visible td:nth-child(6)")) == {order.id}
 
 
+def test_attributes_are_shown_as_text_found_and_printed(show, small_wave):
+    problem = pickwave.Problem.FromString(small_wave[0].SerializeToString())
+    problem.orders[2].lines[0].attributes.add(name="<i>Lot", value="<img src=x>\nL221")
+    page = show(problem, small_wave[1])
+    page.fill("#find", "l221")
+    assert texts(page, "#pick-lists tr.chosen:visible td:nth-child(6)") == ["#N/A"]
+    page.emulate_media(media="print")
+    assert page.locator(".attributes:visible").inner_text() == "<i>Lot <img src=x> L221"
+
+
 def ring_problem():
     """Aisles with the dock off to one side, and a one-way ring that must be walked whole."""
     corners = {"a": (0, 0), "b": (30, 0), "c": (30, 40), "d": (0, 40)}

@@ -15,6 +15,7 @@ from google.protobuf.timestamp_pb2 import Timestamp
 from pickwave._errors import invalid_input
 from pickwave._importing.findings import BadValueError, Findings
 from pickwave._importing.site.formats import ExportSettings, read_export_settings
+from pickwave._importing.site.pick_lists import read_pick_list_columns
 from pickwave._importing.site.resources import read_resources, report_repeats
 from pickwave._importing.site.section import Section, expected, number, one_of, text, whole_number
 from pickwave._importing.site.warehouses import WarehouseSettings, read_warehouse
@@ -47,6 +48,8 @@ class Site:
     warehouses: tuple[WarehouseSettings, ...]
     resources: Problem
     """All of the problem but its warehouses and its orders."""
+    pick_list_columns: dict[str, str]
+    """The export's headers, by their names on the pick lists."""
 
 
 def read_site(source: Source, start_time: datetime | str | None, findings: Findings) -> Site:
@@ -80,13 +83,16 @@ def read_site(source: Source, start_time: datetime | str | None, findings: Findi
         resources.start_time.FromDatetime(start)
     words = root.section("priorities")
     priorities = {word.casefold(): words.get(word, number()) or 0.0 for word in words.values}
+    shown = read_pick_list_columns(root)
     root.report_unknown_keys()
     findings.raise_faults()
 
     destination_ids = (destination.id for destination in resources.destinations)
     known = chain(warehouse_ids, destination_ids, words.values, *export.form.columns.values())
-    export = replace(export, form=replace(export.form, known_words=tuple(known)))
-    return Site(document.name, zone, start, unit, export, priorities, tuple(warehouses), resources)
+    export = replace(export, form=replace(export.form, known_words=(*known, *shown.values())))
+    return Site(
+        document.name, zone, start, unit, export, priorities, tuple(warehouses), resources, shown
+    )
 
 
 def named_files(path: Path) -> list[Path]:

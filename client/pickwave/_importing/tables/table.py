@@ -3,6 +3,7 @@
 import re
 from collections.abc import Callable
 from dataclasses import dataclass, field
+from itertools import chain
 from typing import TypeVar
 
 from pickwave._importing.findings import BadValueError, Findings
@@ -13,6 +14,7 @@ from pickwave._json.faults import quote
 
 T = TypeVar("T")
 
+NO_RESULT = "the formula has no stored result; open the workbook in a spreadsheet and save it"
 _ERROR_VALUE = re.compile(r"#(N/A|NV|(REF|VALUE|DIV/0|NUM|NULL|SPILL|CALC)!|NAME\?|##+)")
 # What a data frame makes of whole numbers.
 _WHOLE_WITH_POINT = re.compile(r"(0|[1-9]\d*)\.0")
@@ -35,6 +37,8 @@ class Table:
     """By number. A workbook has these rows, and does not show them."""
     hidden_columns: set[int] = field(default_factory=set)
     """By index."""
+    shown_columns: list[int] = field(default_factory=list)
+    """Those that the pick lists show, by index."""
     _refused: set[tuple[int, str]] = field(default_factory=set)
 
     def has(self, role: str) -> bool:
@@ -124,7 +128,8 @@ class Table:
         if not self.guessed_encoding:
             return
         used = (cell for role in self.match.columns for cell in self.cells(role))
-        if example := next((cell for cell in used if not cell.isascii()), None):
+        shown = (cells[index] for index in self.shown_columns for _, cells in self.rows)
+        if example := next((cell for cell in chain(used, shown) if not cell.isascii()), None):
             self.findings.warn(
                 f"{self.name} is not Unicode and is read as {self.guessed_encoding}; "
                 f"if {quote(example)} looks wrong, set {self.form.section}.encoding"
@@ -133,9 +138,7 @@ class Table:
 
 def _check_intact(cell: str) -> None:
     if isinstance(cell, UncalculatedCell):
-        raise BadValueError(
-            "the formula has no stored result; open the workbook in a spreadsheet and save it"
-        )
+        raise BadValueError(NO_RESULT)
     if cell[0] == "#" and _ERROR_VALUE.fullmatch(cell):
         raise BadValueError(f"{cell} is a spreadsheet's error, not a value; mend the cell")
 

@@ -1,0 +1,82 @@
+"""The rows of a pick list: each pick with the attributes of its order line."""
+
+from collections import defaultdict, deque
+from collections.abc import Callable, Hashable, Iterable, Iterator
+from typing import NamedTuple
+
+from pickwave._documents.dossier import Dossier, quantity_of
+from pickwave._errors import invalid_input
+from pickwave.v1.order_pb2 import OrderLine
+from pickwave.v1.plan_pb2 import Pick, Stop, Tour
+
+_MOST_ATTRIBUTE_NAMES = 100
+_UNNAMED = "attribute"
+
+
+class PickRow(NamedTuple):
+    stop_number: int
+    """From 1."""
+    stop: Stop
+    pick: Pick
+    attributes: dict[str, str]
+
+
+class PickLists(NamedTuple):
+    attribute_names: list[str]
+    rows: list[list[PickRow]]
+    """For each of the dossier's walks."""
+
+
+def pick_lists(dossier: Dossier) -> PickLists:
+    """Attributes come from the problem, so a stored solution can be given more of them."""
+    names: dict[str, None] = {}
+    # Lines that their picks cannot tell apart, as when only the lot differs, are taken in turn.
+    unpicked: dict[Hashable, deque[dict[str, str]]] = defaultdict(deque)
+    for order in dossier.problem.orders:
+        for line in order.lines:
+            attributes = _attributes(line)
+            names.update(dict.fromkeys(attributes))
+            place = (line.warehouse_id, line.location_id)
+            unpicked[place, order.id, line.id, line.sku, quantity_of(line)].append(attributes)
+    if len(names) > _MOST_ATTRIBUTE_NAMES:
+        fault = (
+            f"the lines' attributes have {len(names):,} different names, and each is a column; "
+            f"use at most {_MOST_ATTRIBUTE_NAMES}"
+        )
+        raise invalid_input("TOO_LARGE", fault, field="problem.orders")
+
+    def row(tour: Tour, number: int, stop: Stop, pick: Pick) -> PickRow:
+        place = (tour.warehouse_id, stop.location_id)
+        lines = unpicked[place, pick.order_id, pick.line_id, pick.sku, pick.quantity]
+        if names and not lines:
+            fault = (
+                f"order {pick.order_id!r} has no line for its pick of {pick.sku!r} at "
+                f"{stop.location_id!r}; give the problem from which this plan was made"
+            )
+            raise invalid_input("WRONG_PROBLEM", fault, field="solution")
+        return PickRow(number, stop, pick, lines.popleft() if lines else {})
+
+    def rows(tour: Tour) -> Iterator[PickRow]:
+        for number, stop in enumerate(tour.stops, start=1):
+            here = [row(tour, number, stop, pick) for pick in stop.picks]
+            for item in _grouped(here, lambda each: each.pick.sku):
+                for alike in _grouped(item, lambda each: tuple(each.attributes.items())):
+                    yield from alike
+
+    return PickLists(list(names), [list(rows(walk.tour)) for walk in dossier.walks])
+
+
+def _attributes(line: OrderLine) -> dict[str, str]:
+    values: dict[str, str] = {}
+    for each in line.attributes:
+        name = each.name.strip() or _UNNAMED
+        values[name] = f"{values[name]}, {each.value}" if values.get(name) else each.value
+    return values
+
+
+def _grouped(rows: list[PickRow], key: Callable[[PickRow], Hashable]) -> Iterable[list[PickRow]]:
+    """In the order in which each group first appears."""
+    groups: dict[Hashable, list[PickRow]] = defaultdict(list)
+    for row in rows:
+        groups[key(row)].append(row)
+    return groups.values()
