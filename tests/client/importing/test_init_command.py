@@ -65,6 +65,18 @@ def test_a_draft_that_merges_bins_is_not_said_to_work(rows):
     assert "# TODO" in done.stdout
 
 
+@pytest.mark.parametrize(
+    "export",
+    [
+        "Row,Order,Bin\n1,7,A-1\n2,8,A-1",
+        "Order,Storage Location,Source Storage Bin\n7,0001,A-1\n8,0002,A-1\n8,0002,B-1",
+        "Order,Bin\n7,A-01-1\n8,A-01-2\n8,B-02-1",
+    ],
+)
+def test_lines_that_share_a_bay_raise_no_doubt(export):
+    assert "imports 2 orders." in init(export).stderr
+
+
 def test_a_stock_area_named_as_the_location_is_not_said_to_work():
     export = "Order,Storage Location,Source Storage Bin\n1,0001,A-1\n1,0001,B-2"
     done = init(export, "--column", "location=Storage Location")

@@ -1,8 +1,10 @@
 """The same three lines, as other systems export them, draft and import alike."""
 
+import io
 import tomllib
 from datetime import UTC, datetime
 
+import openpyxl
 import pytest
 
 import pickwave
@@ -154,6 +156,7 @@ def test_a_delivery_date_is_the_due_time():
         ("Delivery Date,Delivery Date", ["2026-03-17,2026-03-18", ","]),
         ("Ship Date,Plant,Location Code,Net Weight", ["2026-03-17,1,A-3,2", "2026-03-17,2,A-4,2"]),
         ("Demand", ["0", "3"]),
+        ("Product Name,Stock Qty,Reserved", ["Mug,40,7", "Pan,12,3"]),
         ("Lineitem sku", ["8.71E+12", "MUG"]),
     ],
 )
@@ -167,6 +170,18 @@ def test_other_systems_headers_never_unsettle_a_whole_export(header, cells, skip
 def test_a_title_is_not_taken_for_the_header():
     [line] = lines_of(imported("Reference,Wave,From,Monday\nOrder,Bin\n1,A-1"))
     assert line.location_id == "A-1"
+
+
+def test_a_sheet_of_notes_is_no_rival():
+    book = openpyxl.Workbook()
+    for sheet, rows in (
+        (book.active, [("Name", "From"), ("Pallets", "March")]),
+        (book.create_sheet(), [("Order", "Bin"), ("1", "A-1")]),
+    ):
+        for row in rows:
+            sheet.append(row)
+    book.save(file := io.BytesIO())
+    assert [line.location_id for line in lines_of(imported(file.getvalue()))] == ["A-1"]
 
 
 @pytest.mark.parametrize("other", ["", "DOCK", "B-2"])

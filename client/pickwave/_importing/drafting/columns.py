@@ -7,7 +7,7 @@ from pickwave._importing.drafting.code_patterns import cover
 from pickwave._importing.drafting.lines import Value, comment, guess, setting, todo
 from pickwave._importing.inferred_columns import holds_warehouses, why_unreadable
 from pickwave._importing.tables.headers import fitting_columns, list_headers
-from pickwave._importing.tables.system_headers import CODE_PARTS, DRAFT_TIERS, READ_TIERS
+from pickwave._importing.tables.system_headers import BINS, CODE_PARTS, DRAFT_TIERS, READ_TIERS
 from pickwave._importing.tables.table import Table
 from pickwave._importing.tables.vocabulary import EXPORT_ROLES, TIERS
 from pickwave._json.faults import quote
@@ -77,7 +77,7 @@ def _choose_location(table: Table, reasons: dict[str, str]) -> None:
     if bins is not None and len(values_in(table, bins)) >= len(codes):
         columns["location"] = (bins,)
         reasons["location"] = ""
-    elif all(len(code) <= _LONGEST_CODE_PART for code in codes):
+    elif all(len(code) <= _LONGEST_CODE_PART for code in codes) and not cover(codes):
         names = unread_columns(table)
         parts = [fitting_columns(names, "location", (tier,))[:1] for tier in CODE_PARTS]
         joined = (*(at for part in parts for at in part), *columns.get("location", ()))
@@ -151,8 +151,11 @@ def column_doubts(table: Table) -> list[str]:
         return []
     chosen = list_headers(table.headers("location"))
     places = list(zip(table.cells("warehouse"), table.cells("location"), strict=True))
-    others = _candidates(table, "location")
-    others += fitting_columns(unread_columns(table), "location", CODE_PARTS[:2])
+    # One of SAP's bins may hold stock of several areas, and a "Row" may be the row's number.
+    is_bin = fitting_columns(dict(enumerate(table.headers("location"))), "location", BINS)
+    others = [] if is_bin else _candidates(table, "location")
+    parts = (CODE_PARTS[0] - {"row"}, CODE_PARTS[1])
+    others += fitting_columns(unread_columns(table), "location", parts)
     for index in others:
         first: dict[tuple[str, str], str] = {}
         for place, (_, cells) in zip(places, table.rows, strict=True):

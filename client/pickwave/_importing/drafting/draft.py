@@ -80,7 +80,7 @@ def write_draft(
                 "A first site file. Check each GUESS, since the plan is only as true as these."
             ),
             setting("format_version", FORMAT_VERSION),
-            guess("time_zone", _local_zone(), "this computer's"),
+            _time_zone(),
             start_time(table),
             guess("length_unit", unit, 'one of "m", "cm", "mm", "ft", "in"'),
         ],
@@ -98,12 +98,12 @@ def _titled(title: str, lines: list[str]) -> list[str]:
     return [title, *lines] if lines else []
 
 
-def _local_zone() -> str:
+def _time_zone() -> str:
     link = os.path.realpath("/etc/localtime").partition("zoneinfo/")[2]
     for name in (os.environ.get("TZ", "").lstrip(":"), link):
         with suppress(KeyError, ValueError, OSError):
-            return ZoneInfo(name).key
-    return "UTC"
+            return guess("time_zone", ZoneInfo(name).key, "this computer's")
+    return guess("time_zone", "UTC", 'name yours, such as "Europe/Paris"')
 
 
 def _priorities(table: Table) -> list[str]:
@@ -135,6 +135,8 @@ def _layout(
         lines.append(todo(f"the list of locations lacks {list_headers(missing[:5])}"))
     if listed and any(known.values()):
         lines += listed.settings
+    elif listed:
+        lines.append(comment("The list of locations gave this warehouse no coordinates."))
     if placed := {code: at for code, at in (*used.items(), *known.items()) if at}:
         return [*lines, *layout_from_coordinates(placed, unit)], []
     source = "the list of locations or the export" if known else "the export"

@@ -59,7 +59,6 @@ READ_TIERS: dict[str, Tiers] = {
             "productiddefaultcode defaultcode matnr artikelnr itemdatano"
         ),
         *TIERS["sku"][1:],
-        *_tiers("productbarcode productname itemname"),
     ),
     "quantity": (
         *_tiers("qtytohandle quantitytohandle"),
@@ -69,9 +68,9 @@ READ_TIERS: dict[str, Tiers] = {
             "srctrgtqtybuom targetqty targetquantity vsolm",
             "srctrgtqtyauom vsola",
             "deliveryquantity deliveryqty delivqty dlvqty actualdeliveryqty lfimg liefermenge",
-            "reserved reservedqty reservedquantity qtyoutstanding outstandingquantity qtytoship "
-            "fulfillablequantity quantityrequired quantityrequested requestedquantity",
-            "demand initialdemand productuomqty productqty stockqty",
+            "qtyoutstanding outstandingquantity qtytoship fulfillablequantity quantityrequired "
+            "quantityrequested requestedquantity",
+            "demand initialdemand productuomqty productqty",
         ),
     ),
     "due_time": _tiers(
@@ -82,6 +81,8 @@ READ_TIERS: dict[str, Tiers] = {
 """What the import reads by itself."""
 
 DRAFT_TIERS: dict[str, Tiers] = {
+    "sku": _tiers("productbarcode productname itemname"),
+    "quantity": _tiers("reserved reservedqty reservedquantity", "stockqty"),
     "due_time": _tiers(
         "shipbydate fulfillby shipmentdate plannedshipmentdate shipdate shippingdate "
         "requestedshipdate plannedgidate plannedgoodsmovementdate goodsissuedate wadat",
@@ -95,7 +96,7 @@ DRAFT_TIERS: dict[str, Tiers] = {
     "weight_unit": _tiers("gewei"),
     "volume_unit": _tiers("voleh"),
 }
-"""What changes a plan too much to be read unasked. A drafted site file proposes it."""
+"""What is too unsure to be read unasked. A drafted site file proposes it."""
 
 CODE_PARTS = _tiers("aisle row gang", "bay rack section column", "shelf level tier", "position")
 """The columns of a location that is given in parts, from the largest to the smallest."""
