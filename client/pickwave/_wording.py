@@ -1,5 +1,7 @@
 """Counts, lengths of time and shares, as people read them."""
 
+from datetime import UTC, datetime, tzinfo
+
 from google.protobuf.duration_pb2 import Duration
 
 
@@ -21,3 +23,8 @@ def span(length_s: float) -> str:
 
 def percent(fraction: float) -> str:
     return f"{fraction:,.2%}"
+
+
+def local_time(moment: datetime, zone: tzinfo | None) -> str:
+    """With the weekday, by which a wrong day is noticed."""
+    return f"{moment.astimezone(zone or UTC):%a %Y-%m-%d %H:%M %Z}"

@@ -77,3 +77,13 @@ def test_faulty_rows_cost_only_their_orders_when_skipping(server, tmp_path):
     assert plan["batches"][0]["order_ids"] == ["3"]
     assert all("phase" in json.loads(line) for line in done.stderr.splitlines())
     assert "Warning: " in run("import", *source, "--skip-invalid-orders").stderr
+
+
+def test_each_summary_shows_the_start_and_the_columns(server, tmp_path):
+    source = files(tmp_path, "Order,Bin,Qty,Colour\n1,A-1,1,red", site_text())
+    remote = ("--server", server.address)
+    for command in (("import",), ("validate", *remote), ("solve", *remote, "--time-limit", 1)):
+        shown = " ".join(run(command[0], *source, *command[1:]).stderr.split())
+        assert "Start Mon 2026-03-16 06:00 CET" in shown
+        assert 'Columns order = "Order", quantity = "Qty", location = "Bin"' in shown
+        assert 'Not read "Colour"' in shown

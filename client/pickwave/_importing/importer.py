@@ -6,25 +6,27 @@ from contextlib import contextmanager
 from datetime import datetime
 
 from pickwave._importing.attributes import add_attributes
-from pickwave._importing.findings import Findings, name_rows
+from pickwave._importing.findings import Findings
 from pickwave._importing.floor import Floor
 from pickwave._importing.inferred_columns import review_inferred, review_location
+from pickwave._importing.load_columns import settle_load_column
+from pickwave._importing.omissions import warn_of_omissions
 from pickwave._importing.orders import add_orders
 from pickwave._importing.placing import place_lines
 from pickwave._importing.result import ImportResult
 from pickwave._importing.selection import select_rows
 from pickwave._importing.site.site import Site, read_site
-from pickwave._importing.tables.headers import list_headers
 from pickwave._importing.tables.hidden import warn_of_hidden_cells
 from pickwave._importing.tables.numbers import Numbers
 from pickwave._importing.tables.reading import TableKind, read_table
 from pickwave._importing.tables.table import Table
 from pickwave._importing.tables.vocabulary import EXPORT_ROLES
 from pickwave._importing.text import Source
+from pickwave._importing.unit_columns import find_unit_columns
 from pickwave.v1.problem_pb2 import Problem
 
 EXPORT = TableKind(EXPORT_ROLES, needs=(("order",), ("location",)))
-_LOADS = {"weight": "weight_kg", "volume": "volume_m3"}
+_REFINING_ROLES = ("quantity_unit", "weight_unit", "volume_unit", "order_weight", "order_volume")
 
 
 @contextmanager
@@ -56,6 +58,9 @@ def run_import(
     if not problem.destinations and table.has("destination"):
         for name in dict.fromkeys(filter(None, table.ids("destination"))):
             problem.destinations.add(id=name)
+    find_unit_columns(table)
+    for load in ("weight", "volume"):
+        settle_load_column(table, load, site.export.load_unit(load))
 
     numbers = Numbers(table)
     rows = add_orders(problem, table, numbers, site, place_lines(table, numbers, site, floors))
@@ -64,9 +69,18 @@ def run_import(
     problem.warehouses.extend(floor.warehouse() for floor in floors)
     table.warn_of_guessed_encoding()
     warn_of_hidden_cells(table)
-    _warn_of_gaps(table, problem)
+    warn_of_omissions(table, site)
     _warn_of_ranks(table, site)
-    return ImportResult(problem, tuple(findings.warnings), table.name, rows)
+    return ImportResult(
+        problem,
+        tuple(findings.warnings),
+        table.name,
+        rows,
+        columns={
+            role: tuple(map(str, table.headers(role))) for role in EXPORT_ROLES if table.has(role)
+        },
+        unread_columns=tuple(str(table.header[index]) for index in table.unread()),
+    )
 
 
 def _settle_columns(table: Table, site: Site) -> None:
@@ -81,35 +95,13 @@ def _settle_columns(table: Table, site: Site) -> None:
                 "them; add [[destinations]], or set columns.destination to the column or to false"
             )
         unused.append("destination")
+    # These only refine a weight or a quantity, so a choice among several is not demanded.
+    unused += [role for role in table.match.rivals if role in _REFINING_ROLES]
     for role in unused:
         table.match.columns.pop(role, None)
         table.match.rivals.pop(role, None)
     several = len(site.resources.destinations) > 1
     table.settle_columns(("order", "location", *(["destination"] if several else [])))
-
-
-def _warn_of_gaps(table: Table, problem: Problem) -> None:
-    """A header that is not recognised must not change the plan unnoticed."""
-    if not table.rows:
-        table.findings.warn(f"{table.name} has no order lines")
-        return
-    effects = {"quantity": "each line counts as one unit"}
-    limits = {field.name for each in problem.pickers for field, _ in each.capacity.ListFields()}
-    for role, limit in _LOADS.items():
-        if limit not in limits:
-            continue
-        if table.has(role) or table.has(f"unit_{role}"):
-            _warn_of_empty_loads(table, role)
-        else:
-            effects[role] = f"capacity.{limit} has no effect"
-    used = {index for indices in table.match.columns.values() for index in indices}
-    unread = list_headers([name for index, name in enumerate(table.header) if index not in used])
-    for role, effect in effects.items():
-        if not table.has(role) and role not in table.form.columns:
-            mend = f"if it is one of {unread}, name it with" if unread else "confirm with false in"
-            table.findings.warn(
-                f"{table.name} has no {role} column, so {effect}; {mend} columns.{role}"
-            )
 
 
 def _warn_of_ranks(table: Table, site: Site) -> None:
@@ -120,9 +112,3 @@ def _warn_of_ranks(table: Table, site: Site) -> None:
             f"{table.name}, {table.label('priority')}: a higher number counts as more urgent; "
             "confirm with columns.priority, or give each its weight under [priorities]"
         )
-
-
-def _warn_of_empty_loads(table: Table, role: str) -> None:
-    rows = zip(table.rows, table.cells(role), table.cells(f"unit_{role}"), strict=True)
-    if empty := [number for (number, _), of_line, of_unit in rows if not (of_line or of_unit)]:
-        table.findings.warn(f"{table.name}, {name_rows(empty)}: an empty {role} counts as 0")

@@ -1,8 +1,10 @@
 """An imported problem, which remembers the rows that it came from."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
+from datetime import UTC, datetime
+from zoneinfo import ZoneInfo
 
 from pickwave._importing.findings import name_rows
 from pickwave.v1.problem_pb2 import Problem
@@ -21,6 +23,18 @@ class ImportResult:
     """Each row that is left out, and each guess that may be wrong."""
     _source: str = field(repr=False)
     _rows: Sequence[Sequence[int]] = field(repr=False)
+    columns: Mapping[str, tuple[str, ...]] = field(default_factory=dict)
+    """By role, the header of the column that played it, or those of the columns joined."""
+    unread_columns: tuple[str, ...] = ()
+    """The headers of the columns that played no role."""
+
+    @property
+    def start_time(self) -> datetime | None:
+        """In the site's zone. None if the wave starts when the solve does."""
+        if not self.problem.HasField("start_time"):
+            return None
+        zone = ZoneInfo(self.problem.time_zone) if self.problem.time_zone else UTC
+        return self.problem.start_time.ToDatetime(zone)
 
     def rows_of(self, violation: Violation, /) -> list[int]:
         """The export's rows that a violation of the unchanged `problem` is about, if any."""

@@ -12,6 +12,8 @@ import typer
 from pickwave import ImportResult, InvalidInputError, Problem, import_orders, read_problem
 from pickwave._errors import invalid_input
 from pickwave._importing.result import with_rows
+from pickwave.cli.display.inputs import input_rows
+from pickwave.cli.display.summary import aligned
 from pickwave.cli.display.text import tell
 from pickwave.cli.files import STANDARD_STREAM
 
@@ -68,6 +70,16 @@ class ProblemSource:
             for warning in self._imported.warnings:
                 tell(f"Warning: {warning}")
         return self._imported.problem
+
+    def summary_rows(self, problem: Problem) -> list[tuple[str, str]]:
+        """The start of the problem that was loaded, and an export's columns."""
+        return list(input_rows(problem, self._imported))
+
+    def show_import(self, problem: Problem) -> None:
+        """For the commands that have no plan's summary to put these rows in."""
+        if self._imported is not None:
+            for line in aligned(*self.summary_rows(problem)):
+                tell(line)
 
     @contextmanager
     def rows_in_errors(self) -> Iterator[None]:

@@ -55,7 +55,7 @@ def test_an_orders_rows_may_lie_apart_and_state_its_values_once():
         ('{"orders": []}', "it is JSON"),
         ("<html><table></table></html>", "it is a web page"),
         (bytes(range(256)) * 4, "binary data"),
-        (b"\xd0\xcf\x11\xe0\xa1\xb1", "save it as XLSX"),
+        (b"\xd0\xcf\x11\xe0\xa1\xb1", "save it again as XLSX"),
     ],
     ids=lambda value: str(value)[:20],
 )

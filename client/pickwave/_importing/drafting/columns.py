@@ -1,15 +1,19 @@
 """Chooses a column for each role, and says which others might be meant."""
 
 import re
+from copy import deepcopy
+from dataclasses import replace
 from datetime import UTC
 
 from pickwave._importing.drafting.code_patterns import cover
 from pickwave._importing.drafting.lines import Value, comment, guess, setting, todo
 from pickwave._importing.inferred_columns import holds_warehouses, why_unreadable
+from pickwave._importing.load_columns import settle_load_column
 from pickwave._importing.tables.headers import fitting_columns, list_headers
 from pickwave._importing.tables.system_headers import BINS, CODE_PARTS, DRAFT_TIERS, READ_TIERS
 from pickwave._importing.tables.table import Table
 from pickwave._importing.tables.vocabulary import EXPORT_ROLES, TIERS
+from pickwave._importing.unit_columns import find_unit_columns
 from pickwave._json.faults import quote
 
 _MOST_LISTED = 50
@@ -44,6 +48,7 @@ def choose_columns(table: Table) -> list[str]:
     for role in EXPORT_ROLES:
         if role not in table.form.columns:
             _choose_filled(table, role, reasons)
+    _choose_load_roles(table, reasons)
     lines = [line for role in EXPORT_ROLES if (line := _line(table, role, reasons))]
     if unread := list_headers(list(unread_columns(table).values())):
         lines.append(comment(f"Not read: {unread}"))
@@ -107,6 +112,20 @@ def _choose_filled(table: Table, role: str, reasons: dict[str, str]) -> None:
         table.match.columns[role] = (index,)
 
 
+def _choose_load_roles(table: Table, reasons: dict[str, str]) -> None:
+    """Naming a column as a line's weight would overrule cells that show it to be the order's."""
+    trial = replace(table, match=deepcopy(table.match))
+    find_unit_columns(trial)
+    for load, unit in (("weight", "kg"), ("volume", "m3")):
+        settle_load_column(trial, load, unit)
+        if not trial.has(f"order_{load}"):
+            table.match.columns.pop(f"order_{load}", None)
+        for role, whose in ((f"order_{load}", "order"), (f"unit_{load}", "item")):
+            if trial.has(role) and not table.has(role):
+                table.match.columns[role] = table.match.columns.pop(load)
+                reasons[role] = f"each {whose} has one value"
+
+
 def _line(table: Table, role: str, reasons: dict[str, str]) -> str:
     headers = table.headers(role)
     value: Value = list(headers) if len(headers) > 1 else headers[0] if headers else False
@@ -117,6 +136,8 @@ def _line(table: Table, role: str, reasons: dict[str, str]) -> str:
             names = list_headers(list(unread_columns(table).values()))
             return todo(f"run init again with --column {role}=HEADER, naming one of {names}")
         return ""
+    if role.endswith("_unit") and table.header.count(headers[0]) > 1:
+        return ""  # The import tells these apart by their places.
     if cause := _why_unusable(table, role, is_guess=role in reasons):
         del table.match.columns[role]
         return guess(role, False, f"{list_headers(headers)} {cause}")

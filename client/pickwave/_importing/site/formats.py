@@ -4,7 +4,15 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from datetime import date, time
 
-from pickwave._importing.site.section import Section, boolean, expected, list_of, one_of, text
+from pickwave._importing.site.section import (
+    Section,
+    boolean,
+    expected,
+    list_of,
+    number,
+    one_of,
+    text,
+)
 from pickwave._importing.tables.format import TableFormat
 from pickwave._importing.tables.moments import DATE_ORDERS
 from pickwave._importing.tables.vocabulary import EXPORT_ROLES
@@ -14,8 +22,10 @@ from pickwave._importing.units import CUBIC_METRES, KILOGRAMS
 @dataclass(frozen=True)
 class ExportSettings:
     form: TableFormat
-    weight_unit: str
-    volume_unit: str
+    load_units: dict[str, str | None]
+    """For "weight" and "volume", the unit if the site file names one."""
+    pack_sizes: dict[str, float]
+    """By a quantity's unit in lower case, the pieces that it holds."""
     fill_down: bool
     keep_rows: dict[str, list[str]]
     """By header, the values that a row must have."""
@@ -23,16 +33,22 @@ class ExportSettings:
     filter_scope: dict[str, str]
     """By a filter's header, whether its cells are the "order"'s or the "line"'s."""
 
+    def load_unit(self, load: str) -> str:
+        return self.load_units[load] or {"weight": "kg", "volume": "m3"}[load]
+
 
 def read_export_settings(root: Section) -> ExportSettings:
     export = root.section("export")
     form = read_table_format(export, root.section("columns"), EXPORT_ROLES)
     keep_rows, drop_rows = (_read_filter(export.section(key)) for key in ("keep_rows", "drop_rows"))
-    scopes = export.section("filter_scope")
+    scopes, packs = export.section("filter_scope"), export.section("pack_sizes")
     return ExportSettings(
         form=replace(form, date_order=export.get("date_order", one_of(DATE_ORDERS))),
-        weight_unit=export.get("weight_unit", one_of(KILOGRAMS)) or "kg",
-        volume_unit=export.get("volume_unit", one_of(CUBIC_METRES)) or "m3",
+        load_units={
+            "weight": export.get("weight_unit", one_of(KILOGRAMS)),
+            "volume": export.get("volume_unit", one_of(CUBIC_METRES)),
+        },
+        pack_sizes={unit.casefold(): packs.get(unit, number(1e-6)) or 1.0 for unit in packs.values},
         fill_down=export.get("fill_down", boolean) or False,
         keep_rows=keep_rows,
         drop_rows=drop_rows,

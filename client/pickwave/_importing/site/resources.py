@@ -1,12 +1,11 @@
 """Reads the pickers, trucks and destinations of the site file, and its rules for batches."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 
 from google.protobuf.duration_pb2 import Duration
 from google.protobuf.timestamp_pb2 import Timestamp
 
 from pickwave._importing.site.section import (
-    Parse,
     Section,
     duration,
     number,
@@ -19,6 +18,7 @@ from pickwave.v1.picker_pb2 import Capacity, Picker
 from pickwave.v1.problem_pb2 import Batching, Problem, Scoring, TimeMeasure
 from pickwave.v1.transport_pb2 import Destination, Truck
 
+_AvailableTime = Callable[[Section], Timestamp | None]
 _MOST_COPIES = 10_000
 _TIME_MEASURES = {
     "per-order": TimeMeasure.TIME_MEASURE_PER_ORDER,
@@ -27,17 +27,19 @@ _TIME_MEASURES = {
 
 
 def read_resources(
-    root: Section, warehouse_ids: Sequence[str], moment: Parse[Timestamp]
+    root: Section, warehouse_ids: Sequence[str], available_time: _AvailableTime
 ) -> Problem:
     """A problem without warehouses and orders."""
     problem = Problem(
         pickers=[
             picker
             for section in root.sections("pickers")
-            for picker in _read_pickers(section, warehouse_ids, moment)
+            for picker in _read_pickers(section, warehouse_ids, available_time)
         ],
         trucks=[
-            each for section in root.sections("trucks") for each in _read_trucks(section, moment)
+            each
+            for section in root.sections("trucks")
+            for each in _read_trucks(section, available_time)
         ],
         destinations=map(_read_destination, root.sections("destinations")),
         batching=_read_batching(root.section("batching")),
@@ -78,7 +80,7 @@ def _span(section: Section, key: str) -> Duration | None:
 
 
 def _read_pickers(
-    section: Section, warehouse_ids: Sequence[str], moment: Parse[Timestamp]
+    section: Section, warehouse_ids: Sequence[str], available_time: _AvailableTime
 ) -> Iterator[Picker]:
     if len(warehouse_ids) > 1:
         warehouse = section.need("warehouse", text, "the id of the pickers' warehouse")
@@ -100,7 +102,7 @@ def _read_pickers(
         cost_per_m=section.get("cost_per_m", number()),
         tour_setup_time=_span(section, "tour_setup_time"),
         line_pick_time=_span(section, "line_pick_time"),
-        available_time=section.get("available_time", moment),
+        available_time=available_time(section),
         capacity=capacity if limits.values else None,
     )
     for name in _ids(section, f"{warehouse}-picker" if len(warehouse_ids) > 1 else "picker"):
@@ -109,7 +111,7 @@ def _read_pickers(
         yield copy
 
 
-def _read_trucks(section: Section, moment: Parse[Timestamp]) -> Iterator[Truck]:
+def _read_trucks(section: Section, available_time: _AvailableTime) -> Iterator[Truck]:
     capacity = section.need("capacity_batches", whole_number(), "the most batches on one trip")
     truck = Truck(
         capacity_batches=capacity or 0,
@@ -117,7 +119,7 @@ def _read_trucks(section: Section, moment: Parse[Timestamp]) -> Iterator[Truck]:
         fixed_cost=section.get("fixed_cost", number()) or 0.0,
         cost_per_trip=section.get("cost_per_trip", number()) or 0.0,
         cost_per_batch=section.get("cost_per_batch", number()) or 0.0,
-        available_time=section.get("available_time", moment),
+        available_time=available_time(section),
     )
     for name in _ids(section, "truck"):
         copy = Truck(id=name)

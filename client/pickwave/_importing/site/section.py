@@ -7,13 +7,12 @@ from datetime import date, time
 from typing import TypeVar
 
 from pickwave._importing.findings import BadValueError, Findings
-from pickwave._importing.units import METRES, SECONDS, scaled, unit_symbol
+from pickwave._importing.units import LARGEST_VALUE, METRES, SECONDS, scaled, unit_symbol
 from pickwave._json.faults import quote, suggest
 
 T = TypeVar("T")
 Parse = Callable[[object], T]
 
-LARGEST_VALUE = 1e9
 _MEASURE = r"\s*(-?\d{1,12}(?:\.\d+)?)\s*([a-zA-Z]+)\s*"
 
 
@@ -33,6 +32,9 @@ class Section:
 
     def report(self, key: str, text: str, reason: str = "INVALID_VALUE") -> None:
         self._findings.report(BadValueError(text, reason), self._source, column=self.name(key))
+
+    def warn(self, key: str, text: str) -> None:
+        self._findings.warn(f"{self._source}, {self.name(key)}: {text}")
 
     def get(self, key: str, parse: Parse[T]) -> T | None:
         self._known.append(key)

@@ -3,23 +3,19 @@
 import re
 import tomllib
 from dataclasses import dataclass, replace
-from datetime import UTC, date, datetime, time
-from functools import partial
+from datetime import datetime
 from itertools import chain
 from os import PathLike
 from pathlib import Path
 from zoneinfo import ZoneInfo, available_timezones
 
-from google.protobuf.timestamp_pb2 import Timestamp
-
-from pickwave._errors import invalid_input
 from pickwave._importing.findings import BadValueError, Findings
 from pickwave._importing.site.formats import ExportSettings, read_export_settings
 from pickwave._importing.site.pick_lists import read_pick_list_columns
 from pickwave._importing.site.resources import read_resources, report_repeats
-from pickwave._importing.site.section import Section, expected, number, one_of, text, whole_number
+from pickwave._importing.site.section import Section, number, one_of, text, whole_number
+from pickwave._importing.site.times import SiteTimes
 from pickwave._importing.site.warehouses import WarehouseSettings, read_warehouse
-from pickwave._importing.tables.moments import Moments
 from pickwave._importing.text import Document, Source, decode_text, read_document
 from pickwave._importing.units import METRES
 from pickwave._json.faults import quote, suggest
@@ -41,6 +37,8 @@ class Site:
     name: str
     zone: ZoneInfo | None
     start: datetime | None
+    has_dated_start: bool
+    """Whether the start is the site file's own, and names its day."""
     length_unit: str
     export: ExportSettings
     priorities: dict[str, float]
@@ -63,13 +61,8 @@ def read_site(source: Source, start_time: datetime | str | None, findings: Findi
     zone = root.get("time_zone", _zone) or (ZoneInfo("UTC") if "time_zone" in root.values else None)
     unit = root.get("length_unit", one_of(METRES)) or "m"
     export = read_export_settings(root)
-    moment = partial(_moment, zone, export.form.date_order)
-    start = root.get("start_time", partial(moment, None))
-    if start_time is not None:
-        try:
-            start = moment(None, start_time)
-        except BadValueError as error:
-            raise invalid_input(error.reason, error.text, field="start_time") from None
+    times = SiteTimes(root, zone, export.form.date_order, start_time)
+    start = times.start
 
     folder = Path(source).parent if isinstance(source, str | PathLike) else Path()
     warehouses = [read_warehouse(each, unit, folder) for each in root.sections("warehouses")]
@@ -77,7 +70,7 @@ def read_site(source: Source, start_time: datetime | str | None, findings: Findi
         root.report("warehouses", "there are none; add a [[warehouses]] section", "MISSING_VALUE")
     warehouse_ids = [warehouse.id for warehouse in warehouses]
     report_repeats(root, "warehouses", warehouse_ids)
-    resources = read_resources(root, warehouse_ids, lambda value: _timestamp(moment(start, value)))
+    resources = read_resources(root, warehouse_ids, times.available_time)
     resources.time_zone = zone.key if zone else ""
     if start:
         resources.start_time.FromDatetime(start)
@@ -91,7 +84,16 @@ def read_site(source: Source, start_time: datetime | str | None, findings: Findi
     known = chain(warehouse_ids, destination_ids, words.values, *export.form.columns.values())
     export = replace(export, form=replace(export.form, known_words=(*known, *shown.values())))
     return Site(
-        document.name, zone, start, unit, export, priorities, tuple(warehouses), resources, shown
+        document.name,
+        zone,
+        start,
+        times.has_dated_start,
+        unit,
+        export,
+        priorities,
+        tuple(warehouses),
+        resources,
+        shown,
     )
 
 
@@ -140,21 +142,3 @@ def _zone(value: object) -> ZoneInfo:
     if not hint.endswith("?"):
         hint = 'use an IANA name, such as "Europe/Paris" or "America/Chicago"'
     raise BadValueError(f"there is no time zone {quote(name)}; {hint}")
-
-
-def _timestamp(moment: datetime) -> Timestamp:
-    timestamp = Timestamp()
-    timestamp.FromDatetime(moment)
-    return timestamp
-
-
-def _moment(
-    zone: ZoneInfo | None, date_order: str | None, start: datetime | None, value: object
-) -> datetime:
-    if isinstance(value, date | time):
-        value = value.isoformat()
-    if not isinstance(value, str):
-        raise expected('a time, such as "06:00" or "2026-03-16 06:00"', value)
-    if value.strip().casefold() == "now":
-        return datetime.now(UTC).replace(microsecond=0)
-    return Moments([value], zone=zone, start=start, date_order=date_order).read(value)

@@ -12,6 +12,16 @@ from pickwave._json.faults import quote
 DATE_ORDERS = ("day-first", "month-first", "year-first")
 END_OF_DAY = time(23, 59, 59)
 
+# Hours between a time alone and the start, if both were on one day. A deadline moves to the next
+# day once that is nearer. A release or a picker's arrival moves later, since one that lies in the
+# past is ordinary, and moving it holds work back.
+_DEADLINE_TOMORROW_H = 12
+_READY_TOMORROW_H = 16
+_READY_YESTERDAY_H = 20
+# Beyond these, the day stays and a warning says so.
+_SURELY_TODAY_H = 18
+_READY_SURELY_TODAY_H = 8
+
 _CLOCK = re.compile(
     r"(?:^|(?<=\d)t|[\s,]+(?:at\s+)?)(?P<hour>\d{1,2})"
     r"(?:[:.h](?P<minute>\d\d)(?:[:.](?P<second>\d\d)(?:[.,](?P<fraction>\d+))?)?"
@@ -43,7 +53,8 @@ class Moments:
         date_order: str | None,
     ) -> None:
         self._zone = zone
-        self._today = (start or datetime.now(UTC)).astimezone(zone or UTC).date()
+        self._start = start or datetime.now(UTC)
+        self._today = self._start.astimezone(zone or UTC).date()
         self._is_set = date_order is not None
         self._orders = {date_order} if date_order else set(DATE_ORDERS)
         if not date_order:
@@ -55,6 +66,36 @@ class Moments:
         """`clock` is the time of a day that has none."""
         spelling = self._spelling(cell)
         day = self._day(cell, spelling.days) if spelling.days else self._today
+        return self._on_day(cell, day, spelling, clock)
+
+    def is_dated(self, cell: str) -> bool:
+        return bool(self._spelling(cell).days)
+
+    def read_near_start(self, cell: str, *, is_deadline: bool) -> tuple[datetime, str]:
+        """Like `read`, but a time alone may lie across midnight from the start.
+
+        Also gives what was assumed, where another day is conceivable.
+        """
+        spelling = self._spelling(cell)
+        if spelling.days or spelling.clock is None:
+            return self.read(cell, clock=END_OF_DAY if is_deadline else time()), ""
+        start = self._start.astimezone(spelling.offset or self._zone or UTC)
+        ahead = datetime.combine(start.date(), spelling.clock) - start.replace(tzinfo=None)
+        hours = ahead / timedelta(hours=1)
+        days, taken = 0, "on the day of the start"
+        if hours <= -(_DEADLINE_TOMORROW_H if is_deadline else _READY_TOMORROW_H):
+            days, taken = 1, "on the day after the start"
+        elif hours >= _READY_YESTERDAY_H and not is_deadline:
+            days, taken = -1, "on the day before the start"
+        moment = self._on_day(cell, start.date() + timedelta(days=days), spelling, time())
+        if not days and (0 if is_deadline else -_READY_SURELY_TODAY_H) <= hours < _SURELY_TODAY_H:
+            return moment, ""
+        return moment, (
+            f"a time alone is taken to be {taken}, which is at {start:%H:%M}; "
+            "if it means another day, add the date"
+        )
+
+    def _on_day(self, cell: str, day: date, spelling: _Spelling, clock: time) -> datetime:
         local = datetime.combine(day, spelling.clock or clock)
         try:
             if spelling.offset is not None:

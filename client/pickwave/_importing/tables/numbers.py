@@ -2,19 +2,18 @@
 
 import math
 import re
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Container, Iterable
 from functools import partial
 
-from pickwave._importing.findings import BadValueError
+from pickwave._importing.findings import BadValueError, name_rows
 from pickwave._importing.tables.cells import NumberCell
 from pickwave._importing.tables.headers import header_remark, header_unit
 from pickwave._importing.tables.table import Table
 from pickwave._importing.tables.vocabulary import UNITS
-from pickwave._importing.units import scaled, unit_symbol
+from pickwave._importing.units import LARGEST_VALUE, is_piece, scaled, unit_symbol
 from pickwave._json.faults import quote
 
 _ROLES = ("quantity", "priority", *UNITS)
-_PIECES = ("pc", "pcs", "piece", "pieces", "ea", "each", "unit", "units", "st", "stk", "x")
 _WITH_UNIT = re.compile(r"(.*\d)\s*([a-zA-Z]+[3³]?)\.?")
 _PLAIN_SIGNS = str.maketrans("\u2212\uff0d\uff0e\uff0c", "--.,")
 _SPACES = " '\u2019\xa0\u202f\u2009"
@@ -55,12 +54,68 @@ class Numbers:
 
         return read
 
+    def read_loads(self, role: str, default_unit: str) -> list[float | None]:
+        """Weights or volumes. A unit in the cell wins, then the header's, then the row's."""
+        table, known = self._table, UNITS[role]
+        unit_role = f"{role.rpartition('_')[2]}_unit"
+        if not table.has(role):
+            return [None] * len(table.rows)
+        if not table.has(unit_role) or self._header_overrules(role, unit_role):
+            read = partial(amount, self.measure_reader(role, default_unit))
+            return table.read(role, read, skippable_as=math.nan)
+        read_number = self.reader(role)
+        sizes = table.read(
+            role,
+            partial(amount, lambda cell: read_number(_without_unit(cell, known))),
+            skippable_as=math.nan,
+        )
+        unstated = []
+        for at, (cell, word) in enumerate(
+            zip(table.cells(role), self._unit_cells(role, unit_role), strict=True)
+        ):
+            if not (size := sizes[at]) or math.isnan(size):
+                continue
+            unit = _split_unit(cell)[1] or unit_symbol(word)
+            if not unit:
+                unstated.append(table.rows[at][0])
+            elif unit not in known:
+                text = f"{quote(word)} is not a known unit; use one of {', '.join(known)}"
+                table.report(BadValueError(text), at, unit_role, skippable=True)
+            sizes[at] = scaled(size, known.get(unit or default_unit, math.nan))
+        if unstated:
+            table.findings.warn(
+                f"{table.name}, {name_rows(unstated)}, {table.label(unit_role)}: an empty unit "
+                f"is read as {default_unit}"
+            )
+        return sizes
+
+    def _unit_cells(self, role: str, unit_role: str) -> list[str]:
+        """Where a list has several weights, each may be followed by its own unit."""
+        table = self._table
+        after = table.match.columns[role][0] + 1
+        if after in table.unread() and (words := table.distinct(after)):
+            is_a_unit = re.search("unit|uom", table.header[after], re.IGNORECASE)
+            if is_a_unit and all(unit_symbol(word) in UNITS[role] for word in words):
+                return [cells[after] for _, cells in table.rows]
+        return table.cells(unit_role)
+
+    def _header_overrules(self, role: str, unit_role: str) -> bool:
+        table = self._table
+        unit = header_unit(" ".join(table.headers(role)), role)
+        if unit and set(map(unit_symbol, set(table.cells(unit_role)))) - {"", unit}:
+            table.findings.warn(
+                f"{table.name}, {table.label(role)}: the values are read as {unit}, as the header "
+                f"says, although {table.label(unit_role)} has other units; confirm with "
+                f"columns.{unit_role} = false, or take the unit out of the header"
+            )
+        return unit is not None
+
     def quantity_reader(self) -> Callable[[str], float]:
         read_number = self.reader("quantity")
 
         def read(cell: str) -> float:
             size, unit = _split_unit(cell)
-            return read_number(size if unit in _PIECES else cell)
+            return read_number(size if is_piece(unit) else cell)
 
         return read
 
@@ -96,6 +151,21 @@ class Numbers:
             f'{quote(cell)} may be {low:g} or {high:g}; decide with {setting} = "." or ","',
             "AMBIGUOUS_VALUE",
         )
+
+
+def amount(read_number: Callable[[str], float], cell: str, *, zero_mend: str = "") -> float:
+    """A number that is not negative. With `zero_mend`, it is not 0 either."""
+    value = read_number(cell)
+    if not 0 <= value <= LARGEST_VALUE or (zero_mend and value == 0):
+        least = "above 0" if zero_mend else "from 0"
+        text = f"{quote(cell)} is out of range; use a value {least} up to {LARGEST_VALUE:,.0f}"
+        raise BadValueError(text + zero_mend, "OUT_OF_RANGE")
+    return value
+
+
+def _without_unit(cell: str, units: Container[str]) -> str:
+    size, unit = _split_unit(cell)
+    return size if unit in units else cell
 
 
 def possible_values(cell: str) -> set[float]:

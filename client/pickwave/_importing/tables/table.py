@@ -1,7 +1,7 @@
 """The rows under a header, and their cells by role."""
 
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from itertools import chain
 from typing import TypeVar
@@ -64,6 +64,15 @@ class Table:
             joint.join(filter(None, (cells[index] for index in indices))) for _, cells in self.rows
         ]
 
+    def unread(self) -> list[int]:
+        """The columns that have a header and play no role."""
+        read = {index for indices in self.match.columns.values() for index in indices}
+        return [index for index, name in enumerate(self.header) if name and index not in read]
+
+    def distinct(self, index: int) -> list[str]:
+        """A column's cells that are not empty, each once."""
+        return list(filter(None, dict.fromkeys(cells[index] for _, cells in self.rows)))
+
     def report(self, error: BadValueError, at: int, role: str, *, skippable: bool = False) -> None:
         """`at` is an index into `rows`. What follows from a refused cell is not told."""
         if (at, role) in self._refused:
@@ -100,6 +109,28 @@ class Table:
             self.findings.warn(f"{self.name}, {self.label(role)}: the .0 after every id is dropped")
             return [name[:-2] for name in ids]
         return ids
+
+    def shared_by_lines(
+        self, groups: dict[str, list[int]], role: str, values: Sequence[T | None]
+    ) -> list[T | None]:
+        """For each order, the value that its rows agree on. Some of them may leave it empty."""
+        if not self.has(role):
+            return [None] * len(groups)
+        cells = self.cells(role)
+        agreed = []
+        for order_id, rows in groups.items():
+            given = [at for at in rows if values[at] is not None]
+            for at in given:
+                if values[at] != values[given[0]]:
+                    text = (
+                        f"order {quote(order_id)} has {quote(cells[at])} here and "
+                        f"{quote(cells[given[0]])} in row {self.rows[given[0]][0]}; an order has "
+                        f"one {role}, so make them agree, or ignore the column with "
+                        f"columns.{role} = false"
+                    )
+                    self.report(BadValueError(text, "CONFLICTING_VALUES"), at, role)
+            agreed.append(values[given[0]] if given else None)
+        return agreed
 
     def settle_columns(self, required: tuple[str, ...]) -> None:
         """Raise unless each role has at most one column, and each required one has one."""

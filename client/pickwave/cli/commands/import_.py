@@ -16,6 +16,7 @@ def import_(
     with errors_as_exit_status():
         check_output(output, inputs=source.paths)
         problem = source.load()
+        source.show_import(problem)
         save(problem, output)
     if output != STANDARD_STREAM:
         lines = count(sum(len(order.lines) for order in problem.orders), "line")

@@ -38,7 +38,9 @@ def solve(
             documents.check_problem(problem)
             plan = None if start is None else read_plan(start, time_zone=problem.time_zone)
             with client.stream(problem, options=options, initial_plan=plan) as stream:
-                solution = _see_through(stream, choose_reporter(progress, options), output)
+                reporter = choose_reporter(progress, options)
+                reporter.inputs = source.summary_rows(problem)
+                solution = _see_through(stream, reporter, output)
         if not solution.HasField("plan"):
             raise typer.Exit(FAILURE)
         documents.write(problem, solution, quietly=progress != "auto")

@@ -19,6 +19,7 @@ def validate(
     """Check a problem without solving it, and list every fault."""
     with errors_as_exit_status(), source.rows_in_errors():
         problem = source.load()
+        source.show_import(problem)
         with connection.client() as client:
             report = client.validate(problem, skip_invalid_orders=skip_invalid_orders)
         for warning in report.warnings:

@@ -47,7 +47,7 @@ class LiveReporter(Reporter):
         self._live.stop()
 
     def show_solution(self, solution: Solution, path: str | None) -> None:
-        headline, *lines = map(printable, summary_lines(solution, path))
+        headline, *lines = map(printable, summary_lines(solution, path, self.inputs))
         style = "bold green" if solution.HasField("plan") else "bold red"
         self._console.print(headline, style=style, soft_wrap=True)
         for line in lines:

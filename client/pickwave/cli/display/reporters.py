@@ -3,6 +3,7 @@
 import math
 import os
 import sys
+from collections.abc import Sequence
 
 from pickwave import Progress, Solution, SolveOptions
 from pickwave._json.encoding import encode_line
@@ -16,6 +17,9 @@ _LINE_INTERVAL_S = 5
 
 class Reporter:
     """Says nothing, except why there is no plan."""
+
+    inputs: Sequence[tuple[str, str]] = ()
+    """The summary's rows about the problem, where that is at hand."""
 
     def show_progress(self, progress: Progress) -> None:
         pass
@@ -62,7 +66,7 @@ class PlainReporter(Reporter):
 
     def show_solution(self, solution: Solution, path: str | None) -> None:
         tell("")
-        for line in summary_lines(solution, path):
+        for line in summary_lines(solution, path, self.inputs):
             tell(line)
 
 

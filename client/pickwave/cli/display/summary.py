@@ -28,11 +28,14 @@ def headline(solution: Solution) -> str:
     return ": ".join(filter(None, ["Infeasible" if infeasible else "No plan found", ending.detail]))
 
 
-def summary_lines(solution: Solution, path: str | None) -> Iterator[str]:
+def summary_lines(
+    solution: Solution, path: str | None, inputs: Iterable[tuple[str, str]] = ()
+) -> Iterator[str]:
     """The headline first. The lines hold the caller's ids as they are."""
     yield headline(solution)
+    yield from aligned(*inputs)
     if solution.HasField("plan"):
-        yield from _aligned(*_objective_rows(solution), *_plan_rows(solution.plan))
+        yield from aligned(*_objective_rows(solution), *_plan_rows(solution.plan))
         yield from _savings_lines(solution)
         if solution.termination.reason == TerminationReason.TERMINATION_REASON_ENGINE_FAILURE:
             yield f"Warning: {solution.termination.detail}"
@@ -50,7 +53,7 @@ def evaluation_lines(evaluation: EvaluateResponse) -> Iterator[str]:
     yield from _first_few(f"Warning: {warning}" for warning in evaluation.warnings)
     if evaluation.HasField("plan"):
         yield "The plan as it stands"
-        yield from _aligned(
+        yield from aligned(
             ("Time score", TIME_SCORE.figure(plan.metrics.time_score_s)),
             ("Total cost", TOTAL_COST.figure(plan.metrics.total_cost)),
             *_plan_rows(plan),
@@ -65,7 +68,7 @@ def evaluation_lines(evaluation: EvaluateResponse) -> Iterator[str]:
         yield "After an edit, --reschedule works out the times again, and --reroute the stops too."
 
 
-def _aligned(*rows: tuple[str, str]) -> Iterator[str]:
+def aligned(*rows: tuple[str, str]) -> Iterator[str]:
     return (f"  {label:<14}{text}" for label, text in rows)
 
 
@@ -77,7 +80,7 @@ def _savings_lines(result: Solution | EvaluateResponse) -> Iterator[str]:
     yield f"Against {baseline.name}{over}"
     for row in savings(result.plan.metrics, baseline.metrics):
         figures = f"{row.figure(row.planned)} against {row.figure(row.baseline)}"
-        yield from _aligned((row.name, f"{figures}: {row.change}"))
+        yield from aligned((row.name, f"{figures}: {row.change}"))
 
 
 def skipped_lines(skipped: Iterable[SkippedOrder]) -> Iterator[str]:

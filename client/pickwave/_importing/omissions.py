@@ -1,0 +1,203 @@
+"""Warns of columns that go unread and could change the plan."""
+
+import re
+from collections.abc import Callable, Iterable
+from datetime import UTC
+from itertools import islice
+
+from pickwave._importing.findings import BadValueError, name_rows
+from pickwave._importing.loads import is_limited, load_roles
+from pickwave._importing.site.site import Site
+from pickwave._importing.tables.headers import list_headers, spelling
+from pickwave._importing.tables.moments import Moments
+from pickwave._importing.tables.numbers import possible_values
+from pickwave._importing.tables.table import Table
+from pickwave._json.faults import quote
+
+_SAMPLED_CELLS = 20
+_EFFECTS = {
+    "quantity": "each line counts as one unit",
+    "weight": "capacity.weight_kg has no effect",
+    "volume": "capacity.volume_m3 has no effect",
+    "sku": "the pick lists name no items",
+    "due_time": "no order is ever late",
+    "release_time": "every order can be picked from the start",
+    "priority": "all orders are equally urgent",
+    "totes": "each order takes one tote",
+    "warehouse": "a location alone decides its warehouse",
+    "destination": "a batch may mix orders that go different ways",
+}
+# Parts of headers, spelt as `spelling` gives them.
+_HINTS = {
+    "sku": r"sku|item|product|produ[ik]t|mat(erial|nr)|arti[ck]|^part(?!n)|goods|ean|barcode|^no$",
+    "release_time": r"releas|ready|availab|earliest|notbefore|pickfrom|pickafter|freigabe",
+    "priority": r"prio|urgen|rush|express|expedit|servicelevel",
+    "totes": r"tote|carton|crate",
+    "warehouse": r"warehouse|whse|plant|werk|^site|depot|facility|locationcode",
+    "destination": r"^dest|route|^tour|^dock|^hub",
+}
+_RECORD_TIME = re.compile(
+    r"creat|print|modif|updat|chang|paid|cancel|^order(ed)?(date|at|on|time)|posting|expir|"
+    r"bestbefore|erstell|document|invoice|export"
+)
+_DEADLINE = re.compile(r"due|deadline|cutoff|depart|dispatch|deliver|ship|loading|issue|time$")
+_OPEN_QUANTITY = re.compile(
+    r"(open|outstanding|remaining|pending|unfulfilled|fulfillable|balance)(qty|quantity)|"
+    r"(qty|quantity)(open|outstanding|remaining|pending|toship|tohandle|todeliver|picked|shipped)|"
+    r"(picked|shipped|delivered)(qty|quantity)"
+)
+_STATUS = re.compile(r"status|state$|^cancel|void|hold|block|^deleted")
+_NOT_TO_PICK = re.compile(
+    r"cancel+ed|cancel|void(ed)?|(on )?hold|blocked|closed|done|completed?|shipped|delivered|picked"
+    r"|fulfilled|refunded|draft|deleted|storniert|annulée?"
+)
+_FLAG = re.compile(r"^(is)?(cancel|void|(on)?hold|block|deleted)")
+_NO = ("no", "n", "false", "0", "-", "nein", "non")
+
+
+def warn_of_omissions(table: Table, site: Site) -> None:
+    if not table.rows:
+        table.findings.warn(f"{table.name} has no order lines")
+        return
+    filters = set(map(spelling, site.export.keep_rows | site.export.drop_rows))
+    unread = {index: spelling(table.header[index]) for index in table.unread()}
+    unfiltered = {index: header for index, header in unread.items() if header not in filters}
+    needed = [load for load in ("weight", "volume") if is_limited(site, load)]
+    for role in ("quantity", *needed):
+        if not load_roles(table, role):
+            _warn_of_missing(table, role, unread)
+    for role, indices in _likely_columns(table, site, unread).items():
+        if indices and not table.has(role):
+            _warn_of_missing(table, role, indices)
+    _warn_of_second_column(table, "due_time", _times_of_day(table, unread))
+    _warn_of_second_column(table, "quantity", _other_quantities(table, unread))
+    _warn_of_statuses(table, unfiltered)
+
+
+def _names(table: Table, indices: Iterable[int]) -> str:
+    return list_headers([table.header[index] for index in indices])
+
+
+def _warn_of_missing(table: Table, role: str, indices: Iterable[int]) -> None:
+    if role in table.form.columns:
+        return
+    mend = f"confirm with columns.{role} = false"
+    if names := _names(table, indices):
+        mend = f"if it is one of {names}, name it with columns.{role}, or else set that to false"
+    table.findings.warn(f"{table.name} has no {role} column, so {_EFFECTS[role]}; {mend}")
+
+
+def _likely_columns(table: Table, site: Site, unread: dict[int, str]) -> dict[str, list[int]]:
+    """By role, the unread columns whose headers or cells suggest it."""
+    hinted = {
+        role: [index for index, header in unread.items() if re.search(hint, header)]
+        for role, hint in _HINTS.items()
+    }
+    times = [index for index in unread if _mostly(table, index, _is_a_time)]
+    likely = {
+        "sku": [index for index in hinted["sku"] if table.distinct(index)],
+        "due_time": [
+            index
+            for index in times
+            if not _RECORD_TIME.search(unread[index]) and index not in hinted["release_time"]
+        ],
+        "release_time": [index for index in hinted["release_time"] if index in times],
+        "totes": [index for index in hinted["totes"] if _mostly(table, index, possible_values)],
+    }
+    if not likely["sku"] and not table.has("sku"):
+        others = (index for index in unread if index not in times)
+        likely["sku"] = [index for index in others if _may_be_items(table, index)]
+    for role in ("priority", "warehouse", "destination"):
+        likely[role] = [index for index in hinted[role] if _varies(table, index)]
+    if not site.resources.destinations:
+        likely["destination"] = []
+    return likely
+
+
+def _mostly(table: Table, index: int, test: Callable[[str], object]) -> bool:
+    sample = list(islice(table.distinct(index), _SAMPLED_CELLS))
+    return 2 * sum(bool(test(cell)) for cell in sample) > len(sample)
+
+
+def _is_a_time(cell: str) -> bool:
+    # A plain number is far more often an id or a price than a spreadsheet's day.
+    if not re.search(r"\d", cell) or re.fullmatch(r"(?!20\d{6}(\d{6})?$)\d+([.,]\d+)?", cell):
+        return False
+    if re.fullmatch(r"\d\d?-\d\d?-\d\d?", cell):
+        return False  # As likely a location.
+    try:
+        Moments([cell], zone=UTC, start=None, date_order=None).read(cell)
+    except BadValueError as error:
+        return error.reason == "AMBIGUOUS_VALUE"
+    return True
+
+
+def _varies(table: Table, index: int) -> bool:
+    return len({cells[index] for _, cells in table.rows}) > 1
+
+
+def _may_be_items(table: Table, index: int) -> bool:
+    """Codes that differ from location to location, and never within one."""
+    pairs = set(
+        zip(table.cells("location"), (cells[index] for _, cells in table.rows), strict=True)
+    )
+    places, codes = {place for place, _ in pairs}, {code for _, code in pairs}
+    is_one_to_one = len(codes) > 1 and len(pairs) <= 1.2 * min(len(places), len(codes))
+    is_text = not _mostly(table, index, lambda cell: len(cell) < 4 and possible_values(cell))
+    return (
+        is_one_to_one
+        and "" not in codes
+        and is_text
+        and not _STATUS.search(spelling(table.header[index]))
+    )
+
+
+def _times_of_day(table: Table, unread: dict[int, str]) -> list[int]:
+    """Deadlines with an hour, beside a due column that holds only days."""
+    if not table.has("due_time") or any(":" in cell for cell in table.cells("due_time")):
+        return []
+    return [
+        index
+        for index, header in unread.items()
+        if _DEADLINE.search(header) and not _RECORD_TIME.search(header)
+        if _mostly(table, index, lambda cell: ":" in cell and _is_a_time(cell))
+    ]
+
+
+def _other_quantities(table: Table, unread: dict[int, str]) -> list[int]:
+    """What is still to pick, or already picked, beside what was ordered."""
+    if not table.has("quantity") or _OPEN_QUANTITY.search(spelling(table.headers("quantity")[0])):
+        return []
+    found = []
+    for index in (index for index, header in unread.items() if _OPEN_QUANTITY.search(header)):
+        cells = [cells[index] for _, cells in table.rows]
+        if cells != table.cells("quantity") and any(any(possible_values(c)) for c in set(cells)):
+            found.append(index)
+    return found
+
+
+def _warn_of_second_column(table: Table, role: str, indices: list[int]) -> None:
+    if indices and role not in table.form.columns:
+        table.findings.warn(
+            f"{table.name}: the {role} is read from {table.label(role)}, without "
+            f"{_names(table, indices)}; confirm or correct it with columns.{role}"
+        )
+
+
+def _warn_of_statuses(table: Table, unfiltered: dict[int, str]) -> None:
+    for index, header in unfiltered.items():
+        if not _STATUS.search(header):
+            continue
+        is_flag = _FLAG.match(header)
+        words = [
+            cell
+            for cell in table.distinct(index)
+            if (cell.casefold() not in _NO if is_flag else _NOT_TO_PICK.fullmatch(cell.casefold()))
+        ]
+        marked = set(words)
+        if rows := [number for number, cells in table.rows if cells[index] in marked]:
+            name = quote(table.header[index])
+            table.findings.warn(
+                f"{table.name}, {name_rows(rows)}: {name} is {list_headers(words[:5])}, and the "
+                f"lines are planned all the same; choose with export.keep_rows or export.drop_rows"
+            )
