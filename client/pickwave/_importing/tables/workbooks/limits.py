@@ -7,6 +7,8 @@ MOST_SHEETS = 1000
 _MOST_CELLS = 20_000_000
 # An entry is an XML element or a binary record. This many take about half a second to read.
 SPARE_ENTRIES = 500_000
+# How many more entries' time it takes to interpret a row, or a range of cells or columns.
+ROW_ENTRIES, RANGE_ENTRIES = 2, 8
 # Enough for a value's own markup, and for formatted empty cells beside it.
 _ENTRIES_PER_VALUE = 50
 

@@ -6,7 +6,7 @@ from xml.etree.ElementTree import Element
 
 from pickwave._importing.tables.cells import NumberCell, UncalculatedCell, trim
 from pickwave._importing.tables.workbooks.archive import LARGEST_MINOR_PART, Archive, elements
-from pickwave._importing.tables.workbooks.limits import MOST_SHEETS
+from pickwave._importing.tables.workbooks.limits import MOST_SHEETS, RANGE_ENTRIES, ROW_ENTRIES
 from pickwave._importing.tables.workbooks.sheet import Sheet, check_row_count, has_password, put
 from pickwave._importing.tables.workbooks.values import (
     ERRORS,
@@ -48,9 +48,11 @@ class OdsReader:
         sheet, row, column = Sheet(archive.budget), 1, 1
         for element in elements(archive.read(_CONTENT), _CONTENT, archive.budget):
             if (tag := element.tag) == _ROW:
+                archive.budget.count_entries(ROW_ENTRIES, _CONTENT)
                 row += _add_rows(sheet, row, element)
                 element.clear()
             elif tag == _COLUMN:
+                archive.budget.count_entries(RANGE_ENTRIES, _CONTENT)
                 first, column = column, column + _count(element, "columns-repeated")
                 if _is_hidden(element):
                     sheet.hidden_columns.append(range(first, column))

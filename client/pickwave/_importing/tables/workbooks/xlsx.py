@@ -10,7 +10,12 @@ from openpyxl.utils.cell import column_index_from_string, range_boundaries
 
 from pickwave._importing.tables.cells import UncalculatedCell, trim
 from pickwave._importing.tables.workbooks.archive import count_elements, elements
-from pickwave._importing.tables.workbooks.limits import SPARE_ENTRIES, swollen
+from pickwave._importing.tables.workbooks.limits import (
+    RANGE_ENTRIES,
+    ROW_ENTRIES,
+    SPARE_ENTRIES,
+    swollen,
+)
 from pickwave._importing.tables.workbooks.package import Package
 from pickwave._importing.tables.workbooks.sheet import Sheet, check_row_count, put
 from pickwave._importing.tables.workbooks.values import (
@@ -29,8 +34,6 @@ _ROW, _COLUMN, _MERGED, _STRING = (
     frozenset(namespace + name for namespace in _NAMESPACES)
     for name in ("row", "col", "mergeCell", "si")
 )
-# How many more entries' time it takes to interpret a row, or a range of cells or columns.
-_ROW_ENTRIES, _RANGE_ENTRIES = 2, 8
 _TRUE = ("1", "true")
 _ESCAPED_LETTER = re.compile(r"_x([0-9A-F]{4})_")
 # A cell that refers to a string takes about 35 bytes. A plain string has two elements, and one
@@ -74,19 +77,19 @@ class XlsxReader:
         number = 0
         for element in elements(markup, part, sheet.budget):
             if (tag := element.tag) in _ROW:
-                sheet.budget.count_entries(_ROW_ENTRIES, part)
+                sheet.budget.count_entries(ROW_ENTRIES, part)
                 number = int(element.get("r") or number + 1)
                 sheet.add_row(number, self._cells(element), is_hidden=_is_hidden(element, "ht"))
                 element.clear()
                 yield sheet
             elif tag in _MERGED:
-                sheet.budget.count_entries(_RANGE_ENTRIES, part)
+                sheet.budget.count_entries(RANGE_ENTRIES, part)
                 left, top, _, bottom = (
                     edge or 1 for edge in range_boundaries(element.attrib["ref"])
                 )
                 sheet.merge(left, top, bottom)
             elif tag in _COLUMN and _is_hidden(element, "width"):
-                sheet.budget.count_entries(_RANGE_ENTRIES, part)
+                sheet.budget.count_entries(RANGE_ENTRIES, part)
                 first = int(element.get("min") or 1)
                 sheet.hidden_columns.append(range(first, int(element.get("max") or first) + 1))
         yield sheet
