@@ -79,7 +79,9 @@ def run_import(
         columns={
             role: tuple(map(str, table.headers(role))) for role in EXPORT_ROLES if table.has(role)
         },
-        unread_columns=tuple(str(table.header[index]) for index in table.unread()),
+        unread_columns=tuple(
+            str(table.header[index]) for index in table.unread() if index not in table.shown_columns
+        ),
     )
 
 

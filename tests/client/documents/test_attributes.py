@@ -71,6 +71,11 @@ def test_attributes_are_not_put_beside_another_item(evaluation, tmp_path):
         pickwave.write_pick_lists(problem, evaluation, tmp_path / "picks.csv")
 
 
+def test_a_carried_column_is_not_listed_as_unread():
+    assert {"Description", "Lot"} <= set(imported(EXPORT).unread_columns)
+    assert not {"Description", "Lot"} & set(imported(EXPORT, site_text(COLUMNS)).unread_columns)
+
+
 def test_a_column_that_the_export_lacks_is_a_fault():
     [fault] = faults(EXPORT, site_text('pick_lists.columns = ["Lot", "Colour"]'))
     assert 'pick_lists.columns names "Colour", but the headers are "Order"' in fault
