@@ -41,6 +41,6 @@ WORKDIR /data
 VOLUME /data
 EXPOSE 50051
 HEALTHCHECK --interval=10s --timeout=5s --start-period=30s \
-    CMD ["python", "-P", "-m", "pickwave_service.server.probe"]
+    CMD ["python", "-P", "-m", "pickwave_service.server.health_probe"]
 ENTRYPOINT ["pickwave"]
 CMD ["serve"]

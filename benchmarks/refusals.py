@@ -16,7 +16,7 @@ from google.protobuf.descriptor import Descriptor, FieldDescriptor, MethodDescri
 from benchmarks.service import Server, serve
 from pickwave.generator import generate_problem
 from pickwave.v1 import job_service_pb2, planner_service_pb2
-from pickwave_service.server.answer import length_delimited
+from pickwave_service.runtime.codec.answer import length_delimited
 from pickwave_service.server.limits import limit_key
 
 FieldPath = tuple[FieldDescriptor, ...]

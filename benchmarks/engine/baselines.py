@@ -12,10 +12,10 @@ from pickwave_service.domain.plan import Plan
 from pickwave_service.domain.problem import Problem
 from pickwave_service.kernels import NEVER
 from pickwave_service.routing.router import Router
+from pickwave_service.runtime.codec.decode_problem import decode_problem
+from pickwave_service.runtime.codec.encode_plan import encode_plan
 from pickwave_service.search.costing import walking_costs
 from pickwave_service.search.dispatching import Dispatcher
-from pickwave_service.server.codec.decode_problem import decode_problem
-from pickwave_service.server.codec.encode_plan import encode_plan
 from pickwave_service.wave import Wave
 
 

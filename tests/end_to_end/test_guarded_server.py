@@ -22,9 +22,9 @@ import pickwave.v1
 from pickwave import Credentials
 from pickwave._rpc.channel import find_endpoint
 from pickwave.generator import generate_problem
-from pickwave_service.server import probe
+from pickwave_service.server import health_probe
 from pickwave_service.server.listen_address import ListenAddress
-from pickwave_service.server.monitor import Monitor
+from pickwave_service.server.metrics_server import Monitor
 from tests.support.certificates import write_certificates
 from tests.support.command import EXAMPLE, TIMEOUT_S, run_pickwave
 from tests.support.served import serve
@@ -99,13 +99,13 @@ def test_health_needs_no_token(guarded, channel):
 
 def test_the_containers_probe_follows_healthz(guarded, monkeypatch):
     monkeypatch.setenv("PICKWAVE_METRICS_LISTEN", guarded.logged("metrics listening")["address"])
-    probe.main()
+    health_probe.main()
     monitor = Monitor(ListenAddress("127.0.0.1", 0), CollectorRegistry(), lambda: False)
     monkeypatch.setenv("PICKWAVE_METRICS_LISTEN", monitor.address)
     with closing(monitor), pytest.raises(SystemExit, match="Not serving"):
-        probe.main()
+        health_probe.main()
     with pytest.raises(SystemExit, match="No answer"):
-        probe.main()
+        health_probe.main()
 
 
 def test_buf_curl_lists_the_service_and_streams_a_solve(guarded, files):

@@ -1,11 +1,8 @@
 """Trade-offs and what-ifs through the SDK, against the real service."""
 
 import asyncio
-import io
-import json
 import os
 import signal
-from contextlib import redirect_stderr
 
 import pytest
 
@@ -64,16 +61,15 @@ def test_a_stop_keeps_the_points_so_far(client):
 
 
 def test_a_crash_keeps_every_point_that_was_streamed(server):
-    with redirect_stderr(log := io.StringIO()):
-        own = start_server("127.0.0.1:0")
+    own = start_server("127.0.0.1:0", log=False)
     problem, seen = generate_problem("paper", 3), set()
     with own, pickwave.Client(own.address) as client:
         stream = client.stream_trade_off(problem, point_count=101, iteration_limit=400, **ENDLESS)
         for event in stream:
             if isinstance(event, pickwave.TradeOffPoint):
                 if not seen:
-                    started = next(e for e in log.getvalue().splitlines() if "solve started" in e)
-                    os.kill(json.loads(started)["worker_pid"], signal.SIGKILL)
+                    (solver,) = own.runtime.pool.workers(busy=True)
+                    os.kill(solver.pid, signal.SIGKILL)
                 seen.add(event.time_weight)
         trade_off = stream.result()
         assert not client.validate(problem).violations

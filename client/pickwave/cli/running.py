@@ -11,7 +11,7 @@ from pickwave._settings import ServerSettings, WorkerSettings, variable_name
 from pickwave.cli.exits import errors_as_exit_status, fail
 
 if TYPE_CHECKING:
-    from pickwave_service.server.running import Running
+    from pickwave_service.server.lifecycle import Running
 
 
 def run_server(settings: ServerSettings) -> None:

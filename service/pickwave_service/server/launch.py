@@ -11,10 +11,14 @@ from typing import Any
 from platformdirs import user_data_path
 
 from pickwave._settings import ServerSettings, WorkerSettings
+from pickwave_service.runtime.telemetry.logs import (
+    make_logger,
+    occupy_standard_streams,
+    route_library_logs,
+)
 from pickwave_service.server.access import Access
+from pickwave_service.server.lifecycle import Running
 from pickwave_service.server.listen_address import ListenAddress
-from pickwave_service.server.logs import make_logger, occupy_standard_streams, route_library_logs
-from pickwave_service.server.running import Running
 
 # A local solve spends only its caller's own machine.
 NO_LIMITS = dict.fromkeys(
@@ -73,7 +77,7 @@ def start(settings: WorkerSettings, *, log: bool = True) -> Running:
 def _add_front(
     running: Running, settings: ServerSettings, address: ListenAddress, access: Access
 ) -> None:
-    from pickwave_service.server.front import Front
+    from pickwave_service.server.grpc_edge.server import Front
 
     running.front = Front(settings, address, access, running.runtime)
     if access.warning:
@@ -81,7 +85,7 @@ def _add_front(
 
 
 def _add_monitor(running: Running, address: ListenAddress) -> None:
-    from pickwave_service.server.monitor import Monitor
+    from pickwave_service.server.metrics_server import Monitor
 
     monitor = Monitor(address, running.runtime.registry, running.is_healthy)
     running.parts.callback(monitor.close)
@@ -90,7 +94,7 @@ def _add_monitor(running: Running, address: ListenAddress) -> None:
 
 
 def _add_jobs(running: Running, settings: WorkerSettings) -> None:
-    from pickwave_service.jobs.launch import start_jobs
+    from pickwave_service.jobs.manager import start_jobs
 
     running.jobs = start_jobs(settings, running.runtime)
     running.parts.callback(running.jobs.close)

@@ -9,8 +9,8 @@ from google.protobuf.descriptor import Descriptor
 from pickwave._settings import ServerSettings, flag_name
 from pickwave.v1.options_pb2 import SolveOptions
 from pickwave_service.domain.validation.violation import Reason, Violation
-from pickwave_service.server.codec.decode_options import decode_options
-from pickwave_service.server.wire_counts import (
+from pickwave_service.runtime.codec.decode_options import decode_options
+from pickwave_service.runtime.codec.wire_counts import (
     Path,
     UnknownFields,
     Values,

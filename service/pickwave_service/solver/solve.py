@@ -4,7 +4,7 @@ import os
 import random
 import threading
 
-from pickwave_service.domain.audit.blueprint import Blueprint
+from pickwave_service.domain.audit.resolved_plan import ResolvedPlan
 from pickwave_service.domain.criterion import satisfaction
 from pickwave_service.domain.decisions import Decisions
 from pickwave_service.domain.evaluator import Evaluator, RouteFinder, Schedule
@@ -53,7 +53,7 @@ class Solve:
         problem: Problem,
         options: Options,
         started_at: float,
-        initial: Blueprint | None = None,
+        initial: ResolvedPlan | None = None,
     ) -> None:
         """`started_at` is the `time.monotonic()` at which the time limit began."""
         self._problem, self._options, self._initial = problem, options, initial

@@ -4,8 +4,8 @@ from collections.abc import Sequence
 from dataclasses import replace
 from functools import cache
 
-from pickwave_service.domain.audit.blueprint import Blueprint
 from pickwave_service.domain.audit.replay import Findings, replay
+from pickwave_service.domain.audit.resolved_plan import ResolvedPlan
 from pickwave_service.domain.decisions import Decisions
 from pickwave_service.domain.draft import Draft
 from pickwave_service.domain.evaluator import Route, RouteFinder
@@ -14,31 +14,33 @@ from pickwave_service.routing.fixed_routes import FixedRoutes
 from pickwave_service.routing.router import Router
 
 
-def evaluate(problem: Problem, draft: Draft, blueprint: Blueprint, *, reschedule: bool) -> Findings:
+def evaluate(
+    problem: Problem, draft: Draft, resolved: ResolvedPlan, *, reschedule: bool
+) -> Findings:
     """Tours follow their own stops. One without gets the route that a solve would give it."""
     fixed, router = FixedRoutes(problem), cache(lambda: Router(problem))
 
     def route(site: int, orders: Sequence[int]) -> Route:
-        stops = blueprint.stop_orders.get((site, frozenset(orders)))
+        stops = resolved.stop_orders.get((site, frozenset(orders)))
         return fixed.route(site, stops) if stops else router().route(site, orders)
 
-    return replay(problem, draft, blueprint, route, reschedule=reschedule)
+    return replay(problem, draft, resolved, route, reschedule=reschedule)
 
 
-def initial_decisions(blueprint: Blueprint) -> Decisions:
-    batches = tuple(tuple(sorted(batch)) for batch in blueprint.decisions.batches)
-    return replace(blueprint.decisions, batches=batches)
+def initial_decisions(resolved: ResolvedPlan) -> Decisions:
+    batches = tuple(tuple(sorted(batch)) for batch in resolved.decisions.batches)
+    return replace(resolved.decisions, batches=batches)
 
 
 def keeping_shorter_routes(
-    problem: Problem, blueprint: Blueprint, find: RouteFinder
+    problem: Problem, resolved: ResolvedPlan, find: RouteFinder
 ) -> RouteFinder:
     """Long tours are routed by a heuristic, which the caller's own order of stops may beat."""
     fixed = FixedRoutes(problem)
 
     def route(site: int, orders: Sequence[int]) -> Route:
         found = find(site, orders)
-        stops = tuple(dict.fromkeys(blueprint.stop_orders.get((site, frozenset(orders)), ())))
+        stops = tuple(dict.fromkeys(resolved.stop_orders.get((site, frozenset(orders)), ())))
         if not stops or stops == found.location_ids:
             return found
         stated = fixed.route(site, stops)

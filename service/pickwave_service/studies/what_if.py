@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from dataclasses import astuple, replace
 from functools import cached_property, lru_cache
 
-from pickwave_service.domain.audit.blueprint import Blueprint
+from pickwave_service.domain.audit.resolved_plan import ResolvedPlan
 from pickwave_service.domain.evaluator import Evaluator, RouteFinder, Schedule
 from pickwave_service.domain.options import Goal, Options
 from pickwave_service.domain.plan import Plan
@@ -104,7 +104,7 @@ class WhatIfStudy:
         seconds = max(self._ends_at - now, 0) / turns_left
         options = replace(self._options, goal=goal, time_limit_s=seconds)
         start = case.best.get(goal)
-        initial = _blueprint(start.schedule) if start else None
+        initial = _resolved_plan(start.schedule) if start else None
         solve = Solve(case.problem, options, now, initial)
         self._running = goal, solve
         if self._is_stopped:
@@ -203,8 +203,8 @@ class WhatIfStudy:
         )
 
 
-def _blueprint(plan: Schedule) -> Blueprint:
-    return Blueprint(plan.decisions, [], [], {}, (), (), is_whole=True)
+def _resolved_plan(plan: Schedule) -> ResolvedPlan:
+    return ResolvedPlan(plan.decisions, [], [], {}, (), (), is_whole=True)
 
 
 def _continued(earlier: Solution, later: Solution) -> Solution:

@@ -13,7 +13,7 @@ from grpc_health.v1.health_pb2_grpc import HealthStub
 import pickwave
 from pickwave.v1.job_service_pb2 import SubmitJobRequest
 from pickwave.v1.job_service_pb2_grpc import JobServiceStub
-from pickwave_service.jobs import upkeep
+from pickwave_service.jobs import maintenance
 from pickwave_service.server.launch import start_server
 from tests.support.job_site import TINY
 from tests.support.served import eventually, fetch
@@ -21,7 +21,7 @@ from tests.support.served import eventually, fetch
 
 @pytest.fixture
 def running(tmp_path, database_url, monkeypatch):
-    monkeypatch.setattr(upkeep, "WRITE_CHECK_INTERVAL_S", 0.1)
+    monkeypatch.setattr(maintenance, "WRITE_CHECK_INTERVAL_S", 0.1)
     store = {"data_dir": tmp_path, "database_url": database_url, "max_running_jobs": 0}
     with start_server("127.0.0.1:0", log=False, metrics_listen="127.0.0.1:0", **store) as running:
         yield running
@@ -82,7 +82,7 @@ def test_a_store_that_keeps_writes_waiting_is_unhealthy(running, tmp_path, monke
         closing(sqlite3.connect(tmp_path / "jobs.sqlite")) as other,
         monkeypatch.context() as patch,
     ):
-        patch.setattr(upkeep, "WRITE_CHECK_TIMEOUT_S", 1.0)
+        patch.setattr(maintenance, "WRITE_CHECK_TIMEOUT_S", 1.0)
         other.execute("BEGIN IMMEDIATE")
         eventually(lambda: not running.is_healthy(), patience_s=20)
     eventually(running.is_healthy)

@@ -9,7 +9,7 @@ from pickwave import TerminationReason
 from pickwave._settings import ServerSettings
 from pickwave.generator import generate_problem
 from pickwave.v1.planner_service_pb2 import SolveRequest
-from pickwave_service.server import servicer
+from pickwave_service.server.handlers import planner
 from pickwave_service.server.launch import start_server
 from pickwave_service.server.limits import check_time_limit
 from tests.support.served import eventually
@@ -132,7 +132,7 @@ def test_a_bug_in_a_handler_shows_the_caller_only_a_request_id(tight, connect, m
     def broken(*_):
         raise KeyError("something private")
 
-    monkeypatch.setattr(servicer, "check_request", broken)
+    monkeypatch.setattr(planner, "check_request", broken)
     with pytest.raises(grpc.RpcError) as raised:
         connect(tight).unary_unary("/pickwave.v1.PlannerService/Validate")(b"")
     assert raised.value.code() is grpc.StatusCode.INTERNAL

@@ -14,8 +14,9 @@ from benchmarks.refusals import METHODS, entries, nested, repeated_fields
 from pickwave._settings import ServerSettings
 from pickwave.generator import generate_problem
 from pickwave.v1.planner_service_pb2 import SolveRequest
-from pickwave_service.server import limits, wire_counts
-from pickwave_service.server.answer import length_delimited
+from pickwave_service.runtime.codec import wire_counts
+from pickwave_service.runtime.codec.answer import length_delimited
+from pickwave_service.server import limits
 from pickwave_service.server.limits import LIST_LIMITS, check_size, limit_key
 from tests.support.served import serve
 

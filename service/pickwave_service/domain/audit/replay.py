@@ -3,7 +3,7 @@
 import math
 from typing import NamedTuple
 
-from pickwave_service.domain.audit.blueprint import Blueprint
+from pickwave_service.domain.audit.resolved_plan import ResolvedPlan
 from pickwave_service.domain.draft import Draft
 from pickwave_service.domain.evaluator import Evaluator, RouteFinder, Schedule
 from pickwave_service.domain.itinerary import build_plan
@@ -18,20 +18,20 @@ _SLACK = 0.01
 
 class Findings(NamedTuple):
     plan: Plan | None
-    """With every figure computed again. None unless the blueprint is whole."""
+    """With every figure computed again. None unless the resolved is whole."""
     violations: tuple[Violation, ...]
     warnings: tuple[str, ...]
 
 
 def replay(
-    problem: Problem, draft: Draft, blueprint: Blueprint, route: RouteFinder, *, reschedule: bool
+    problem: Problem, draft: Draft, resolved: ResolvedPlan, route: RouteFinder, *, reschedule: bool
 ) -> Findings:
-    stated = _AsStated(problem, route, blueprint)
-    schedule = (_Tolerant(problem, route) if reschedule else stated).schedule(blueprint.decisions)
+    stated = _AsStated(problem, route, resolved)
+    schedule = (_Tolerant(problem, route) if reschedule else stated).schedule(resolved.decisions)
     if not reschedule:
         stated.check_figures(schedule)
-    violations = (*blueprint.violations, *blueprint.stop_violations, *stated.found)
-    if not blueprint.is_whole:
+    violations = (*resolved.violations, *resolved.stop_violations, *stated.found)
+    if not resolved.is_whole:
         return Findings(None, violations, ())
     totals = {
         "time_score_s": (draft.time_score_s, schedule.time_score_s),
@@ -42,40 +42,40 @@ def replay(
         for name, (said, computed) in totals.items()
         if said is not None and not math.isclose(said, computed, rel_tol=1e-6, abs_tol=_SLACK)
     )
-    plan = build_plan(problem, schedule, [batch.draft.id for batch in blueprint.batches])
+    plan = build_plan(problem, schedule, [batch.draft.id for batch in resolved.batches])
     return Findings(plan, violations, () if reschedule else warnings)
 
 
 class _Tolerant(Evaluator):
     def _require(self, holds: bool, fault: str) -> None:
-        """The blueprint lists these already, each with its place in the plan."""
+        """The resolved lists these already, each with its place in the plan."""
 
 
 class _AsStated(_Tolerant):
-    def __init__(self, problem: Problem, route: RouteFinder, blueprint: Blueprint) -> None:
+    def __init__(self, problem: Problem, route: RouteFinder, resolved: ResolvedPlan) -> None:
         super().__init__(problem, route)
         self.found = ViolationList(stops_checks=False)
-        self._blueprint = blueprint
+        self._resolved = resolved
 
     def check_figures(self, schedule: Schedule) -> None:
-        for number, batch in enumerate(self._blueprint.batches):
+        for number, batch in enumerate(self._resolved.batches):
             for timed in schedule.tours[number]:
                 subject, tour, _ = batch.tours[timed.picker.warehouse_id]
                 self._compare(subject, "distance_m", tour.distance_m, timed.errand.route.length_m)
                 self._compare(subject, "end_time", tour.end_s, timed.end_s)
-            if self._blueprint.is_whole:
+            if self._resolved.is_whole:
                 subject, draft = batch.subject, batch.draft
                 self._compare(subject, "ready_time", draft.ready_s, schedule.ready_s[number])
                 self._compare(
                     subject, "delivery_time", draft.delivery_s, schedule.delivery_s[number]
                 )
-        for (subject, trip, *_), run in zip(self._blueprint.trips, schedule.trips, strict=True):
+        for (subject, trip, *_), run in zip(self._resolved.trips, schedule.trips, strict=True):
             self._compare(subject, "delivery_time", trip.delivery_s, run.delivery_s)
             end_s = run.delivery_s + run.destination.return_s
             self._compare(subject, "end_time", trip.end_s, end_s)
 
     def _tour_start(self, picker: Picker, batch: int, free_s: float, release_s: float) -> float:
-        subject, tour, _ = self._blueprint.batches[batch].tours[picker.warehouse_id]
+        subject, tour, _ = self._resolved.batches[batch].tours[picker.warehouse_id]
         if free_s > max(picker.available_s, 0.0):
             busy = "the picker's previous tour ends"
         else:
@@ -86,7 +86,7 @@ class _AsStated(_Tolerant):
         return self._start(subject, "start_time", tour.start_s, waits)
 
     def _loading_start(self, trip: int, back_s: float, ready_s: float) -> float:
-        subject, draft, *_ = self._blueprint.trips[trip]
+        subject, draft, *_ = self._resolved.trips[trip]
         waits = {"the truck is in the yard": back_s, "all its batches are ready": ready_s}
         return self._start(subject, "loading_start_time", draft.loading_start_s, waits)
 

@@ -2,11 +2,11 @@
 
 from collections import defaultdict
 
-from pickwave_service.domain.audit.blueprint import (
-    Blueprint,
-    StatedBatch,
-    StatedTour,
-    StatedTrip,
+from pickwave_service.domain.audit.resolved_plan import (
+    ResolvedBatch,
+    ResolvedPlan,
+    ResolvedTour,
+    ResolvedTrip,
     in_sequence,
 )
 from pickwave_service.domain.audit.stops import stated_stops
@@ -40,7 +40,7 @@ _HOLES = {
 }
 
 
-def resolve(verdict: Verdict, draft: Draft, field: str) -> Blueprint:
+def resolve(verdict: Verdict, draft: Draft, field: str) -> ResolvedPlan:
     """`verdict` has no violations. `field` is where the request holds the plan."""
     found = _PlanViolations()
     try:
@@ -48,7 +48,7 @@ def resolve(verdict: Verdict, draft: Draft, field: str) -> Blueprint:
     except TooManyViolationsError:
         problem = verdict.problem
         nothing = Decisions((), ((),) * len(problem.pickers), ((),) * len(problem.trucks))
-        return Blueprint(nothing, [], [], {}, tuple(found), (), is_whole=False)
+        return ResolvedPlan(nothing, [], [], {}, tuple(found), (), is_whole=False)
 
 
 class _PlanViolations(ViolationList):
@@ -83,7 +83,7 @@ class _Resolver:
         self._warehouses = KnownIds("warehouse", self._site_at, "the problem's warehouses")
         self._batch_of: dict[int, str] = {}
 
-    def resolve(self, draft: Draft) -> Blueprint:
+    def resolve(self, draft: Draft) -> ResolvedPlan:
         problem, root = self._problem, self._root
         check_ids(root, "batches", "batch", (batch.id for batch in draft.batches))
         read = [self._batch(index, batch) for index, batch in enumerate(draft.batches)]
@@ -96,7 +96,7 @@ class _Resolver:
             fault = f"it has {len(batches)} batches and max_batches is {problem.max_batches}."
             root.report("batches", Reason.TOO_MANY_BATCHES, f"{fault} Join some.")
         rounds = self._trips(draft, batches)
-        return Blueprint(
+        return ResolvedPlan(
             decisions=Decisions(
                 batches=tuple(batch.orders for batch in batches),
                 tours=self._sequences(batches),
@@ -110,7 +110,7 @@ class _Resolver:
             is_whole=self._found.is_whole,
         )
 
-    def _batch(self, index: int, draft: DraftBatch) -> StatedBatch:
+    def _batch(self, index: int, draft: DraftBatch) -> ResolvedBatch:
         """Rules 1 and 2."""
         problem = self._problem
         subject = self._root.part(f"batches[{index}]", f"Batch {quote(draft.id)}")
@@ -123,7 +123,7 @@ class _Resolver:
         for number in numbers:
             for line in problem.orders[number].lines:
                 owners[line.warehouse_id][number] = problem.orders[number]
-        tours: dict[str, StatedTour] = {}
+        tours: dict[str, ResolvedTour] = {}
         attempted = set()
         for at, tour in enumerate(draft.tours):
             name = f"{subject.name}, tour of picker {quote(tour.picker_id)}"
@@ -136,14 +136,14 @@ class _Resolver:
                 part.report("", Reason.UNNEEDED_TOUR, fault)
             elif picker:
                 self._check_tour(part, tour, picker, owners[site])
-                tours[site] = StatedTour(part, tour, self._picker_at[picker.id])
+                tours[site] = ResolvedTour(part, tour, self._picker_at[picker.id])
             attempted.add(site)
         # A tour whose warehouse is unknown has its own violation, and may be the missing one.
         if attempted <= self._site_at.keys():
             for site in (site for site in owners if site not in attempted):
                 fault = f"it has lines in warehouse {quote(site)} and no tour there. Add one."
                 subject.report("tours", Reason.MISSING_TOUR, fault)
-        return StatedBatch(subject, draft, numbers, tours)
+        return ResolvedBatch(subject, draft, numbers, tours)
 
     def _members(self, subject: Subject, draft: DraftBatch) -> Numbers:
         if not draft.order_ids:
@@ -208,7 +208,7 @@ class _Resolver:
         if route:
             self._stop_orders[self._site_at[site], frozenset(orders)] = route
 
-    def _sequences(self, batches: list[StatedBatch]) -> tuple[Numbers, ...]:
+    def _sequences(self, batches: list[ResolvedBatch]) -> tuple[Numbers, ...]:
         shifts: list[list[tuple[float | None, float | None, int]]]
         shifts = [[] for _ in self._problem.pickers]
         for number, batch in enumerate(batches):
@@ -216,12 +216,12 @@ class _Resolver:
                 shifts[tour.picker].append((tour.draft.start_s, tour.draft.end_s, number))
         return tuple(tuple(in_sequence(shift)) for shift in shifts)
 
-    def _trips(self, draft: Draft, batches: list[StatedBatch]) -> list[list[StatedTrip]]:
+    def _trips(self, draft: Draft, batches: list[ResolvedBatch]) -> list[list[ResolvedTrip]]:
         """Rule 5."""
         known = KnownIds("batch", (batch.id for batch in draft.batches), "the plan's batches")
         number_of = {batch.draft.id: number for number, batch in enumerate(batches)}
         loaded: set[str] = set()
-        rounds: list[list[StatedTrip]] = [[] for _ in self._problem.trucks]
+        rounds: list[list[ResolvedTrip]] = [[] for _ in self._problem.trucks]
         for index, trip in enumerate(draft.trips):
             name = f"Trip {index + 1}, of truck {quote(trip.truck_id)}"
             subject = self._root.part(f"trips[{index}]", name)
@@ -234,7 +234,7 @@ class _Resolver:
                 if len(cargo) > (most := self._problem.trucks[truck].capacity_batches):
                     fault = f"it has {len(cargo)} batches and the truck takes {most}. Split it."
                     subject.report("batch_ids", Reason.OVER_CAPACITY, fault)
-                rounds[truck].append(StatedTrip(subject, trip, truck, cargo))
+                rounds[truck].append(ResolvedTrip(subject, trip, truck, cargo))
         for batch in batches if self._problem.trucks else ():
             if batch.draft.id not in loaded:
                 batch.subject.report(

@@ -4,7 +4,7 @@ import math
 from collections import defaultdict
 
 from pickwave_service.domain.problem import LOAD_SLACK, Load, Order, Problem
-from pickwave_service.domain.validation.site import Site
+from pickwave_service.domain.validation.resources import Site
 from pickwave_service.domain.validation.subject import Subject
 from pickwave_service.domain.validation.violation import Reason, figure, quote
 

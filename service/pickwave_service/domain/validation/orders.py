@@ -8,7 +8,7 @@ from operator import le
 
 from pickwave_service.domain.problem import LOAD_SLACK, Load, Order, OrderLine, Problem
 from pickwave_service.domain.validation.ids import check_ids
-from pickwave_service.domain.validation.site import Site
+from pickwave_service.domain.validation.resources import Site
 from pickwave_service.domain.validation.subject import LARGEST_VALUE, Subject
 from pickwave_service.domain.validation.violation import (
     MAX_VIOLATIONS,

@@ -9,7 +9,7 @@ from pickwave_service.domain.validation.batch_count import check_batch_count
 from pickwave_service.domain.validation.model_size import check_model_size
 from pickwave_service.domain.validation.options import check_options
 from pickwave_service.domain.validation.orders import check_orders
-from pickwave_service.domain.validation.site import Site, check_site
+from pickwave_service.domain.validation.resources import Site, check_site
 from pickwave_service.domain.validation.subject import Subject
 from pickwave_service.domain.validation.violation import (
     SkippedOrder,

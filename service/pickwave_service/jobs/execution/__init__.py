@@ -1,0 +1,1 @@
+"""Runs the jobs that this process takes from the queue."""

@@ -1,0 +1,114 @@
+"""Starts and stops the jobs of a server or a worker."""
+
+import threading
+import uuid
+from contextlib import ExitStack
+
+import grpc
+
+from pickwave._settings import ServerSettings, WorkerSettings
+from pickwave_service.jobs.execution.runner import Runner
+from pickwave_service.jobs.maintenance import Upkeep
+from pickwave_service.jobs.store.catalog import Catalog
+from pickwave_service.jobs.store.claims import Claims
+from pickwave_service.jobs.store.database import Database
+from pickwave_service.jobs.store.liveness import Heartbeats, LockFiles, Presence
+from pickwave_service.jobs.store.queue import Queue
+from pickwave_service.jobs.telemetry import Journal
+from pickwave_service.jobs.watchers import Feeds
+from pickwave_service.runtime.resources import Runtime
+from pickwave_service.server.handlers.jobs import JobServicer
+
+# Watchers leave the other open calls to submits, cancels and solves.
+WATCHERS_SHARE_OF_CALLS = 0.75
+_HAND_BACK_S = 8.0
+_QUEUE_STOP_S = 3.0
+_A_YEAR_S = 365 * 86400
+
+
+class Jobs:
+    def __init__(self, database: Database, settings: WorkerSettings, runtime: Runtime) -> None:
+        # A new name at each start: a restart is one worker's death and another's birth.
+        worker = uuid.uuid4().hex
+        presence: Presence = (
+            LockFiles(database.folder, worker)
+            if database.folder
+            else Heartbeats(database, worker, settings.worker_timeout)
+        )
+        self._database = database
+        self._settings = settings
+        self._worker = worker
+        self._journal = Journal(runtime.logger, runtime.registry)
+        self._queue = Queue(database, worker, runtime.logger)
+        self._catalog = Catalog(database, self._queue, settings.job_retention)
+        claims = Claims(database, self._queue, worker, settings.job_retention)
+        most_calls = settings.max_calls if isinstance(settings, ServerSettings) else 0
+        self._feeds = Feeds(self._catalog, round(most_calls * WATCHERS_SHARE_OF_CALLS))
+        self._journal.watchers.set_function(self._feeds.count_watchers)
+        self._runner = Runner(claims, runtime.pool, self._journal, self._feeds.wake)
+        self._upkeep = Upkeep(database, self._queue, self._catalog, claims, presence, self._journal)
+        self._lock = threading.Lock()
+        self._queue_stopping: threading.Thread | None = None
+        self._is_closed = False
+
+    def start(self) -> None:
+        self._queue.start(self._runner.run, self._settings.max_running_jobs)
+        self._upkeep.start()
+        self._journal.logger.info("job store open", store=self._database.name, worker=self._worker)
+
+    def handler(self) -> grpc.GenericRpcHandler:
+        assert isinstance(self._settings, ServerSettings)
+        most_queued = self._settings.max_queued_jobs
+        return JobServicer(self._catalog, self._feeds, self._journal, most_queued).handler()
+
+    def is_healthy(self) -> bool:
+        return self._upkeep.is_healthy
+
+    def drain(self, hurry: threading.Event) -> None:
+        """Takes no more jobs, and lets running ones finish. Once hurried, it hands them back."""
+        self._stop_taking()
+        while not (hurry.is_set() or self._runner.wait_until_idle(0.1)):
+            pass
+        self._hand_back()
+
+    def close(self) -> None:
+        with self._lock:
+            if self._is_closed:
+                return
+            self._is_closed = True
+        stopping = self._stop_taking()
+        self._hand_back()
+        stopping.join(_QUEUE_STOP_S)
+        self._upkeep.stop()
+        self._database.close()
+        stopping.join(_QUEUE_STOP_S)
+
+    def _stop_taking(self) -> threading.Thread:
+        with self._lock:
+            if self._queue_stopping is None:
+                self._upkeep.drain()
+                self._runner.stop_taking()
+                wait_s = 0 if self._runner.wait_until_idle(0) else _A_YEAR_S
+                self._queue_stopping = threading.Thread(
+                    target=self._queue.stop, args=[wait_s], name="job-queue-stop", daemon=True
+                )
+                self._queue_stopping.start()
+            return self._queue_stopping
+
+    def _hand_back(self) -> None:
+        if not self._feeds.is_closed:
+            self._runner.hand_back()
+            self._runner.wait_until_idle(_HAND_BACK_S)
+            self._feeds.close()
+
+
+def start_jobs(settings: WorkerSettings, runtime: Runtime) -> Jobs:
+    """Raises OSError, with a message fit to print, if the store cannot be opened."""
+    with ExitStack() as undo:
+        database = Database(settings.data_dir, settings.database_url)
+        undo.callback(database.close)
+        jobs = Jobs(database, settings, runtime)
+        undo.callback(jobs.close)
+        jobs.start()
+        undo.pop_all()
+    return jobs

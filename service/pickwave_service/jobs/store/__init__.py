@@ -1,0 +1,1 @@
+"""The database: its format, the queue, and every read and write of a job."""

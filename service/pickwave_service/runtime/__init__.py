@@ -1,0 +1,1 @@
+"""Runs requests in solver processes, for the server and for jobs alike."""

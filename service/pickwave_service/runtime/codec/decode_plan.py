@@ -1,0 +1,62 @@
+"""Reads a plan that a caller made. Any message can be read: the audit judges it after."""
+
+import math
+from typing import Any
+
+from pickwave.v1 import plan_pb2
+from pickwave_service.domain.draft import (
+    Draft,
+    DraftBatch,
+    DraftPick,
+    DraftStop,
+    DraftTour,
+    DraftTrip,
+)
+from pickwave_service.domain.validation.subject import Subject
+from pickwave_service.domain.validation.violation import quote
+from pickwave_service.runtime.codec.times import read_moment
+
+
+def decode_plan(message: plan_pb2.Plan, start_ns: int, root: Subject) -> Draft:
+    """Reports to `root` the times that cannot be read, and takes them as left out."""
+
+    def moments(subject: Subject, owner: Any, *fields: str) -> list[float | None]:
+        read: list[float | None] = []
+        for field in fields:
+            seconds = read_moment(getattr(owner, field), start_ns)
+            is_sound = owner.HasField(field) and subject.moment(field, seconds, math.inf)
+            read.append(seconds if is_sound else None)
+        return read
+
+    def tour(subject: Subject, each: plan_pb2.Tour) -> DraftTour:
+        stops = tuple(
+            DraftStop(
+                stop.location_id,
+                tuple([DraftPick(pick.order_id, pick.quantity or None) for pick in stop.picks]),
+            )
+            for stop in each.stops
+        )
+        start_s, end_s = moments(subject, each, "start_time", "end_time")
+        distance_m = each.distance_m or None
+        return DraftTour(each.picker_id, each.warehouse_id, stops, start_s, end_s, distance_m)
+
+    def batch(index: int, each: plan_pb2.Batch) -> DraftBatch:
+        subject = root.part(f"batches[{index}]", f"Batch {quote(each.id)}")
+        tours = tuple(
+            tour(subject.part(f"tours[{at}]", subject.name), walked)
+            for at, walked in enumerate(each.tours)
+        )
+        times = moments(subject, each, "ready_time", "delivery_time")
+        return DraftBatch(each.id, tuple(each.order_ids), tours, each.destination_id, *times)
+
+    def trip(index: int, each: plan_pb2.Trip) -> DraftTrip:
+        subject = root.part(f"trips[{index}]", f"Trip {index + 1}")
+        times = moments(subject, each, "loading_start_time", "delivery_time", "end_time")
+        return DraftTrip(each.truck_id, tuple(each.batch_ids), each.destination_id, *times)
+
+    return Draft(
+        batches=tuple(batch(index, each) for index, each in enumerate(message.batches)),
+        trips=tuple(trip(index, each) for index, each in enumerate(message.trips)),
+        time_score_s=message.metrics.time_score_s or None,
+        total_cost=message.metrics.total_cost or None,
+    )

@@ -1,0 +1,103 @@
+"""Writes a plan. Messages are filled in place, because building and copying them is far slower."""
+
+from collections.abc import Iterable
+
+from pickwave.v1 import plan_pb2, solution_pb2
+from pickwave_service.domain.plan import Batch, Metrics, Plan, Tour, Trip, Workload
+from pickwave_service.domain.solution import Baseline
+from pickwave_service.domain.validation.violation import SkippedOrder
+from pickwave_service.runtime.codec.encode_violations import encode_skipped_order
+from pickwave_service.runtime.codec.times import NS_PER_S, Calendar, write_duration
+
+LARGEST_INT32 = 2**31 - 1
+
+
+def encode_plan(plan: Plan, start_ns: int, skipped: Iterable[SkippedOrder] = ()) -> plan_pb2.Plan:
+    calendar = Calendar(start_ns)
+    message = plan_pb2.Plan(skipped_orders=map(encode_skipped_order, skipped))
+    message.start_time.seconds, message.start_time.nanos = divmod(start_ns, NS_PER_S)
+    for batch in plan.batches:
+        _write_batch(message.batches.add(), batch, calendar)
+    for trip in plan.trips:
+        _write_trip(message.trips.add(), trip, calendar)
+    _write_metrics(message.metrics, plan.metrics, calendar)
+    return message
+
+
+def encode_baseline(baseline: Baseline, start_ns: int) -> solution_pb2.Baseline:
+    message = solution_pb2.Baseline(
+        name=baseline.name,
+        batch_count=baseline.batch_count,
+        trip_count=baseline.trip_count,
+        exceeds_max_batches=baseline.exceeds_max_batches,
+    )
+    _write_metrics(message.metrics, baseline.metrics, Calendar(start_ns))
+    return message
+
+
+def _write_batch(message: plan_pb2.Batch, batch: Batch, calendar: Calendar) -> None:
+    message.id = batch.id
+    message.order_ids.extend(batch.order_ids)
+    message.destination_id = batch.destination_id
+    calendar.write(message.ready_time, batch.ready_s)
+    calendar.write(message.delivery_time, batch.delivery_s)
+    for tour in batch.tours:
+        _write_tour(message.tours.add(), tour, calendar)
+
+
+def _write_tour(message: plan_pb2.Tour, tour: Tour, calendar: Calendar) -> None:
+    message.warehouse_id = tour.warehouse_id
+    message.picker_id = tour.picker_id
+    message.distance_m = tour.distance_m
+    calendar.write(message.start_time, tour.start_s)
+    calendar.write(message.end_time, tour.end_s)
+    add_stop = message.stops.add
+    for location_id, arrival_s, picks in tour.stops:
+        stop = add_stop()
+        stop.location_id = location_id
+        calendar.write(stop.arrival_time, arrival_s)
+        for order_id, line_id, sku, quantity, tote in picks:
+            pick = stop.picks.add()
+            pick.order_id = order_id
+            pick.line_id = line_id
+            pick.sku = sku
+            pick.quantity = quantity
+            pick.tote = min(tote, LARGEST_INT32)
+
+
+def _write_trip(message: plan_pb2.Trip, trip: Trip, calendar: Calendar) -> None:
+    message.truck_id = trip.truck_id
+    message.destination_id = trip.destination_id
+    message.batch_ids.extend(trip.batch_ids)
+    calendar.write(message.loading_start_time, trip.loading_start_s)
+    calendar.write(message.delivery_time, trip.delivery_s)
+    calendar.write(message.end_time, trip.end_s)
+
+
+def _write_metrics(message: plan_pb2.Metrics, metrics: Metrics, calendar: Calendar) -> None:
+    message.time_score_s = metrics.time_score_s
+    message.total_cost = metrics.costs.total
+    message.costs.walking_cost = metrics.costs.walking
+    message.costs.batch_cost = metrics.costs.batches
+    message.costs.trip_cost = metrics.costs.trips
+    message.costs.fixed_cost = metrics.costs.fixed
+    message.distance_m = metrics.distance_m
+    write_duration(message.makespan, metrics.makespan_s)
+    write_duration(message.mean_delivery_time, metrics.mean_delivery_s)
+    message.order_count = metrics.order_count
+    message.late_order_count = metrics.late_order_count
+    write_duration(message.total_lateness, metrics.total_lateness_s)
+    message.used_truck_count = metrics.used_truck_count
+    for work in metrics.pickers:
+        _write_workload(message.pickers.add(picker_id=work.id), work, calendar)
+    for work in metrics.warehouses:
+        _write_workload(message.warehouses.add(warehouse_id=work.id), work, calendar)
+
+
+def _write_workload(
+    message: plan_pb2.PickerMetrics | plan_pb2.WarehouseMetrics, work: Workload, calendar: Calendar
+) -> None:
+    message.tour_count = work.tour_count
+    message.distance_m = work.distance_m
+    if work.finish_s is not None:
+        calendar.write(message.finish_time, work.finish_s)

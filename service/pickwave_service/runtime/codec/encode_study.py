@@ -1,0 +1,138 @@
+"""Writes trade-offs and what-ifs."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Iterator
+from dataclasses import replace
+from typing import Generic, TypeVar
+
+from pickwave.v1 import objective_pb2, solution_pb2, trade_off_pb2, what_if_pb2
+from pickwave_service.domain.solution import Baseline, Solution
+from pickwave_service.domain.validation.violation import Verdict
+from pickwave_service.runtime.codec.answer import Answer
+from pickwave_service.runtime.codec.encode_solution import (
+    SolutionEncoder,
+    encode_goal,
+    encode_objective,
+)
+from pickwave_service.runtime.codec.encode_violations import encode_skipped_order
+from pickwave_service.studies.findings import Point, Row, TradeOff, WhatIf
+
+Report = TypeVar("Report", TradeOff, WhatIf)
+
+
+class StudyEncoder(ABC, Generic[Report]):
+    """For one thread at a time. A plan that was in the last report is not converted again."""
+
+    def __init__(self, verdict: Verdict) -> None:
+        self.baseline: Baseline | None = None
+        self._verdict = verdict
+        # By the identity of the plan, which its encoder keeps alive.
+        self._encoders: dict[int, SolutionEncoder] = {}
+        self._sent: set[object] = set()
+
+    @abstractmethod
+    def encode(self, report: Report, *, is_last: bool) -> tuple[Answer, list[bytes]]:
+        """The answer, and a response for each finding that has had its turn since last time."""
+
+    def _summary(self, report: Report) -> solution_pb2.Solution:
+        return SolutionEncoder(self._verdict).answer(report.summary).summary
+
+    def _solutions(self, solutions: list[Solution]) -> Iterator[solution_pb2.Solution]:
+        self._encoders = {
+            id(each.plan): self._encoders.get(id(each.plan)) or SolutionEncoder(self._verdict)
+            for each in solutions
+        }
+        for solution in solutions:
+            encoder = self._encoders[id(solution.plan)]
+            answer = encoder.answer(replace(solution, baseline=self.baseline))
+            if answer.plan:
+                answer.summary.plan.MergeFromString(answer.plan)
+            yield answer.summary
+
+    def _is_news(self, key: object, *, is_due: bool) -> bool:
+        is_news = is_due and key not in self._sent
+        if is_news:
+            self._sent.add(key)
+        return is_news
+
+
+class TradeOffEncoder(StudyEncoder[TradeOff]):
+    def encode(self, report: TradeOff, *, is_last: bool) -> tuple[Answer, list[bytes]]:
+        summary = self._summary(report)
+        message = trade_off_pb2.TradeOff(
+            solutions=self._solutions(list(report.solutions)),
+            goal=summary.goal,
+            reference=summary.reference if summary.HasField("reference") else None,
+            warnings=summary.warnings,
+        )
+        if report.floors:
+            message.time_score_lower_bound_s, message.total_cost_lower_bound = report.floors
+        for time_score_s, total_cost in report.corners:
+            message.bound_corners.add(time_score_s=time_score_s, total_cost=total_cost)
+        news = []
+        for point in report.points:
+            message.points.append(encoded := _encode_point(point))
+            message.points[-1].solution_index = point.solution_index
+            if self._is_news(point.time_weight, is_due=point.is_done or is_last):
+                news.append(trade_off_pb2.ExploreTradeOffResponse(point=encoded))
+        return Answer(summary, message.SerializeToString()), [n.SerializeToString() for n in news]
+
+
+class WhatIfEncoder(StudyEncoder[WhatIf]):
+    def __init__(self, verdict: Verdict, *, include_solutions: bool) -> None:
+        super().__init__(verdict)
+        self._include_solutions = include_solutions
+
+    def encode(self, report: WhatIf, *, is_last: bool) -> tuple[Answer, list[bytes]]:
+        summary = self._summary(report)
+        skipped = map(encode_skipped_order, self._verdict.skipped_orders)
+        message = what_if_pb2.WhatIf(skipped_orders=skipped, warnings=summary.warnings)
+        solutions = self._solutions([s for r in report.rows for s in (r.fastest, r.cheapest)])
+        news = []
+        for row in report.rows:
+            fastest, cheapest = next(solutions), next(solutions)
+            message.rows.append(encoded := _encode_row(row, fastest, cheapest))
+            if self._include_solutions and fastest.HasField("plan"):
+                message.rows[-1].fastest.solution.CopyFrom(fastest)
+                message.rows[-1].cheapest.solution.CopyFrom(cheapest)
+            if self._is_news(id(row.variant), is_due=row.is_done or is_last):
+                news.append(what_if_pb2.ExploreWhatIfResponse(row=encoded))
+        return Answer(summary, message.SerializeToString()), [n.SerializeToString() for n in news]
+
+
+def _encode_point(point: Point) -> trade_off_pb2.TradeOffPoint:
+    rating = point.satisfaction
+    return trade_off_pb2.TradeOffPoint(
+        time_weight=point.time_weight,
+        cost_weight=point.cost_weight,
+        time_score_s=point.objectives[0],
+        total_cost=point.objectives[1],
+        goal=encode_goal(point.goal),
+        objective=encode_objective(point.objective),
+        satisfaction=objective_pb2.Satisfaction(time=rating.time, cost=rating.cost)
+        if rating
+        else None,
+    )
+
+
+def _encode_row(
+    row: Row, fastest: solution_pb2.Solution, cheapest: solution_pb2.Solution
+) -> what_if_pb2.WhatIfRow:
+    variant = row.variant
+    message = what_if_pb2.WhatIfRow(
+        warehouse_id=variant.warehouse_id,
+        value=variant.value,
+        relative=variant.relative,
+        current_value=variant.current_value,
+        removed_ids=variant.removed_ids,
+    )
+    if variant.resource:
+        message.resource = what_if_pb2.Resource.Value(f"RESOURCE_{variant.resource.name}")
+    for copy_id, original_id in variant.added:
+        message.added_resources.add(id=copy_id, original_id=original_id)
+    for result, solution in ((message.fastest, fastest), (message.cheapest, cheapest)):
+        result.termination.CopyFrom(solution.termination)
+        if solution.HasField("plan"):
+            result.objective.CopyFrom(solution.objective)
+            result.metrics.CopyFrom(solution.plan.metrics)
+    return message

@@ -1,0 +1,1 @@
+"""Turns each kind of request into validated domain objects."""

@@ -1,0 +1,42 @@
+"""A request that a worker is to run: a solve or a study."""
+
+from dataclasses import dataclass
+
+from pickwave.v1.planner_service_pb2 import SolveRequest
+from pickwave.v1.trade_off_pb2 import ExploreTradeOffRequest
+from pickwave.v1.what_if_pb2 import ExploreWhatIfRequest
+from pickwave_service.domain.validation.violation import Verdict
+from pickwave_service.runtime.frames import Frame, Job, Kind
+from pickwave_service.runtime.requests.initial_plan import check_initial_plan
+from pickwave_service.runtime.requests.problem import check_request
+from pickwave_service.runtime.requests.studies import check_trade_off, check_what_if
+
+JobRequest = SolveRequest | ExploreTradeOffRequest | ExploreWhatIfRequest
+
+_KINDS = {
+    SolveRequest: Kind.JOB,
+    ExploreTradeOffRequest: Kind.TRADE_OFF,
+    ExploreWhatIfRequest: Kind.WHAT_IF,
+}
+
+
+@dataclass(frozen=True, slots=True)
+class Received:
+    """A request, parsed and as sent, and the moment at which it came."""
+
+    request: JobRequest
+    payload: bytes
+    at: float
+    """On `time.monotonic()`."""
+    epoch_ns: int
+
+    def check(self) -> Verdict:
+        request = self.request
+        if isinstance(request, ExploreTradeOffRequest):
+            return check_trade_off(request, self.epoch_ns)[0]
+        if isinstance(request, ExploreWhatIfRequest):
+            return check_what_if(request, self.epoch_ns)[0]
+        return check_initial_plan(request, check_request(request, self.epoch_ns)[0])[0]
+
+    def to_frame(self, started_at: float) -> Frame:
+        return Job(self.payload, started_at, self.epoch_ns).to_frame(_KINDS[type(self.request)])

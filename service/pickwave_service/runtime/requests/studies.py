@@ -1,0 +1,68 @@
+"""Turns the request of a study into checked domain objects."""
+
+from dataclasses import replace
+
+from pickwave.v1 import what_if_pb2
+from pickwave.v1.trade_off_pb2 import ExploreTradeOffRequest
+from pickwave.v1.what_if_pb2 import ExploreWhatIfRequest
+from pickwave_service.domain.options import Options
+from pickwave_service.domain.validation.violation import Reason, Verdict, Violation, capped
+from pickwave_service.runtime.codec.enums import read_enum
+from pickwave_service.runtime.requests.problem import check_request
+from pickwave_service.studies.variants import Resource, Variation, one_more_of_each
+from pickwave_service.studies.variation_checks import check_variations, variation_subject
+from pickwave_service.studies.weights import choose_time_weights
+
+_WEIGHTS = ("time_weight", "cost_weight")
+
+
+def check_trade_off(
+    request: ExploreTradeOffRequest, received_ns: int
+) -> tuple[Verdict, Options, list[float]]:
+    verdict, options = check_request(request, received_ns)
+    found: list[Violation] = []
+    count = request.point_count if request.HasField("point_count") else None
+    weights = choose_time_weights(count, request.time_weights, options.goal, found)
+    return _amended(verdict, found, request, unused=_WEIGHTS), options, weights
+
+
+def check_what_if(
+    request: ExploreWhatIfRequest, received_ns: int
+) -> tuple[Verdict, Options, list[Variation]]:
+    verdict, options = check_request(request, received_ns)
+    found: list[Violation] = []
+    variations = [_decode(sent, index, found) for index, sent in enumerate(request.variations)]
+    # Only a sound problem can judge its variations.
+    if not (verdict.violations or found):
+        variations = variations or one_more_of_each(verdict.problem)
+        found = check_variations(verdict.problem, variations)
+    unused = ("goal", *_WEIGHTS, "delta", "reference")
+    return _amended(verdict, found, request, unused=unused), options, variations
+
+
+def _decode(message: what_if_pb2.Variation, index: int, found: list[Violation]) -> Variation:
+    subject = variation_subject(index, found)
+    if not message.resource:
+        fault = "it has no resource. Name pickers, trucks or the batch size."
+        subject.report("resource", Reason.MISSING_VALUE, fault)
+    resource = read_enum(
+        subject, "resource", message.resource, what_if_pb2.Resource, Resource.PICKERS
+    )
+    return Variation(resource, tuple(message.values), message.warehouse_id, message.relative)
+
+
+def _amended(
+    verdict: Verdict,
+    found: list[Violation],
+    request: ExploreTradeOffRequest | ExploreWhatIfRequest,
+    unused: tuple[str, ...],
+) -> Verdict:
+    # The request's own fields have nothing before the dot.
+    faults = (replace(fault, field=fault.field.removeprefix(".")) for fault in found)
+    given = [field.name for field, _ in request.options.ListFields() if field.name in unused]
+    warnings = (f"options.{name} has no effect on this study." for name in given)
+    return replace(
+        verdict,
+        violations=capped((*verdict.violations, *faults)),
+        warnings=(*verdict.warnings, *warnings),
+    )

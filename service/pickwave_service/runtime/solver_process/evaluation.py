@@ -1,0 +1,43 @@
+"""Checks and scores a caller's plan, from the request's bytes to the frame that ends the job."""
+
+from pickwave.v1.planner_service_pb2 import EvaluateRequest, EvaluateResponse, ValidateRequest
+from pickwave_service.baselines.first_come import first_come_baseline
+from pickwave_service.domain.audit.resolve import resolve
+from pickwave_service.domain.validation.subject import Subject
+from pickwave_service.domain.validation.violation import Reason, Violation, ViolationList, capped
+from pickwave_service.runtime import refusals
+from pickwave_service.runtime.codec.decode_plan import decode_plan
+from pickwave_service.runtime.codec.encode_plan import encode_baseline, encode_plan
+from pickwave_service.runtime.codec.encode_violations import encode_violation
+from pickwave_service.runtime.codec.faulty_lists import shorten_plan
+from pickwave_service.runtime.codec.times import read_epoch_ns
+from pickwave_service.runtime.frames import Frame, Job, Kind
+from pickwave_service.runtime.requests.problem import check_request
+from pickwave_service.solver.stated_plans import evaluate
+
+_NO_PLAN = Violation("plan", "The request has no plan. Set its plan field.", Reason.MISSING_VALUE)
+
+
+def run_evaluation(job: Job) -> Frame:
+    request = EvaluateRequest.FromString(job.request)
+    checked = ValidateRequest(problem=request.problem if request.HasField("problem") else None)
+    checked.options.skip_invalid_orders = request.skip_invalid_orders
+    # A problem without a start of its own began when the plan says, not now.
+    planned_ns = read_epoch_ns(request.plan.start_time) or job.received_ns
+    verdict, _ = check_request(checked, planned_ns)
+    if faults := verdict.violations + (() if request.HasField("plan") else (_NO_PLAN,)):
+        return Frame(Kind.REFUSED, refusals.invalid_request(faults).SerializeToString())
+
+    problem, root = verdict.problem, Subject("plan", "Plan", ViolationList(stops_checks=False))
+    is_cut = shorten_plan(request.plan, problem)
+    draft = decode_plan(request.plan, problem.start_ns, root)
+    resolved = resolve(verdict, draft, "plan")
+    findings = evaluate(problem, draft, resolved, reschedule=request.reschedule)
+    response = EvaluateResponse(
+        violations=map(encode_violation, capped((*root.found, *findings.violations))),
+        warnings=(*verdict.warnings, *findings.warnings),
+    )
+    if findings.plan and not is_cut:
+        response.plan.CopyFrom(encode_plan(findings.plan, problem.start_ns, verdict.skipped_orders))
+        response.baseline.CopyFrom(encode_baseline(first_come_baseline(problem), problem.start_ns))
+    return Frame(Kind.EVALUATION, response.SerializeToString())

@@ -1,0 +1,51 @@
+"""Runs one job, from the request's bytes to the frame that ends it."""
+
+from pickwave.v1.planner_service_pb2 import SolveRequest
+from pickwave_service.benders.lp import SolverUnavailableError, require_solver
+from pickwave_service.domain.options import Method, Options
+from pickwave_service.domain.validation.violation import Verdict
+from pickwave_service.runtime import refusals
+from pickwave_service.runtime.codec.encode_solution import SolutionEncoder
+from pickwave_service.runtime.frames import Frame, Job, Kind
+from pickwave_service.runtime.requests.initial_plan import check_initial_plan
+from pickwave_service.runtime.requests.problem import check_request
+from pickwave_service.runtime.solver_process.baseline import Comparison
+from pickwave_service.runtime.solver_process.connection import Interruption, Link
+from pickwave_service.runtime.solver_process.reporter import Reporter
+from pickwave_service.solver.solve import Solve
+
+
+def run_job(link: Link, job: Job, interruption: Interruption) -> None:
+    request = SolveRequest.FromString(job.request)
+    verdict, options = check_request(request, job.received_ns)
+    verdict, initial = check_initial_plan(request, verdict)
+    if is_refused(link, verdict, options):
+        return
+    solve = Solve(verdict.problem, options, job.started_at, initial)
+    ends_at = job.started_at + options.time_limit_s
+    reporter = Reporter(
+        link,
+        solve,
+        SolutionEncoder(verdict),
+        Comparison(verdict.problem, ends_at),
+        ends_at=ends_at,
+        include_plans=request.include_improved_plans,
+    )
+    interruption.forward_to(solve.stop)
+    reporter.start()
+    solution = solve.run()
+    interruption.forward_to(None)
+    reporter.finish(None if interruption.is_abandoned else solution)
+
+
+def is_refused(link: Link, verdict: Verdict, options: Options) -> bool:
+    """Ends a job that cannot run, with the reason."""
+    refusal = refusals.invalid_request(verdict.violations) if verdict.violations else None
+    if refusal is None and options.method is not Method.SEARCH:
+        try:
+            require_solver(options.solver)
+        except SolverUnavailableError as error:
+            refusal = refusals.solver_unavailable(str(error))
+    if refusal is not None:
+        link.send(Frame(Kind.REFUSED, refusal.SerializeToString()))
+    return refusal is not None

@@ -1,0 +1,225 @@
+"""The RPCs of JobService."""
+
+import time
+import uuid
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from typing import Any, TypeVar
+
+import grpc
+from google.protobuf.message import DecodeError, Message
+
+from pickwave.v1 import job_service_pb2 as rpc
+from pickwave.v1.job_pb2 import JOB_STATE_CANCELLED, Job
+from pickwave.v1.planner_service_pb2 import SolveRequest
+from pickwave_service.jobs.store.catalog import Catalog, Head, IdTakenError, Name, QueueFullError
+from pickwave_service.jobs.store.database import StoreError
+from pickwave_service.jobs.store.transitions import UNFINISHED
+from pickwave_service.jobs.telemetry import Journal
+from pickwave_service.jobs.watchers import Feed, Feeds, TooManyWatchersError
+from pickwave_service.runtime.refusals import (
+    invalid_request,
+    malformed_request,
+    refuse,
+    shutting_down,
+)
+from pickwave_service.runtime.requests.initial_plan import check_initial_plan
+from pickwave_service.runtime.requests.problem import check_request
+from pickwave_service.runtime.telemetry.call_context import current_call
+from pickwave_service.server.handlers import job_fields, job_refusals
+from pickwave_service.server.handlers.job_refusals import RefusedError
+
+# How soon a watcher that has gone gives up its thread.
+_WAKE_S = 0.25
+
+Request = TypeVar("Request", bound=Message)
+Context = grpc.ServicerContext
+
+
+class JobServicer:
+    def __init__(self, catalog: Catalog, feeds: Feeds, journal: Journal, most_queued: int) -> None:
+        self._catalog = catalog
+        self._feeds = feeds
+        self._journal = journal
+        self._most_queued = most_queued
+
+    def handler(self) -> grpc.GenericRpcHandler:
+        return grpc.method_handlers_generic_handler(
+            rpc.DESCRIPTOR.services_by_name["JobService"].full_name,
+            {
+                "SubmitJob": self._unary(rpc.SubmitJobRequest, self.submit),
+                "GetJob": self._unary(rpc.GetJobRequest, self.get),
+                "WatchJob": self._streaming(rpc.WatchJobRequest, self.watch),
+                "WaitJob": self._unary(rpc.WaitJobRequest, self.wait),
+                "ListJobs": self._unary(rpc.ListJobsRequest, self.list),
+                "CancelJob": self._unary(rpc.CancelJobRequest, self.cancel),
+                "DeleteJob": self._unary(rpc.DeleteJobRequest, self.delete),
+            },
+        )
+
+    def submit(self, request: rpc.SubmitJobRequest, _: Context) -> rpc.SubmitJobResponse:
+        name, solve = _name(request.job_id or uuid.uuid4().hex), _solve_request(request)
+        # A repeat is answered even when the queue is full. If two race, the loser looks again.
+        while (job := self._repeated(name, solve) or self._add(name, solve)) is None:
+            pass
+        return rpc.SubmitJobResponse(job=job)
+
+    def get(self, request: rpc.GetJobRequest, _: Context) -> rpc.GetJobResponse:
+        job = self._job(_name(request.job_id), with_plan=job_fields.wants_plan(request.view))
+        return rpc.GetJobResponse(job=job)
+
+    def watch(self, request: rpc.WatchJobRequest, context: Context) -> Iterator[Message]:
+        name = _name(request.job_id)
+        head = self._head(name)
+        seen, uid = job_fields.read_resume_token(request.resume_token) or (0, head.uid)
+        if uid != head.uid:
+            raise job_refusals.unknown_job(name.job_id)
+        # A finished job's stream always ends with its last event.
+        seen = min(seen, head.last_event - head.is_finished)
+        with self._feeds.follow(head) as feed:
+            while context.is_active():
+                if self._news(feed, name, seen, _WAKE_S).last_event <= seen:
+                    continue
+                events = feed.events_after(seen)
+                if not events:
+                    raise job_refusals.unknown_job(name.job_id)
+                for seen, event in events:
+                    response = rpc.WatchJobResponse(event=event)
+                    response.event.resume_token = job_fields.resume_token(uid, seen)
+                    yield response
+                    if event.state not in UNFINISHED:
+                        return
+
+    def wait(self, request: rpc.WaitJobRequest, context: Context) -> rpc.WaitJobResponse:
+        name, with_plan = _name(request.job_id), job_fields.wants_plan(request.view)
+        ends_at, head = time.monotonic() + job_fields.wait_s(request), self._head(name)
+        if not head.is_finished:
+            with self._feeds.follow(head) as feed:
+                while not head.is_finished and context.is_active():
+                    if (left_s := ends_at - time.monotonic()) <= 0:
+                        break
+                    head = self._news(feed, name, head.last_event, min(left_s, _WAKE_S))
+        return rpc.WaitJobResponse(job=self._job(name, with_plan=with_plan))
+
+    def list(self, request: rpc.ListJobsRequest, _: Context) -> rpc.ListJobsResponse:
+        size, before = job_fields.page_size(request.page_size), request.page_token
+        states = job_fields.states(request.states)
+        jobs = self._catalog.page(
+            current_call().caller, states, job_fields.read_page_token(before), size + 1
+        )
+        token = job_fields.page_token(jobs[size - 1]) if len(jobs) > size else ""
+        return rpc.ListJobsResponse(jobs=jobs[:size], next_page_token=token)
+
+    def cancel(self, request: rpc.CancelJobRequest, _: Context) -> rpc.CancelJobResponse:
+        name = _name(request.job_id)
+        if self._catalog.cancel(name):
+            self._journal.count_finished(JOB_STATE_CANCELLED)
+            self._feeds.wake()
+        job = self._job(name, with_plan=False)
+        self._journal.logger.info("job cancel requested", job_id=job.id, job_uid=job.uid)
+        return rpc.CancelJobResponse(job=job)
+
+    def delete(self, request: rpc.DeleteJobRequest, _: Context) -> rpc.DeleteJobResponse:
+        head = self._head(_name(request.job_id))
+        if not (head.is_finished or request.force):
+            raise job_refusals.not_finished(request.job_id)
+        self._catalog.delete(head.uid)
+        self._journal.logger.info("job deleted", job_id=request.job_id, job_uid=head.uid)
+        return rpc.DeleteJobResponse()
+
+    def _repeated(self, name: Name, request: SolveRequest) -> Job | None:
+        stored = self._catalog.request_of(name)
+        if stored is None:
+            return None
+        if _canonical(stored) != _canonical(request):
+            raise job_refusals.id_taken(name.job_id)
+        return self._catalog.get(name, with_plan=False)
+
+    def _add(self, name: Name, request: SolveRequest) -> Job | None:
+        verdict, _ = check_request(request, time.time_ns())
+        verdict, _ = check_initial_plan(request, verdict)
+        if verdict.violations:
+            raise RefusedError(invalid_request(verdict.violations))
+        try:
+            job = self._catalog.add(name, request, self._most_queued)
+        except IdTakenError:
+            return None
+        except QueueFullError:
+            raise job_refusals.queue_full(self._most_queued) from None
+        self._journal.submitted(job, len(request.problem.orders))
+        return job
+
+    def _job(self, name: Name, *, with_plan: bool) -> Job:
+        if (job := self._catalog.get(name, with_plan=with_plan)) is None:
+            raise job_refusals.unknown_job(name.job_id)
+        return job
+
+    def _head(self, name: Name) -> Head:
+        if (head := self._catalog.head(name)) is None:
+            raise job_refusals.unknown_job(name.job_id)
+        return head
+
+    def _news(self, feed: Feed, name: Name, seen: int, timeout_s: float) -> Head:
+        is_closed = self._feeds.is_closed
+        if (head := feed.wait_past(seen, 0 if is_closed else timeout_s)) is None:
+            raise job_refusals.unknown_job(name.job_id)
+        if is_closed and head.last_event <= seen:
+            raise RefusedError(shutting_down())
+        return head
+
+    # Handlers take bytes, so that a request that cannot be parsed is refused as bad input.
+
+    def _unary(self, kind: type[Request], method: Callable[[Request, Context], Message]) -> Any:
+        def handle(payload: bytes, context: Context) -> bytes:
+            with self._refusing(context):
+                return method(_parse(kind, payload), context).SerializeToString()
+
+        return grpc.unary_unary_rpc_method_handler(handle)
+
+    def _streaming(
+        self, kind: type[Request], method: Callable[[Request, Context], Iterator[Message]]
+    ) -> Any:
+        def handle(payload: bytes, context: Context) -> Iterator[bytes]:
+            with self._refusing(context):
+                for response in method(_parse(kind, payload), context):
+                    yield response.SerializeToString()
+
+        return grpc.unary_stream_rpc_method_handler(handle)
+
+    @contextmanager
+    def _refusing(self, context: Context) -> Iterator[None]:
+        try:
+            yield
+            return
+        except RefusedError as refusal:
+            status = refusal.status
+        except TooManyWatchersError:
+            status = job_refusals.too_many_watchers(self._feeds.most_watchers)
+        except StoreError as error:
+            self._journal.logger.warning("job store failed a call", cause=str(error))
+            status = job_refusals.store_unavailable()
+        refuse(context, status)
+
+
+def _parse(kind: type[Request], payload: bytes) -> Request:
+    try:
+        return kind.FromString(payload)
+    except DecodeError:
+        raise RefusedError(malformed_request(kind.__name__)) from None
+
+
+def _name(job_id: str) -> Name:
+    return Name(current_call().caller, job_fields.job_id(job_id))
+
+
+def _solve_request(request: rpc.SubmitJobRequest) -> SolveRequest:
+    return SolveRequest(
+        problem=request.problem if request.HasField("problem") else None,
+        options=request.options,
+        initial_plan=request.initial_plan if request.HasField("initial_plan") else None,
+    )
+
+
+def _canonical(request: SolveRequest) -> bytes:
+    """Comparable only within one process, so it is never stored."""
+    return request.SerializeToString(deterministic=True)

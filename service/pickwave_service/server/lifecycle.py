@@ -1,0 +1,113 @@
+"""A server or a worker that has started, and the two ways in which it ends."""
+
+import threading
+import time
+from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import ExitStack
+from typing import TYPE_CHECKING, Protocol, Self
+
+import grpc
+
+from pickwave._settings import WorkerSettings
+from pickwave_service.runtime.resources import Runtime
+
+if TYPE_CHECKING:
+    from pickwave_service.server.grpc_edge.server import Front
+
+# Short, also because a signal that lands on another thread does not wake a waiting one.
+POLL_S = 0.05
+# For stopped solves to hand over their plans, and then for the last bytes to leave.
+LAST_PLANS_S = 6.0
+LAST_BYTES_S = 1.0
+
+
+class Jobs(Protocol):
+    def handler(self) -> grpc.GenericRpcHandler: ...
+
+    def is_healthy(self) -> bool: ...
+
+    def drain(self, hurry: threading.Event) -> None:
+        """Returns once running jobs have ended or, after `hurry`, gone back to the queue."""
+
+    def close(self) -> None: ...
+
+
+class Running:
+    """`launch` fills it in. What it adds to `parts` is closed in the reverse order."""
+
+    def __init__(self, settings: WorkerSettings, *, log: bool) -> None:
+        self.parts = ExitStack()
+        self.runtime = self.parts.enter_context(Runtime(settings, log=log))
+        self.front: Front | None = None
+        self.jobs: Jobs | None = None
+        self.metrics_address: str | None = None
+        self.has_started = False
+        self._drain_timeout_s = settings.drain_timeout
+        self._is_draining = False
+        self._stopping = threading.Lock()
+        self._is_stopped = False
+
+    @property
+    def address(self) -> str:
+        """HOST:PORT, with the port that was chosen if 0 was asked for. A worker's is empty."""
+        return self.front.address if self.front else ""
+
+    @property
+    def greeting(self) -> str:
+        return f"Listening on {self.address}" if self.front else "Waiting for jobs"
+
+    def is_healthy(self) -> bool:
+        is_open = self.has_started and not self._is_draining
+        return is_open and (self.jobs is None or self.jobs.is_healthy())
+
+    def wait(self, until: Callable[[], bool] = lambda: False) -> None:
+        """Blocks until that holds, or until it has been stopped."""
+        while not (self._is_stopped or until()):
+            time.sleep(POLL_S)
+
+    def drain(self, cut_short: Callable[[], bool] = lambda: False) -> None:
+        """Takes no new work and lets the rest end. What is left after the drain timeout is
+        stopped: a streamed solve gives its best plan, and a job goes back to the queue."""
+        self.runtime.logger.info("draining", timeout_s=self._drain_timeout_s)
+        self._is_draining = True
+        if self.front:
+            self.front.refuse_new_calls()
+        due_at, hurry = time.monotonic() + self._drain_timeout_s, threading.Event()
+        with self, ThreadPoolExecutor(1, thread_name_prefix="drain") as beside:
+            jobs = beside.submit(lambda: self.jobs.drain(hurry) if self.jobs else None)
+
+            def is_idle() -> bool:
+                return jobs.done() and not (self.front and self.front.open_calls)
+
+            self.wait(lambda: is_idle() or cut_short() or time.monotonic() >= due_at)
+            hurry.set()
+            due_at = time.monotonic() + LAST_PLANS_S
+            while self.front and not is_idle() and time.monotonic() < due_at:
+                # Each time round, for a solve that was admitted but had not begun.
+                self.front.stop_solves()
+                time.sleep(POLL_S)
+            jobs.result()
+            if self.front:
+                self.front.close(LAST_BYTES_S)
+
+    def stop(self) -> None:
+        """Cancels every call and ends every solver process, at once."""
+        with self._stopping:
+            if self._is_stopped:
+                return
+            try:
+                if self.front:
+                    self.front.close()
+            finally:
+                self.parts.close()
+                self._is_stopped = True
+        if self.has_started:
+            self.runtime.logger.info("stopped")
+        self.runtime.flush_log()
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_exception: object) -> None:
+        self.stop()
