@@ -1,19 +1,13 @@
-"""The decorators that compile kernels, and the folder where compiled code is kept."""
+"""The decorators that compile kernels."""
 
-import hashlib
 import inspect
-import os
-import re
-import shutil
-import sys
-import tempfile
 from collections.abc import Callable
-from functools import cache
 from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
-from platformdirs import user_cache_path
+
+from pickwave_service.kernel_cache import cache_folder
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 # A numpy record array, or one record of it. Kernels read fields as attributes.
@@ -23,8 +17,6 @@ Record = Any
 # Stands for "impossible" in sums, where infinity times zero would give NaN.
 NEVER = 1e30
 
-_PACKAGE = Path(__file__).resolve().parent
-_KERNEL_SOURCE = re.compile(r"^(@entry|@kernel|@inlined|from numba|import numba)|np\.dtype", re.M)
 # Kernels allocate nothing, and without numba's runtime they count no references either.
 _OPTIONS: dict[str, Any] = {"nogil": True, "_nrt": False, "error_model": "numpy"}
 _INNER: dict[str, Any] = {**_OPTIONS, "no_cpython_wrapper": True, "no_cfunc_wrapper": True}
@@ -32,7 +24,7 @@ _INNER: dict[str, Any] = {**_OPTIONS, "no_cpython_wrapper": True, "no_cfunc_wrap
 
 def entry(function: Function) -> Function:
     """A kernel that Python calls. It is cached on disk, with every kernel that it calls."""
-    numba.config.CACHE_DIR = str(_cache_folder(Path(inspect.getfile(function)).resolve().parent))
+    numba.config.CACHE_DIR = str(cache_folder(Path(inspect.getfile(function)).resolve()))
     return cast(Function, numba.njit(cache=True, no_cfunc_wrapper=True, **_OPTIONS)(function))
 
 
@@ -69,37 +61,3 @@ def _compiled_once(dispatcher: Any) -> Any:
         tuple(map(widened, kinds)), named
     )
     return dispatcher
-
-
-def cache_base() -> Path:
-    return Path(os.environ.get("PICKWAVE_CACHE_DIR") or user_cache_path("pickwave"))
-
-
-@cache
-def cache_root() -> Path:
-    """This install's folder in the user's cache, or a temporary one where that is read-only."""
-    install = _digest(f"{_PACKAGE} {sys.version} {numba.__version__}")
-    root = cache_base() / "kernels" / install
-    try:
-        root.mkdir(parents=True, exist_ok=True)
-        tempfile.TemporaryFile(dir=root).close()
-    except OSError:
-        return Path(tempfile.mkdtemp(prefix="pickwave-kernels-"))
-    return root
-
-
-@cache
-def _cache_folder(package: Path) -> Path:
-    # Numba notices a change to a kernel's own file, but not to the files of those that it calls.
-    sources = {*_PACKAGE.glob("*.py"), *_PACKAGE.glob("routing/*.py"), *package.glob("*.py")}
-    texts = [source.read_text(encoding="utf-8") for source in sorted(sources)]
-    version = _digest("".join(text for text in texts if _KERNEL_SOURCE.search(text)))
-    folder = cache_root() / f"{package.name}-{version}"
-    for older in cache_root().glob(f"{package.name}-*"):
-        if older != folder:
-            shutil.rmtree(older, ignore_errors=True)
-    return folder
-
-
-def _digest(text: str) -> str:
-    return hashlib.sha256(text.encode(errors="replace")).hexdigest()[:16]

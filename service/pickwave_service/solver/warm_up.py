@@ -13,7 +13,7 @@ from numba.core import event
 
 from pickwave_service.benders.lp import require_solver
 from pickwave_service.domain.options import Solver
-from pickwave_service.kernels import cache_base, cache_root
+from pickwave_service.kernel_cache import cache_base, cache_root
 from pickwave_service.solver import first_calls
 
 # Another process that holds the lock for longer than this is compiling, not loading.
