@@ -6,7 +6,7 @@ from itertools import chain
 import numpy as np
 from numpy.typing import NDArray
 
-from pickwave_service.domain.problem import LOAD_SLACK, Problem, TimeMeasure
+from pickwave_service.domain.problem import Problem, TimeMeasure, load_limit
 from pickwave_service.kernels import NEVER
 from pickwave_service.routing.router import Router
 
@@ -37,9 +37,6 @@ TRUCK = np.dtype(
 )
 LANE = np.dtype([("outbound_s", "f8"), ("return_s", "f8")])
 
-# Half of the evaluator's slack, so that a sum in another order cannot make it disagree.
-_SLACK = LOAD_SLACK / 2
-
 
 class Wave:
     """A site is a warehouse, and a lane is a destination with orders. Pickers go by site."""
@@ -59,7 +56,7 @@ class Wave:
         self.lanes = np.array([(lane.outbound_s, lane.return_s) for lane in lanes], LANE)
         self.orders = np.array(
             [
-                (lane_of[lane_id], o.priority, max(o.release_s, 0), min(o.due_s, NEVER))
+                (lane_of[lane_id], o.priority, max(o.release_s, 0), min(max(o.due_s, 0), NEVER))
                 for lane_id, o in zip(lane_ids, problem.orders, strict=True)
             ],
             ORDER,
@@ -128,7 +125,7 @@ def _pickers(problem: Problem) -> NDArray[np.void]:
             p.tour_setup_s,
             p.line_pick_s,
             max(p.available_s, 0),
-            [min(most + _SLACK, NEVER) for most in p.capacity],
+            [min(load_limit(most), NEVER) for most in p.capacity],
         )
         for number, p in enumerate(problem.pickers)
     ]

@@ -1,7 +1,9 @@
 """Every plan of a tiny problem, by brute force. It shares no code with the product's solver."""
 
-from functools import cache
+import math
+from functools import cache, reduce
 from itertools import combinations_with_replacement, pairwise, permutations, product
+from operator import add
 
 import numpy as np
 
@@ -38,10 +40,9 @@ def staffings(problem, warehouse, batches, tour_length):
         if lines:
             orders = {order.id: order for order, _ in lines}.values()
             load = [sum(order.totes for order in orders)]
-            load += [
-                sum(getattr(ln, n) for _, ln in lines)
-                for n in ("quantity", "weight_kg", "volume_m3")
-            ]
+            for name in ("quantity", "weight_kg", "volume_m3"):
+                own = ([getattr(ln, name) for o, ln in lines if o is order] for order in orders)
+                load.append(sum(math.ceil(reduce(add, amounts) * 2**30) for amounts in own) / 2**30)
             metres = tour_length(warehouse.id, frozenset(ln.location_id for _, ln in lines))
             work[number] = (metres, len(lines), max(order.release_s for order in orders), load)
     rows = []
@@ -51,7 +52,7 @@ def staffings(problem, warehouse, batches, tour_length):
             now = max(picker.available_s, 0)
             for number in queue:
                 metres, lines, release, load = work[number]
-                fits &= all(a <= b + 1e-9 for a, b in zip(load, picker.capacity, strict=True))
+                fits &= all(a <= b + 1e-6 for a, b in zip(load, picker.capacity, strict=True))
                 now = max(now, release) + picker.tour_setup_s + lines * picker.line_pick_s
                 row[number] = now = now + metres / picker.speed_m_per_s
                 row[-1] += metres * picker.cost_per_m
@@ -88,7 +89,10 @@ def shipments(problem, batches, ready):
 
 
 def all_plans(problem):
-    """Yields batches of orders, Z1 and Z2 for each way to pick them, and the trips."""
+    """Yields batches of orders, Z1 and Z2 for each way to pick them, and the trips.
+
+    Z1 leaves out `overdue_score`, which would drown its last digits.
+    """
     distances = {warehouse.id: distance_function(warehouse) for warehouse in problem.warehouses}
     tour_length = cache(lambda site, stops: shortest_tour(distances[site], stops))
     for grouping in groupings(range(len(problem.orders))):
@@ -110,19 +114,30 @@ def all_plans(problem):
                 per_batch = problem.time_measure is TimeMeasure.PER_BATCH
                 score += at * (1 if per_batch else sum(order.priority for order in batch))
                 for order in batch:
-                    score += (
-                        problem.lateness_weight * order.priority * np.maximum(at - order.due_s, 0)
-                    )
+                    late = np.maximum(at - max(order.due_s, 0), 0)
+                    score += problem.lateness_weight * order.priority * late
             yield batches, score, walking + cost, trips
+
+
+def overdue_score(problem):
+    return problem.lateness_weight * sum(o.priority * max(-o.due_s, 0) for o in problem.orders)
+
+
+def all_points(problem):
+    pairs = [np.column_stack([score, cost]) for _, score, cost, _ in all_plans(problem)]
+    return np.concatenate([np.zeros((0, 2)), *pairs])
+
+
+def undominated(points):
+    """Fastest first."""
+    points = points[np.lexsort(points.T[::-1])]
+    cheapest_before = np.minimum.accumulate([np.inf, *points[:, 1]])[:-1]
+    return points[points[:, 1] < cheapest_before]
 
 
 def frontier(problem):
     """The undominated (Z1, Z2), fastest first. Empty if there is no plan."""
-    pairs = [np.column_stack([score, cost]) for _, score, cost, _ in all_plans(problem)]
-    points = np.concatenate([np.zeros((0, 2)), *pairs]).round(7)
-    points = points[np.lexsort(points.T[::-1])]
-    cheapest_before = np.minimum.accumulate([np.inf, *points[:, 1]])[:-1]
-    return points[points[:, 1] < cheapest_before]
+    return undominated(all_points(problem).round(7)) + np.array([overdue_score(problem), 0])
 
 
 def goal_values(points, options, reference=None):

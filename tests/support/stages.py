@@ -20,7 +20,7 @@ def staged(problem, **settings):
     """Its incumbent is a first plan."""
     wave, evaluator = prepared(problem)
     options = Options(**({"time_limit_s": 600, "gap_tolerance": 1e-8} | settings))
-    hub = Hub(options, Budget(options, time.monotonic(), 0, 1))
+    hub = Hub(options, Budget(options, time.monotonic(), 0, 1), problem.overdue_score_s())
     for decisions in first_plans(wave, random.Random(0), list, for_time=True, for_cost=True):
         hub.offer(evaluator, decisions, "construction")
     stage, floor = hub.begin(Phase.GOAL), wave.router.new_floor(floors_only=True)

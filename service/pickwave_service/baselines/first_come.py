@@ -12,6 +12,7 @@ from pickwave_service.domain.plan import Plan
 from pickwave_service.domain.problem import Load, Problem
 from pickwave_service.domain.solution import Baseline
 from pickwave_service.routing.fixed_routes import FixedRoutes
+from pickwave_service.routing.layouts import Layouts
 
 NAME = "first-come batches on S-shape routes"
 # Where max_batches is tight, a batch may pass over this many orders that do not fit it.
@@ -21,12 +22,12 @@ _NO_LOAD = Load(0, 0, 0, 0)
 
 def first_come_plan(problem: Problem) -> Plan:
     """It obeys every rule but, where first-come batches cannot, `max_batches`."""
-    return build_plan(problem, _schedule(problem))
+    return build_plan(problem, _schedule(problem, Layouts(problem)))
 
 
-def first_come_baseline(problem: Problem) -> Baseline:
+def first_come_baseline(problem: Problem, layouts: Layouts | None = None) -> Baseline:
     """The totals of `first_come_plan`, without the time that writing out its stops takes."""
-    schedule = _schedule(problem)
+    schedule = _schedule(problem, layouts or Layouts(problem))
     batch_count = len(schedule.decisions.batches)
     return Baseline(
         name=NAME,
@@ -37,8 +38,8 @@ def first_come_baseline(problem: Problem) -> Baseline:
     )
 
 
-def _schedule(problem: Problem) -> Schedule:
-    evaluator = Evaluator(problem, _PlainRoutes(problem).route, limits_batches=False)
+def _schedule(problem: Problem, layouts: Layouts) -> Schedule:
+    evaluator = Evaluator(problem, _PlainRoutes(problem, layouts).route, limits_batches=False)
     picking = _Picking(evaluator, tightly=False)
     if problem.max_batches and len(picking.batches) > problem.max_batches:
         tight = _Picking(evaluator, tightly=True)
@@ -48,9 +49,9 @@ def _schedule(problem: Problem) -> Schedule:
 
 
 class _PlainRoutes:
-    def __init__(self, problem: Problem) -> None:
-        self._problem, self._fixed = problem, FixedRoutes(problem)
-        self._orders = [plain_stop_order(problem, at) for at in range(len(problem.warehouses))]
+    def __init__(self, problem: Problem, layouts: Layouts) -> None:
+        self._problem, self._fixed = problem, FixedRoutes(layouts)
+        self._orders = [plain_stop_order(layouts, at) for at in range(len(problem.warehouses))]
 
     def route(self, site: int, orders: Sequence[int]) -> Route:
         warehouse_id = self._problem.warehouses[site].id

@@ -5,17 +5,18 @@ from collections import defaultdict
 from collections.abc import Callable, Collection
 from functools import partial
 
-from pickwave_service.domain.problem import AisleLayout, Point, Problem
-from pickwave_service.routing.fixed_routes import picking_spots, used_locations
+from pickwave_service.domain.problem import AisleLayout, Point
+from pickwave_service.routing.fixed_routes import picking_spots
+from pickwave_service.routing.layouts import Layouts
 
 StopOrder = Callable[[Collection[str]], list[str]]
 
 
-def plain_stop_order(problem: Problem, site: int) -> StopOrder:
+def plain_stop_order(layouts: Layouts, site: int) -> StopOrder:
     """S-shape where there are aisles, and elsewhere the order in which locations are listed."""
-    layout, locations = problem.warehouses[site].layout, used_locations(problem, site)
+    layout, locations = layouts.warehouses[site].layout, layouts.used_locations(site)
     if isinstance(layout, AisleLayout):
-        return _SShape(layout, picking_spots(layout, locations))
+        return _SShape(layout, picking_spots(layouts[site]))
     rank = {location.id: at for at, location in enumerate(locations)}
     return partial(sorted, key=rank.__getitem__)
 

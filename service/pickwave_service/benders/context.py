@@ -52,7 +52,7 @@ class Context(Protocol):
 
 def incumbent_loss(context: Context) -> float:
     plan = context.incumbent()
-    return context.criterion.loss(plan.time_score_s, plan.total_cost)
+    return context.criterion.loss(plan.net_score_s, plan.total_cost)
 
 
 @dataclass(frozen=True, slots=True)
@@ -67,7 +67,7 @@ class Scale:
     @classmethod
     def of(cls, context: Context) -> "Scale":
         plan, planes = context.incumbent(), context.criterion.planes
-        loss = max(p.time * plan.time_score_s + p.cost * plan.total_cost for p in planes)
-        sizes = (plan.time_score_s, plan.total_cost, loss)
+        loss = max(p.time * plan.net_score_s + p.cost * plan.total_cost for p in planes)
+        sizes = (plan.net_score_s, plan.total_cost, loss)
         time, cost, loss = ((size or 1.0) / _LP_MAGNITUDE for size in sizes)
         return cls(time, cost, loss, planes)

@@ -1,4 +1,8 @@
-"""Every goal as one shape: minimise the larger of up to two rising planes in (Z1, Z2)."""
+"""Every goal as one shape: minimise the larger of up to two rising planes in (Z1, Z2).
+
+Losses are of net time scores, which leave out `Problem.overdue_score_s`, so that no proof depends
+on that constant. References and objectives are what users see, and include it.
+"""
 
 from dataclasses import dataclass
 from typing import NamedTuple
@@ -19,8 +23,8 @@ class Criterion:
     maximised: bool = False
     """Whether users see the loss with its sign turned, as satisfaction."""
 
-    def loss(self, time_score_s: float, total_cost: float) -> float:
-        return max(p.time * time_score_s + p.cost * total_cost + p.constant for p in self.planes)
+    def loss(self, net_score_s: float, total_cost: float) -> float:
+        return max(p.time * net_score_s + p.cost * total_cost + p.constant for p in self.planes)
 
     @property
     def weighs_time(self) -> bool:
@@ -30,25 +34,36 @@ class Criterion:
     def weighs_cost(self) -> bool:
         return any(plane.cost for plane in self.planes)
 
-    def objective(self, loss: float | None, least_loss: float | None) -> Objective:
-        """A plan's loss and a proven floor under all losses, as users see them."""
-        gap = None
-        if loss is not None and least_loss is not None:
-            if loss <= least_loss:
-                gap = 0.0
-            elif loss:
-                gap = (loss - least_loss) / abs(loss)
-        if not self.maximised:
-            return Objective(loss, least_loss, loss, gap)
-        value, most = (None if number is None else -number for number in (loss, least_loss))
-        return Objective(value, value, most, gap)
+    def objective(self, loss: float, least_loss: float | None, overdue_s: float) -> Objective:
+        """A plan's loss and a proven lower bound on all losses, as users see them."""
+        if self.maximised:
+            most = None if least_loss is None else -least_loss
+            return Objective(-loss, -loss, most, relative_gap(loss, least_loss))
+        offset = self.planes[0].time * overdue_s
+        value, least = loss + offset, None if least_loss is None else least_loss + offset
+        return Objective(value, least, value, relative_gap(value, least))
+
+
+def relative_gap(loss: float, least_loss: float | None) -> float | None:
+    """None if there is no bound, or if a loss of zero is above it."""
+    if least_loss is None:
+        return None
+    if loss <= least_loss:
+        return 0.0
+    return (loss - least_loss) / abs(loss) if loss else None
+
+
+def is_within(tolerance: float, loss: float, least_loss: float | None) -> bool:
+    """The one test for "optimal"."""
+    gap = relative_gap(loss, least_loss)
+    return gap is not None and gap <= tolerance
 
 
 FASTEST = Criterion((Plane(1.0, 0.0),))
 CHEAPEST = Criterion((Plane(0.0, 1.0),))
 
 
-def goal_criterion(options: Options, reference: Reference | None) -> Criterion:
+def goal_criterion(options: Options, reference: Reference | None, overdue_s: float) -> Criterion:
     if options.goal is Goal.FASTEST:
         return FASTEST
     if options.goal is Goal.CHEAPEST:
@@ -57,10 +72,10 @@ def goal_criterion(options: Options, reference: Reference | None) -> Criterion:
         return Criterion((Plane(options.time_weight, options.cost_weight),))
     if reference is None:
         raise ValueError(f"the goal {options.goal.value} needs a reference")
-    return _max_min(options, reference)
+    return _max_min(options, reference, overdue_s)
 
 
-def _max_min(options: Options, reference: Reference) -> Criterion:
+def _max_min(options: Options, reference: Reference, overdue_s: float) -> Criterion:
     """Equations (24)-(27), written in shortfalls: 1 - satisfaction."""
     weights = (options.time_weight, options.cost_weight)
     time_span, cost_span = _spans(reference)
@@ -69,7 +84,9 @@ def _max_min(options: Options, reference: Reference) -> Criterion:
         shares = [options.delta * weight for weight in weights]
         shares[limiting] += weights[limiting] / max(weights) if options.goal is Goal.BALANCED else 1
         time, cost = shares[0] / time_span, shares[1] / cost_span
-        at_best = time * reference.best_time_score_s + cost * reference.best_total_cost
+        at_best = (
+            time * (reference.best_time_score_s - overdue_s) + cost * reference.best_total_cost
+        )
         planes.append(Plane(time, cost, -at_best - 1 - options.delta * sum(weights)))
     return Criterion(tuple(planes), maximised=True)
 

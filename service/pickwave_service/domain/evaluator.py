@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from functools import cache
 from itertools import chain
 from typing import NamedTuple
 
@@ -10,7 +11,6 @@ from pickwave_service.domain.plan import Costs, significant
 from pickwave_service.domain.problem import (
     Destination,
     Load,
-    Order,
     OrderLine,
     Picker,
     Problem,
@@ -69,7 +69,8 @@ class Schedule:
     trips: list[TimedTrip]
     ready_s: list[float]
     delivery_s: list[float]
-    time_score_s: float
+    net_score_s: float
+    """Z1, less the problem's `overdue_score_s`."""
     costs: Costs
 
     @property
@@ -91,16 +92,6 @@ def tour_time(picker: Picker, distance_m: float, line_count: int) -> float:
     return picker.tour_setup_s + distance_m / picker.speed_m_per_s + line_count * picker.line_pick_s
 
 
-def load_of(orders: Sequence[Order], lines: Sequence[OrderLine]) -> Load:
-    """Rule 2: what a tour carries, given its lines and their orders."""
-    return Load(
-        totes=sum([order.totes for order in orders]),
-        units=sum([line.quantity for line in lines]),
-        weight_kg=sum([line.weight_kg for line in lines]),
-        volume_m3=sum([line.volume_m3 for line in lines]),
-    )
-
-
 class Evaluator:
     """Starts every tour and trip as early as the rules allow. For one thread at a time."""
 
@@ -113,6 +104,7 @@ class Evaluator:
         lanes = {lane.id: lane for lane in problem.lanes()}
         self._lane_of = [lanes[problem.destination_id_of(order)] for order in problem.orders]
         self._errands: dict[Numbers, dict[str, Errand]] = {}
+        self._loads = cache(lambda number: problem.orders[number].loads())
 
     def schedule(self, decisions: Decisions) -> Schedule:
         self._check_batches(decisions.batches)
@@ -129,17 +121,17 @@ class Evaluator:
             trips=sum(trip.truck.cost_per_trip for trip in trips),
             fixed=sum({trip.truck.id: trip.truck.fixed_cost for trip in trips}.values()),
         )
-        score = significant(sum(map(self.time_score, decisions.batches, delivery_s)))
+        score = significant(sum(map(self.net_score, decisions.batches, delivery_s)))
         return Schedule(decisions, tours, trips, ready_s, delivery_s, score, costs)
 
-    def time_score(self, batch: Numbers, delivery_s: float) -> float:
-        """One batch's share of Z1, equation (1)."""
+    def net_score(self, batch: Numbers, delivery_s: float) -> float:
+        """One batch's share of Z1, equation (1), with lateness counted from the start."""
         waiting = late = 0.0
         for number in batch:
             order = self.problem.orders[number]
             waiting += order.priority
             if delivery_s > order.due_s:
-                late += order.priority * (delivery_s - order.due_s)
+                late += order.priority * (delivery_s - max(order.due_s, 0.0))
         if self.problem.time_measure is TimeMeasure.PER_BATCH:
             waiting = 1.0
         return waiting * delivery_s + self.problem.lateness_weight * late
@@ -162,7 +154,7 @@ class Evaluator:
 
     def _errand(self, warehouse_id: str, numbers: list[int], lines: list[OrderLine]) -> Errand:
         orders = [self.problem.orders[number] for number in numbers]
-        load = load_of(orders, lines)
+        load = Load.total([self._loads(number)[warehouse_id] for number in numbers])
         route = self._route(self._site_of[warehouse_id], numbers)
         return Errand(route, len(lines), load, max([order.release_s for order in orders]))
 

@@ -87,7 +87,7 @@ def measure(problem: Problem, schedule: Schedule) -> Metrics:
     ]
     lateness = [at - due for at, due in deliveries if at - due > _LATE_S]
     return Metrics(
-        time_score_s=schedule.time_score_s,
+        time_score_s=problem.overdue_score_s() + schedule.net_score_s,
         costs=schedule.costs,
         distance_m=sum(tour.errand.route.length_m for tour in tours),
         makespan_s=max(schedule.ready_s, default=0.0),

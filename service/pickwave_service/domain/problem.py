@@ -5,15 +5,21 @@ Times are seconds after the problem's start, and may be negative. Nothing here i
 """
 
 import math
+from collections.abc import Iterable
 from dataclasses import dataclass
 from enum import Enum
+from functools import lru_cache
+from operator import le
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-# Sums of fractional weights may pass a capacity by this much through rounding alone.
-LOAD_SLACK = 1e-7
+# A load may pass a capacity by this much, since callers' amounts come with rounding errors.
+_LOAD_SLACK = 1e-6
+# An order's load is rounded up to a multiple of this. Sums of up to eight million are then exact,
+# so whether a load fits never depends on the order in which it was added up.
+LOAD_STEP = 2.0**-30
 
 
 class Point(NamedTuple):
@@ -76,7 +82,19 @@ class Load(NamedTuple):
     volume_m3: float = math.inf
 
     def fits(self, capacity: "Load") -> bool:
-        return all(held <= most + LOAD_SLACK for held, most in zip(self, capacity, strict=True))
+        return all(map(le, self, map(load_limit, capacity)))
+
+    @classmethod
+    def total(cls, loads: Iterable["Load"]) -> "Load":
+        return cls._make(map(sum, zip((0, 0, 0, 0), *loads, strict=True)))
+
+
+@lru_cache(4096)
+def load_limit(capacity: float) -> float:
+    """The largest load that fits a capacity. Every check of a load compares with this."""
+    if capacity == math.inf:
+        return capacity
+    return math.floor((capacity + _LOAD_SLACK) / LOAD_STEP) * LOAD_STEP
 
 
 class OrderLine(NamedTuple):
@@ -102,13 +120,18 @@ class Order:
 
     def loads(self) -> dict[str, Load]:
         """What the order adds to a tour, for each warehouse in which it has a line."""
-        sums: dict[str, Load] = {}
+        sums: dict[str, tuple[float, float, float]] = {}
         for line in self.lines:
-            _, units, weight, volume = sums.get(line.warehouse_id, (0, 0.0, 0.0, 0.0))
-            sums[line.warehouse_id] = Load(
-                self.totes, units + line.quantity, weight + line.weight_kg, volume + line.volume_m3
+            units, weight, volume = sums.get(line.warehouse_id, (0.0, 0.0, 0.0))
+            sums[line.warehouse_id] = (
+                units + line.quantity,
+                weight + line.weight_kg,
+                volume + line.volume_m3,
             )
-        return sums
+        return {
+            warehouse_id: Load(self.totes, *[math.ceil(a / LOAD_STEP) * LOAD_STEP for a in amounts])
+            for warehouse_id, amounts in sums.items()
+        }
 
 
 @dataclass(frozen=True, slots=True)
@@ -163,6 +186,14 @@ class Problem:
     def lanes(self) -> tuple[Destination, ...]:
         """The destinations, or the nameless one that takes no time to reach."""
         return self.destinations or (Destination(""),)
+
+    def overdue_score_s(self) -> float:
+        """The part of Z1 that is for lateness before the start, which no plan can change.
+
+        A placeholder such as the year 1970 makes it dwarf the rest, so solves work without it.
+        """
+        overdue = (order.priority * -order.due_s for order in self.orders if order.due_s < 0)
+        return self.lateness_weight * math.fsum(overdue)
 
     def destination_id_of(self, order: Order) -> str:
         return order.destination_id or self.lanes()[0].id

@@ -5,9 +5,13 @@ from itertools import combinations, product
 
 from mip import xsum
 
-from pickwave_service.domain.problem import LOAD_SLACK
+from pickwave_service.benders.cuts import Point
+from pickwave_service.domain.problem import Load
 from pickwave_service.paper.instance import DOCK
 from pickwave_service.paper.variables import Rows, Variables
+
+# A capacity row is this much too wide, which is well beyond any solver's tolerance.
+_CAPACITY_MARGIN = 1e-4
 
 
 def one_batch_an_order(v: Variables) -> Rows:
@@ -43,13 +47,23 @@ def batch_size(v: Variables) -> Rows:
 
 
 def picker_capacity(v: Variables) -> Rows:
-    """(52), in totes, units, weight and volume."""
+    """(52), in totes, units, weight and volume. `covers` excludes what its margin lets through."""
     for b, r in v.tours:
         for dimension, most in enumerate(v.instance.pickers[r].capacity):
             if most < math.inf:
                 loads = v.site_of[r].load.items()
                 carried = xsum(load[dimension] * v.picks[o, b, r] for o, load in loads)
-                yield carried <= (most + LOAD_SLACK) * v.walks[b, r]
+                yield carried <= (most + _CAPACITY_MARGIN * (1 + most)) * v.walks[b, r]
+
+
+def covers(v: Variables, point: Point) -> Rows:
+    """For each overloaded tour of the point: its picker never takes all those orders together."""
+    for b, r in v.tours:
+        site = v.site_of[r]
+        orders = [o for o in site.orders if point[v.picks[o, b, r].idx]]
+        if not Load.total(site.load[o] for o in orders).fits(v.instance.pickers[r].capacity):
+            for c in v.instance.batches:
+                yield xsum(v.picks[o, c, r] for o in orders) <= len(orders) - 1
 
 
 def needed_stops_are_visited(v: Variables) -> Rows:

@@ -57,7 +57,7 @@ def _carriers(data: Instance, site: Site, batch: Numbers) -> list[int] | None:
     loads = [site.load[o] for o in batch if o in site.load]
     if not loads:
         return None
-    load = Load(*map(sum, zip(*loads, strict=True)))
+    load = Load.total(loads)
     return [r for r in site.crew if load.fits(data.pickers[r].capacity)]
 
 

@@ -3,6 +3,7 @@
 import math
 import time
 from contextlib import closing
+from dataclasses import replace
 
 from pickwave_service.domain.criterion import CHEAPEST, FASTEST, Criterion
 from pickwave_service.domain.evaluator import BrokenRuleError, Evaluator
@@ -23,6 +24,11 @@ _HAND_IN_S, _HAND_IN_SHARE = 0.2, 0.03
 _HELD_PART, _HELD_AMOUNT = 1e-7, 1e-4
 # Of the budget that is left. The payoff table is most of the work: the goal inherits its cuts.
 _PAYOFF_SHARE = 0.45
+# A bound within the noise of a plan counts as equal to it, if the noise is at most this: in seconds
+# or in cost, as a part of the payoff table's range, and in satisfaction.
+_RESOLUTION, _SPAN_RESOLUTION, _SATISFACTION_RESOLUTION = 1e-3, 1e-5, 1e-5
+# A task is set again if better plans have made its size smaller by this factor.
+_RESCALING = 100
 
 
 class PaperCrew:
@@ -38,63 +44,81 @@ class PaperCrew:
         stage = hub.begin(first)
         batches = hub.best(stage).schedule.decisions.batches
         with closing(MethodProcess(self._evaluator, hub.options, batches)) as process:
-            proven = [self._pursue(process, stage)]
+            noises = [self._pursue(process, stage)]
             for phase in later:
-                hub.payoff_table_proven = phase is Phase.GOAL and all(proven)
-                proven.append(self._pursue(process, hub.begin(phase)))
+                hub.payoff_table_proven = phase is Phase.GOAL and self._is_resolved(noises)
+                noises.append(self._pursue(process, hub.begin(phase)))
         hub.finished = True
 
-    def _pursue(self, process: MethodProcess, stage: Stage) -> bool:
-        """Whether the best plan is proven, with ties broken: a row of (22) and (23)."""
+    def _pursue(self, process: MethodProcess, stage: Stage) -> tuple[float, float]:
+        """A row of (22) and (23), with ties broken. Returns how closely Z1 and Z2 are proven."""
         if stage.phase is not Phase.GOAL:
             stage.last_used = stage.first_used + _PAYOFF_SHARE * (1 - stage.first_used)
         criterion = stage.criterion
-        if not self._minimise(process, stage, self._task(stage, criterion)):
-            return False
+        noise = self._minimise(process, stage, criterion)
+        if noise == math.inf or (criterion.weighs_time and criterion.weighs_cost):
+            return noise, noise
         score, cost = (z * (1 + _HELD_PART) + _HELD_AMOUNT for z in self._hub.best(stage)[:2])
-        if not criterion.weighs_cost:
-            return self._minimise(process, stage, self._task(stage, CHEAPEST, (score, math.inf)))
-        if not criterion.weighs_time:
-            return self._minimise(process, stage, self._task(stage, FASTEST, (math.inf, cost)))
-        return True
+        if criterion.weighs_time:
+            return noise, self._minimise(process, stage, CHEAPEST, (score, math.inf))
+        return self._minimise(process, stage, FASTEST, (math.inf, cost)), noise
 
-    def _task(
-        self, stage: Stage, criterion: Criterion, most: tuple[float, float] = (math.inf, math.inf)
-    ) -> Task:
+    def _is_resolved(self, noises: list[tuple[float, float]]) -> bool:
+        """Whether the payoff table's rows are proven closely enough for the ranges they span."""
+        fastest, cheapest = self._hub.best_for(FASTEST), self._hub.best_for(CHEAPEST)
+        spans = cheapest.net_score_s - fastest.net_score_s, fastest.total_cost - cheapest.total_cost
+        return all(
+            noise <= max(_SPAN_RESOLUTION * span, _RESOLUTION)
+            for row in noises
+            for noise, span in zip(row, spans, strict=True)
+        )
+
+    def _task(self, stage: Stage, criterion: Criterion, most: tuple[float, float]) -> Task:
         hub = self._hub
         seconds, used = hub.budget.seconds_left, hub.budget.used()
         # Where iterations count, the clock must not steer the solver.
         if used < 1 and not hub.options.iteration_limit:
             seconds *= (stage.last_used - used) / (1 - used)
         seconds -= min(_HAND_IN_S + _HAND_IN_SHARE * seconds, seconds / 4)
-        return Task(criterion, hub.best(stage)[:2], time.monotonic() + seconds, *most)
+        deadline, least = time.monotonic() + seconds, hub.floors or (0.0, 0.0)
+        return Task(criterion, hub.best(stage)[:2], deadline, *most, least)
 
-    def _minimise(self, process: MethodProcess, stage: Stage, task: Task) -> bool:
-        """Whether the best plan is proven optimal for the task."""
-        hub = self._hub
+    def _minimise(
+        self,
+        process: MethodProcess,
+        stage: Stage,
+        criterion: Criterion,
+        most: tuple[float, float] = (math.inf, math.inf),
+    ) -> float:
+        """The noise within which the best plan is proven optimal, or infinity if it is not."""
+        hub, task = self._hub, self._task(stage, criterion, most)
+        is_own = most == (math.inf, math.inf)
 
         def is_over() -> bool:
             return bool(hub.fault) or hub.is_over(stage) or hub.budget.used() >= stage.last_used
 
         for step in () if is_over() else process.steps(task, is_over):
             self._take(step)
-            loss, least = task.criterion.loss(*hub.best(stage)[:2]), step.least_loss
-            meets = abs(loss - least) <= task.noise
-            if task.criterion is stage.criterion:
-                hub.prove(stage, loss if meets else least - task.noise, self._source)
-            if meets or (stage.phase is Phase.GOAL and self._suffices(stage, task)):
-                return meets
-            if step.final and task.criterion is stage.criterion and not hub.is_closed(stage):
+            known = hub.best(stage)[:2]
+            loss, least = criterion.loss(*known), step.least_loss
+            meets = abs(loss - least) <= step.noise
+            if meets and replace(task, known=known).noise * _RESCALING < step.noise:
+                return self._minimise(process, stage, criterion, most)
+            meets &= not criterion.maximised or step.noise <= _SATISFACTION_RESOLUTION
+            if is_own:
+                hub.prove(stage, loss if meets else least - step.noise, self._source)
+            if meets:
+                return step.noise
+            if is_own and stage.phase is Phase.GOAL and hub.is_closed(stage):
+                return math.inf
+            if step.final and is_own and not hub.is_closed(stage):
                 hub.fault = hub.fault or f"{self._source} ended with a gap that it cannot close"
             if step.final or is_over():
-                return False
+                return math.inf
         # The solver was stopped a little early. The limit is reported once it has been reached.
         while stage.phase is Phase.GOAL and not is_over():
             time.sleep(0.01)
-        return False
-
-    def _suffices(self, stage: Stage, task: Task) -> bool:
-        return task.criterion is stage.criterion and self._hub.is_closed(stage)
+        return math.inf
 
     def _take(self, step: Step) -> None:
         hub = self._hub

@@ -75,6 +75,7 @@ class Instance:
         self.lanes = [lane for lane in problem.lanes() if lane.id in lane_ids]
         self.lane_of = [[lane.id for lane in self.lanes].index(name) for name in lane_ids]
         self.release_s = [max(order.release_s, 0.0) for order in problem.orders]
+        self.due_s = [max(order.due_s, 0.0) for order in problem.orders]
 
         self.earliest_ready_s = [self._earliest_ready_s(o) for o in self.orders]
         self.latest_end_s = [self._latest_end_s(site) for site in self.sites]
@@ -113,11 +114,11 @@ class Instance:
     def floors(self) -> tuple[float, float]:
         """Lower bounds on Z1 and Z2 that need no solver."""
         problem, moments = self.problem, [self.earliest_delivery_s(o) for o in self.orders]
-        timed = list(zip(problem.orders, moments, strict=True))
-        waiting = sum(order.priority * at for order, at in timed)
+        timed = list(zip(problem.orders, moments, self.due_s, strict=True))
+        waiting = sum(order.priority * at for order, at, _ in timed)
         if problem.time_measure is TimeMeasure.PER_BATCH:
             waiting = max(moments)
-        late = sum(order.priority * max(at - order.due_s, 0.0) for order, at in timed)
+        late = sum(order.priority * max(at - due_s, 0.0) for order, at, due_s in timed)
         walking = sum(
             max(site.least_m.values()) * min(self.pickers[r].cost_per_m for r in site.crew)
             for site in self.sites

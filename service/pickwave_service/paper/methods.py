@@ -1,6 +1,7 @@
 """Chooses between the two methods."""
 
 from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
 
 from pickwave_service.benders.lp import LpError, LpTimeoutError
 from pickwave_service.domain.decisions import Numbers
@@ -30,11 +31,13 @@ class Runner:
 
     def steps(self, task: Task) -> Iterator[Step]:
         """Ends after a final step, or at the deadline."""
-        floor = task.criterion.loss(*self._floors)
-        yield Step(floor)
+        least = max(task.least[0], self._floors[0]), max(task.least[1], self._floors[1])
+        task = replace(task, least=least)
+        yield Step(task.criterion.loss(*least), noise=task.noise)
         try:
-            yield from self._method.steps(task)
+            for step in self._method.steps(task):
+                yield replace(step, noise=task.noise)
         except LpTimeoutError:
             pass
         except LpError as error:
-            yield Step(floor, fault=str(error))
+            yield Step(fault=str(error))

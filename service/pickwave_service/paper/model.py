@@ -13,7 +13,7 @@ from pickwave_service.benders.cuts import Cut, Point
 from pickwave_service.benders.lp import LpError, new_model
 from pickwave_service.domain.options import Solver
 from pickwave_service.paper import objectives, strengthening
-from pickwave_service.paper.choices import CHOICES
+from pickwave_service.paper.choices import CHOICES, covers
 from pickwave_service.paper.instance import Instance
 from pickwave_service.paper.steps import Task
 from pickwave_service.paper.timing import TIMING
@@ -67,7 +67,7 @@ class ArcModel:
         """(27), with its sign turned: beta_0 is eliminated, and a plane stands for each mu_k."""
         self._unit = self._task.size / _OBJECTIVE_SIZE
         planes = self._task.criterion.planes
-        self._offset = min(plane.constant for plane in planes)
+        self._offset = self._task.criterion.loss(*self._task.least)
         self._loss = self.mip.add_var(obj=1.0)
         for plane in planes:
             terms = plane.time * self._time_score + plane.cost * self._total_cost
@@ -93,7 +93,7 @@ class ArcModel:
 
     def solve(self, ceiling: float, allowance: float = 0.0, nodes: int = _NO_NODE_LIMIT) -> Outcome:
         """Find a solution of at most the ceiling, and within the allowance of the best."""
-        self._loss.ub = (ceiling - self._offset) / self._unit
+        self._loss.ub = max(ceiling - self._offset, 0.0) / self._unit
         self.mip.max_mip_gap, self.mip.max_mip_gap_abs = 0.0, allowance / self._unit
         status = self._optimise(relax=False, nodes=nodes)
         if status in (Status.INFEASIBLE, Status.INT_INFEASIBLE):
@@ -104,6 +104,10 @@ class ArcModel:
             return Outcome(-math.inf)
         binaries = (self.mip.vars[at].x for at in range(self.variables.binary_count))
         point, loss = np.fromiter(binaries, float).round(), self._read_loss()
+        if rows := list(covers(self.variables, point)):
+            for row in rows:
+                self.mip.add_constr(row)
+            return self.solve(ceiling, allowance, nodes)
         least_loss = loss - allowance if status is Status.OPTIMAL else -math.inf
         return Outcome(least_loss, point, loss, self._time_score.x, self._total_cost.x)
 

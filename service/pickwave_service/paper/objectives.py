@@ -27,7 +27,7 @@ def order_times(v: Variables) -> Rows:
         for b in data.batches:
             yield v.order_delivery[o] >= v.delivery[b] - big_m * (1 - v.in_batch[o, b])
     for o, lateness in v.lateness.items():
-        yield lateness >= v.order_delivery[o] - data.problem.orders[o].due_s
+        yield lateness >= v.order_delivery[o] - data.due_s[o]
 
 
 def total_cost(v: Variables) -> LinExpr:

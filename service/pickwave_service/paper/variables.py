@@ -60,11 +60,7 @@ class Variables:
         self.loading = {trip: time(data.latest_loading_s(*trip)) for trip in data.trips}  # ST
         self.delivery = [time(last_s) for _ in data.batches]  # dt
         self.order_delivery = [time(last_s) for _ in data.orders]
-        self.lateness = {
-            o: time(last_s - order.due_s)
-            for o, order in enumerate(data.problem.orders)
-            if order.due_s < last_s
-        }
+        self.lateness = {o: time(last_s - at) for o, at in enumerate(data.due_s) if at < last_s}
 
     def latest_arrival_s(self, i: int, r: int) -> float:
         site = self.site_of[r]

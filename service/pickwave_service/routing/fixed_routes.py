@@ -5,16 +5,8 @@ from collections.abc import Callable, Sequence
 from itertools import accumulate, pairwise
 
 from pickwave_service.domain.evaluator import Route
-from pickwave_service.domain.problem import (
-    AisleLayout,
-    GraphLayout,
-    Location,
-    MatrixLayout,
-    Point,
-    Problem,
-)
-from pickwave_service.routing.aisle_sites import plan_aisles
-from pickwave_service.routing.network_sites import plan_graph, plan_matrix
+from pickwave_service.domain.problem import AisleLayout, Point
+from pickwave_service.routing.layouts import Layouts
 from pickwave_service.routing.site_plan import SitePlan
 
 Legs = Callable[[Sequence[str]], list[float]]
@@ -24,8 +16,8 @@ Legs = Callable[[Sequence[str]], list[float]]
 class FixedRoutes:
     """Sites are the problem's warehouses, in order. Each is measured when it is first needed."""
 
-    def __init__(self, problem: Problem) -> None:
-        self._problem = problem
+    def __init__(self, layouts: Layouts) -> None:
+        self._layouts = layouts
         self._legs: dict[int, Legs] = {}
 
     def route(self, site: int, location_ids: Sequence[str]) -> Route:
@@ -36,38 +28,18 @@ class FixedRoutes:
         return Route(tuple(location_ids), tuple(walked_m), length_m)
 
     def _measure(self, site: int) -> Legs:
-        warehouse = self._problem.warehouses[site]
-        locations = used_locations(self._problem, site)
-        match warehouse.layout:
-            case AisleLayout() as aisles:
-                return _aisle_legs(aisles, locations)
-            case GraphLayout() as graph:
-                return _network_legs(plan_graph(graph, locations))
-            case MatrixLayout() as matrix:
-                return _network_legs(plan_matrix(warehouse, matrix, locations))
-        raise ValueError(f"warehouse {warehouse.id!r} has no layout")
+        layout, plan = self._layouts.warehouses[site].layout, self._layouts[site]
+        return _aisle_legs(layout, plan) if isinstance(layout, AisleLayout) else _network_legs(plan)
 
 
-def used_locations(problem: Problem, site: int) -> list[Location]:
-    warehouse = problem.warehouses[site]
-    used = {
-        line.location_id
-        for order in problem.orders
-        for line in order.lines
-        if line.warehouse_id == warehouse.id
-    }
-    return [location for location in warehouse.locations if location.id in used]
-
-
-def picking_spots(layout: AisleLayout, locations: Sequence[Location]) -> dict[str, Point]:
+def picking_spots(plan: SitePlan) -> dict[str, Point]:
     """By location id: where on its aisle's centre line the picker stands."""
-    plan = plan_aisles(layout, locations)
     spots = [Point(*spot) for spot in plan.stops[["x", "y"]].tolist()]
     return {location_id: spots[stop] for location_id, stop in plan.stop_of.items()}
 
 
-def _aisle_legs(layout: AisleLayout, locations: Sequence[Location]) -> Legs:
-    spots, rows = picking_spots(layout, locations), sorted(layout.cross_aisle_y)
+def _aisle_legs(layout: AisleLayout, plan: SitePlan) -> Legs:
+    spots, rows = picking_spots(plan), sorted(layout.cross_aisle_y)
     entry = Point(layout.dock.x, min(layout.cross_aisle_y, key=lambda y: abs(y - layout.dock.y)))
     spur_m = abs(layout.dock.y - entry.y)
 
@@ -93,6 +65,8 @@ def _network_legs(plan: SitePlan) -> Legs:
 
     def legs(location_ids: Sequence[str]) -> list[float]:
         stops = [plan.dock, *map(plan.stop_of.__getitem__, location_ids), plan.dock]
+        if plan.leg_m:
+            return [plan.leg_m(*leg) for leg in pairwise(stops)]
         lengths: list[float] = table[stops[:-1], stops[1:]].tolist()
         return lengths
 

@@ -35,6 +35,8 @@ class _Walkway:
 
 
 def plan_sweep(arcs: dict[tuple[int, int], float], dock: int) -> GraphSweep | None:
+    if len(arcs) > 2 * (len({start for start, _ in arcs}) + _MOST_WALKWAYS):
+        return None  # Each arc beyond those of a tree makes another walkway.
     if any(arcs.get((end, start)) != length for (start, end), length in arcs.items()):
         return None
     walkways = _walkways(arcs, dock)
@@ -52,9 +54,11 @@ def _walkways(arcs: dict[tuple[int, int], float], dock: int) -> list[_Walkway]:
     neighbours: dict[int, list[int]] = defaultdict(list)
     for start, end in arcs:
         neighbours[start].append(end)
-    junctions, walked, walkways = [dock], set(), []
-    known = {dock}
+    junctions, known, walked = [dock], {dock}, set()
+    walkways: list[_Walkway] = []
     for start in junctions:
+        if len(walkways) > _MOST_WALKWAYS:
+            break
         for node in neighbours[start]:
             if (start, node) in walked:
                 continue

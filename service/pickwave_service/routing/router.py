@@ -1,23 +1,16 @@
 """Builds the routing tables of a problem, and finds routes for the evaluator."""
 
 from collections.abc import Sequence
-from itertools import chain
+from itertools import accumulate, chain, pairwise
 
 import numpy as np
 from numpy.typing import NDArray
 
 from pickwave_service.domain.evaluator import Route
-from pickwave_service.domain.problem import (
-    AisleLayout,
-    GraphLayout,
-    MatrixLayout,
-    Problem,
-    Warehouse,
-)
+from pickwave_service.domain.problem import LOAD_STEP, Problem
 from pickwave_service.kernels import Records
 from pickwave_service.routing import frontier, tables
-from pickwave_service.routing.aisle_sites import plan_aisles
-from pickwave_service.routing.network_sites import plan_graph, plan_matrix
+from pickwave_service.routing.layouts import Layouts
 from pickwave_service.routing.site_plan import SitePlan
 from pickwave_service.routing.tables import Floor
 from pickwave_service.routing.tours import measure_tours, walk
@@ -28,14 +21,16 @@ _MEMO_SIZE = 1 << 19
 class Router:
     """Sites are the problem's warehouses, in order."""
 
-    def __init__(self, problem: Problem) -> None:
-        self._problem = problem
-        used: dict[str, set[str]] = {warehouse.id: set() for warehouse in problem.warehouses}
-        for order in problem.orders:
-            for line in order.lines:
-                used[line.warehouse_id].add(line.location_id)
-        self._plans = [_plan(warehouse, used[warehouse.id]) for warehouse in problem.warehouses]
+    def __init__(self, problem: Problem, layouts: Layouts | None = None) -> None:
+        self._problem, self.layouts = problem, layouts or Layouts(problem)
+        self._plans = [self.layouts[site] for site in range(len(problem.warehouses))]
         self.warnings = tuple(warning for plan in self._plans for warning in plan.warnings)
+        self.estimated = [
+            warehouse.id
+            for warehouse, plan in zip(problem.warehouses, self._plans, strict=True)
+            if plan.leg_m
+        ]
+        """The warehouses whose tables hold estimates. Routes are measured all the same."""
         self.parts, part_stops = _parts(problem, self._plans)
         self._tables = (
             _sites(self._plans),
@@ -78,8 +73,10 @@ class Router:
     def route(self, site: int, orders: Sequence[int]) -> Route:
         """For one thread at a time."""
         count = walk(self._floor, site, np.array(orders, np.int32), self._walked_m)
-        walked_m = self._walked_m[: count + 1].tolist()
-        turn = {stop: at for at, stop in enumerate(self._floor.tour[:count].tolist())}
+        walked_m, stops = self._walked_m[: count + 1].tolist(), self._floor.tour[:count].tolist()
+        if leg_m := self._plans[site].leg_m:
+            walked_m = [0.0, *accumulate(leg_m(*leg) for leg in pairwise([*stops, stops[0]]))]
+        turn = {stop: at for at, stop in enumerate(stops)}
         stop_of, warehouse_id = self._plans[site].stop_of, self._problem.warehouses[site].id
         visits = sorted(
             {
@@ -102,18 +99,6 @@ def tour_lengths(floor: Floor, batches: Sequence[Sequence[int]]) -> NDArray[np.f
     lengths = np.zeros((len(batches), len(floor.sites)))
     measure_tours(floor, np.fromiter(chain.from_iterable(batches), np.int32), starts, lengths)
     return lengths
-
-
-def _plan(warehouse: Warehouse, used: set[str]) -> SitePlan:
-    locations = [location for location in warehouse.locations if location.id in used]
-    match warehouse.layout:
-        case AisleLayout() as aisles:
-            return plan_aisles(aisles, locations)
-        case GraphLayout() as graph:
-            return plan_graph(graph, locations)
-        case MatrixLayout() as matrix:
-            return plan_matrix(warehouse, matrix, locations)
-    raise ValueError(f"warehouse {warehouse.id!r} has no layout")
 
 
 def _most_steps(plan: SitePlan) -> int:
@@ -153,5 +138,6 @@ def _parts(problem: Problem, plans: list[SitePlan]) -> tuple[Records, NDArray[np
     parts["load"][:, 0] = np.repeat([order.totes for order in problem.orders], shape[1]) * present
     for dimension, name in enumerate(("quantity", "weight_kg", "volume_m3"), start=1):
         amounts = [getattr(line, name) for line in lines]
-        parts["load"][:, dimension] = np.bincount(cells, amounts, len(parts))
+        sums = np.bincount(cells, amounts, len(parts))
+        parts["load"][:, dimension] = np.ceil(sums / LOAD_STEP) * LOAD_STEP
     return parts.reshape(shape), np.array(stops, np.int32)[np.argsort(cells, kind="stable")]

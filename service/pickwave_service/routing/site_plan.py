@@ -1,5 +1,6 @@
 """One warehouse, reduced to the stops that its orders need."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -23,4 +24,6 @@ class SitePlan:
     dock_row: int = 0
     spur_m: float = 0.0
     steps: Records = field(default_factory=lambda: np.zeros(0, STEP))
+    leg_m: Callable[[int, int], float] | None = None
+    """If the table of distances holds estimates: the true metres from one stop to another."""
     warnings: tuple[str, ...] = ()

@@ -8,13 +8,13 @@ from pickwave_service.domain.options import Reference
 
 
 class Found(NamedTuple):
-    time_score_s: float
+    net_score_s: float
     total_cost: float
     schedule: Schedule
     source: str
 
     def covers(self, other: "Found") -> bool:
-        return self.time_score_s <= other.time_score_s and self.total_cost <= other.total_cost
+        return self.net_score_s <= other.net_score_s and self.total_cost <= other.total_cost
 
 
 class Archive:
@@ -22,18 +22,18 @@ class Archive:
         self.plans: list[Found] = []
 
     def add(self, schedule: Schedule, source: str) -> None:
-        new = Found(schedule.time_score_s, schedule.total_cost, schedule, source)
+        new = Found(schedule.net_score_s, schedule.total_cost, schedule, source)
         if not any(plan.covers(new) for plan in self.plans):
             self.plans = [*(plan for plan in self.plans if not new.covers(plan)), new]
 
     def best(self, criterion: Criterion) -> Found:
         return min(self.plans, key=lambda plan: (criterion.loss(*plan[:2]), *plan[:2]))
 
-    def payoff_table(self, *, proven: bool) -> Reference:
+    def payoff_table(self, overdue_s: float, *, proven: bool) -> Reference:
         fastest, cheapest = self.best(FASTEST), self.best(CHEAPEST)
         return Reference(
-            best_time_score_s=fastest.time_score_s,
-            worst_time_score_s=cheapest.time_score_s,
+            best_time_score_s=overdue_s + fastest.net_score_s,
+            worst_time_score_s=overdue_s + cheapest.net_score_s,
             best_total_cost=cheapest.total_cost,
             worst_total_cost=fastest.total_cost,
             proven=proven,

@@ -5,6 +5,8 @@ import time
 from pickwave_service.domain.options import Options
 from pickwave_service.domain.solution import TerminationReason
 
+_SEARCH_SHARE = 0.15
+
 
 class Budget:
     def __init__(self, options: Options, started_at: float, reserve_s: float, threads: int) -> None:
@@ -23,6 +25,12 @@ class Budget:
     @property
     def seconds_left(self) -> float:
         return self._seconds - self.elapsed_s
+
+    def measuring_seconds(self) -> float:
+        """What measuring distances may still take, so that some of the time is left to search."""
+        if self.cancelled:
+            return 0.0
+        return self.seconds_left - (0.0 if self.repeatable else _SEARCH_SHARE * self._seconds)
 
     def used(self) -> float:
         """From 0 to 1."""

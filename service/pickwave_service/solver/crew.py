@@ -22,7 +22,7 @@ class Crew:
 
     def __init__(self, wave: Wave, evaluator: Evaluator, hub: Hub, threads: int) -> None:
         self._wave, self._evaluator, self._hub, self._threads = wave, evaluator, hub, threads
-        proves = hub.options.method is Method.BENDERS
+        proves = hub.options.method is not Method.SEARCH and not wave.router.estimated
         self._prover = Prover(wave, evaluator, hub) if proves else None
         self._steps = self._lead()
         self._owed = 0

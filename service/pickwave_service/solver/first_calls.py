@@ -20,6 +20,7 @@ from pickwave_service.domain.criterion import FASTEST
 from pickwave_service.domain.decisions import Decisions
 from pickwave_service.kernels import NEVER
 from pickwave_service.routing.router import Router
+from pickwave_service.routing.shortest_paths import bound_by_landmarks
 from pickwave_service.search.annealer import Annealer
 from pickwave_service.subsets.least_cost import least_cost
 from pickwave_service.tether import die_with_parent
@@ -37,6 +38,7 @@ def smallest_wave() -> Wave:
 
 def call_the_search(wave: Wave) -> None:
     wave.router.route(0, [0])
+    bound_by_landmarks(np.zeros((1, 1)), np.zeros((1, 1)))
     Annealer(wave, np.random.SeedSequence(0)).start(Decisions(((0,),), ((0,),), ()), FASTEST)
 
 

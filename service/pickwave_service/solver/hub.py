@@ -4,7 +4,13 @@ import math
 import threading
 from dataclasses import dataclass, replace
 
-from pickwave_service.domain.criterion import CHEAPEST, FASTEST, Criterion, goal_criterion
+from pickwave_service.domain.criterion import (
+    CHEAPEST,
+    FASTEST,
+    Criterion,
+    goal_criterion,
+    is_within,
+)
 from pickwave_service.domain.decisions import Decisions
 from pickwave_service.domain.evaluator import Evaluator
 from pickwave_service.domain.options import Options, Reference
@@ -43,8 +49,9 @@ class Standing:
 
 
 class Hub:
-    def __init__(self, options: Options, budget: Budget) -> None:
-        self.options, self.budget = options, budget
+    def __init__(self, options: Options, budget: Budget, overdue_s: float) -> None:
+        """`overdue_s` is the part of Z1 that plans' scores and bounds leave out."""
+        self.options, self.budget, self.overdue_s = options, budget, overdue_s
         self.stage: Stage | None = None
         self.finished = False
         self.fault: str | None = None
@@ -79,8 +86,8 @@ class Hub:
 
     def is_closed(self, stage: Stage) -> bool:
         """Whether the proven gap is within the tolerance."""
-        gap = self._objective(stage)[0].gap
-        return gap is not None and gap <= self.options.gap_tolerance
+        loss, least, _ = self._bounds(stage)
+        return is_within(self.options.gap_tolerance, loss, least)
 
     def is_settled(self, stage: Stage) -> bool:
         """Whether more work is pointless. Enumeration would still break ties exactly."""
@@ -90,6 +97,9 @@ class Hub:
 
     def best(self, stage: Stage) -> Found:
         return self._archive.best(stage.criterion)
+
+    def best_for(self, criterion: Criterion) -> Found:
+        return self._archive.best(criterion)
 
     def current(self) -> Found | None:
         stage = self.stage
@@ -145,7 +155,8 @@ class Hub:
                 self.budget.elapsed_s,
                 self.stage.phase,
                 objective,
-                *plan[:2],
+                self.overdue_s + plan.net_score_s,
+                plan.total_cost,
                 self.work(),
                 plan.source,
             )
@@ -158,7 +169,7 @@ class Hub:
             stage, reference = self.stage, self._reference
             if not stage or stage.phase is not Phase.GOAL:
                 reference = self._reference_so_far()
-                stage = Stage(Phase.GOAL, goal_criterion(self.options, reference), 0, 1)
+                stage = Stage(Phase.GOAL, self._goal_criterion(reference), 0, 1)
             objective, source = self._objective(stage)
             needed = self.options.goal.needs_reference
             return Standing(self.best(stage), objective, reference if needed else None, source)
@@ -167,21 +178,29 @@ class Hub:
         """The criterion of a phase that begins, and its share of the budget that is left."""
         if phase is Phase.GOAL:
             self._reference = self._reference_so_far()
-            return goal_criterion(self.options, self._reference), _PHASE_SHARES[phase]
+            return self._goal_criterion(self._reference), _PHASE_SHARES[phase]
         return FASTEST if phase is Phase.PAYOFF_TIME else CHEAPEST, _PHASE_SHARES[phase]
 
     def _reference_so_far(self) -> Reference:
         proven = self.complete or self.payoff_table_proven
-        return self._reference or self._archive.payoff_table(proven=proven)
+        return self._reference or self._archive.payoff_table(self.overdue_s, proven=proven)
+
+    def _goal_criterion(self, reference: Reference) -> Criterion:
+        return goal_criterion(self.options, reference, self.overdue_s)
 
     def _objective(self, stage: Stage) -> tuple[Objective, str]:
+        loss, least, source = self._bounds(stage)
+        return stage.criterion.objective(loss, least, self.overdue_s), source
+
+    def _bounds(self, stage: Stage) -> tuple[float, float | None, str]:
+        """The best plan's loss, the proven least if there is one, and what proved it."""
         loss, least = stage.criterion.loss(*self.best(stage)[:2]), self.least_loss(stage)
         if not self._trusted or (least == -math.inf and not self.complete):
-            return stage.criterion.objective(loss, None), ""
+            return loss, None, ""
         if self.complete:
-            return stage.criterion.objective(loss, loss), "enumeration"
+            return loss, loss, "enumeration"
         source = stage.bound_source if least == stage.least_loss else "counting"
-        return stage.criterion.objective(loss, min(least, loss)), source
+        return loss, min(least, loss), source
 
     def _check_bounds(self) -> None:
         if self.stage:

@@ -5,7 +5,7 @@ import random
 import threading
 
 from pickwave_service.domain.audit.resolved_plan import ResolvedPlan
-from pickwave_service.domain.criterion import satisfaction
+from pickwave_service.domain.criterion import FASTEST, satisfaction
 from pickwave_service.domain.decisions import Decisions
 from pickwave_service.domain.evaluator import Evaluator, RouteFinder, Schedule
 from pickwave_service.domain.itinerary import build_plan
@@ -13,7 +13,9 @@ from pickwave_service.domain.options import Goal, Options
 from pickwave_service.domain.plan import Plan
 from pickwave_service.domain.problem import Problem
 from pickwave_service.domain.solution import Phase, Progress, Solution, TerminationReason
+from pickwave_service.paper.conditioning import oversized_number
 from pickwave_service.paper.crew import FIRST_PLAN_NOTICE, PaperCrew
+from pickwave_service.routing.layouts import Layouts
 from pickwave_service.routing.router import Router
 from pickwave_service.search.construction import InfeasibleError, first_plans
 from pickwave_service.solver.budget import Budget
@@ -54,13 +56,15 @@ class Solve:
         options: Options,
         started_at: float,
         initial: ResolvedPlan | None = None,
+        layouts: Layouts | None = None,
     ) -> None:
         """`started_at` is the `time.monotonic()` at which the time limit began."""
         self._problem, self._options, self._initial = problem, options, initial
         self._threads = options.threads or min(2, _usable_cores())
         lines = sum(len(order.lines) for order in problem.orders)
         self._budget = Budget(options, started_at, lines * RESERVE_S_A_LINE, self._threads)
-        self._hub = Hub(options, self._budget)
+        self._hub = Hub(options, self._budget, problem.overdue_score_s())
+        self.layouts = layouts or Layouts(problem, lambda: self._budget.measuring_seconds())
         self._warnings: tuple[str, ...] = ()
         self._built: tuple[Schedule, Plan] | None = None
         self._building = threading.Lock()
@@ -103,6 +107,7 @@ class Solve:
             return Solution(goal, reason, detail, elapsed_s, warnings=self._warnings, work=work)
         found, reference = standing.plan, standing.reference
         plan = self._build(found.schedule)
+        objectives = plan.metrics.time_score_s, found.total_cost
         return Solution(
             goal=goal,
             reason=reason,
@@ -111,7 +116,7 @@ class Solve:
             plan=plan,
             objective=standing.objective,
             reference=reference,
-            satisfaction=satisfaction(reference, *found[:2]) if reference else None,
+            satisfaction=satisfaction(reference, *objectives) if reference else None,
             warnings=self._warnings,
             work=work,
             plan_source=found.source,
@@ -120,11 +125,17 @@ class Solve:
 
     def _plan(self) -> TerminationReason:
         problem, hub = self._problem, self._hub
-        router = Router(problem)
+        router = Router(problem, self.layouts)
         route: RouteFinder = router.route
         if self._initial:
-            route = keeping_shorter_routes(problem, self._initial, route)
+            route = keeping_shorter_routes(self.layouts, self._initial, route)
         self._warnings, evaluator = router.warnings, Evaluator(problem, route)
+        self._warnings += tuple(
+            f"Warehouse {name!r}: the time limit was too short to measure all its distances. The "
+            "search used estimates, and no bound is proven. The plan's own distances are exact. "
+            "Allow more time for a better plan and a bound."
+            for name in router.estimated
+        )
         if not problem.orders:
             nothing = Decisions((), ((),) * len(problem.pickers), ((),) * len(problem.trucks))
             hub.offer(evaluator, nothing, "construction")
@@ -142,14 +153,26 @@ class Solve:
             if not self._initial:
                 cancelled = self._budget.cancelled
                 return TerminationReason.CANCELLED if cancelled else TerminationReason.NO_PLAN_FOUND
-        if self._options.method.uses_arc_model:
-            self._warnings += (FIRST_PLAN_NOTICE,)
+        if not router.estimated and self._runs_paper_method():
             PaperCrew(evaluator, hub).run()
         else:
             Crew(wave, evaluator, hub, self._threads).run()
         if hub.stage and hub.is_closed(hub.stage) and not self._budget.cancelled:
             return TerminationReason.OPTIMAL
         return self._budget.exhausted() or TerminationReason.TIME_LIMIT
+
+    def _runs_paper_method(self) -> bool:
+        method = self._options.method
+        if not method.uses_arc_model:
+            return False
+        oversized = oversized_number(self._problem, self._hub.best_for(FASTEST).schedule)
+        self._warnings += (
+            f"The method {method.value} was replaced by benders, since {oversized} is too large "
+            "for a MIP solver's tolerances to give a sound proof."
+            if oversized
+            else FIRST_PLAN_NOTICE,
+        )
+        return not oversized
 
     def _construct(self, wave: Wave, evaluator: Evaluator) -> None:
         """The first plan is built even past the limit, unless packing it turns out hard."""

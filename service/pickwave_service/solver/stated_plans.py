@@ -11,14 +11,15 @@ from pickwave_service.domain.draft import Draft
 from pickwave_service.domain.evaluator import Route, RouteFinder
 from pickwave_service.domain.problem import Problem
 from pickwave_service.routing.fixed_routes import FixedRoutes
+from pickwave_service.routing.layouts import Layouts
 from pickwave_service.routing.router import Router
 
 
 def evaluate(
-    problem: Problem, draft: Draft, resolved: ResolvedPlan, *, reschedule: bool
+    problem: Problem, layouts: Layouts, draft: Draft, resolved: ResolvedPlan, *, reschedule: bool
 ) -> Findings:
     """Tours follow their own stops. One without gets the route that a solve would give it."""
-    fixed, router = FixedRoutes(problem), cache(lambda: Router(problem))
+    fixed, router = FixedRoutes(layouts), cache(lambda: Router(problem, layouts))
 
     def route(site: int, orders: Sequence[int]) -> Route:
         stops = resolved.stop_orders.get((site, frozenset(orders)))
@@ -33,10 +34,10 @@ def initial_decisions(resolved: ResolvedPlan) -> Decisions:
 
 
 def keeping_shorter_routes(
-    problem: Problem, resolved: ResolvedPlan, find: RouteFinder
+    layouts: Layouts, resolved: ResolvedPlan, find: RouteFinder
 ) -> RouteFinder:
     """Long tours are routed by a heuristic, which the caller's own order of stops may beat."""
-    fixed = FixedRoutes(problem)
+    fixed = FixedRoutes(layouts)
 
     def route(site: int, orders: Sequence[int]) -> Route:
         found = find(site, orders)

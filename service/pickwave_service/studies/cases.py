@@ -60,14 +60,14 @@ class Case:
         return self.means.include(other.means)
 
     def gains_from(self, plan: Schedule) -> list[Goal]:
-        def rank(goal: Goal, time_score_s: float, total_cost: float) -> tuple[float, ...]:
-            return GOALS[goal].loss(time_score_s, total_cost), time_score_s, total_cost
+        def rank(goal: Goal, net_score_s: float, total_cost: float) -> tuple[float, ...]:
+            return GOALS[goal].loss(net_score_s, total_cost), net_score_s, total_cost
 
         return [
             goal
             for goal in GOALS
             if goal not in self.best
-            or rank(goal, plan.time_score_s, plan.total_cost) < rank(goal, *self.best[goal][:2])
+            or rank(goal, plan.net_score_s, plan.total_cost) < rank(goal, *self.best[goal][:2])
         ]
 
 
@@ -116,5 +116,5 @@ def best_bound(case: Case, goal: Goal, cases: Sequence[Case]) -> tuple[float | N
 
 def _keep(case: Case, plan: Schedule, source: str) -> bool:
     goals = case.gains_from(plan)
-    case.best |= dict.fromkeys(goals, Found(plan.time_score_s, plan.total_cost, plan, source))
+    case.best |= dict.fromkeys(goals, Found(plan.net_score_s, plan.total_cost, plan, source))
     return bool(goals)

@@ -3,16 +3,16 @@
 from collections.abc import Sequence
 from dataclasses import replace
 
-from pickwave_service.domain.criterion import satisfaction
-from pickwave_service.domain.options import Options
+from pickwave_service.domain.criterion import is_within, relative_gap, satisfaction
+from pickwave_service.domain.options import Options, Reference
 from pickwave_service.domain.plan import Plan
 from pickwave_service.domain.problem import Problem
-from pickwave_service.domain.solution import Objective, Solution, TerminationReason
+from pickwave_service.domain.solution import Objective, Satisfaction, Solution, TerminationReason
 from pickwave_service.solver.archive import Found
 from pickwave_service.solver.budget import Budget
 from pickwave_service.solver.solve import DETAILS, RESERVE_S_A_LINE, Solve
 from pickwave_service.studies.findings import Point, TradeOff
-from pickwave_service.studies.frontier import choose_in_order, spread_out
+from pickwave_service.studies.frontier import Pair, choose_in_order, spread_out
 from pickwave_service.studies.plan_shelf import PlanShelf
 from pickwave_service.studies.sweep_hub import Proof, Survey, SweepHub
 from pickwave_service.studies.weights import cost_weight
@@ -37,7 +37,7 @@ class Sweep(Solve):
         writing_s = (len(time_weights) + self._extra_plans) * lines * RESERVE_S_A_LINE
         reserve_s = min(writing_s, _LARGEST_RESERVE * options.time_limit_s)
         self._budget = Budget(options, started_at, reserve_s, self._threads)
-        self._hub = SweepHub(options, self._budget, time_weights)
+        self._hub = SweepHub(options, self._budget, problem.overdue_score_s(), time_weights)
         self._shelf = PlanShelf()
 
     @property
@@ -52,7 +52,10 @@ class Sweep(Solve):
             reason = TerminationReason.ENGINE_FAILURE
         else:
             if survey and reason is not TerminationReason.CANCELLED:
-                closed = all(self._is_closed(objective) for _, objective in _choices(survey))
+                closed = all(
+                    self._is_closed(survey.plans[choice], proof)
+                    for proof, choice in _choices(survey)
+                )
                 reason = TerminationReason.OPTIMAL if closed else self._limit()
             detail = DETAILS[reason]
         return self._trade_off(survey, reason, detail, self._extra_plans)
@@ -73,39 +76,39 @@ class Sweep(Solve):
         reference = survey.reference if goal.needs_reference else None
         summary, plans = replace(summary, reference=reference), survey.plans
         shown = [
-            (proof, choice, objective)
-            for proof, (choice, objective) in zip(survey.proofs, _choices(survey), strict=True)
+            (proof, choice)
+            for proof, choice in _choices(survey)
             if proof.is_begun or reason not in _CUT_SHORT
         ]
-        chosen = {0, len(plans) - 1, *(choice for _, choice, _ in shown)}
+        chosen = {0, len(plans) - 1, *(choice for _, choice in shown)}
         kept = spread_out([plan[:2] for plan in plans], chosen, extra_plans)
         built = self._shelf.build((plans[index].schedule, self._problem) for index in kept)
         points = tuple(
             Point(
                 time_weight=proof.time_weight,
                 cost_weight=cost_weight(proof.time_weight),
-                objectives=plans[choice][:2],
+                objectives=self._shown(plans[choice][:2]),
                 goal=proof.goal,
-                objective=objective,
-                satisfaction=satisfaction(reference, *plans[choice][:2]) if reference else None,
+                objective=self._judged(plans[choice], proof),
+                satisfaction=self._satisfaction(plans[choice], reference),
                 solution_index=kept.index(choice),
                 is_done=proof.is_done,
             )
-            for proof, choice, objective in shown
+            for proof, choice in shown
         )
         solutions = []
         for index in kept:
-            choosers = [proof for proof, choice, _ in shown if choice == index]
+            choosers = [proof for proof, choice in shown if choice == index]
             proof = _best_suited(plans, plans[index], choosers or survey.proofs)
             solutions.append(
                 self._solution(summary, plans[index], built[plans[index].schedule], proof)
             )
-        return TradeOff(summary, points, tuple(solutions), survey.floors, survey.corners)
+        floors, corners = survey.floors, tuple(map(self._shown, survey.corners))
+        return TradeOff(summary, points, tuple(solutions), floors and self._shown(floors), corners)
 
     def _solution(self, summary: Solution, found: Found, plan: Plan, proof: Proof) -> Solution:
-        objective = _judged(found, proof)
         reference = summary.reference if proof.goal.needs_reference else None
-        if self._is_closed(objective):
+        if self._is_closed(found, proof):
             reason = TerminationReason.OPTIMAL
         elif summary.reason in _CUT_SHORT and not proof.is_done:
             reason = summary.reason
@@ -119,14 +122,25 @@ class Sweep(Solve):
             reason=reason,
             detail=f"A plan of a trade-off, judged at time weight {weights}.",
             plan=plan,
-            objective=objective,
-            satisfaction=satisfaction(reference, *found[:2]) if reference else None,
+            objective=self._judged(found, proof),
+            satisfaction=self._satisfaction(found, reference),
             plan_source=found.source,
             bound_source=proof.bound_source,
         )
 
-    def _is_closed(self, objective: Objective) -> bool:
-        return objective.gap is not None and objective.gap <= self._options.gap_tolerance
+    def _is_closed(self, found: Found, proof: Proof) -> bool:
+        loss = proof.criterion.loss(*found[:2])
+        return is_within(self._options.gap_tolerance, loss, proof.least_loss)
+
+    def _judged(self, found: Found, proof: Proof) -> Objective:
+        loss = proof.criterion.loss(*found[:2])
+        return proof.criterion.objective(loss, proof.least_loss, self._hub.overdue_s)
+
+    def _satisfaction(self, found: Found, reference: Reference | None) -> Satisfaction | None:
+        return satisfaction(reference, *self._shown(found[:2])) if reference else None
+
+    def _shown(self, net: Pair) -> Pair:
+        return self._hub.overdue_s + net[0], net[1]
 
     def _limit(self) -> TerminationReason:
         """What ends a point's turn, even if later points close early and leave some over."""
@@ -135,18 +149,11 @@ class Sweep(Solve):
         return TerminationReason.TIME_LIMIT
 
 
-def _judged(found: Found, proof: Proof) -> Objective:
-    return proof.criterion.objective(proof.criterion.loss(*found[:2]), proof.least_loss)
-
-
-def _choices(survey: Survey) -> list[tuple[int, Objective]]:
-    """For each point, the place of its plan among all found, and that plan's objective."""
+def _choices(survey: Survey) -> list[tuple[Proof, int]]:
+    """Each point, with the place of its plan among all found."""
     pairs = [plan[:2] for plan in survey.plans]
     choices = choose_in_order(pairs, [proof.criterion for proof in survey.proofs])
-    return [
-        (choice, _judged(survey.plans[choice], proof))
-        for choice, proof in zip(choices, survey.proofs, strict=True)
-    ]
+    return list(zip(survey.proofs, choices, strict=True))
 
 
 def _best_suited(plans: Sequence[Found], found: Found, proofs: Sequence[Proof]) -> Proof:
@@ -154,7 +161,7 @@ def _best_suited(plans: Sequence[Found], found: Found, proofs: Sequence[Proof]) 
 
     def shortfall(proof: Proof) -> tuple[float, float]:
         least = min(proof.criterion.loss(*plan[:2]) for plan in plans)
-        behind = (proof.criterion.loss(*found[:2]) - least) / (abs(least) or 1)
-        return behind, _judged(found, proof).gap or 0.0
+        loss = proof.criterion.loss(*found[:2])
+        return (loss - least) / (abs(least) or 1), relative_gap(loss, proof.least_loss) or 0.0
 
     return min(proofs, key=shortfall)

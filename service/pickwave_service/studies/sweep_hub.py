@@ -43,8 +43,10 @@ class Survey:
 class SweepHub(Hub):
     """The search and the engine outlive each stage, and with them plans, cuts and columns."""
 
-    def __init__(self, options: Options, budget: Budget, time_weights: Sequence[float]) -> None:
-        super().__init__(options, budget)
+    def __init__(
+        self, options: Options, budget: Budget, overdue_s: float, time_weights: Sequence[float]
+    ) -> None:
+        super().__init__(options, budget, overdue_s)
         self._time_weights = time_weights
         # A point that weighs one objective alone is a payoff phase, and is judged as one: beyond
         # the reference, satisfaction hardly grows, and would make any gap look closed.
@@ -82,7 +84,7 @@ class SweepHub(Hub):
             own = [self._proof(weight, reference, floors) for weight in self._time_weights]
             corners = tuple(dict.fromkeys(filter(None, map(self._corner, own))))
             proofs = [self._lifted(proof, floors, corners) for proof in own]
-            plans = sorted(self._archive.plans, key=lambda plan: plan.time_score_s)
+            plans = sorted(self._archive.plans, key=lambda plan: plan.net_score_s)
             return Survey(plans, proofs, reference, floors, corners)
 
     def _aim(self, phase: Phase) -> tuple[Criterion, float]:
@@ -97,7 +99,7 @@ class SweepHub(Hub):
 
     def _criterion(self, weight: float, reference: Reference) -> Criterion:
         weighted = replace(self.options, time_weight=weight, cost_weight=cost_weight(weight))
-        return goal_criterion(replace(weighted, goal=self._goal(weight)), reference)
+        return goal_criterion(replace(weighted, goal=self._goal(weight)), reference, self.overdue_s)
 
     def _goal(self, weight: float) -> Goal:
         if weight not in self._ends:
@@ -106,7 +108,7 @@ class SweepHub(Hub):
 
     def _proven_floors(self) -> Pair | None:
         if self.complete:
-            table = self._archive.payoff_table(proven=True)
+            table = self._archive.payoff_table(0.0, proven=True)
             return table.best_time_score_s, table.best_total_cost
         floors = list(self.floors or (-math.inf, -math.inf))
         for axis, phase in enumerate((Phase.PAYOFF_TIME, Phase.PAYOFF_COST)):

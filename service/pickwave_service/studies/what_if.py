@@ -7,13 +7,16 @@ from dataclasses import astuple, replace
 from functools import cached_property, lru_cache
 
 from pickwave_service.domain.audit.resolved_plan import ResolvedPlan
+from pickwave_service.domain.criterion import is_within
 from pickwave_service.domain.evaluator import Evaluator, RouteFinder, Schedule
 from pickwave_service.domain.options import Goal, Options
 from pickwave_service.domain.plan import Plan
 from pickwave_service.domain.solution import Phase, Progress, Solution, TerminationReason, Work
 from pickwave_service.domain.validation.validate import validate
 from pickwave_service.domain.validation.violation import Reason
+from pickwave_service.routing.layouts import Layouts
 from pickwave_service.routing.router import Router
+from pickwave_service.solver.archive import Found
 from pickwave_service.solver.solve import DETAILS, RESERVE_S_A_LINE, Solve
 from pickwave_service.studies.cases import GOALS, Case, Exchange, Means, best_bound
 from pickwave_service.studies.findings import Row, WhatIf
@@ -26,6 +29,8 @@ _SETTLED = (TerminationReason.OPTIMAL, TerminationReason.INFEASIBLE)
 _TOO_LATE = "The time limit came before this variant's turn. Allow more time, or try fewer values."
 _FALSE_BOUND = "A bound passed a known plan, so all bounds are withdrawn."
 _LARGEST_RESERVE, _ROUNDING, _REMEMBERED_ROUTES = 0.25, 1e-9, 50_000
+# The part of the time limit that measuring distances may take, once for all variants.
+_MEASURING_SHARE = 0.5
 
 
 class WhatIfStudy:
@@ -43,9 +48,12 @@ class WhatIfStudy:
         writing_s = len(GOALS) * len(self._cases) * lines * RESERVE_S_A_LINE
         reserve_s = min(writing_s, _LARGEST_RESERVE * options.time_limit_s)
         self._ends_at = started_at + options.time_limit_s - reserve_s
+        measured_by = started_at + _MEASURING_SHARE * options.time_limit_s
+        self._layouts = Layouts(variants[0].problem, lambda: measured_by - time.monotonic())
         self._exchange = Exchange(lambda problem: Evaluator(problem, self._route))
         self._shelf, self._lock = PlanShelf(), threading.Lock()
         self._running: tuple[Goal, Solve] | None = None
+        self._overdue_s = variants[0].problem.overdue_score_s()
         self._is_stopped = False
         self._fault = ""
         self._bounds_hold = True
@@ -94,7 +102,9 @@ class WhatIfStudy:
     @cached_property
     def _route(self) -> RouteFinder:
         """Variants share their orders and warehouses, and so their routes."""
-        route = lru_cache(_REMEMBERED_ROUTES)(Router(self._variants[0].problem).route)
+        route = lru_cache(_REMEMBERED_ROUTES)(
+            Router(self._variants[0].problem, self._layouts).route
+        )
         return lambda site, orders: route(site, tuple(orders))
 
     def _take_turn(self, case: Case, goal: Goal, turns_left: int) -> None:
@@ -105,7 +115,7 @@ class WhatIfStudy:
         options = replace(self._options, goal=goal, time_limit_s=seconds)
         start = case.best.get(goal)
         initial = _resolved_plan(start.schedule) if start else None
-        solve = Solve(case.problem, options, now, initial)
+        solve = Solve(case.problem, options, now, initial, self._layouts)
         self._running = goal, solve
         if self._is_stopped:
             solve.stop()
@@ -140,8 +150,12 @@ class WhatIfStudy:
         for case in cases:
             for goal, found in case.best.items():
                 least = best_bound(case, goal, cases)[0] or 0
-                if least > GOALS[goal].loss(*found[:2]) * (1 + _ROUNDING):
+                if least > self._value(goal, found) * (1 + _ROUNDING):
                     self._bounds_hold, self._fault = False, _FALSE_BOUND
+
+    def _value(self, goal: Goal, found: Found) -> float:
+        """As users see it, like the bounds that solves return."""
+        return GOALS[goal].loss(self._overdue_s + found.net_score_s, found.total_cost)
 
     def _what_if(self, reason: TerminationReason, detail: str) -> WhatIf:
         with self._lock:
@@ -182,11 +196,13 @@ class WhatIfStudy:
         ending, found = case.endings.get(goal, unsolved), case.best.get(goal)
         if found is None:
             return ending
-        loss = GOALS[goal].loss(*found[:2])
+        value = self._value(goal, found)
         least, source = best_bound(case, goal, cases) if self._bounds_hold else (None, "")
-        objective = GOALS[goal].objective(loss, None if least is None else min(least, loss))
+        objective = GOALS[goal].objective(value, None if least is None else min(least, value), 0.0)
+        loss = GOALS[goal].loss(*found[:2])
+        least_loss = None if least is None else loss - (value - least)
         reason = ending.reason
-        if objective.gap is not None and objective.gap <= self._options.gap_tolerance:
+        if is_within(self._options.gap_tolerance, loss, least_loss):
             reason = TerminationReason.OPTIMAL
         elif not self._bounds_hold:
             reason = TerminationReason.ENGINE_FAILURE

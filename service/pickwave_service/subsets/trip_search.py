@@ -19,7 +19,8 @@ from pickwave_service.subsets.figures import Figures
 from pickwave_service.subsets.outlines import Outline, Rows, Timetable, Trip
 from pickwave_service.subsets.table import orders_of
 
-_ROUNDING = 1e-10
+# Objectives are kept to twelve digits, so a smaller difference is a tie.
+_ROUNDING = 1e-11
 _NODE_EFFORT, _CANDIDATE_EFFORT = 120_000, 150
 
 
@@ -86,7 +87,7 @@ class TripSearch:
 
     def _wanted(self, score: Any, cost: Any) -> Any:
         plan, planes = self._stage.incumbent(), self._stage.criterion.planes
-        own = plan.time_score_s, plan.total_cost
+        own = plan.net_score_s, plan.total_cost
         noise = _ROUNDING * max(p.time * own[0] + p.cost * own[1] for p in planes)
         gain = self._stage.criterion.loss(*own) - self._losses(score, cost)
         dominating = (score <= own[0] * (1 + _ROUNDING)) & (cost <= own[1] * (1 + _ROUNDING))

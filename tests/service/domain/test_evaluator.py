@@ -33,14 +33,14 @@ def test_times_and_costs_follow_the_rules():
     # Tours of 10 m and 50 m. The second waits for its release, and its trip for the truck.
     assert plan.ready_s == [30, 150]
     assert plan.delivery_s == [210, 490]
-    assert plan.time_score_s == 2 * 210 + 490 + 10 * 2 * 10
+    assert plan.net_score_s == 2 * 210 + 490 + 10 * 2 * 10
     assert plan.total_cost == pytest.approx(6 + 7 + 2 * 3 + 2)
 
 
 def test_per_batch_counts_each_batch_once_and_no_trucks_means_ready():
     problem = replace(PROBLEM, trucks=(), time_measure=model.TimeMeasure.PER_BATCH)
     plan = prepared(problem)[1].schedule(replace(APART, trips=()))
-    assert (plan.time_score_s, plan.total_cost) == pytest.approx((180, 6))
+    assert (plan.net_score_s, plan.total_cost) == pytest.approx((180, 6))
 
 
 def test_the_picks_of_an_item_stand_together_at_a_stop():

@@ -34,7 +34,7 @@ def tiny(seed):
         plans=plans,
         some=Random(seed).sample(plans, 8),
         points=np.array([point for _, point in plans]),
-        scores=np.array([plan.time_score_s for plan, _ in plans]),
+        scores=np.array([plan.net_score_s for plan, _ in plans]),
         core=core_point(v, plans[0][0].decisions.batches, Random(0)),
     )
 
@@ -47,7 +47,7 @@ def test_optimality_cuts_are_tight_and_valid_and_pareto_cuts_are_stronger(seed, 
     for plan, point in case.some:
         classic, pareto = subproblem.cut_at(point), pareto_cut(subproblem, point, case.core)
         for cut in (classic, pareto):
-            assert cut.loss_at(point) == pytest.approx(plan.time_score_s)
+            assert cut.loss_at(point) == pytest.approx(plan.net_score_s)
             assert (cut.constant + case.points @ cut.slopes <= case.scores + 1e-6).all()
         gains.append(pareto.loss_at(case.core) - classic.loss_at(case.core))
     assert min(gains) > -1e-6

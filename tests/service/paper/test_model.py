@@ -26,7 +26,7 @@ from tests.support.arc_models import (
     task_for,
 )
 from tests.support.distances import DOCK, distance_function
-from tests.support.oracle import frontier
+from tests.support.oracle import all_points, frontier, undominated
 from tests.support.problems import generated, prepared, varied
 
 
@@ -66,11 +66,11 @@ def test_every_plan_is_a_solution_with_the_evaluators_objectives(problem):
             excess = value(row, point)
             assert {"<": excess, ">": -excess, "=": abs(excess)}[row.sense] <= 1e-7, row
         assert not list(subproblem.feasibility_cuts(point))
-        assert subproblem.time_score_at(point) == pytest.approx(plan.time_score_s)
+        assert subproblem.time_score_at(point) == pytest.approx(plan.net_score_s)
         assert value(total_cost(v), point) == pytest.approx(plan.total_cost)
         again = evaluator.schedule(decisions_at(v, point))
-        assert (again.time_score_s, again.total_cost) == pytest.approx(
-            (plan.time_score_s, plan.total_cost)
+        assert (again.net_score_s, again.total_cost) == pytest.approx(
+            (plan.net_score_s, plan.total_cost)
         )
 
 
@@ -83,12 +83,12 @@ def method_of(name, problem, solver):
 
 def check_unaided(method, problem):
     """The method is told of no plan, and its ceiling is above them all."""
-    points, evaluator = frontier(problem), prepared(problem)[1]
+    points, evaluator = undominated(all_points(problem)), prepared(problem)[1]
     for column, criterion in enumerate((FASTEST, CHEAPEST)):
         optimum = points[:, column].min()
         steps = list(method.steps(task_for(10 * points.max(axis=0), criterion)))
         plans = [evaluator.schedule(step.decisions) for step in steps if step.decisions]
-        best = min(criterion.loss(plan.time_score_s, plan.total_cost) for plan in plans)
+        best = min(criterion.loss(plan.net_score_s, plan.total_cost) for plan in plans)
         assert best == pytest.approx(optimum)
         assert steps[-1].final
         assert max(step.least_loss for step in steps) == pytest.approx(optimum)

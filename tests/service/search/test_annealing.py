@@ -48,7 +48,7 @@ def test_the_best_plan_obeys_the_rules_and_has_the_loss_claimed(kind, seed, crit
     for heat in (10, 1, 0.3, 0):
         annealer.run(heat * annealer.usual_heat, 15_000_000)
         plan = evaluator.schedule(annealer.best())
-        loss = criterion.loss(plan.time_score_s, plan.total_cost)
+        loss = criterion.loss(plan.net_score_s, plan.total_cost)
         # A plan's long tours are routed with more care than those of the search.
         assert annealer.best_loss * (0.98 if kind == "varied" else 1 - 1e-9) <= loss
         assert loss <= annealer.best_loss * (1 + 1e-9)
@@ -80,7 +80,7 @@ def test_a_search_on_sketches_alone_improves_the_real_plan(criterion):
     first_loss = annealer.best_loss
     annealer.run(0.3 * annealer.usual_heat, 100_000_000)
     plan = evaluator.schedule(annealer.best())
-    loss = criterion.loss(plan.time_score_s, plan.total_cost)
+    loss = criterion.loss(plan.net_score_s, plan.total_cost)
     assert loss < 0.95 * first_loss
     assert annealer.best_loss == pytest.approx(loss, rel=0.1)
 
@@ -98,7 +98,7 @@ def test_a_population_ends_near_the_fastest_plan_known():
     wave, evaluator = prepared(generated("paper", 8))
     rivals = Population(Annealer(wave, np.random.SeedSequence(0)), first_plan(wave), FASTEST)
     assert sum(rivals.cool(200_000_000, 100_000)) == pytest.approx(200_000_000, rel=0.1)
-    assert evaluator.schedule(rivals.best).time_score_s == pytest.approx(75_579, rel=0.02)
+    assert evaluator.schedule(rivals.best).net_score_s == pytest.approx(75_579, rel=0.02)
 
 
 def test_a_plan_moves_to_any_other_fleet_within_the_rules():

@@ -122,7 +122,7 @@ def random_front(rng):
 
 def criteria_for(reference, goal=Goal.BALANCED, delta=0.01):
     return [
-        goal_criterion(Options(goal, step / 20, 1 - step / 20, delta), reference)
+        goal_criterion(Options(goal, step / 20, 1 - step / 20, delta), reference, 0.0)
         for step in range(20, -1, -1)
     ]
 

@@ -34,7 +34,7 @@ def replay(
     if not resolved.is_whole:
         return Findings(None, violations, ())
     totals = {
-        "time_score_s": (draft.time_score_s, schedule.time_score_s),
+        "time_score_s": (draft.time_score_s, problem.overdue_score_s() + schedule.net_score_s),
         "total_cost": (draft.total_cost, schedule.total_cost),
     }
     warnings = tuple(

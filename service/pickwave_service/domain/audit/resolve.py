@@ -12,8 +12,7 @@ from pickwave_service.domain.audit.resolved_plan import (
 from pickwave_service.domain.audit.stops import stated_stops
 from pickwave_service.domain.decisions import Decisions, Numbers
 from pickwave_service.domain.draft import Draft, DraftBatch, DraftTour, DraftTrip
-from pickwave_service.domain.evaluator import load_of
-from pickwave_service.domain.problem import LOAD_SLACK, Load, Order, Picker
+from pickwave_service.domain.problem import Load, Order, Picker, load_limit
 from pickwave_service.domain.validation.ids import KnownIds, check_ids
 from pickwave_service.domain.validation.subject import Subject
 from pickwave_service.domain.validation.violation import (
@@ -196,9 +195,9 @@ class _Resolver:
             for line in order.lines
             if line.warehouse_id == site
         ]
-        load = load_of(list(orders.values()), [line for _, line in lines])
+        load = Load.total(order.loads()[site] for order in orders.values())
         for dimension, held, most in zip(Load._fields, load, picker.capacity, strict=True):
-            if held > most + LOAD_SLACK:
+            if held > load_limit(most):
                 fault = (
                     f"{dimension} is {figure(held)} and the picker's capacity is {figure(most)}. "
                     "Move an order to another batch, or choose another picker."

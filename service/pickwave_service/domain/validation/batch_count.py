@@ -3,7 +3,7 @@
 import math
 from collections import defaultdict
 
-from pickwave_service.domain.problem import LOAD_SLACK, Load, Order, Problem
+from pickwave_service.domain.problem import Load, Order, Problem, load_limit
 from pickwave_service.domain.validation.resources import Site
 from pickwave_service.domain.validation.subject import Subject
 from pickwave_service.domain.validation.violation import Reason, figure, quote
@@ -58,5 +58,5 @@ def _fewest_batches(orders: list[Order], max_orders: int | None, site: Site) -> 
                 f"{dimension} of {figure(total)} in warehouse {quote(warehouse_id)} "
                 f"at {figure(most)} a tour"
             )
-            bounds.append((math.ceil(total / (most + LOAD_SLACK) - ROUNDING_MARGIN), cause))
+            bounds.append((math.ceil(total / load_limit(most) - ROUNDING_MARGIN), cause))
     return max(bounds, key=lambda bound: bound[0])

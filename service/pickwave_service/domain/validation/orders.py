@@ -6,7 +6,7 @@ from contextlib import suppress
 from math import inf
 from operator import le
 
-from pickwave_service.domain.problem import LOAD_SLACK, Load, Order, OrderLine, Problem
+from pickwave_service.domain.problem import Load, Order, OrderLine, Problem, load_limit
 from pickwave_service.domain.validation.ids import check_ids
 from pickwave_service.domain.validation.resources import Site
 from pickwave_service.domain.validation.subject import LARGEST_VALUE, Subject
@@ -160,7 +160,7 @@ def _excess(load: Load, capacities: list[Load]) -> str:
     beyond_all = [
         f"it takes {figure(held)} {unit} and the largest capacity is {figure(max(limits))}"
         for held, limits, unit in by_dimension
-        if held > max(limits) + LOAD_SLACK
+        if held > load_limit(max(limits))
     ]
     beyond_some = [
         f"{figure(held)} {unit}" for held, limits, unit in by_dimension if held > min(limits)

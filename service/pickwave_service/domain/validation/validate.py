@@ -6,6 +6,7 @@ from dataclasses import replace
 from pickwave_service.domain.options import Options
 from pickwave_service.domain.problem import Order, Problem
 from pickwave_service.domain.validation.batch_count import check_batch_count
+from pickwave_service.domain.validation.far_times import warn_of_far_times
 from pickwave_service.domain.validation.model_size import check_model_size
 from pickwave_service.domain.validation.options import check_options
 from pickwave_service.domain.validation.orders import check_orders
@@ -49,7 +50,10 @@ def validate(problem: Problem, options: Options) -> Verdict:
             (*root.found, *check_options(options), *check_model_size(sound, options))
         ),
         skipped_orders=tuple(skipped) if options.skip_invalid_orders else (),
-        warnings=tuple(_warn_of_unreachable(site, [problem.orders[at] for at in faulty])),
+        warnings=(
+            *_warn_of_unreachable(site, [problem.orders[at] for at in faulty]),
+            *warn_of_far_times(sound),
+        ),
     )
 
 

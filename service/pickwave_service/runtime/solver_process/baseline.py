@@ -8,15 +8,16 @@ import structlog
 from pickwave_service.baselines.first_come import first_come_baseline
 from pickwave_service.domain.problem import Problem
 from pickwave_service.domain.solution import Baseline
+from pickwave_service.routing.layouts import Layouts
 
 # Of the second that a solve may overrun.
 _LONGEST_WAIT_S = 0.25
 
 
 class Comparison:
-    def __init__(self, problem: Problem, ends_at: float) -> None:
+    def __init__(self, problem: Problem, layouts: Layouts, ends_at: float) -> None:
         self.baseline: Baseline | None = None
-        self._problem, self._ends_at = problem, ends_at
+        self._problem, self._layouts, self._ends_at = problem, layouts, ends_at
         self._thread = threading.Thread(target=self._run, name="baseline", daemon=True)
         self._starting = threading.Lock()
 
@@ -34,6 +35,6 @@ class Comparison:
 
     def _run(self) -> None:
         try:
-            self.baseline = first_come_baseline(self._problem)
+            self.baseline = first_come_baseline(self._problem, self._layouts)
         except Exception:  # A plan without savings is still a plan.
             structlog.get_logger().exception("baseline failed")

@@ -5,6 +5,7 @@ from pickwave_service.baselines.first_come import first_come_baseline
 from pickwave_service.domain.audit.resolve import resolve
 from pickwave_service.domain.validation.subject import Subject
 from pickwave_service.domain.validation.violation import Reason, Violation, ViolationList, capped
+from pickwave_service.routing.layouts import Layouts
 from pickwave_service.runtime import refusals
 from pickwave_service.runtime.codec.decode_plan import decode_plan
 from pickwave_service.runtime.codec.encode_plan import encode_baseline, encode_plan
@@ -32,12 +33,15 @@ def run_evaluation(job: Job) -> Frame:
     is_cut = shorten_plan(request.plan, problem)
     draft = decode_plan(request.plan, problem.start_ns, root)
     resolved = resolve(verdict, draft, "plan")
-    findings = evaluate(problem, draft, resolved, reschedule=request.reschedule)
+    layouts = Layouts(problem)
+    findings = evaluate(problem, layouts, draft, resolved, reschedule=request.reschedule)
     response = EvaluateResponse(
         violations=map(encode_violation, capped((*root.found, *findings.violations))),
         warnings=(*verdict.warnings, *findings.warnings),
     )
     if findings.plan and not is_cut:
         response.plan.CopyFrom(encode_plan(findings.plan, problem.start_ns, verdict.skipped_orders))
-        response.baseline.CopyFrom(encode_baseline(first_come_baseline(problem), problem.start_ns))
+        response.baseline.CopyFrom(
+            encode_baseline(first_come_baseline(problem, layouts), problem.start_ns)
+        )
     return Frame(Kind.EVALUATION, response.SerializeToString())

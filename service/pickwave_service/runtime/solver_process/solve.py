@@ -27,7 +27,7 @@ def run_job(link: Link, job: Job, interruption: Interruption) -> None:
         link,
         solve,
         SolutionEncoder(verdict),
-        Comparison(verdict.problem, ends_at),
+        Comparison(verdict.problem, solve.layouts, ends_at),
         ends_at=ends_at,
         include_plans=request.include_improved_plans,
     )

@@ -52,7 +52,7 @@ def run_trade_off(link: Link, job: Job, interruption: Interruption) -> None:
     if is_refused(link, verdict, options):
         return
     sweep = Sweep(verdict.problem, options, job.started_at, weights)
-    comparison = Comparison(verdict.problem, job.started_at + options.time_limit_s)
+    comparison = Comparison(verdict.problem, sweep.layouts, job.started_at + options.time_limit_s)
     _Run(link, sweep, TradeOffEncoder(verdict), comparison).see_through(interruption)
 
 
