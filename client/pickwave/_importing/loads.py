@@ -38,8 +38,8 @@ def read_quantities(table: Table, numbers: Numbers, site: Site) -> list[float | 
         table.findings.warn(
             f"{table.name}, {name_rows(list(unknown))}, "
             f"{table.label('quantity_unit') or table.label('quantity')}: a quantity in "
-            f"{list_headers(units)} counts as that many units; give the pieces in one, or 1 to "
-            f"confirm, with export.pack_sizes = {{ {quote(units[0])} = ... }}"
+            f"{list_headers(units)} counts as that many units; confirm or correct it with "
+            f"export.pack_sizes = {{ {quote(units[0])} = 1 }}"
         )
     return quantities
 

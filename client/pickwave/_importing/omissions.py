@@ -69,11 +69,6 @@ def warn_of_omissions(table: Table, site: Site) -> None:
     for role, indices in _likely_columns(table, site, unread).items():
         if indices and not table.has(role):
             _warn_of_missing(table, role, indices)
-        elif indices and not any(table.cells(role)):
-            table.findings.warn(
-                f"{table.name}, {table.label(role)}: it is empty, so {_EFFECTS[role]}; if one of "
-                f"{_names(table, indices)} should be read instead, name it with columns.{role}"
-            )
     _warn_of_second_column(table, "due_time", _times_of_day(table, unread))
     _warn_of_second_column(table, "quantity", _other_quantities(table, unread))
     _warn_of_statuses(table, unfiltered)

@@ -25,9 +25,8 @@ _Orders = dict[str, list[int]]
 
 
 def select_rows(table: Table, settings: ExportSettings) -> None:
-    has_filters = settings.keep_rows or settings.drop_rows
     named = [bool(cell) for cell in table.cells("order")]
-    orders = _rows_by_order(table, fill_down=settings.fill_down) if has_filters else {}
+    orders = _rows_by_order(table, fill_down=settings.fill_down)
     if settings.fill_down:
         _fill_down(table)
     # Every filter sees all rows, since the one that states an order's status may fail another.

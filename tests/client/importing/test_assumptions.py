@@ -104,7 +104,6 @@ def test_an_unread_column_that_cannot_matter_is_not(header, cell):
     [
         (two_lines("Status", "Open", "Cancelled"), 'row 3: "Status" is "Cancelled"'),
         (two_lines("On hold", "no", "yes"), 'row 3: "On hold" is "yes"'),
-        (two_lines("Deadline,Truck leaves", ",09:00", ",10:00"), "it is empty, so no order is"),
         (two_lines("Qty Shipped", "0", "1"), 'without "Qty Shipped"'),
         (two_lines("Due,Departure", "2026-03-16,09:00", "2026-03-16,"), 'without "Departure"'),
     ],

@@ -3,7 +3,6 @@
 import math
 import re
 from collections.abc import Iterable
-from functools import lru_cache
 
 from pickwave._importing.tables.furniture.listing import LONGEST_LABEL, Cells, Listing, given
 from pickwave._importing.tables.numbers import possible_values
@@ -20,7 +19,6 @@ _LABEL = re.compile(
 )
 
 
-@lru_cache(maxsize=4096)
 def is_total_label(cell: str) -> bool:
     return len(cell) < LONGEST_LABEL and bool(_LABEL.fullmatch(cell))
 
