@@ -98,6 +98,8 @@ class PaperCrew:
             return bool(hub.fault) or hub.is_over(stage) or hub.budget.used() >= stage.last_used
 
         for step in () if is_over() else process.steps(task, is_over):
+            if step.fault and not is_own:
+                return math.inf  # A failure to break ties only leaves the reference unproven.
             self._take(step)
             known = hub.best(stage)[:2]
             loss, least = criterion.loss(*known), step.least_loss
