@@ -4,19 +4,19 @@ import heapq
 from itertools import combinations, count
 
 import pickwave
-from pickwave_service.baselines.first_come import first_come_plan
 from pickwave_service.domain.decisions import Numbers
 from pickwave_service.domain.evaluator import Evaluator
 from pickwave_service.domain.itinerary import build_plan
 from pickwave_service.domain.plan import Plan
 from pickwave_service.domain.problem import Problem
-from pickwave_service.kernels import NEVER
-from pickwave_service.routing.router import Router
+from pickwave_service.engine.arrays import Wave
+from pickwave_service.engine.baselines.first_come import first_come_plan
+from pickwave_service.engine.construction.costing import walking_costs
+from pickwave_service.engine.construction.dispatching import Dispatcher
+from pickwave_service.engine.kernels.decorators import NEVER
+from pickwave_service.engine.routing.router import Router
 from pickwave_service.runtime.codec.decode_problem import decode_problem
 from pickwave_service.runtime.codec.encode_plan import encode_plan
-from pickwave_service.search.costing import walking_costs
-from pickwave_service.search.dispatching import Dispatcher
-from pickwave_service.wave import Wave
 
 
 def first_come(message: pickwave.Problem) -> pickwave.Solution:

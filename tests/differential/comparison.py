@@ -11,9 +11,9 @@ import pytest
 
 from pickwave_service.domain.options import Goal
 from pickwave_service.domain.solution import Phase, TerminationReason
-from pickwave_service.solver.hub import Hub
-from pickwave_service.solver.solve import Solve
-from pickwave_service.solver.warm_up import warm_up
+from pickwave_service.engine.portfolio.hub import Hub
+from pickwave_service.engine.portfolio.solve import Solve
+from pickwave_service.engine.portfolio.warm_up import warm_up
 from tests.differential.hostile import draw
 from tests.support.oracle import all_points, goal_values, overdue_score, undominated
 from tests.support.problems import without_enumeration, without_exact_methods

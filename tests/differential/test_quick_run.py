@@ -2,7 +2,7 @@
 
 import pytest
 
-from pickwave_service.solver.hub import Hub
+from pickwave_service.engine.portfolio.hub import Hub
 from tests.differential.comparison import compare
 from tests.differential.hostile import draw
 

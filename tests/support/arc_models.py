@@ -9,10 +9,10 @@ from pickwave_service.domain.criterion import FASTEST
 from pickwave_service.domain.decisions import Decisions
 from pickwave_service.domain.evaluator import BrokenRuleError
 from pickwave_service.domain.options import Solver
-from pickwave_service.paper.instance import Instance
-from pickwave_service.paper.model import WHOLE, ArcModel
-from pickwave_service.paper.points import point_of
-from pickwave_service.paper.steps import Task
+from pickwave_service.engine.paper.instance import Instance
+from pickwave_service.engine.paper.model import WHOLE, ArcModel
+from pickwave_service.engine.paper.points import point_of
+from pickwave_service.engine.paper.steps import Task
 from tests.support.oracle import groupings, queues
 from tests.support.problems import prepared
 

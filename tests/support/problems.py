@@ -9,11 +9,11 @@ from pickwave.generator import generate_problem
 from pickwave_service.domain.evaluator import Evaluator
 from pickwave_service.domain.options import Options
 from pickwave_service.domain.problem import Load
-from pickwave_service.routing.router import Router
+from pickwave_service.engine.arrays import Wave
+from pickwave_service.engine.portfolio import small_waves
+from pickwave_service.engine.portfolio.solve import Solve
+from pickwave_service.engine.routing.router import Router
 from pickwave_service.runtime.codec.decode_problem import decode_problem
-from pickwave_service.solver import small_waves
-from pickwave_service.solver.solve import Solve
-from pickwave_service.wave import Wave
 
 
 def generated(kind, size, seed=1):

@@ -4,15 +4,15 @@ import random
 import time
 from types import SimpleNamespace
 
-from pickwave_service.benders.decomposition import Decomposition
-from pickwave_service.benders.grid import Grid
-from pickwave_service.benders.shares import Shares
 from pickwave_service.domain.options import Options
 from pickwave_service.domain.solution import Phase
-from pickwave_service.search.construction import first_plans
-from pickwave_service.solver.budget import Budget
-from pickwave_service.solver.hub import Hub
-from pickwave_service.solver.stage_context import StageContext
+from pickwave_service.engine.bounds.benders.decomposition import Decomposition
+from pickwave_service.engine.bounds.benders.grid import Grid
+from pickwave_service.engine.bounds.shares import Shares
+from pickwave_service.engine.construction.first_plans import first_plans
+from pickwave_service.engine.portfolio.budget import Budget
+from pickwave_service.engine.portfolio.hub import Hub
+from pickwave_service.engine.portfolio.stage_context import StageContext
 from tests.support.problems import prepared
 
 

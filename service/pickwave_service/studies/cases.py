@@ -11,7 +11,7 @@ from pickwave_service.domain.evaluator import Evaluator, Schedule
 from pickwave_service.domain.options import Goal
 from pickwave_service.domain.problem import Picker, Problem, Truck
 from pickwave_service.domain.solution import Solution
-from pickwave_service.solver.archive import Found
+from pickwave_service.engine.portfolio.archive import Found
 from pickwave_service.studies.refit import refit
 
 GOALS = {Goal.FASTEST: FASTEST, Goal.CHEAPEST: CHEAPEST}

@@ -8,12 +8,12 @@ from pickwave_service.domain.options import Options, Reference
 from pickwave_service.domain.plan import Plan
 from pickwave_service.domain.problem import Problem
 from pickwave_service.domain.solution import Objective, Satisfaction, Solution, TerminationReason
-from pickwave_service.solver.archive import Found
-from pickwave_service.solver.budget import Budget
-from pickwave_service.solver.solve import DETAILS, RESERVE_S_A_LINE, Solve
+from pickwave_service.engine.portfolio.archive import Found
+from pickwave_service.engine.portfolio.budget import Budget
+from pickwave_service.engine.portfolio.solve import DETAILS, RESERVE_S_A_LINE, Solve
 from pickwave_service.studies.findings import Point, TradeOff
 from pickwave_service.studies.frontier import Pair, choose_in_order, spread_out
-from pickwave_service.studies.plan_shelf import PlanShelf
+from pickwave_service.studies.plan_cache import PlanShelf
 from pickwave_service.studies.sweep_hub import Proof, Survey, SweepHub
 from pickwave_service.studies.weights import cost_weight
 

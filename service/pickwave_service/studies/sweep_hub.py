@@ -7,9 +7,9 @@ from dataclasses import dataclass, replace
 from pickwave_service.domain.criterion import Criterion, goal_criterion
 from pickwave_service.domain.options import Goal, Options, Reference
 from pickwave_service.domain.solution import Phase
-from pickwave_service.solver.archive import Found
-from pickwave_service.solver.budget import Budget
-from pickwave_service.solver.hub import Hub, Stage
+from pickwave_service.engine.portfolio.archive import Found
+from pickwave_service.engine.portfolio.budget import Budget
+from pickwave_service.engine.portfolio.hub import Hub, Stage
 from pickwave_service.studies.frontier import Pair, bound_corner, least_loss_beyond
 from pickwave_service.studies.weights import cost_weight
 

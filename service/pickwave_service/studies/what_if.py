@@ -14,13 +14,13 @@ from pickwave_service.domain.plan import Plan
 from pickwave_service.domain.solution import Phase, Progress, Solution, TerminationReason, Work
 from pickwave_service.domain.validation.validate import validate
 from pickwave_service.domain.validation.violation import Reason
-from pickwave_service.routing.layouts import Layouts
-from pickwave_service.routing.router import Router
-from pickwave_service.solver.archive import Found
-from pickwave_service.solver.solve import DETAILS, RESERVE_S_A_LINE, Solve
+from pickwave_service.engine.portfolio.archive import Found
+from pickwave_service.engine.portfolio.solve import DETAILS, RESERVE_S_A_LINE, Solve
+from pickwave_service.engine.routing.layouts import Layouts
+from pickwave_service.engine.routing.router import Router
 from pickwave_service.studies.cases import GOALS, Case, Exchange, Means, best_bound
 from pickwave_service.studies.findings import Row, WhatIf
-from pickwave_service.studies.plan_shelf import PlanShelf
+from pickwave_service.studies.plan_cache import PlanShelf
 from pickwave_service.studies.variants import Variant
 
 _PHASES = {Goal.FASTEST: Phase.PAYOFF_TIME, Goal.CHEAPEST: Phase.PAYOFF_COST}

@@ -13,7 +13,7 @@ import logging, sys, structlog
 from pickwave_service.server.launch import start_server
 
 with start_server("127.0.0.1:0", log=False):
-    assert not {"numba", "mip", "dbos", "pickwave_service.solver"} & set(sys.modules)
+    assert not {"numba", "mip", "dbos", "pickwave_service.engine.portfolio"} & set(sys.modules)
 assert not structlog.is_configured() and not logging.root.handlers
 """
 

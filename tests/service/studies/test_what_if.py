@@ -8,7 +8,7 @@ import pytest
 
 from pickwave_service.domain.options import Method, Options
 from pickwave_service.domain.solution import Objective, TerminationReason
-from pickwave_service.solver.solve import Solve
+from pickwave_service.engine.portfolio.solve import Solve
 from pickwave_service.studies.variants import Resource, Variation, make_variants
 from pickwave_service.studies.what_if import WhatIfStudy
 from tests.support.oracle import frontier

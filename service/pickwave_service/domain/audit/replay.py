@@ -4,11 +4,11 @@ import math
 from typing import NamedTuple
 
 from pickwave_service.domain.audit.resolved_plan import ResolvedPlan
-from pickwave_service.domain.draft import Draft
 from pickwave_service.domain.evaluator import Evaluator, RouteFinder, Schedule
 from pickwave_service.domain.itinerary import build_plan
 from pickwave_service.domain.plan import Plan
 from pickwave_service.domain.problem import Picker, Problem
+from pickwave_service.domain.stated_plan import Draft
 from pickwave_service.domain.validation.subject import Subject
 from pickwave_service.domain.validation.violation import Reason, Violation, ViolationList, figure
 

@@ -11,8 +11,8 @@ from pickwave_service.domain.audit.resolved_plan import (
 )
 from pickwave_service.domain.audit.stops import stated_stops
 from pickwave_service.domain.decisions import Decisions, Numbers
-from pickwave_service.domain.draft import Draft, DraftBatch, DraftTour, DraftTrip
 from pickwave_service.domain.problem import Load, Order, Picker, load_limit
+from pickwave_service.domain.stated_plan import Draft, DraftBatch, DraftTour, DraftTrip
 from pickwave_service.domain.validation.ids import KnownIds, check_ids
 from pickwave_service.domain.validation.subject import Subject
 from pickwave_service.domain.validation.violation import (

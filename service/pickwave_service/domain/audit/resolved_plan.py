@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from typing import NamedTuple, TypeVar
 
 from pickwave_service.domain.decisions import Decisions, Numbers
-from pickwave_service.domain.draft import DraftBatch, DraftTour, DraftTrip
+from pickwave_service.domain.stated_plan import DraftBatch, DraftTour, DraftTrip
 from pickwave_service.domain.validation.subject import Subject
 from pickwave_service.domain.validation.violation import Violation
 

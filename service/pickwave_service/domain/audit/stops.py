@@ -3,8 +3,8 @@
 from collections import Counter, defaultdict
 from itertools import groupby
 
-from pickwave_service.domain.draft import DraftTour
 from pickwave_service.domain.problem import OrderLine
+from pickwave_service.domain.stated_plan import DraftTour
 from pickwave_service.domain.validation.subject import Subject
 from pickwave_service.domain.validation.violation import Reason, figure, quote
 

@@ -4,7 +4,7 @@ import math
 from typing import Any
 
 from pickwave.v1 import plan_pb2
-from pickwave_service.domain.draft import (
+from pickwave_service.domain.stated_plan import (
     Draft,
     DraftBatch,
     DraftPick,

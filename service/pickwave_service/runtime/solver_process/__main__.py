@@ -8,9 +8,9 @@ import gc
 import signal
 import traceback
 
+from pickwave_service.parent_death import die_with_parent
 from pickwave_service.runtime.frames import Frame, Kind
 from pickwave_service.runtime.solver_process.connection import Link
-from pickwave_service.tether import die_with_parent
 
 # Libraries, waves and plans are many lasting objects and next to no cycles. At Python's default,
 # collecting takes a fifth of a large solve.
@@ -31,11 +31,11 @@ def main() -> None:
 
 def _serve(link: Link) -> None:
     # Imported only once the link stands, so that whatever a library prints goes nowhere.
+    from pickwave_service.engine.portfolio.warm_up import warm_up
     from pickwave_service.runtime.solver_process.evaluation import run_evaluation
     from pickwave_service.runtime.solver_process.solve import run_job
     from pickwave_service.runtime.solver_process.study import run_trade_off, run_what_if
     from pickwave_service.runtime.telemetry.logs import log_to_parent
-    from pickwave_service.solver.warm_up import warm_up
 
     log_to_parent()
     warm_up(lambda: link.send(Frame(Kind.COMPILING)))

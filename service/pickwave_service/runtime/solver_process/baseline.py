@@ -5,10 +5,10 @@ import time
 
 import structlog
 
-from pickwave_service.baselines.first_come import first_come_baseline
 from pickwave_service.domain.problem import Problem
 from pickwave_service.domain.solution import Baseline
-from pickwave_service.routing.layouts import Layouts
+from pickwave_service.engine.baselines.first_come import first_come_baseline
+from pickwave_service.engine.routing.layouts import Layouts
 
 # Of the second that a solve may overrun.
 _LONGEST_WAIT_S = 0.25

@@ -1,11 +1,12 @@
 """Checks and scores a caller's plan, from the request's bytes to the frame that ends the job."""
 
 from pickwave.v1.planner_service_pb2 import EvaluateRequest, EvaluateResponse, ValidateRequest
-from pickwave_service.baselines.first_come import first_come_baseline
 from pickwave_service.domain.audit.resolve import resolve
 from pickwave_service.domain.validation.subject import Subject
 from pickwave_service.domain.validation.violation import Reason, Violation, ViolationList, capped
-from pickwave_service.routing.layouts import Layouts
+from pickwave_service.engine.baselines.first_come import first_come_baseline
+from pickwave_service.engine.portfolio.stated_plans import evaluate
+from pickwave_service.engine.routing.layouts import Layouts
 from pickwave_service.runtime import refusals
 from pickwave_service.runtime.codec.decode_plan import decode_plan
 from pickwave_service.runtime.codec.encode_plan import encode_baseline, encode_plan
@@ -14,7 +15,6 @@ from pickwave_service.runtime.codec.faulty_lists import shorten_plan
 from pickwave_service.runtime.codec.times import read_epoch_ns
 from pickwave_service.runtime.frames import Frame, Job, Kind
 from pickwave_service.runtime.requests.problem import check_request
-from pickwave_service.solver.stated_plans import evaluate
 
 _NO_PLAN = Violation("plan", "The request has no plan. Set its plan field.", Reason.MISSING_VALUE)
 

@@ -6,12 +6,12 @@ import traceback
 from dataclasses import replace
 
 from pickwave_service.domain.solution import Progress, Solution, TerminationReason
+from pickwave_service.engine.portfolio.solve import Solve
 from pickwave_service.runtime.codec.encode_solution import SolutionEncoder, encode_progress
 from pickwave_service.runtime.frames import Frame, Kind
 from pickwave_service.runtime.solver_process.baseline import Comparison
 from pickwave_service.runtime.solver_process.connection import Link
 from pickwave_service.runtime.solver_process.history import History
-from pickwave_service.solver.solve import Solve
 
 PROGRESS_INTERVAL_S = 0.1
 # Counts change without news, and the server's heartbeat can only repeat the old ones.

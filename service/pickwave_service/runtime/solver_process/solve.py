@@ -1,9 +1,10 @@
 """Runs one job, from the request's bytes to the frame that ends it."""
 
 from pickwave.v1.planner_service_pb2 import SolveRequest
-from pickwave_service.benders.lp import SolverUnavailableError, require_solver
 from pickwave_service.domain.options import Method, Options
 from pickwave_service.domain.validation.violation import Verdict
+from pickwave_service.engine.lp.program import SolverUnavailableError, require_solver
+from pickwave_service.engine.portfolio.solve import Solve
 from pickwave_service.runtime import refusals
 from pickwave_service.runtime.codec.encode_solution import SolutionEncoder
 from pickwave_service.runtime.frames import Frame, Job, Kind
@@ -12,7 +13,6 @@ from pickwave_service.runtime.requests.problem import check_request
 from pickwave_service.runtime.solver_process.baseline import Comparison
 from pickwave_service.runtime.solver_process.connection import Interruption, Link
 from pickwave_service.runtime.solver_process.reporter import Reporter
-from pickwave_service.solver.solve import Solve
 
 
 def run_job(link: Link, job: Job, interruption: Interruption) -> None:

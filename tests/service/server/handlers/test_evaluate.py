@@ -8,15 +8,15 @@ import pytest
 import pickwave
 from pickwave.generator import generate_problem
 from pickwave.v1.planner_service_pb2 import SolveRequest
-from pickwave_service.baselines.first_come import first_come_plan
 from pickwave_service.domain.evaluator import Route
 from pickwave_service.domain.solution import Objective, Phase, Progress
+from pickwave_service.engine.baselines.first_come import first_come_plan
+from pickwave_service.engine.portfolio.stated_plans import keeping_shorter_routes
 from pickwave_service.runtime.codec.decode_problem import decode_problem
 from pickwave_service.runtime.codec.encode_plan import encode_plan
 from pickwave_service.runtime.requests.initial_plan import check_initial_plan
 from pickwave_service.runtime.requests.problem import check_request
 from pickwave_service.runtime.solver_process.history import MOST_POINTS, History
-from pickwave_service.solver.stated_plans import keeping_shorter_routes
 
 QUICK = {"method": "search", "threads": 1, "iteration_limit": 2}
 START = {"seconds": 1_800_000_000}

@@ -1,0 +1,1 @@
+"""Finds plans and proves bounds, on arrays. It knows nothing of protobuf or of the server."""

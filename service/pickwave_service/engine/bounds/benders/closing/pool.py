@@ -1,0 +1,105 @@
+"""A list of batches with their costs, which stands in for pricing."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+from numba.cpython.unsafe.numbers import trailing_zeros
+from numpy.typing import NDArray
+
+from pickwave_service.domain.decisions import Numbers
+from pickwave_service.engine.arrays import Wave
+from pickwave_service.engine.bounds.context import Pulse
+from pickwave_service.engine.construction.costing import walking_costs
+from pickwave_service.engine.kernels.decorators import entry
+from pickwave_service.engine.routing.tables import Floor
+
+_LOT, _BATCH_EFFORT = 10_000, 2_000
+
+
+class Toll(NamedTuple):
+    """What a batch pays for holding exactly one of some orders, or more than one."""
+
+    orders: Numbers
+    for_one: float
+    for_more: float
+
+
+@entry
+def _subtract_rewards(
+    members: NDArray[np.int32],
+    rewards: NDArray[np.float64],
+    tolls_of: NDArray[np.uint64],
+    amounts: NDArray[np.float64],
+    costs: NDArray[np.float64],
+    enough: float,
+) -> None:
+    """`tolls_of` has a bit for each toll that names an order. No toll is added above `enough`."""
+    for row in range(len(members)):
+        cost = costs[row]
+        for order in members[row]:
+            cost -= rewards[order]
+        for word in range(len(tolls_of) if cost < enough else 0):
+            touched = again = np.uint64(0)
+            for order in members[row]:
+                again |= touched & tolls_of[word, order]
+                touched |= tolls_of[word, order]
+            while touched:
+                bit = trailing_zeros(touched)
+                cost += amounts[64 * word + np.int64(bit), (again >> bit) & np.uint64(1)]
+                touched &= touched - np.uint64(1)
+        costs[row] = cost
+
+
+@dataclass(frozen=True, slots=True, eq=False)
+class Pool:
+    order_count: int
+    members: NDArray[np.int32]
+    """By batch, padded with `order_count`."""
+    lanes: NDArray[np.int64]
+    costs: NDArray[np.float64]
+    """Of walking, with the cheapest pickers who can carry the batch."""
+
+    @classmethod
+    def of(cls, wave: Wave, floor: Floor, batches: Sequence[Sequence[int]], pulse: Pulse) -> "Pool":
+        """A batch that nobody can carry costs NEVER."""
+        sizes = np.fromiter(map(len, batches), np.int64)
+        members = np.full((len(batches), sizes.max()), wave.size, np.int32)
+        members[np.arange(sizes.max()) < sizes[:, None]] = [o for batch in batches for o in batch]
+        costs = []
+        for first in range(0, len(batches), _LOT):
+            costs.append(walking_costs(wave, floor, batches[first : first + _LOT]))
+            pulse(_BATCH_EFFORT * len(costs[-1]))
+        return cls(wave.size, members, wave.orders["lane"][members[:, 0]], np.concatenate(costs))
+
+    def __len__(self) -> int:
+        return len(self.costs)
+
+    def only(self, rows: NDArray[np.int64]) -> "Pool":
+        return Pool(self.order_count, self.members[rows], self.lanes[rows], self.costs[rows])
+
+    def batch(self, row: int) -> Numbers:
+        return tuple(order for order in self.members[row].tolist() if order < self.order_count)
+
+    def holdings(self) -> NDArray[np.float64]:
+        """By batch and order: one where it is a member."""
+        matrix = np.zeros((len(self), self.order_count + 1))
+        matrix[np.arange(len(self))[:, None], self.members] = 1
+        return matrix[:, :-1]
+
+    def reduced_costs(
+        self,
+        rewards: NDArray[np.float64],
+        by_lane: NDArray[np.float64],
+        tolls: Sequence[Toll] = (),
+        enough: float = np.inf,
+    ) -> NDArray[np.float64]:
+        """Exact below `enough`, and otherwise at least that."""
+        tolls_of = np.zeros((-(-len(tolls) // 64), self.order_count + 1), np.uint64)
+        for number, toll in enumerate(tolls):
+            tolls_of[number // 64, list(toll.orders)] |= np.uint64(1 << number % 64)
+        amounts = np.array([toll[1:] for toll in tolls], float).reshape(-1, 2)
+        costs = self.costs + by_lane[self.lanes]
+        _subtract_rewards(self.members, np.append(rewards, 0.0), tolls_of, amounts, costs, enough)
+        return np.asarray(costs)

@@ -1,0 +1,61 @@
+"""The master's fleet and the subproblem's relaxations on one grid."""
+
+from collections.abc import Callable
+from dataclasses import replace
+
+import numpy as np
+
+from pickwave_service.domain.options import Options
+from pickwave_service.engine.arrays import Wave
+from pickwave_service.engine.bounds.benders.columns import Column, Relaxation
+from pickwave_service.engine.bounds.benders.fleet import Fleet
+from pickwave_service.engine.bounds.benders.grid import Grid
+from pickwave_service.engine.bounds.benders.pricing.batches import BatchRelaxation
+from pickwave_service.engine.bounds.benders.pricing.order_shares import ShareRelaxation
+from pickwave_service.engine.bounds.benders.subproblem import ColumnSubproblem
+from pickwave_service.engine.bounds.context import Context
+from pickwave_service.engine.bounds.shares import Shares
+from pickwave_service.engine.lp.cuts import Cut, Point
+from pickwave_service.engine.routing.tables import Floor
+
+
+class Decomposition:
+    """Its cuts and columns last from stage to stage."""
+
+    def __init__(
+        self, wave: Wave, shares: Shares, grid: Grid, floor: Floor, options: Options
+    ) -> None:
+        self.fleet, self.floor, self.options = Fleet(wave, shares, grid), floor, options
+        self.cuts: list[Cut] = []
+        self.by_shares = ShareRelaxation(wave, shares, grid)
+        within_reach = BatchRelaxation.within_reach(wave, shares)
+        self.by_batches = BatchRelaxation(wave, shares, grid, floor) if within_reach else None
+        self._columns: dict[Relaxation, Callable[[], list[Column]]] = {}
+
+    @property
+    def strongest(self) -> Relaxation:
+        return self.by_batches or self.by_shares
+
+    def subproblem(
+        self, context: Context, relaxation: Relaxation, *, joint: bool
+    ) -> ColumnSubproblem:
+        columns, solver = self._columns.get(relaxation, list)(), self.options.solver
+        subproblem = ColumnSubproblem(context, self.fleet, relaxation, solver, columns, joint=joint)
+        self._columns[relaxation] = subproblem.promising_columns
+        return subproblem
+
+    def refined(self, point: Point) -> "Decomposition | None":
+        """With the buckets halved in which batches leave at the point. It keeps every cut."""
+        fleet, lanes = self.fleet, len(self.fleet.wave.lanes)
+        grid = fleet.grid.halved(point[:-1].reshape(lanes, -1).sum(axis=0) > 1e-6)
+        if not (grid and self.by_batches):
+            return None
+        finer = Decomposition(fleet.wave, fleet.shares, grid, self.floor, self.options)
+        if not finer.by_batches or len(finer.fleet.kinds) != len(fleet.kinds):
+            return None
+        parents = fleet.grid.bucket_of(grid.edges[:-1])
+        slots = (parents + fleet.grid.size * np.arange(lanes)[:, None]).ravel()
+        finer.cuts = [replace(cut, slopes=cut.slopes[[*slots, -1]]) for cut in self.cuts]
+        columns = finer.by_batches.adopt(self._columns[self.by_batches]())
+        finer._columns[finer.by_batches] = lambda: columns
+        return finer

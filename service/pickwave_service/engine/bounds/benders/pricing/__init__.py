@@ -1,0 +1,1 @@
+"""Finds columns of negative reduced cost, or proves that there are none."""

@@ -1,0 +1,190 @@
+"""Proves a floor under the reduced cost of every batch, by depth-first search in each bucket.
+
+Adding an order to a batch takes at most its `gain` off the reduced cost. At each node the orders
+that may still join are ranked by what they add to the tours, and a child takes further orders only
+from those that add less. So a child's own cost, less the best gains below it, bounds its subtree.
+
+A batch that costs less than nothing has its orders' rewards cut until it breaks even. That only
+makes other batches dearer, so one pass ends with rewards at which no batch at all is negative.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from pickwave_service.engine.bounds.benders.pricing.data import Tariff
+from pickwave_service.engine.bounds.benders.pricing.reduced_costs import (
+    Finds,
+    fits,
+    gain,
+    lengthen,
+    note,
+    reduced_cost,
+    set_margins,
+)
+from pickwave_service.engine.kernels.decorators import NEVER, Records, entry, inlined, kernel
+from pickwave_service.engine.kernels.intrinsics import by_reference, copy_record
+from pickwave_service.engine.routing.tables import Floor
+
+# An order that may join the batch of a node. `row` finds the tour lengths of both together.
+CHILD = np.dtype(
+    [("order", "i4"), ("row", "i4")]
+    + [(name, "f8") for name in ("gain", "bulk", "cost", "subtree")]
+)
+# `next` counts down through the children. `room` is what is left of the scarcest capacity.
+LEVEL = np.dtype([("size", "i8"), ("next", "i8"), ("room", "f8")])
+# Batches that cost less than `limit` are noted. With a limit of zero, they are also repaired.
+CURSOR = np.dtype([*((name, "i8") for name in ("task", "depth", "find_count")), ("limit", "f8")])
+
+_PRICING_EFFORT, _CHILD_EFFORT = 100, 25
+
+
+class Tree(NamedTuple):
+    """Level 0 holds a bucket's candidates; level d, the children of a batch of d - 1 orders."""
+
+    cursor: Records
+    levels: Records
+    children: Records  # By level, with one more for scratch.
+    lengths: NDArray[np.float64]  # By level, row and site.
+    bulk: NDArray[np.float64]
+    top_gains: NDArray[np.float64]
+
+
+@kernel
+def _list_candidates(t: Tariff, tree: Tree, lane: int) -> None:
+    size = 0
+    for order in range(len(t.orders)):
+        if t.orders[order].lane == lane:
+            child = tree.children[0, size]
+            child.order, child.row, child.bulk = order, 0, tree.bulk[order]
+            size += 1
+    tree.levels[0].size, tree.levels[0].next, tree.levels[0].room = size, size, 1.0 + 1e-9
+
+
+@inlined
+def _admit(top: NDArray[np.float64], places: int, value: float) -> float:
+    """Keep the `places` largest values, falling. Return the growth of their sum."""
+    if places <= 0 or value <= top[places - 1]:
+        return 0.0
+    growth, at = value - top[places - 1], places - 1
+    while at and top[at - 1] < value:
+        top[at] = top[at - 1]
+        at -= 1
+    top[at] = value
+    return float(growth)
+
+
+@kernel
+def _best_gains(t: Tariff, tree: Tree, level: int, places: int, bucket: int) -> tuple[float, float]:
+    """Renew the gains of a level's waiting children: the sum of the best, and the best by bulk."""
+    total = by_bulk = 0.0
+    for place in range(places):
+        tree.top_gains[place] = 0.0
+    for at in range(tree.levels[level].next):
+        child = tree.children[level, at]
+        child.gain = gain(t, child.order, bucket)
+        total += _admit(tree.top_gains, places, child.gain)
+        by_bulk = max(by_bulk, child.gain / (child.bulk + 1e-15))
+    return total, by_bulk
+
+
+@kernel
+def _rank(tree: Tree, level: int, places: int) -> None:
+    """Sort a level by what each child adds to the tours, and bound each child's subtree."""
+    children, size = tree.children[level], tree.levels[level].size
+    held = tree.children[len(tree.children) - 1, 0]
+    gap = size
+    while gap > 1:
+        gap = 1 if gap < 9 else gap // 3
+        for at in range(gap, size):
+            copy_record(held, children[at])
+            added, to = held.cost + held.gain, at
+            while to >= gap and children[to - gap].cost + children[to - gap].gain > added:
+                copy_record(children[to], children[to - gap])
+                to -= gap
+            copy_record(children[to], held)
+    total = by_bulk = 0.0
+    for place in range(places):
+        tree.top_gains[place] = 0.0
+    for at in range(size):
+        child = children[at]
+        child.subtree = child.cost - min(total, by_bulk * (tree.levels[level].room - child.bulk))
+        total += _admit(tree.top_gains, places, child.gain)
+        by_bulk = max(by_bulk, child.gain / (child.bulk + 1e-15))
+    tree.levels[level].next = size
+
+
+@inlined
+def _repair(t: Tariff, count: int, cost: float) -> None:
+    for member in range(count):
+        t.rewards[t.members[member]] += cost / count
+
+
+@entry
+def explore(tariff: Tariff, tables: Floor, arrays: Tree, finds: Finds, effort: int) -> bool:
+    """Go on from the cursor, and return whether the pass is complete.
+
+    It also returns when `finds` may have no room for another node's children.
+    """
+    t, floor, tree = by_reference(tariff), by_reference(tables), by_reference(arrays)
+    cursor, status = tree.cursor[0], floor.status[0]
+    status.effort = 0
+    while status.effort < effort and cursor.find_count + len(t.orders) <= len(finds.heads):
+        if cursor.task == t.departures.size:
+            return True
+        lane, bucket = divmod(cursor.task, len(t.edges) - 1)
+        depth, level = cursor.depth, tree.levels[cursor.depth]
+        if depth == 0:
+            _list_candidates(t, tree, lane)
+            base, row, room = t.departures[lane, bucket], 0, level.room
+        else:
+            level.next -= 1
+            if level.next < 0:
+                cursor.depth -= 1
+                cursor.task += cursor.depth == 0
+                continue
+            node = tree.children[depth, level.next]
+            if node.subtree >= cursor.limit:
+                continue
+            t.members[depth - 1], base, row = node.order, node.cost, node.row
+            room = level.room - node.bulk
+
+        own = tree.lengths[depth, row]
+        set_margins(t, depth, own, bucket)
+        places, size = min(t.terms[0].max_orders - depth - 1, level.next), 0
+        total, by_bulk = _best_gains(t, tree, depth, places, bucket)
+        status.effort += 60 + _CHILD_EFFORT * level.next
+        for at in range(level.next):
+            other = tree.children[depth, at]
+            # In company, an order that loses more than the limit leaves a rest below zero.
+            if other.bulk > room or (depth and other.gain <= -cursor.limit):
+                continue
+            hope = min(total, by_bulk * (room - other.bulk))
+            spare, lengths = cursor.limit - base + other.gain + hope, tree.lengths[depth + 1, size]
+            for site in range(len(own)):  # With two more orders, a tour is as long as with either.
+                lengths[site] = max(own[site], tree.lengths[depth, other.row, site])
+                spare -= t.margins[site].metre * (lengths[site] - own[site])
+            t.members[depth] = other.order
+            if spare <= 0 or not fits(t, depth + 1):
+                continue
+            status.effort += _PRICING_EFFORT // 2
+            if not lengthen(t, floor, depth, lengths, spare):
+                continue
+            cost = reduced_cost(t, depth + 1, lengths, bucket)
+            status.effort += _PRICING_EFFORT
+            if cost < cursor.limit:
+                note(t, finds, cursor.find_count, depth + 1, bucket, cost)
+                cursor.find_count += 1
+                if cursor.limit == 0:
+                    _repair(t, depth + 1, cost)
+                    base, cost = base - cost * depth / (depth + 1), 0.0
+            if places and cost - hope < cursor.limit and cost < NEVER / 2:
+                child = tree.children[depth + 1, size]
+                child.order, child.row, child.cost = other.order, size, cost
+                child.gain, child.bulk = other.gain, other.bulk
+                size += 1
+        tree.levels[depth + 1].size, tree.levels[depth + 1].room = size, room
+        _rank(tree, depth + 1, places)
+        cursor.depth += 1
+    return False

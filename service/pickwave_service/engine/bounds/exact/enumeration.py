@@ -1,0 +1,185 @@
+"""Tries every plan of a very small wave, and keeps those that no other beats in both objectives."""
+
+import math
+from collections.abc import Callable, Iterator, Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from pickwave_service.domain.decisions import Decisions, Numbers
+from pickwave_service.engine.arrays import BatchTable, Wave
+from pickwave_service.engine.routing.router import tour_lengths
+
+MOST_ORDERS = 8
+# Ways to staff one site or to load the trucks, and such ways in combination.
+_MOST_WAYS, _MOST_COMBINATIONS = 30_000, 30_000_000
+_WAY_EFFORT = 5_000
+
+Queues = tuple[tuple[Any, ...], ...]
+
+
+class TooLargeError(Exception):
+    """The wave has too many plans, or a tour too long to solve exactly."""
+
+
+class _Ways(NamedTuple):
+    """Ways to decide something: a row of figures to minimise for each, and what it decides."""
+
+    figures: NDArray[np.float64]
+    choices: list[Any]
+
+    def undominated(self) -> "_Ways":
+        left, kept = np.argsort(self.figures.sum(axis=1), kind="stable"), []
+        while len(left):
+            kept.append(left[0])
+            left = left[(self.figures[left] < self.figures[left[0]]).any(axis=1)]
+        return _Ways(self.figures[kept], [self.choices[at] for at in kept])
+
+
+class Enumeration:
+    """One batching at a time, so that it can go on in a later stage."""
+
+    def __init__(self, wave: Wave) -> None:
+        self._wave, self._floor = wave, wave.router.new_floor()
+        batchings = _partitions(tuple(range(wave.size)))
+        # Those with the most batches go first, since they are the ones that may be too large.
+        self._left = sorted((own for own in batchings if _allowed(wave, own)), key=len)
+        self._best = _Ways(np.zeros((0, 2)), [])
+
+    def advance(self, pulse: Callable[[int], None]) -> list[Decisions] | None:
+        """After the last batching, returns the undominated plans."""
+        wave, batches = self._wave, self._left[-1]
+        table, lengths = BatchTable(wave, batches), tour_lengths(self._floor, batches)
+        if self._floor.status["inexact_tours"][0]:
+            raise TooLargeError
+        picking = _picking(wave, table, lengths, pulse)
+        if picking.choices:
+            whole = _shipping(wave, table, picking, pulse)
+            plans = [Decisions(batches, _by_number(wave, t), s) for t, s in whole.choices]
+            figures = np.concatenate([self._best.figures, whole.figures])
+            self._best = _Ways(figures, self._best.choices + plans).undominated()
+        self._left.pop()
+        return None if self._left else self._best.choices
+
+
+def _partitions(items: Numbers) -> Iterator[tuple[Numbers, ...]]:
+    if not items:
+        yield ()
+        return
+    for rest in _partitions(items[:-1]):
+        yield (*rest, items[-1:])
+        for at, part in enumerate(rest):
+            yield (*rest[:at], (*part, items[-1]), *rest[at + 1 :])
+
+
+def _allowed(wave: Wave, batches: tuple[Numbers, ...]) -> bool:
+    lanes = wave.orders["lane"]
+    return len(batches) <= wave.max_batches and all(
+        len(batch) <= wave.max_orders and len(set(lanes[list(batch)])) == 1 for batch in batches
+    )
+
+
+def _queues(
+    jobs: Sequence[Any], kinds: list[Any], able: Callable[[Any, int], bool]
+) -> list[Queues]:
+    """Every way to line the jobs up before workers. Idle workers of one kind are all alike."""
+    ways: list[Queues] = [((),) * len(kinds)]
+    for job in jobs:
+        grown = []
+        for way in ways:
+            idle = set()
+            for worker, queue in enumerate(way):
+                if able(job, worker) and (queue or kinds[worker] not in idle):
+                    idle |= set() if queue else {kinds[worker]}
+                    for at in range(len(queue) + 1):
+                        longer = (*queue[:at], job, *queue[at:])
+                        grown.append((*way[:worker], longer, *way[worker + 1 :]))
+            if len(grown) > _MOST_WAYS:
+                raise TooLargeError
+        ways = grown
+    return ways
+
+
+def _picking(
+    wave: Wave, table: BatchTable, lengths: NDArray[np.float64], pulse: Callable[[int], None]
+) -> _Ways:
+    """Figures: each batch's ready time, then the cost. Choices: each picker's batches."""
+    so_far = _Ways(np.zeros((1, len(lengths) + 1)), [()])
+    for site in range(wave.site_count):
+        here = _staffing(wave.crew(site), table, lengths, site, pulse)
+        if len(here.choices) * len(so_far.choices) > _MOST_WAYS:
+            raise TooLargeError
+        figures = np.maximum(so_far.figures[:, None], here.figures)
+        figures[..., -1] = so_far.figures[:, -1:] + here.figures[:, -1]
+        choices = [earlier + later for earlier in so_far.choices for later in here.choices]
+        so_far = _Ways(figures.reshape(-1, len(lengths) + 1), choices).undominated()
+    return so_far
+
+
+def _staffing(
+    crew: NDArray[np.void],
+    table: BatchTable,
+    lengths: NDArray[np.float64],
+    site: int,
+    pulse: Callable[[int], None],
+) -> _Ways:
+    able = table.carried(site, crew["capacity"])
+    busy_s = crew["setup_s"] + lengths[:, site, None] * crew["pace_s_per_m"]
+    busy_s += table.lines[:, site, None] * crew["line_s"]
+    kinds = [(*picker.tolist()[2:-1], *picker["capacity"]) for picker in crew]
+    jobs = np.nonzero(table.lines[:, site])[0].tolist()
+    ways = _queues(jobs, kinds, lambda batch, picker: able[batch, picker])
+    figures = np.zeros((len(ways), len(lengths) + 1))
+    rates, available_s = crew["cost_per_m"].tolist(), crew["available_s"].tolist()
+    for row, way in zip(figures, ways, strict=True):
+        pulse(_WAY_EFFORT)
+        for picker, queue in enumerate(way):
+            free_s = available_s[picker]
+            for batch in queue:
+                row[batch] = free_s = (
+                    max(free_s, table.release_s[batch, site]) + busy_s[batch, picker]
+                )
+                row[-1] += lengths[batch, site] * rates[picker]
+    return _Ways(figures, ways).undominated()
+
+
+def _shipping(wave: Wave, table: BatchTable, picking: _Ways, pulse: Callable[[int], None]) -> _Ways:
+    """Figures: Z1 and Z2. Choices: each picker's batches, and each truck's trips."""
+    ready_s, trucks = picking.figures[:, :-1], wave.trucks
+    ways: list[Queues] = [] if len(trucks) else [()]
+    for loads in _partitions(tuple(range(ready_s.shape[1]))) if len(trucks) else ():
+        if all(len(set(table.lane[list(load)])) == 1 for load in loads):
+            ways += _queues(loads, trucks.tolist(), lambda load, t: len(load) <= trucks[t][0])
+    if len(ways) > _MOST_WAYS or len(ways) * math.prod(ready_s.shape) > _MOST_COMBINATIONS:
+        raise TooLargeError
+    figures, choices = [], []
+    for way in ways:
+        pulse(20 * _WAY_EFFORT)
+        delivery_s, cost = _deliver(wave, table, ready_s, way)
+        scores = table.scores(delivery_s).sum(axis=1)
+        both = np.column_stack([scores, picking.figures[:, -1] + cost])
+        best = _Ways(both, picking.choices).undominated()
+        figures.append(best.figures)
+        choices += [(tours, way) for tours in best.choices]
+    return _Ways(np.concatenate(figures), choices).undominated()
+
+
+def _deliver(
+    wave: Wave, table: BatchTable, ready_s: NDArray[np.float64], way: Queues
+) -> tuple[NDArray[np.float64], float]:
+    delivery_s, cost = ready_s.copy(), 0.0
+    for truck, loads in zip(wave.trucks, way, strict=True):
+        back_s = truck["available_s"]
+        cost += truck["fixed_cost"] if loads else 0.0
+        for load in loads:
+            lane = wave.lanes[table.lane[load[0]]]
+            start_s = np.maximum(back_s, ready_s[:, load].max(axis=1))
+            arrival_s = start_s + truck["loading_s"] + lane["outbound_s"]
+            delivery_s[:, load], back_s = arrival_s[:, None], arrival_s + lane["return_s"]
+            cost += truck["trip_cost"] + len(load) * truck["batch_cost"]
+    return delivery_s, cost
+
+
+def _by_number(wave: Wave, tours: Queues) -> tuple[Numbers, ...]:
+    return tuple(tours[at] for at in np.argsort(wave.pickers["number"]))

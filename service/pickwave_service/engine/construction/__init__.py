@@ -1,0 +1,1 @@
+"""Greedy ways to batch, staff and ship orders."""

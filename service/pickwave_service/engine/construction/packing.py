@@ -1,0 +1,140 @@
+"""Groups orders into batches that obey the rules, however tight `max_batches` is."""
+
+import random
+from collections.abc import Callable, Iterable
+
+import numpy as np
+from numpy.typing import NDArray
+
+from pickwave_service.engine.arrays import Wave
+
+Batches = list[list[int]]
+
+_OPEN_BATCHES = 4
+
+
+class Packer:
+    def __init__(self, wave: Wave) -> None:
+        self._wave, self._loads = wave, wave.parts["load"]
+        self._lane = wave.orders["lane"].tolist()
+        kinds = [np.unique(wave.crew(site)["capacity"], axis=0) for site in range(wave.site_count)]
+        # By site, kind of picker and dimension. A site with no picker has no load either.
+        self._capacities = np.zeros((wave.site_count, max(map(len, kinds)), 4))
+        for site, capacities in enumerate(kinds):
+            self._capacities[site, : len(capacities)] = capacities
+        largest = np.maximum(wave.crews["capacity"], 1e-12)
+        self._bulk = (self._loads / largest).max(axis=(1, 2))
+
+    def fits(self, loads: NDArray[np.float64]) -> NDArray[np.bool_]:
+        """For loads by site and dimension, after any leading axes."""
+        carried = (loads[..., None, :] <= self._capacities).all(axis=-1)
+        return np.asarray(carried.any(axis=-1).all(axis=-1))
+
+    def in_turn(self, orders: Iterable[int], size: int, reach: int = _OPEN_BATCHES) -> Batches:
+        """First fit for one lane's orders, among the newest `reach` batches that are not full."""
+        batches: Batches = []
+        waiting: list[tuple[list[int], NDArray[np.float64]]] = []
+        for order in orders:
+            for at, (batch, load) in enumerate(waiting):  # noqa: B007 - used after the loop
+                if self.fits(load + self._loads[order]):
+                    break
+            else:
+                batch, load = [], np.zeros_like(self._loads[order])
+                waiting = [*waiting[1 - reach :], (batch, load)]
+                batches.append(batch)
+                at = len(waiting) - 1
+            batch.append(order)
+            load += self._loads[order]
+            if len(batch) == size:
+                del waiting[at]
+        return batches
+
+    def within_limit(self, rng: random.Random, pulse: Callable[[], None]) -> Batches | None:
+        """At most `max_batches` batches, or None once that is proven impossible.
+
+        It may take very long: `pulse` is called often, and ends it by raising.
+        """
+        lanes = [sorted(o.tolist(), key=lambda o: -self._bulk[o]) for o in self._wave.lane_orders]
+        packed = [self._first_fit(orders, pulse) for orders in lanes]
+        unsettled, patience = set(range(len(lanes))), 200
+        while sum(map(len, packed)) > self._wave.max_batches:
+            if not unsettled:
+                return None
+            for lane in sorted(unsettled):
+                count = len(packed[lane]) - 1
+                fewer, settled = self._try_all(lanes[lane], count, patience, pulse)
+                if not fewer and settled:
+                    unsettled.remove(lane)
+                    continue
+                packed[lane] = fewer or self._shuffle_down(packed[lane], rng, patience // 50, pulse)
+            patience += patience // 4
+        return [batch for batches in packed for batch in batches]
+
+    def _first_fit(self, orders: list[int], pulse: Callable[[], None]) -> Batches:
+        batches: Batches = []
+        loads = np.zeros((len(orders), *self._loads.shape[1:]))
+        sizes = np.zeros(len(orders), int)
+        for order in orders:
+            (roomy,) = np.nonzero(sizes[: len(batches) + 1] < self._wave.max_orders)
+            chosen = int(roomy[self.fits(loads[roomy] + self._loads[order]).argmax()])
+            if chosen == len(batches):
+                batches.append([])
+                pulse()
+            batches[chosen].append(order)
+            loads[chosen] += self._loads[order]
+            sizes[chosen] += 1
+        return batches
+
+    def _shuffle_down(
+        self, batches: Batches, rng: random.Random, rounds: int, pulse: Callable[[], None]
+    ) -> Batches:
+        """Repack the emptiest batch with a few others, keeping whatever packs more unevenly."""
+
+        def fill(batch: list[int]) -> float:
+            return max(float(self._bulk[batch].sum()), len(batch) / self._wave.max_orders)
+
+        for _ in range(10 * rounds):
+            emptiest, *others = sorted(batches, key=fill)
+            rng.shuffle(others)
+            opened, kept = [emptiest, *others[:3]], others[3:]
+            orders = [order for batch in opened for order in batch]
+            orders.sort(key=lambda order: -self._bulk[order] * rng.uniform(0.5, 1.5))
+            repacked = self._first_fit(orders, pulse)
+            if len(repacked) < len(opened):
+                return kept + repacked
+            if len(repacked) == len(opened) and (
+                sum(fill(b) ** 2 for b in repacked) >= sum(fill(b) ** 2 for b in opened) - 1e-9
+            ):
+                batches = kept + repacked
+        return batches
+
+    def _try_all(
+        self, orders: list[int], count: int, patience: int, pulse: Callable[[], None]
+    ) -> tuple[Batches | None, bool]:
+        """Depth-first search for `count` batches, and whether it ended within its patience."""
+        if count * self._wave.max_orders < len(orders):
+            return None, True
+        loads, sizes = np.zeros((count, *self._loads.shape[1:])), np.zeros(count, int)
+        placed: list[tuple[int, NDArray[np.float64]]] = []
+        tried = -1
+        for _ in range(patience):
+            pulse()
+            if len(placed) == len(orders):
+                homes = np.array([home for home, _ in placed])
+                return [np.array(orders)[homes == b].tolist() for b in np.unique(homes)], True
+            order = orders[len(placed)]
+            allowed = self.fits(loads + self._loads[order]) & (sizes < self._wave.max_orders)
+            allowed[: tried + 1] = False
+            allowed[np.count_nonzero(sizes) + 1 :] = False  # Empty batches are all alike.
+            if allowed.any():
+                home, tried = int(allowed.argmax()), -1
+                placed.append((home, loads[home].copy()))
+                loads[home] += self._loads[order]
+                sizes[home] += 1
+            elif placed:
+                tried, before = placed.pop()
+                loads[tried] = before
+                sizes[tried] -= 1
+            else:
+                return None, True
+        return None, False

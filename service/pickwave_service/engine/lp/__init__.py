@@ -1,0 +1,1 @@
+"""Linear programs and Benders cuts, for both decompositions."""

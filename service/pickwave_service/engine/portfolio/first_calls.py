@@ -1,0 +1,62 @@
+"""Calls every kernel once, on a problem of one order. As a program, it calls the engine's."""
+
+import random
+from dataclasses import replace
+from types import SimpleNamespace
+from typing import cast
+
+import numpy as np
+
+from pickwave_service.domain import problem as model
+from pickwave_service.domain.criterion import FASTEST
+from pickwave_service.domain.decisions import Decisions
+from pickwave_service.engine.arrays import Wave
+from pickwave_service.engine.bounds.benders.closing.pool import Pool
+from pickwave_service.engine.bounds.benders.closing.recombiner import Recombiner
+from pickwave_service.engine.bounds.benders.columns import Accuracy, Prices
+from pickwave_service.engine.bounds.benders.grid import Grid
+from pickwave_service.engine.bounds.benders.pricing.batches import BatchRelaxation
+from pickwave_service.engine.bounds.benders.pricing.order_shares import ShareRelaxation
+from pickwave_service.engine.bounds.context import Context
+from pickwave_service.engine.bounds.exact.least_cost import least_cost
+from pickwave_service.engine.bounds.shares import Shares
+from pickwave_service.engine.kernels.decorators import NEVER
+from pickwave_service.engine.routing.router import Router
+from pickwave_service.engine.routing.shortest_paths import bound_by_landmarks
+from pickwave_service.engine.search.annealer import Annealer
+from pickwave_service.parent_death import die_with_parent
+
+
+def smallest_wave() -> Wave:
+    spot = (model.Location("L", node_id="dock"),)
+    graph = model.Warehouse("G", spot, model.GraphLayout(("dock",), (), "dock"))
+    matrix = replace(graph, id="M", layout=model.MatrixLayout(np.zeros(4)))
+    order = model.Order("O", (model.OrderLine("G", "L"),))
+    problem = model.Problem(0, (graph, matrix), (order,), (model.Picker("P", "G"),))
+    return Wave(problem, Router(problem))
+
+
+def call_the_search(wave: Wave) -> None:
+    wave.router.route(0, [0])
+    bound_by_landmarks(np.zeros((1, 1)), np.zeros((1, 1)))
+    Annealer(wave, np.random.SeedSequence(0)).start(Decisions(((0,),), ((0,),), ()), FASTEST)
+
+
+def call_the_engine(wave: Wave) -> None:
+    floor = wave.router.new_floor()
+    shares, grid = Shares(wave, floor), Grid.untimed(wave)
+    prices = Prices(1.0, 1.0, np.zeros(1), np.zeros((2, 1)), np.zeros((1, 1)))
+    idle = cast(Context, SimpleNamespace(pulse=lambda effort: None, effort_left=lambda: NEVER))
+    for relaxation in (
+        ShareRelaxation(wave, shares, grid),
+        BatchRelaxation(wave, shares, grid, floor),
+    ):
+        relaxation.price(idle, prices, [], Accuracy(1.0, 1.0))
+    pool = Pool.of(wave, floor, [(0,)], idle.pulse)
+    Recombiner(wave, floor, pool, np.zeros(1), np.zeros(1), random.Random(0)).improve([(0,)])
+    least_cost(wave, floor, idle.pulse, NEVER)
+
+
+if __name__ == "__main__":
+    die_with_parent()
+    call_the_engine(smallest_wave())

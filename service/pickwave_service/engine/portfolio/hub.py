@@ -1,0 +1,215 @@
+"""The one place that keeps the best plans and bounds. Workers on any thread offer them here."""
+
+import math
+import threading
+from dataclasses import dataclass, replace
+
+from pickwave_service.domain.criterion import (
+    CHEAPEST,
+    FASTEST,
+    Criterion,
+    goal_criterion,
+    is_within,
+)
+from pickwave_service.domain.decisions import Decisions
+from pickwave_service.domain.evaluator import Evaluator
+from pickwave_service.domain.options import Options, Reference
+from pickwave_service.domain.solution import Objective, Phase, Progress, Work
+from pickwave_service.engine.portfolio.archive import Archive, Found
+from pickwave_service.engine.portfolio.budget import Budget
+
+# Of the budget that is left when each starts.
+_PHASE_SHARES = {Phase.PAYOFF_TIME: 0.25, Phase.PAYOFF_COST: 0.27, Phase.GOAL: 1.0}
+# A bound may pass a plan by this fraction through rounding. More is a fault.
+_ROUNDING = 1e-9
+
+
+@dataclass(slots=True, eq=False)
+class Stage:
+    """One phase: a criterion, its part of the budget, and what is proven about it."""
+
+    phase: Phase
+    criterion: Criterion
+    first_used: float
+    last_used: float
+    least_loss: float = -math.inf
+    bound_source: str = ""
+    ties_broken: bool = False
+    """Whether it is proven that no plan dominates the best one."""
+
+
+@dataclass(frozen=True, slots=True)
+class Standing:
+    """Where the solve stands under the caller's goal."""
+
+    plan: Found
+    objective: Objective
+    reference: Reference | None
+    bound_source: str
+
+
+class Hub:
+    def __init__(self, options: Options, budget: Budget, overdue_s: float) -> None:
+        """`overdue_s` is the part of Z1 that plans' scores and bounds leave out."""
+        self.options, self.budget, self.overdue_s = options, budget, overdue_s
+        self.stage: Stage | None = None
+        self.finished = False
+        self.fault: str | None = None
+        self.floors: tuple[float, float] | None = None
+        self.complete = False
+        """Whether the archive is proven to hold every undominated pair of objectives."""
+        self.payoff_table_proven = False
+        self.enumeration_due = False
+        self.plan_version = 0
+        self.news = threading.Event()
+        self._archive, self._work = Archive(), Work()
+        self._reference = options.reference and replace(options.reference, proven=False)
+        self._trusted = True
+        self._lock, self._evaluating = threading.RLock(), threading.Lock()
+
+    def phases(self) -> list[Phase]:
+        if self.options.goal.needs_reference and not self.options.reference:
+            return [Phase.PAYOFF_TIME, Phase.PAYOFF_COST, Phase.GOAL]
+        return [Phase.GOAL]
+
+    def begin(self, phase: Phase) -> Stage:
+        with self._lock:
+            criterion, share = self._aim(phase)
+            used = min(self.budget.used(), 1.0)
+            self.stage = Stage(phase, criterion, used, used + (1 - used) * share)
+            self.plan_version += 1
+            self.news.set()
+            return self.stage
+
+    def is_over(self, stage: Stage) -> bool:
+        return self.finished or self.stage is not stage or self.budget.exhausted() is not None
+
+    def is_closed(self, stage: Stage) -> bool:
+        """Whether the proven gap is within the tolerance."""
+        loss, least, _ = self._bounds(stage)
+        return is_within(self.options.gap_tolerance, loss, least)
+
+    def is_settled(self, stage: Stage) -> bool:
+        """Whether more work is pointless. Enumeration would still break ties exactly."""
+        return self.is_closed(stage) and (
+            stage.ties_broken or self.complete or not self.enumeration_due
+        )
+
+    def best(self, stage: Stage) -> Found:
+        return self._archive.best(stage.criterion)
+
+    def best_for(self, criterion: Criterion) -> Found:
+        return self._archive.best(criterion)
+
+    def current(self) -> Found | None:
+        stage = self.stage
+        return self.best(stage) if stage else None
+
+    def offer(self, evaluator: Evaluator, decisions: Decisions, source: str) -> None:
+        with self._evaluating:
+            schedule = evaluator.schedule(decisions)
+        with self._lock:
+            before = self.current()
+            self._archive.add(schedule, source)
+            if self.current() is not before:
+                self.plan_version += 1
+                self._check_bounds()
+
+    def prove(self, stage: Stage, least_loss: float, source: str) -> None:
+        with self._lock:
+            if least_loss <= self.least_loss(stage):
+                return
+            stage.least_loss, stage.bound_source = least_loss, source
+            if self.floors and stage.criterion == FASTEST:
+                self.floors = (least_loss, self.floors[1])
+            elif self.floors and stage.criterion == CHEAPEST:
+                self.floors = (self.floors[0], least_loss)
+            self._check_bounds()
+
+    def prove_floors(self, floors: tuple[float, float]) -> None:
+        with self._lock:
+            self.floors = floors
+            self._check_bounds()
+
+    def prove_complete(self) -> None:
+        self.complete = True
+        self.news.set()
+
+    def least_loss(self, stage: Stage) -> float:
+        counted = stage.criterion.loss(*self.floors) if self.floors else -math.inf
+        return max(stage.least_loss, counted)
+
+    def count(self, *, cuts: int = 0, columns: int = 0, nodes: int = 0) -> None:
+        done = self._work
+        self._work = Work(0, done.cuts + cuts, done.columns + columns, done.nodes + nodes)
+
+    def work(self) -> Work:
+        return replace(self._work, iterations=self.budget.iterations)
+
+    def progress(self) -> Progress:
+        with self._lock:
+            if not self.stage:
+                return Progress(self.budget.elapsed_s, Phase.PREPARING)
+            plan, objective = self.best(self.stage), self._objective(self.stage)[0]
+            return Progress(
+                self.budget.elapsed_s,
+                self.stage.phase,
+                objective,
+                self.overdue_s + plan.net_score_s,
+                plan.total_cost,
+                self.work(),
+                plan.source,
+            )
+
+    def standing(self) -> Standing | None:
+        """Before the goal's own phase, by the payoff table as far as it is known."""
+        with self._lock:
+            if not self._archive.plans:
+                return None
+            stage, reference = self.stage, self._reference
+            if not stage or stage.phase is not Phase.GOAL:
+                reference = self._reference_so_far()
+                stage = Stage(Phase.GOAL, self._goal_criterion(reference), 0, 1)
+            objective, source = self._objective(stage)
+            needed = self.options.goal.needs_reference
+            return Standing(self.best(stage), objective, reference if needed else None, source)
+
+    def _aim(self, phase: Phase) -> tuple[Criterion, float]:
+        """The criterion of a phase that begins, and its share of the budget that is left."""
+        if phase is Phase.GOAL:
+            self._reference = self._reference_so_far()
+            return self._goal_criterion(self._reference), _PHASE_SHARES[phase]
+        return FASTEST if phase is Phase.PAYOFF_TIME else CHEAPEST, _PHASE_SHARES[phase]
+
+    def _reference_so_far(self) -> Reference:
+        proven = self.complete or self.payoff_table_proven
+        return self._reference or self._archive.payoff_table(self.overdue_s, proven=proven)
+
+    def _goal_criterion(self, reference: Reference) -> Criterion:
+        return goal_criterion(self.options, reference, self.overdue_s)
+
+    def _objective(self, stage: Stage) -> tuple[Objective, str]:
+        loss, least, source = self._bounds(stage)
+        return stage.criterion.objective(loss, least, self.overdue_s), source
+
+    def _bounds(self, stage: Stage) -> tuple[float, float | None, str]:
+        """The best plan's loss, the proven least if there is one, and what proved it."""
+        loss, least = stage.criterion.loss(*self.best(stage)[:2]), self.least_loss(stage)
+        if not self._trusted or (least == -math.inf and not self.complete):
+            return loss, None, ""
+        if self.complete:
+            return loss, loss, "enumeration"
+        source = stage.bound_source if least == stage.least_loss else "counting"
+        return loss, min(least, loss), source
+
+    def _check_bounds(self) -> None:
+        if self.stage:
+            self._check_bound(self.stage)
+        self.news.set()
+
+    def _check_bound(self, stage: Stage) -> None:
+        loss = stage.criterion.loss(*self.best(stage)[:2])
+        size = abs(loss) + max(abs(plane.constant) for plane in stage.criterion.planes)
+        if self.least_loss(stage) > loss + _ROUNDING * size:
+            self._trusted = False
+            self.fault = "a bound passed a known plan, so all bounds are withdrawn"

@@ -1,0 +1,88 @@
+"""Exact methods for small waves, where the relaxation leaves its widest gaps."""
+
+from contextlib import suppress
+from functools import partial
+
+from pickwave_service.domain.criterion import CHEAPEST, FASTEST, Criterion
+from pickwave_service.domain.options import Options
+from pickwave_service.domain.solution import Phase
+from pickwave_service.engine.arrays import Wave
+from pickwave_service.engine.bounds.context import incumbent_loss
+from pickwave_service.engine.bounds.exact.enumeration import MOST_ORDERS, Enumeration, TooLargeError
+from pickwave_service.engine.bounds.exact.least_cost import least_cost
+from pickwave_service.engine.bounds.exact.subset_bounds import Figures, figures_of, is_a_single_line
+from pickwave_service.engine.bounds.exact.trip_search import OutOfEffortError, TripSearch
+from pickwave_service.engine.portfolio.hub import Hub
+from pickwave_service.engine.portfolio.stage_context import StageContext
+
+_SOURCE = "enumeration"
+# Of the effort left in a stage. The rest is for the Benders tree, in case these do not finish.
+_SHARE = 0.7
+# Up to this many orders, trying every plan takes no time to speak of.
+_FEW_ORDERS = 5
+
+
+class SmallWaves:
+    def __init__(self, wave: Wave, hub: Hub) -> None:
+        self._wave, self._hub = wave, hub
+        few, self._single_line = wave.size <= _FEW_ORDERS, is_a_single_line(wave)
+        self._tiny = few or (wave.size <= MOST_ORDERS and not self._single_line)
+        self._enumeration: Enumeration | None = None
+        self._figures: Figures | None = None
+        self._costed = False
+        self._solved: set[Criterion] = set()
+        wants_proof = hub.options.gap_tolerance <= Options().gap_tolerance
+        hub.enumeration_due = few or (wants_proof and (self._tiny or self._single_line))
+
+    def solve(self, context: StageContext) -> None:
+        if self._tiny:
+            self._try_every_plan(context)
+        timed, is_goal = context.criterion.weighs_time, context.stage.phase is Phase.GOAL
+        if is_goal and not timed:  # Only a payoff table needs its ties broken with proof.
+            self._hub.enumeration_due = False
+            self._batch_cheapest(context)
+        if self._single_line and not self._hub.complete and self._search_trips(context):
+            self._solved.add(context.criterion)
+            self._hub.payoff_table_proven = {FASTEST, CHEAPEST} <= self._solved
+            context.stage.ties_broken = True
+            return
+        self._hub.enumeration_due = False
+        if not (timed or is_goal):
+            self._batch_cheapest(context)
+
+    def _try_every_plan(self, context: StageContext) -> None:
+        enumeration = self._enumeration = self._enumeration or Enumeration(self._wave)
+        spared = (1 - _SHARE) * context.effort_left() * (context.stage.phase is Phase.GOAL)
+        with suppress(TooLargeError):
+            while (plans := enumeration.advance(context.pulse)) is None:
+                if context.effort_left() < spared:
+                    return
+            for decisions in plans:
+                context.offer_plan(decisions, _SOURCE)
+            self._hub.prove_complete()
+        self._tiny = False
+
+    def _search_trips(self, context: StageContext) -> bool:
+        self._figures = self._figures or figures_of(
+            self._wave, context.pulse, _SHARE * context.effort_left()
+        )
+        if not self._figures:
+            return False
+        offer = partial(context.offer_plan, source=_SOURCE)
+        search = TripSearch(self._figures, context, offer, (1 - _SHARE) * context.effort_left())
+        with suppress(OutOfEffortError):
+            for bound in search.bounds():
+                context.prove(min(bound, incumbent_loss(context)), _SOURCE)
+            context.prove(incumbent_loss(context), _SOURCE)
+            return True
+        return False
+
+    def _batch_cheapest(self, context: StageContext) -> None:
+        if self._costed or self._hub.complete:
+            return
+        floor = self._wave.router.new_floor(floors_only=True)
+        if least := least_cost(self._wave, floor, context.pulse, _SHARE * context.effort_left()):
+            self._costed = True
+            context.offer_batches(least.batches, _SOURCE)
+            context.prove(context.criterion.loss(0.0, least.floor), _SOURCE)
+            context.pulse(0)

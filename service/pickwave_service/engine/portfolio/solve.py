@@ -1,0 +1,202 @@
+"""One solve, from a checked problem to its solution."""
+
+import os
+import random
+import threading
+
+from pickwave_service.domain.audit.resolved_plan import ResolvedPlan
+from pickwave_service.domain.criterion import FASTEST, satisfaction
+from pickwave_service.domain.decisions import Decisions
+from pickwave_service.domain.evaluator import Evaluator, RouteFinder, Schedule
+from pickwave_service.domain.itinerary import build_plan
+from pickwave_service.domain.options import Goal, Options
+from pickwave_service.domain.plan import Plan
+from pickwave_service.domain.problem import Problem
+from pickwave_service.domain.solution import Phase, Progress, Solution, TerminationReason
+from pickwave_service.engine.arrays import Wave
+from pickwave_service.engine.construction.first_plans import InfeasibleError, first_plans
+from pickwave_service.engine.paper.conditioning import oversized_number
+from pickwave_service.engine.portfolio.budget import Budget
+from pickwave_service.engine.portfolio.hub import Hub
+from pickwave_service.engine.portfolio.paper_driver import FIRST_PLAN_NOTICE, PaperCrew
+from pickwave_service.engine.portfolio.stated_plans import initial_decisions, keeping_shorter_routes
+from pickwave_service.engine.portfolio.threads import Crew
+from pickwave_service.engine.routing.layouts import Layouts
+from pickwave_service.engine.routing.router import Router
+
+# Scoring, writing out and sending the last plan.
+RESERVE_S_A_LINE = 25e-6
+
+DETAILS = {
+    TerminationReason.OPTIMAL: "The proven gap is within the tolerance.",
+    TerminationReason.TIME_LIMIT: "The time limit was reached.",
+    TerminationReason.ITERATION_LIMIT: "The iteration limit was reached.",
+    TerminationReason.CANCELLED: "The caller stopped the solve.",
+    TerminationReason.INFEASIBLE: (
+        "The orders cannot be packed into batching.max_batches batches that the pickers can carry. "
+        "Allow more batches."
+    ),
+    TerminationReason.NO_PLAN_FOUND: (
+        "No way to pack the orders into batching.max_batches batches was found in time, though one "
+        "may exist. Allow more batches, or more time."
+    ),
+}
+
+
+class _OutOfBudgetError(Exception):
+    pass
+
+
+class Solve:
+    """`run` blocks. Every other method may be called from any thread meanwhile."""
+
+    def __init__(
+        self,
+        problem: Problem,
+        options: Options,
+        started_at: float,
+        initial: ResolvedPlan | None = None,
+        layouts: Layouts | None = None,
+    ) -> None:
+        """`started_at` is the `time.monotonic()` at which the time limit began."""
+        self._problem, self._options, self._initial = problem, options, initial
+        self._threads = options.threads or min(2, _usable_cores())
+        lines = sum(len(order.lines) for order in problem.orders)
+        self._budget = Budget(options, started_at, lines * RESERVE_S_A_LINE, self._threads)
+        self._hub = Hub(options, self._budget, problem.overdue_score_s())
+        self.layouts = layouts or Layouts(problem, lambda: self._budget.measuring_seconds())
+        self._warnings: tuple[str, ...] = ()
+        self._built: tuple[Schedule, Plan] | None = None
+        self._building = threading.Lock()
+
+    def run(self) -> Solution:
+        reason = self._plan()
+        if fault := self._hub.fault:
+            detail = f"The plan is the best found, but {fault}."
+            return self.snapshot(TerminationReason.ENGINE_FAILURE, detail)
+        return self.snapshot(reason, DETAILS[reason])
+
+    def stop(self) -> None:
+        self._budget.cancelled = True
+
+    def wait_for_news(self, timeout_s: float) -> bool:
+        happened = self._hub.news.wait(timeout_s)
+        self._hub.news.clear()
+        return happened
+
+    def progress(self) -> Progress:
+        return self._hub.progress()
+
+    @property
+    def plan_version(self) -> int:
+        return self._hub.plan_version
+
+    def best_plan(self) -> Plan | None:
+        found = self._hub.current()
+        return self._build(found.schedule) if found else None
+
+    def best_decisions(self) -> Decisions | None:
+        found = self._hub.current()
+        return found.schedule.decisions if found else None
+
+    def snapshot(self, reason: TerminationReason, detail: str) -> Solution:
+        """The answer, if the solve ended now."""
+        goal, standing, work = self._options.goal, self._hub.standing(), self._hub.work()
+        if not standing:
+            elapsed_s = self._budget.elapsed_s
+            return Solution(goal, reason, detail, elapsed_s, warnings=self._warnings, work=work)
+        found, reference = standing.plan, standing.reference
+        plan = self._build(found.schedule)
+        objectives = plan.metrics.time_score_s, found.total_cost
+        return Solution(
+            goal=goal,
+            reason=reason,
+            detail=detail,
+            elapsed_s=self._budget.elapsed_s,
+            plan=plan,
+            objective=standing.objective,
+            reference=reference,
+            satisfaction=satisfaction(reference, *objectives) if reference else None,
+            warnings=self._warnings,
+            work=work,
+            plan_source=found.source,
+            bound_source=standing.bound_source,
+        )
+
+    def _plan(self) -> TerminationReason:
+        problem, hub = self._problem, self._hub
+        router = Router(problem, self.layouts)
+        route: RouteFinder = router.route
+        if self._initial:
+            route = keeping_shorter_routes(self.layouts, self._initial, route)
+        self._warnings, evaluator = router.warnings, Evaluator(problem, route)
+        self._warnings += tuple(
+            f"Warehouse {name!r}: the time limit was too short to measure all its distances. The "
+            "search used estimates, and no bound is proven. The plan's own distances are exact. "
+            "Allow more time for a better plan and a bound."
+            for name in router.estimated
+        )
+        if not problem.orders:
+            nothing = Decisions((), ((),) * len(problem.pickers), ((),) * len(problem.trucks))
+            hub.offer(evaluator, nothing, "construction")
+            hub.prove_complete()
+            hub.begin(Phase.GOAL)
+            return TerminationReason.OPTIMAL
+        wave = Wave(problem, router)
+        if self._initial:
+            hub.offer(evaluator, initial_decisions(self._initial), "initial plan")
+        try:
+            self._construct(wave, evaluator)
+        except InfeasibleError:
+            return TerminationReason.INFEASIBLE
+        except _OutOfBudgetError:
+            if not self._initial:
+                cancelled = self._budget.cancelled
+                return TerminationReason.CANCELLED if cancelled else TerminationReason.NO_PLAN_FOUND
+        if not router.estimated and self._runs_paper_method():
+            PaperCrew(evaluator, hub).run()
+        else:
+            Crew(wave, evaluator, hub, self._threads).run()
+        if hub.stage and hub.is_closed(hub.stage) and not self._budget.cancelled:
+            return TerminationReason.OPTIMAL
+        return self._budget.exhausted() or TerminationReason.TIME_LIMIT
+
+    def _runs_paper_method(self) -> bool:
+        method = self._options.method
+        if not method.uses_arc_model:
+            return False
+        oversized = oversized_number(self._problem, self._hub.best_for(FASTEST).schedule)
+        self._warnings += (
+            f"The method {method.value} was replaced by benders, since {oversized} is too large "
+            "for a MIP solver's tolerances to give a sound proof."
+            if oversized
+            else FIRST_PLAN_NOTICE,
+        )
+        return not oversized
+
+    def _construct(self, wave: Wave, evaluator: Evaluator) -> None:
+        """The first plan is built even past the limit, unless packing it turns out hard."""
+        patience = wave.size
+
+        def pulse() -> None:
+            nonlocal patience
+            patience -= 1
+            if patience < 0 and (self._initial or self._budget.exhausted()):
+                raise _OutOfBudgetError
+
+        goal, rng = self._options.goal, random.Random(self._options.seed)
+        wanted = {"for_time": goal is not Goal.CHEAPEST, "for_cost": goal is not Goal.FASTEST}
+        for decisions in first_plans(wave, rng, pulse, **wanted):
+            self._hub.offer(evaluator, decisions, "construction")
+            if self._budget.exhausted():
+                return
+
+    def _build(self, schedule: Schedule) -> Plan:
+        with self._building:
+            if not self._built or self._built[0] is not schedule:
+                self._built = (schedule, build_plan(self._problem, schedule))
+            return self._built[1]
+
+
+def _usable_cores() -> int:
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1

@@ -1,0 +1,50 @@
+"""A caller's plan, scored as it stands or taken as the start of a solve."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from functools import cache
+
+from pickwave_service.domain.audit.replay import Findings, replay
+from pickwave_service.domain.audit.resolved_plan import ResolvedPlan
+from pickwave_service.domain.decisions import Decisions
+from pickwave_service.domain.evaluator import Route, RouteFinder
+from pickwave_service.domain.problem import Problem
+from pickwave_service.domain.stated_plan import Draft
+from pickwave_service.engine.routing.fixed_routes import FixedRoutes
+from pickwave_service.engine.routing.layouts import Layouts
+from pickwave_service.engine.routing.router import Router
+
+
+def evaluate(
+    problem: Problem, layouts: Layouts, draft: Draft, resolved: ResolvedPlan, *, reschedule: bool
+) -> Findings:
+    """Tours follow their own stops. One without gets the route that a solve would give it."""
+    fixed, router = FixedRoutes(layouts), cache(lambda: Router(problem, layouts))
+
+    def route(site: int, orders: Sequence[int]) -> Route:
+        stops = resolved.stop_orders.get((site, frozenset(orders)))
+        return fixed.route(site, stops) if stops else router().route(site, orders)
+
+    return replay(problem, draft, resolved, route, reschedule=reschedule)
+
+
+def initial_decisions(resolved: ResolvedPlan) -> Decisions:
+    batches = tuple(tuple(sorted(batch)) for batch in resolved.decisions.batches)
+    return replace(resolved.decisions, batches=batches)
+
+
+def keeping_shorter_routes(
+    layouts: Layouts, resolved: ResolvedPlan, find: RouteFinder
+) -> RouteFinder:
+    """Long tours are routed by a heuristic, which the caller's own order of stops may beat."""
+    fixed = FixedRoutes(layouts)
+
+    def route(site: int, orders: Sequence[int]) -> Route:
+        found = find(site, orders)
+        stops = tuple(dict.fromkeys(resolved.stop_orders.get((site, frozenset(orders)), ())))
+        if not stops or stops == found.location_ids:
+            return found
+        stated = fixed.route(site, stops)
+        return stated if stated.length_m < found.length_m * (1 - 1e-12) else found
+
+    return route

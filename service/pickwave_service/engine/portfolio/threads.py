@@ -1,0 +1,89 @@
+"""Shares the threads out between the search and the Benders engine."""
+
+import threading
+import time
+from collections.abc import Iterator
+
+import structlog
+
+from pickwave_service.domain.evaluator import Evaluator
+from pickwave_service.domain.options import Method
+from pickwave_service.engine.arrays import Wave
+from pickwave_service.engine.portfolio.bound_driver import Prover
+from pickwave_service.engine.portfolio.hub import Hub, Stage
+from pickwave_service.engine.portfolio.search_driver import SLICE, Searcher
+
+# A thread inside an LP cannot be interrupted, and the answer does not wait for it.
+_JOIN_S = 0.2
+
+
+class Crew:
+    """The calling thread leads: it searches, counts the iterations and moves through the stages."""
+
+    def __init__(self, wave: Wave, evaluator: Evaluator, hub: Hub, threads: int) -> None:
+        self._wave, self._evaluator, self._hub, self._threads = wave, evaluator, hub, threads
+        proves = hub.options.method is not Method.SEARCH and not wave.router.estimated
+        self._prover = Prover(wave, evaluator, hub) if proves else None
+        self._steps = self._lead()
+        self._owed = 0
+
+    def run(self) -> None:
+        hub = self._hub
+        next(self._steps)
+        others = [
+            threading.Thread(target=self._follow, args=(number,), daemon=True)
+            for number in range(1, self._threads)
+        ]
+        try:
+            for thread in others:
+                thread.start()
+            while self._prover and not others and (stage := self._open_stage()):
+                self._prover.pursue(stage, self._search_in_turn)
+                while hub.stage is stage and not hub.finished:
+                    next(self._steps, None)
+            for _ in self._steps:
+                pass
+        finally:
+            hub.finished = True
+            deadline = time.monotonic() + _JOIN_S
+            for thread in others:
+                thread.join(max(deadline - time.monotonic(), 0))
+
+    def _open_stage(self) -> Stage | None:
+        return None if self._hub.finished else self._hub.stage
+
+    def _lead(self) -> Iterator[None]:
+        hub, searcher = self._hub, None
+        for phase in hub.phases():
+            stage = hub.begin(phase)
+            yield
+            if hub.is_over(stage):
+                continue
+            searcher = searcher or Searcher(self._wave, self._evaluator, hub, 0)
+            for _ in searcher.pursue(stage):
+                hub.budget.iterations += 1
+                yield
+        hub.finished = True
+
+    def _search_in_turn(self, effort: int) -> None:
+        """With one thread, the search gets as much effort as the engine has just had."""
+        self._owed += effort
+        while self._owed >= SLICE and not self._hub.finished:
+            self._owed -= SLICE
+            next(self._steps, None)
+
+    def _follow(self, number: int) -> None:
+        hub, searcher = self._hub, None
+        try:
+            while stage := self._open_stage():
+                if self._prover and number == 1:
+                    self._prover.pursue(stage, lambda effort: None)
+                if not hub.is_over(stage):
+                    searcher = searcher or Searcher(self._wave, self._evaluator, hub, number)
+                    for _ in searcher.pursue(stage):
+                        pass
+                while self._open_stage() is stage:
+                    time.sleep(0.002)
+        except Exception as error:  # The other threads can still finish a good plan.
+            structlog.get_logger().exception("solver thread failed")
+            hub.fault = f"a solver thread failed with {error!r}"

@@ -1,0 +1,73 @@
+"""Measures walks whose order of stops is given, by the shortest way from each to the next."""
+
+from bisect import bisect_left
+from collections.abc import Callable, Sequence
+from itertools import accumulate, pairwise
+
+from pickwave_service.domain.evaluator import Route
+from pickwave_service.domain.problem import AisleLayout, Point
+from pickwave_service.engine.routing.layouts import Layouts
+from pickwave_service.engine.routing.stop_map import SitePlan
+
+Legs = Callable[[Sequence[str]], list[float]]
+"""Metres from the dock to the first location, on to each of the others, and back."""
+
+
+class FixedRoutes:
+    """Sites are the problem's warehouses, in order. Each is measured when it is first needed."""
+
+    def __init__(self, layouts: Layouts) -> None:
+        self._layouts = layouts
+        self._legs: dict[int, Legs] = {}
+
+    def route(self, site: int, location_ids: Sequence[str]) -> Route:
+        """Every location must be that of an order line."""
+        if site not in self._legs:
+            self._legs[site] = self._measure(site)
+        *walked_m, length_m = accumulate(self._legs[site](location_ids))
+        return Route(tuple(location_ids), tuple(walked_m), length_m)
+
+    def _measure(self, site: int) -> Legs:
+        layout, plan = self._layouts.warehouses[site].layout, self._layouts[site]
+        return _aisle_legs(layout, plan) if isinstance(layout, AisleLayout) else _network_legs(plan)
+
+
+def picking_spots(plan: SitePlan) -> dict[str, Point]:
+    """By location id: where on its aisle's centre line the picker stands."""
+    spots = [Point(*spot) for spot in plan.stops[["x", "y"]].tolist()]
+    return {location_id: spots[stop] for location_id, stop in plan.stop_of.items()}
+
+
+def _aisle_legs(layout: AisleLayout, plan: SitePlan) -> Legs:
+    spots, rows = picking_spots(plan), sorted(layout.cross_aisle_y)
+    entry = Point(layout.dock.x, min(layout.cross_aisle_y, key=lambda y: abs(y - layout.dock.y)))
+    spur_m = abs(layout.dock.y - entry.y)
+
+    def leg(start: Point, end: Point) -> float:
+        if start.x == end.x:
+            return abs(start.y - end.y)
+        after = bisect_left(rows, start.y)
+        nearby = rows[max(after - 1, 0) : after + 1]
+        return abs(start.x - end.x) + min([abs(start.y - y) + abs(end.y - y) for y in nearby])
+
+    def legs(location_ids: Sequence[str]) -> list[float]:
+        points = [entry, *map(spots.__getitem__, location_ids), entry]
+        lengths = [leg(start, end) for start, end in pairwise(points)]
+        lengths[0] += spur_m
+        lengths[-1] += spur_m
+        return lengths
+
+    return legs
+
+
+def _network_legs(plan: SitePlan) -> Legs:
+    table = plan.numbers.reshape(len(plan.stops), -1)
+
+    def legs(location_ids: Sequence[str]) -> list[float]:
+        stops = [plan.dock, *map(plan.stop_of.__getitem__, location_ids), plan.dock]
+        if plan.leg_m:
+            return [plan.leg_m(*leg) for leg in pairwise(stops)]
+        lengths: list[float] = table[stops[:-1], stops[1:]].tolist()
+        return lengths
+
+    return legs

@@ -1,0 +1,143 @@
+"""Builds the routing tables of a problem, and finds routes for the evaluator."""
+
+from collections.abc import Sequence
+from itertools import accumulate, chain, pairwise
+
+import numpy as np
+from numpy.typing import NDArray
+
+from pickwave_service.domain.evaluator import Route
+from pickwave_service.domain.problem import LOAD_STEP, Problem
+from pickwave_service.engine.kernels.decorators import Records
+from pickwave_service.engine.routing import frontier, tables
+from pickwave_service.engine.routing.layouts import Layouts
+from pickwave_service.engine.routing.stop_map import SitePlan
+from pickwave_service.engine.routing.tables import Floor
+from pickwave_service.engine.routing.tours import measure_tours, walk
+
+_MEMO_SIZE = 1 << 19
+
+
+class Router:
+    """Sites are the problem's warehouses, in order."""
+
+    def __init__(self, problem: Problem, layouts: Layouts | None = None) -> None:
+        self._problem, self.layouts = problem, layouts or Layouts(problem)
+        self._plans = [self.layouts[site] for site in range(len(problem.warehouses))]
+        self.warnings = tuple(warning for plan in self._plans for warning in plan.warnings)
+        self.estimated = [
+            warehouse.id
+            for warehouse, plan in zip(problem.warehouses, self._plans, strict=True)
+            if plan.leg_m
+        ]
+        """The warehouses whose tables hold estimates. Routes are measured all the same."""
+        self.parts, part_stops = _parts(problem, self._plans)
+        self._tables = (
+            _sites(self._plans),
+            np.concatenate([np.zeros(0, tables.STOP), *(plan.stops for plan in self._plans)]),
+            self.parts,
+            part_stops,
+            np.concatenate([np.zeros(0), *(plan.numbers for plan in self._plans)]),
+            np.concatenate([np.zeros(0, tables.STEP), *(plan.steps for plan in self._plans)]),
+            *frontier.transitions(),
+        )
+        self._floor = self.new_floor()
+        self._walked_m = np.zeros(len(self._floor.tour) + 1)
+
+    def new_floor(self, *, floors_only: bool = False) -> Floor:
+        """Tables for one thread. `floors_only` gives lower bounds on tours too long to solve."""
+        stops = max((len(plan.stops) for plan in self._plans), default=0)
+        steps = frontier.WIDTH + max((_most_steps(plan) for plan in self._plans), default=0)
+        held_karp = (tables.EXACT_STOPS_IN_PLAN + 1) << tables.EXACT_STOPS_IN_PLAN
+        status = np.zeros(1, tables.STATUS)
+        status["floors_only"] = floors_only
+        return Floor(
+            *self._tables,
+            status=status,
+            memo=np.zeros(_MEMO_SIZE, tables.MEMO),
+            marks=np.zeros(stops // 64 + 1, np.uint64),
+            tour=np.zeros(stops, np.int32),
+            steps=np.zeros(steps, tables.STEP),
+            reached=np.zeros((steps + 1, frontier.MOST_STATES)),
+            costs=np.zeros(held_karp + stops),
+            links=np.zeros(10 * steps + stops, np.int32),
+        )
+
+    def reach(self) -> NDArray[np.float64]:
+        """By order and site: how far along the site's stops its last one lies, from 0 to 1."""
+        parts, furthest = self.parts.ravel(), np.zeros(self.parts.size)
+        present = parts["lines"] > 0
+        furthest[present] = np.maximum.reduceat(self._floor.part_stops, parts["first"][present])
+        return np.asarray(furthest.reshape(self.parts.shape) / self._floor.sites["stop_count"])
+
+    def route(self, site: int, orders: Sequence[int]) -> Route:
+        """For one thread at a time."""
+        count = walk(self._floor, site, np.array(orders, np.int32), self._walked_m)
+        walked_m, stops = self._walked_m[: count + 1].tolist(), self._floor.tour[:count].tolist()
+        if leg_m := self._plans[site].leg_m:
+            walked_m = [0.0, *accumulate(leg_m(*leg) for leg in pairwise([*stops, stops[0]]))]
+        turn = {stop: at for at, stop in enumerate(stops)}
+        stop_of, warehouse_id = self._plans[site].stop_of, self._problem.warehouses[site].id
+        visits = sorted(
+            {
+                (turn[stop_of[line.location_id]], line.location_id)
+                for order in orders
+                for line in self._problem.orders[order].lines
+                if line.warehouse_id == warehouse_id
+            }
+        )
+        return Route(
+            location_ids=tuple(location_id for _, location_id in visits),
+            walked_m=tuple(walked_m[at] for at, _ in visits),
+            length_m=walked_m[-1],
+        )
+
+
+def tour_lengths(floor: Floor, batches: Sequence[Sequence[int]]) -> NDArray[np.float64]:
+    """Metres by batch and site."""
+    starts = np.cumsum([0, *map(len, batches)], dtype=np.int64)
+    lengths = np.zeros((len(batches), len(floor.sites)))
+    measure_tours(floor, np.fromiter(chain.from_iterable(batches), np.int32), starts, lengths)
+    return lengths
+
+
+def _most_steps(plan: SitePlan) -> int:
+    if plan.kind <= tables.BLOCKS:
+        return 2 * frontier.WIDTH * len(np.unique(plan.stops["x"]))
+    return len(plan.steps)
+
+
+def _sites(plans: list[SitePlan]) -> Records:
+    sites = np.zeros(len(plans), tables.SITE)
+    for name in ("kind", "dock", "dock_margin", "dock_row", "spur_m"):
+        sites[name] = [getattr(plan, name) for plan in plans]
+    for first, count, sizes in (
+        ("first_stop", "stop_count", [len(plan.stops) for plan in plans]),
+        ("first_number", "row_count", [len(plan.numbers) for plan in plans]),
+        ("first_step", "step_count", [len(plan.steps) for plan in plans]),
+    ):
+        sites[count], sites[first] = sizes, np.cumsum(sizes) - sizes
+    return sites
+
+
+def _parts(problem: Problem, plans: list[SitePlan]) -> tuple[Records, NDArray[np.int32]]:
+    site_of = {warehouse.id: site for site, warehouse in enumerate(problem.warehouses)}
+    shape = (len(problem.orders), len(plans))
+    lines = [line for order in problem.orders for line in order.lines]
+    sites = [site_of[line.warehouse_id] for line in lines]
+    stops = [plans[site].stop_of[line.location_id] for site, line in zip(sites, lines, strict=True)]
+    owners = np.repeat(np.arange(shape[0]), [len(order.lines) for order in problem.orders])
+    cells = owners * shape[1] + np.array(sites, np.int64)
+
+    parts = np.zeros(shape[0] * shape[1], tables.PART)
+    parts["lines"] = np.bincount(cells, minlength=len(parts))
+    parts["last"] = np.cumsum(parts["lines"])
+    parts["first"] = parts["last"] - parts["lines"]
+    present = parts["lines"] > 0
+    parts["key"] = np.random.default_rng(0).integers(1, 2**64, len(parts), np.uint64) * present
+    parts["load"][:, 0] = np.repeat([order.totes for order in problem.orders], shape[1]) * present
+    for dimension, name in enumerate(("quantity", "weight_kg", "volume_m3"), start=1):
+        amounts = [getattr(line, name) for line in lines]
+        sums = np.bincount(cells, amounts, len(parts))
+        parts["load"][:, dimension] = np.ceil(sums / LOAD_STEP) * LOAD_STEP
+    return parts.reshape(shape), np.array(stops, np.int32)[np.argsort(cells, kind="stable")]

@@ -1,0 +1,89 @@
+"""The arrays that the routing kernels read and work in."""
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from pickwave_service.engine.kernels.decorators import Records
+
+# How a site's tours are found.
+ONE_BLOCK, BLOCKS, NARROW_GRAPH, NETWORK = range(4)
+
+# Blocks of stops that stand for no pick. A dock between two aisles has no aisle of its own, and
+# the aisles on either side of it may be worth walking even when nothing is picked in them.
+BESIDE_DOCK, DOCK_BETWEEN_AISLES = -1, -2
+
+# The most stops, the dock apart, that Held-Karp takes: while searching, and for a returned plan.
+EXACT_STOPS, EXACT_STOPS_IN_PLAN = 9, 12
+
+SITE = np.dtype(
+    [
+        ("kind", "i8"),
+        ("first_stop", "i8"),
+        ("stop_count", "i8"),
+        ("dock", "i8"),  # Like all stop numbers, counted within the site.
+        ("dock_margin", "i8"),  # Stops on each side of the dock's number that every tour has.
+        ("dock_row", "i8"),
+        ("spur_m", "f8"),  # From the real dock to the dock's stop.
+        ("first_number", "i8"),  # Of its cross aisles, or of its distance table.
+        ("row_count", "i8"),
+        ("first_step", "i8"),
+        ("step_count", "i8"),
+    ]
+)
+
+# A spot where a picker stands. Numbered along the sweep, so that sorted stops are in its order.
+# In a narrow graph, `block` is the step and `y` the distance along that step's walkway.
+STOP = np.dtype([("x", "f8"), ("y", "f8"), ("block", "i8")])
+
+# The lines of one order in one site.
+PART = np.dtype(
+    [
+        ("key", "u8"),  # Random, so that the XOR of parts names their tour.
+        ("first", "i4"),
+        ("last", "i4"),
+        ("lines", "i8"),
+        ("load", "f8", 4),
+    ]
+)
+
+# One walkway of a sweep, with the stops `first` to `last` of the tour on it.
+STEP = np.dtype(
+    [
+        ("operation", "i4"),
+        ("start", "i4"),
+        ("end", "i4"),
+        ("first", "i4"),
+        ("last", "i4"),
+        ("widest_gap", "i4"),  # The stop that follows it.
+        ("length_m", "f8"),
+        ("cost", "f8", 6),  # Of each way to walk it.
+    ]
+)
+
+MEMO = np.dtype([("key", "u8"), ("length_m", "f8")])
+
+# Effort is counted in rough nanoseconds, so that work can be shared out without reading a clock.
+STATUS = np.dtype([(name, "i8") for name in ("effort", "floors_only", "inexact_tours", "width")])
+
+
+class Floor(NamedTuple):
+    """The fixed tables of all sites, and one thread's room to work."""
+
+    sites: Records
+    stops: Records
+    parts: Records  # By order and site.
+    part_stops: NDArray[np.int32]
+    numbers: NDArray[np.float64]
+    graph_steps: Records
+    transitions: NDArray[np.uint8]
+    transition_counts: NDArray[np.uint16]
+    status: Records
+    memo: Records
+    marks: NDArray[np.uint64]
+    tour: NDArray[np.int32]  # The stops of the tour in hand.
+    steps: Records
+    reached: NDArray[np.float64]  # By step and state.
+    costs: NDArray[np.float64]
+    links: NDArray[np.int32]

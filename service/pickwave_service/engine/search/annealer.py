@@ -1,0 +1,255 @@
+"""One thread's annealing state: loads a plan into the kernels' arrays and reads the best back."""
+
+from collections.abc import Iterable, Sequence
+from itertools import accumulate, chain
+
+import numpy as np
+from numpy.typing import NDArray
+
+from pickwave_service.domain.criterion import Criterion, Plane
+from pickwave_service.domain.decisions import Decisions
+from pickwave_service.engine.arrays import Wave
+from pickwave_service.engine.construction.similarity import similar_first
+from pickwave_service.engine.kernels.bits import WORDS
+from pickwave_service.engine.kernels.decorators import NEVER
+from pickwave_service.engine.search import annealing
+from pickwave_service.engine.search.annealing import Workbench, anneal
+from pickwave_service.engine.search.scanning import WINDOW
+from pickwave_service.engine.search.state import CHANGE, CONTROL, NODE, NONE, RANK, SAVING, State
+from pickwave_service.engine.search.surrogates import fit_sketches, no_sketches
+
+_KINDS = ("batches", "tours", "trips", "pickers", "trucks", "spare_batches", "spare_trips")
+# A cycle starts at this part of what an order's walking adds to the loss. Time comes in larger
+# steps than cost, since a whole trip waits for its last tour.
+_HEAT, _TIME_HEAT, _LEAST_WALKING = 0.1, 1.5, 0.02
+# Of the exchanges screened, those that are timed in full: without sketches, and with them.
+_PASS_RATES = (0.1, 0.005)
+# A tour may be overloaded by this part of the capacity for a while.
+_LEEWAY = 0.3
+# How often scans and exchanges are drawn, by whether there are sketches and whether time counts.
+_REGROUPINGS = {
+    (False, False): (0, 600),
+    (False, True): (0, 200),
+    (True, False): (600, 100),
+    (True, True): (30, 30),
+}
+# With sketches, time counts only above this `time_share`.
+_MUCH_TIME = 0.3
+
+
+class Annealer:
+    def __init__(self, wave: Wave, seed: np.random.SeedSequence) -> None:
+        self._wave, self._floor = wave, wave.router.new_floor()
+        most = wave.max_batches
+        # A move may open a trip for every batch before the emptied ones are dropped.
+        trips = 2 * most + 1 if len(wave.trucks) else 0
+        sizes = [wave.size, most, most * wave.site_count, trips, len(wave.pickers)]
+        self._first = dict(zip(_KINDS, accumulate([*sizes, len(wave.trucks), 1]), strict=True))
+        control = np.zeros(1, CONTROL)
+        for kind, first in self._first.items():
+            control[kind] = first
+        control["max_orders"], control["per_batch"] = wave.max_orders, wave.per_batch
+        control["lateness_weight"] = wave.lateness_weight
+        control["random"] = seed.generate_state(1, np.uint64)
+        nodes, journal, best = np.zeros((3, self._first["spare_trips"] + 1), NODE)
+        fixed = (
+            wave.orders,
+            wave.parts,
+            _unlimited_largest(wave),
+            wave.crews,
+            wave.trucks,
+            wave.lanes,
+        )
+        scratch = np.zeros(3, CHANGE), np.zeros((3, wave.site_count))
+        rows, words, weights = no_sketches()
+        self._state = State(
+            nodes,
+            journal,
+            control,
+            *fixed,
+            *_peers(wave),
+            *scratch,
+            sketch_rows=rows,
+            sketches=words,
+            sketch_weights=weights,
+            footprints=np.zeros((most * wave.site_count, 2, WORDS), np.uint64),
+            savings=np.zeros(wave.size, SAVING),
+            window=np.full(WINDOW, self._first["batches"]),
+        )
+        self._unfitted: np.random.Generator | None = np.random.default_rng(seed)
+        self._control = control[0]
+        self._bench = Workbench(best, np.zeros(wave.size, np.int32), np.zeros(1, np.int64))
+        self.usual_heat = 0.0
+        """The temperature to start a cycle at, for the plan last loaded."""
+        self.time_share = 0.0
+        """Of what a metre adds to the loss, the part that is for its time."""
+
+    @property
+    def best_loss(self) -> float:
+        return float(self._control["best_loss"])
+
+    @property
+    def rough(self) -> bool:
+        """Whether sketches stand in for exact tours, which makes every loss an estimate."""
+        return bool(self._control["rough"])
+
+    def start(
+        self,
+        decisions: Decisions,
+        criterion: Criterion,
+        *,
+        regroup: bool = True,
+        rough: bool = False,
+        heat_by: Plane | None = None,
+    ) -> None:
+        """Without `regroup`, the batches mostly stay as they are.
+
+        `heat_by` is the plane that counts, where the other is only a wall.
+        """
+        if rng := self._unfitted:
+            rows, words, weights = fit_sketches(self._wave, self._floor, decisions.batches, rng)
+            self._state = self._state._replace(
+                sketch_rows=rows, sketches=words, sketch_weights=weights
+            )
+            self._unfitted = None
+        control, nodes = self._control, self._state.nodes
+        control["planes"] = (criterion.planes * 2)[:2]
+        control["timed"] = criterion.weighs_time
+        control["score"] = control["cost"] = 0
+        control["overloaded"], control["leeway"] = 0, _LEEWAY * regroup
+        control["best_loss"], control["rough"] = NEVER, rough and len(self._state.sketches) > 0
+        nodes.view(np.uint8).fill(0)
+        nodes["number"], nodes["unsketched_m"] = np.arange(len(nodes)), NEVER
+        for link in ("parent", "first", "last", "previous", "next"):
+            nodes[link] = NONE
+        self._link(self._families(decisions))
+        self._state.journal[:] = nodes
+        control["journal_size"], nodes["journalled"] = len(nodes), 1
+        first = self._first["batches"]
+        nodes["regrouped"][first : first + len(decisions.batches)] = 1
+        self.run(0.0, 0)
+        self._set_prices(criterion, heat_by)
+        self._bench = self._bench._replace(mix=self._mix(criterion, regroup))
+
+    def _set_prices(self, criterion: Criterion, heat_by: Plane | None) -> None:
+        control, wave, first = self._control, self._wave, self._first
+        batches = self._state.nodes[first["batches"] : first["tours"]]
+        tours = self._state.nodes[first["tours"] : first["trips"]].reshape(-1, wave.site_count)
+        count = np.count_nonzero(batches["size"])
+        waiting = (count if wave.per_batch else wave.orders["priority"].sum()) / len(wave.pickers)
+        time, cost, _ = np.mean(criterion.planes, axis=0)
+        control["time_price"], control["cost_price"] = time, cost
+        control["delay_price"], control["horizon_s"] = time * waiting, batches["ready_s"].max() or 1
+        control["batch_loss"] = loss = (time * control["score"] + cost * control["cost"]) / count
+        control["fine"], control["doubt"] = 3 * loss, 0.01 * loss
+        sketching = len(self._state.sketches) > 0
+        control["pass_rate"] = _PASS_RATES[sketching] * criterion.weighs_time
+        control["screen_limit"] = time * control["score"] / wave.size
+
+        time, cost = (heat_by or (time, cost))[:2]
+        for_time = _TIME_HEAT * time * waiting * wave.crews["pace_s_per_m"]
+        by_metre = for_time + cost * wave.crews["cost_per_m"]
+        self.time_share = float(for_time.sum() / (by_metre.sum() or 1.0))
+        everything = time * control["score"] + cost * control["cost"]
+        walking = max(tours["length_m"].sum(axis=0) @ by_metre, _LEAST_WALKING * everything)
+        self.usual_heat = float(_HEAT * walking / wave.size)
+
+    def run(self, temperature: float, effort: int) -> int:
+        """Returns the effort really spent."""
+        anneal(self._state, self._floor, self._bench, temperature, effort)
+        return int(self._control["effort"])
+
+    def forget_best(self) -> None:
+        """The next plan without an overload becomes the best."""
+        self._control["best_loss"] = NEVER
+
+    def best(self) -> Decisions:
+        best, first = self._bench.best, self._first
+        eldest, following = best["first"].tolist(), best["next"].tolist()
+
+        def children(parent: int) -> Iterable[int]:
+            child = eldest[parent]
+            while child != NONE:
+                yield child
+                child = following[child]
+
+        used = [node for node in range(first["batches"], first["tours"]) if eldest[node] != NONE]
+        batch_of = {node: batch for batch, node in enumerate(used)}
+        tours: list[tuple[int, ...]] = [()] * len(self._wave.pickers)
+        for node, number in enumerate(self._wave.pickers["number"].tolist(), first["pickers"]):
+            slots = ((tour - first["tours"]) // self._wave.site_count for tour in children(node))
+            tours[number] = tuple(batch_of[first["batches"] + slot] for slot in slots)
+        return Decisions(
+            batches=tuple(tuple(sorted(children(node))) for node in used),
+            tours=tuple(tours),
+            trips=tuple(
+                tuple(tuple(batch_of[node] for node in children(trip)) for trip in children(truck))
+                for truck in range(first["trucks"], first["spare_batches"])
+            ),
+        )
+
+    def _families(self, decisions: Decisions) -> dict[int, Sequence[int]]:
+        first, wave = self._first, self._wave
+        families: dict[int, Sequence[int]] = dict(enumerate(decisions.batches, first["batches"]))
+        crew = wave.pickers[["number", "site"]].tolist()
+        for node, (number, site) in enumerate(crew, first["pickers"]):
+            offset = first["tours"] + site
+            families[node] = [offset + batch * wave.site_count for batch in decisions.tours[number]]
+        trip = first["trips"]
+        for node, loads in enumerate(decisions.trips, first["trucks"]):
+            families[node] = range(trip, trip + len(loads))
+            for load in loads:
+                families[trip] = [first["batches"] + batch for batch in load]
+                trip += 1
+        families[first["spare_trips"]] = range(trip, first["pickers"])
+        unused = first["batches"] + len(decisions.batches)
+        families[first["spare_batches"]] = range(unused, first["tours"])
+        return {parent: children for parent, children in families.items() if children}
+
+    def _link(self, families: dict[int, Sequence[int]]) -> None:
+        nodes, parents = self._state.nodes, np.array(list(families))
+        sizes = np.array([len(children) for children in families.values()])
+        children = np.fromiter(chain.from_iterable(families.values()), np.int64)
+        eldest, youngest = children[np.cumsum(sizes) - sizes], children[np.cumsum(sizes) - 1]
+        nodes["parent"][children] = np.repeat(parents, sizes)
+        nodes["next"][children[:-1]], nodes["previous"][children[1:]] = children[1:], children[:-1]
+        nodes["next"][youngest] = nodes["previous"][eldest] = NONE
+        nodes["first"][parents], nodes["last"][parents] = eldest, youngest
+        nodes["size"][parents] = sizes
+
+    def _mix(self, criterion: Criterion, regroup: bool) -> NDArray[np.int64]:
+        wave, timed = self._wave, criterion.weighs_time
+        rates_differ = wave.pickers["cost_per_m"] > wave.crews["cost_per_m"][wave.pickers["site"]]
+        shipping, sketching = len(wave.trucks) > 0, len(self._state.sketches) > 0
+        hurried = self.time_share > _MUCH_TIME if sketching else timed
+        scans, exchanges = _REGROUPINGS[sketching, hurried] if regroup else (0, 20)
+        counts = {
+            annealing.SCAN: scans,
+            annealing.EXCHANGE: exchanges,
+            annealing.CHAIN: 30 * regroup,
+            annealing.SPLIT: 3 if regroup else 1,
+            annealing.DISSOLVE: 2 if regroup else 1,
+            annealing.TOUR: 16 if timed else 10 * bool(rates_differ.any()),
+            annealing.BATCH: 8 * timed,
+            annealing.RELOAD: 8 * shipping,
+            annealing.TRIP: 3 * shipping,
+            annealing.TRUCK: 1 * (len(wave.trucks) > 1),
+        }
+        return np.repeat(list(counts), list(counts.values()))
+
+
+def _unlimited_largest(wave: Wave) -> NDArray[np.void]:
+    """The pickers, with no limit where theirs is the crew's largest: the fine guards those."""
+    pickers = wave.pickers.copy()
+    pickers["capacity"][pickers["capacity"] == wave.crews["capacity"][pickers["site"]]] = NEVER
+    return pickers
+
+
+def _peers(wave: Wave) -> tuple[NDArray[np.void], NDArray[np.int32]]:
+    peers = np.concatenate([similar_first(wave, orders) for orders in wave.lane_orders])
+    sizes = np.array([len(orders) for orders in wave.lane_orders])
+    ranks = np.zeros(wave.size, RANK)
+    ranks["at"][peers] = np.arange(wave.size)
+    ranks["last"] = np.cumsum(sizes)[wave.orders["lane"]]
+    ranks["first"] = ranks["last"] - sizes[wave.orders["lane"]]
+    return ranks, peers

@@ -1,0 +1,205 @@
+"""Simulated annealing over batches, picker schedules and truck trips together."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from pickwave_service.engine.kernels.decorators import (
+    NEVER,
+    Records,
+    entry,
+    inlined,
+    kernel,
+    pasted,
+)
+from pickwave_service.engine.kernels.intrinsics import by_reference, copy_record
+from pickwave_service.engine.routing.tables import Floor
+from pickwave_service.engine.routing.tours import tour_length
+from pickwave_service.engine.search.delta_evaluation import repack, settle_costs, settle_times
+from pickwave_service.engine.search.order_moves import (
+    apply_changes,
+    dissolve_batch,
+    plan_chain,
+    plan_exchange,
+    split_batch,
+)
+from pickwave_service.engine.search.picker_moves import move_batch, move_tour
+from pickwave_service.engine.search.scanning import plan_by_scan
+from pickwave_service.engine.search.screening import is_promising
+from pickwave_service.engine.search.state import (
+    NONE,
+    State,
+    chance,
+    keep_edits,
+    tour_of,
+    undo_edits,
+)
+from pickwave_service.engine.search.tour_signatures import renew_footprints, sketched_m, united
+from pickwave_service.engine.search.truck_moves import change_truck, move_trip, reload_batch
+
+SCAN, EXCHANGE, CHAIN, SPLIT, DISSOLVE, TOUR, BATCH, RELOAD, TRIP, TRUCK = range(10)
+
+_MOVE_EFFORT, _SCREEN_EFFORT, _EDIT_EFFORT = 80, 70, 45
+# Copying the best plan aside may take at most one part in this many of the effort.
+_COPY_RARITY = 30
+# The fine drifts so that no tour is overloaded for this part of the time.
+_SOUND_SHARE, _FINE_PACE = 0.25, 1e-5
+# The effort of exact tours, as a multiple of that of sketches.
+_ROUTING_SHARE = 0.7
+
+
+class Workbench(NamedTuple):
+    best: Records  # The nodes of the best plan seen.
+    members: NDArray[np.int32]
+    mix: NDArray[np.int64]  # Kinds of move, each as often as it should be drawn.
+
+
+@pasted
+def _propose(s: State, kind: int) -> bool:
+    if kind == SPLIT:
+        return split_batch(s)
+    if kind == DISSOLVE:
+        return dissolve_batch(s)
+    if kind == TOUR:
+        return move_tour(s)
+    if kind == BATCH:
+        return move_batch(s)
+    if kind == RELOAD:
+        return reload_batch(s)
+    if kind == TRIP:
+        return move_trip(s)
+    return change_truck(s)
+
+
+@pasted
+def _reroute(s: State, floor: Floor, members: NDArray[np.int32]) -> bool:
+    """Repack the regrouped batches and, if they all fit, measure their changed tours."""
+    edited = s.control[0].journal_size
+    for at in range(edited):
+        if s.nodes[s.journal[at].number].regrouped and not repack(s, s.journal[at].number):
+            return False
+    for at in range(edited):
+        batch = s.nodes[s.journal[at].number]
+        if batch.regrouped:
+            count, order = 0, batch.first
+            while order != NONE:
+                members[count], count, order = order, count + 1, s.nodes[order].next
+            for site in range(len(s.crews)):
+                tour = s.nodes[tour_of(s, batch.number, site)]
+                if tour.length_m >= 0:
+                    continue
+                rough = s.control[0].rough and tour.lines
+                sketch_m = sketched_m(s, site, united(s, site, members[:count])) if rough else 0.0
+                if rough and tour.unsketched_m < NEVER:
+                    tour.length_m = max(sketch_m + tour.unsketched_m, 0.0)
+                else:
+                    tour.length_m = tour_length(floor, site, members, count)
+                    tour.unsketched_m = tour.length_m - sketch_m if rough else NEVER
+    return True
+
+
+@inlined
+def _plane(s: State, plane: int, score: float, cost: float) -> float:
+    slopes = s.control[0].planes[plane]
+    return float(slopes[0] * score + slopes[1] * cost + slopes[2])
+
+
+@inlined
+def _loss(s: State, score: float, cost: float) -> float:
+    return max(_plane(s, 0, score, cost), _plane(s, 1, score, cost))
+
+
+@kernel
+def _copy_best(s: State, best: Records, loss: float) -> None:
+    """Copy the plan as it was before the move in hand."""
+    for number in range(len(best)):
+        copy_record(best[number], s.nodes[number])
+    for at in range(s.control[0].journal_size):
+        copy_record(best[s.journal[at].number], s.journal[at])
+    s.control[0].best_loss = loss
+
+
+@inlined
+def _more_overload(s: State) -> tuple[float, int]:
+    """What the move in hand adds: to the sum of overloads, and to the tours that have one."""
+    amount, tours = 0.0, 0
+    for at in range(s.control[0].journal_size):
+        before, after = s.journal[at].overload, s.nodes[s.journal[at].number].overload
+        amount, tours = amount + after - before, tours + int(after > 0) - int(before > 0)
+    return amount, tours
+
+
+@pasted
+def _exchange(s: State, floor: Floor, bench: Workbench, kind: int, allowed: float) -> bool:
+    """Without times the estimate is all but exact. With them, only the best few go on."""
+    control = s.control[0]
+    doubted = len(s.sketches) > 0 and not control.rough
+    limit = max(allowed, control.screen_limit)
+    doubt = -control.doubt * math.log(1 - chance(s)) if doubted else 0.0
+    routed, spent = floor.status[0].effort, control.effort
+    if kind == SCAN:
+        count = plan_by_scan(s, limit + doubt)
+    else:
+        count = plan_exchange(s) if kind == EXCHANGE else plan_chain(s)
+    if not count and kind != SCAN:
+        return False
+    promising = count > 0 and is_promising(s, floor, count, limit, doubt, bench.members)
+    control.effort += _SCREEN_EFFORT * len(s.crews) * (count > 0)
+    routed, spent = floor.status[0].effort - routed, control.effort - spent
+    if doubted:  # Trust the sketches so far that exact tours take their share of the effort.
+        control.doubt *= math.exp(2e-7 * (_ROUTING_SHARE * spent - routed))
+        control.doubt = min(max(control.doubt, 1e-4 * control.batch_loss), control.batch_loss)
+    control.screen_limit *= 1 + 0.01 * (control.pass_rate - promising)
+    if promising:
+        apply_changes(s, count)
+    return promising
+
+
+@entry
+def anneal(state: State, tables: Floor, bench: Workbench, temperature: float, effort: int) -> None:
+    """Try moves until the effort is spent. Edits that Python has journalled count as the first."""
+    s, floor = by_reference(state), by_reference(tables)
+    control, routing = s.control[0], floor.status[0]
+    control.effort = routing.effort = 0
+    loss, copied_at = _loss(s, control.score, control.cost), -_COPY_RARITY * 20_000
+    while control.journal_size or control.effort + routing.effort < effort:
+        kind, forced = bench.mix[int(chance(s) * len(bench.mix))], control.journal_size > 0
+        allowed = -temperature * math.log(1 - chance(s))
+        control.effort += _MOVE_EFFORT
+        sound = control.overloaded == 0
+        fine = control.fine * (1 + _FINE_PACE * (_SOUND_SHARE - sound))
+        control.fine = min(max(fine, 1e-2 * control.batch_loss), 1e4 * control.batch_loss)
+        if forced:
+            moved = True
+        elif kind <= CHAIN:
+            moved = _exchange(s, floor, bench, kind, allowed)
+        else:
+            moved = _propose(s, kind)
+        if not (moved and _reroute(s, floor, bench.members)):
+            undo_edits(s)
+            continue
+        cost = control.cost + settle_costs(s)
+        score = control.score + (settle_times(s) if control.timed or forced else 0.0)
+        control.effort += _EDIT_EFFORT * control.journal_size
+        setback = _loss(s, score, cost) - loss
+        overload, overloaded = _more_overload(s)
+        if not forced:
+            if setback + control.fine * overload > allowed + 1e-12 * abs(loss):
+                undo_edits(s)
+                continue
+            spent = control.effort + routing.effort
+            overdue = spent - copied_at > _COPY_RARITY * 10 * len(s.nodes)
+            if sound and (setback > 0 or overloaded) and loss < control.best_loss and overdue:
+                _copy_best(s, bench.best, loss)
+                copied_at = spent
+        for at in range(control.journal_size if len(s.sketches) else 0):
+            if s.nodes[s.journal[at].number].regrouped:
+                renew_footprints(s, s.journal[at].number)
+        keep_edits(s)
+        control.overloaded += overloaded
+        control.score, control.cost, loss = score, cost, _loss(s, score, cost)
+    if loss < control.best_loss and not control.overloaded:
+        _copy_best(s, bench.best, loss)
+    control.effort += routing.effort

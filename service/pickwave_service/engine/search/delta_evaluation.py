@@ -1,0 +1,162 @@
+"""Brings loads, costs and times up to date after a move, starting from the nodes it edited."""
+
+import numpy as np
+
+from pickwave_service.engine.kernels.decorators import NEVER, inlined, kernel
+from pickwave_service.engine.search.placing import can_walk, staff
+from pickwave_service.engine.search.state import NONE, State, attach, detach, edit, lane_of, tour_of
+
+
+@kernel
+def repack(s: State, batch: int) -> bool:
+    """Sum up a regrouped batch's tours and see that each has a picker who can carry it.
+
+    A tour that needs routing again is left with a negative length.
+    """
+    if s.nodes[batch].size > s.control[0].max_orders:
+        return False
+    for site in range(len(s.crews)):
+        key, lines, release_s = np.uint64(0), 0, 0.0
+        totes = units = weight = volume = 0.0
+        order = s.nodes[batch].first
+        while order != NONE:
+            part = s.parts[order, site]
+            if part.lines:
+                key, lines = key ^ part.key, lines + part.lines
+                release_s = max(release_s, s.orders[order].release_s)
+                totes, units = totes + part.load[0], units + part.load[1]
+                weight, volume = weight + part.load[2], volume + part.load[3]
+            order = s.nodes[order].next
+        number = tour_of(s, batch, site)
+        if key != s.nodes[number].key:
+            tour = edit(s, number)
+            tour.key, tour.lines, tour.ready_s, tour.length_m = key, lines, release_s, -1.0
+            tour.load[0], tour.load[1], tour.load[2], tour.load[3] = totes, units, weight, volume
+            tour.overload = 0.0
+            for dimension in range(4):
+                most = s.crews[site].capacity[dimension]
+                tour.overload += max(tour.load[dimension] - most, 0.0) / most
+            if not lines:
+                tour.unsketched_m = NEVER
+                detach(s, number)
+                continue
+            staffed = tour.parent != NONE and can_walk(s, tour.parent, number)
+            if not (staffed or staff(s, number, site, 0.999 * s.nodes[batch].ready_s)):
+                return False
+    if not s.nodes[batch].size:
+        attach(s, batch, s.control[0].spare_batches, NONE)
+    return True
+
+
+@kernel
+def settle_costs(s: State) -> float:
+    """Drop emptied trips, price what was edited, and return the change in Z2."""
+    control, change, at = s.control[0], 0.0, 0
+    while at < control.journal_size:
+        node = s.nodes[s.journal[at].number]
+        at += 1
+        emptied = not node.size and node.parent != control.spare_trips
+        if emptied and control.trips <= node.number < control.pickers:
+            attach(s, node.number, control.spare_trips, NONE)
+    for at in range(control.journal_size):
+        node = s.nodes[s.journal[at].number]
+        node.cost = 0.0
+        if control.tours <= node.number < control.trips and node.parent != NONE:
+            node.cost = node.length_m * s.pickers[node.parent - control.pickers].cost_per_m
+        elif control.trips <= node.number < control.pickers and node.size:
+            truck = s.trucks[node.parent - control.trucks]
+            node.cost = truck.trip_cost + node.size * truck.batch_cost
+        elif control.trucks <= node.number < control.spare_batches and node.size:
+            node.cost = s.trucks[node.number - control.trucks].fixed_cost
+        change += node.cost - s.journal[at].cost
+    return change
+
+
+@inlined
+def _edit_parents(s: State, first: int, last: int, lowest: int, highest: int) -> None:
+    for at in range(s.control[0].journal_size):
+        node = s.nodes[s.journal[at].number]
+        if first <= node.number < last and lowest <= node.parent < highest:
+            edit(s, node.parent)
+
+
+@kernel
+def _time_picker(s: State, number: int) -> None:
+    control = s.control[0]
+    picker = s.pickers[number - control.pickers]
+    free_s, at = picker.available_s, s.nodes[number].first
+    while at != NONE:
+        tour = s.nodes[at]
+        busy_s = picker.setup_s + tour.length_m * picker.pace_s_per_m + tour.lines * picker.line_s
+        free_s = max(free_s, tour.ready_s) + busy_s
+        if free_s != tour.end_s or tour.journalled:
+            edit(s, at).end_s = free_s
+            edit(s, control.batches + (at - control.tours) // len(s.crews))
+        at = tour.next
+    control.effort += 4 * s.nodes[number].size
+
+
+@kernel
+def _deliver(s: State, number: int, delivery_s: float) -> None:
+    control, batch = s.control[0], edit(s, number)
+    waiting, late, at = 0.0, 0.0, batch.first
+    while at != NONE:
+        order = s.orders[at]
+        waiting += order.priority
+        late += order.priority * max(0.0, delivery_s - order.due_s)
+        at = s.nodes[at].next
+    if control.per_batch and batch.size:
+        waiting = 1.0
+    batch.end_s, batch.score = delivery_s, waiting * delivery_s + control.lateness_weight * late
+
+
+@kernel
+def _time_truck(s: State, number: int) -> None:
+    truck = s.trucks[number - s.control[0].trucks]
+    back_s, at = truck.available_s, s.nodes[number].first
+    while at != NONE:
+        trip = s.nodes[at]
+        if trip.journalled:
+            trip.ready_s, batch = 0.0, trip.first
+            while batch != NONE:
+                trip.ready_s, batch = max(trip.ready_s, s.nodes[batch].ready_s), s.nodes[batch].next
+        lane = s.lanes[lane_of(s, trip.first)]
+        delivery_s = max(back_s, trip.ready_s) + truck.loading_s + lane.outbound_s
+        if delivery_s != trip.end_s or trip.journalled:
+            edit(s, at).end_s, batch = delivery_s, trip.first
+            while batch != NONE:
+                if s.nodes[batch].end_s != delivery_s or s.nodes[batch].journalled:
+                    _deliver(s, batch, delivery_s)
+                batch = s.nodes[batch].next
+        back_s, at = delivery_s + lane.return_s, trip.next
+    s.control[0].effort += 4 * s.nodes[number].size
+
+
+@kernel
+def settle_times(s: State) -> float:
+    """Push the edits through the pickers and then the trucks, and return the change in Z1."""
+    control = s.control[0]
+    _edit_parents(s, control.tours, control.trips, control.pickers, control.trucks)
+    for at in range(control.journal_size):
+        if control.pickers <= s.journal[at].number < control.trucks:
+            _time_picker(s, s.journal[at].number)
+    for at in range(control.journal_size):
+        batch = s.nodes[s.journal[at].number]
+        if control.batches <= batch.number < control.tours:
+            batch.ready_s = 0.0
+            for site in range(len(s.crews)):
+                tour = s.nodes[tour_of(s, batch.number, site)]
+                if tour.lines:
+                    batch.ready_s = max(batch.ready_s, tour.end_s)
+            if not (len(s.trucks) and batch.size):
+                _deliver(s, batch.number, batch.ready_s)
+            elif batch.regrouped or batch.ready_s != s.journal[at].ready_s:
+                edit(s, batch.parent)
+    _edit_parents(s, control.trips, control.pickers, control.trucks, control.spare_batches)
+    for at in range(control.journal_size):
+        if control.trucks <= s.journal[at].number < control.spare_batches:
+            _time_truck(s, s.journal[at].number)
+    change = 0.0
+    for at in range(control.journal_size):
+        change += s.nodes[s.journal[at].number].score - s.journal[at].score
+    return change

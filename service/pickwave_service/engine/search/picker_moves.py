@@ -1,0 +1,108 @@
+"""Moves that change who walks a tour, and when. Each returns whether it made a move."""
+
+from pickwave_service.engine.kernels.decorators import inlined, kernel
+from pickwave_service.engine.search.placing import any_batch, can_walk, has_room, partner
+from pickwave_service.engine.search.state import (
+    NONE,
+    State,
+    any_child,
+    attach,
+    below,
+    chance,
+    lane_of,
+    last_ending_by,
+    swap_places,
+    tour_of,
+)
+
+
+@inlined
+def _may_swap(s: State, tour: int, other: int) -> bool:
+    return can_walk(s, s.nodes[other].parent, tour) and can_walk(s, s.nodes[tour].parent, other)
+
+
+@kernel
+def _swap_tails(s: State, picker: int, kept: int, other: int, other_kept: int) -> bool:
+    """Two pickers trade all their tours behind `kept` and `other_kept`."""
+    end = s.nodes[picker].last
+    while s.nodes[other].last != other_kept:
+        if not can_walk(s, picker, s.nodes[other].last):
+            return False
+        attach(s, s.nodes[other].last, picker, end)
+    while end != kept:
+        if not can_walk(s, other, end):
+            return False
+        previous = s.nodes[end].previous
+        attach(s, end, other, other_kept)
+        end = previous
+    return True
+
+
+@kernel
+def move_tour(s: State) -> bool:
+    """Move a tour, or swap it, mostly to about the same time with another picker."""
+    site = below(s, len(s.crews))
+    tour, crew = tour_of(s, any_batch(s), site), s.crews[site]
+    own = s.nodes[tour].parent
+    if own == NONE:
+        return False
+    picker = s.control[0].pickers + crew.first + below(s, crew.last - crew.first)
+    if not can_walk(s, picker, tour):
+        return False
+    if picker == own and chance(s) < 0.6:
+        near = s.nodes[tour].next
+    elif picker == own or chance(s) < 0.2:
+        near = any_child(s, picker)
+    else:
+        near = last_ending_by(s, picker, s.nodes[tour].end_s)
+        if chance(s) < 0.5:
+            near = s.nodes[picker].first if near == NONE else s.nodes[near].next
+    draw = chance(s)
+    if near == tour:
+        return False
+    if draw < 0.2 and picker != own:
+        kept = NONE if near == NONE else s.nodes[near].previous
+        return _swap_tails(s, own, s.nodes[tour].previous, picker, kept)
+    if near == NONE:
+        attach(s, tour, picker, NONE if chance(s) < 0.5 else s.nodes[picker].last)
+    elif draw < 0.6 and _may_swap(s, tour, near):
+        swap_places(s, tour, near)
+    else:
+        attach(s, tour, picker, near if draw < 0.8 else s.nodes[near].previous)
+    return True
+
+
+@kernel
+def _retime_tour(s: State, tour: int, end_s: float) -> None:
+    picker = s.nodes[tour].parent
+    if picker != NONE:
+        attach(s, tour, picker, last_ending_by(s, picker, end_s))
+
+
+@kernel
+def move_batch(s: State) -> bool:
+    """A batch takes another's turn in every site and on the trucks: by a swap, or by cutting in."""
+    order = below(s, len(s.orders))
+    batch = s.nodes[order].parent
+    other = any_batch(s) if chance(s) < 0.2 else s.nodes[partner(s, order)].parent
+    if batch == other:
+        return False
+    swap, nudge = chance(s) < 0.6, 1.0 if chance(s) < 0.5 else 0.999
+    for site in range(len(s.crews)):
+        tour, rival = tour_of(s, batch, site), tour_of(s, other, site)
+        contested = s.nodes[tour].parent != NONE and s.nodes[rival].parent != NONE
+        if swap and contested and _may_swap(s, tour, rival):
+            swap_places(s, tour, rival)
+        else:
+            _retime_tour(
+                s, tour, nudge * (s.nodes[rival].end_s if contested else s.nodes[other].ready_s)
+            )
+            if swap:
+                _retime_tour(s, rival, nudge * s.nodes[batch].ready_s)
+    if len(s.trucks) and lane_of(s, batch) == lane_of(s, other):
+        trip = s.nodes[other].parent
+        if not swap and has_room(s, trip):
+            attach(s, batch, trip, NONE)
+        elif trip != s.nodes[batch].parent:
+            swap_places(s, batch, other)
+    return True

@@ -1,0 +1,125 @@
+"""Finds partners for a move, and places for tours and batches that have none."""
+
+from pickwave_service.engine.kernels.decorators import NEVER, Record, inlined, kernel
+from pickwave_service.engine.search.state import (
+    NONE,
+    State,
+    attach,
+    below,
+    chance,
+    edit,
+    lane_of,
+    last_ending_by,
+)
+
+_NEAR_RANKS = 40
+_TRIPS_TRIED = 6
+
+
+@inlined
+def carries(carrier: Record, tour: Record) -> bool:
+    load, most = tour.load, carrier.capacity
+    return bool(
+        load[0] <= most[0] and load[1] <= most[1] and load[2] <= most[2] and load[3] <= most[3]
+    )
+
+
+@inlined
+def can_walk(s: State, picker: int, tour: int) -> bool:
+    return carries(s.pickers[picker - s.control[0].pickers], s.nodes[tour])
+
+
+@inlined
+def truck_capacity(s: State, truck: int) -> int:
+    return int(s.trucks[truck - s.control[0].trucks].capacity)
+
+
+@inlined
+def has_room(s: State, trip: int) -> bool:
+    return bool(s.nodes[trip].size < truck_capacity(s, s.nodes[trip].parent))
+
+
+@inlined
+def any_batch(s: State) -> int:
+    return int(s.nodes[below(s, len(s.orders))].parent)
+
+
+@inlined
+def any_peer(s: State, order: int) -> int:
+    rank = s.ranks[order]
+    return int(s.peers[rank.first + below(s, rank.last - rank.first)])
+
+
+@kernel
+def partner(s: State, order: int) -> int:
+    """An order of the same lane: any, a similar one, or one that is ready at about its time."""
+    rank, draw = s.ranks[order], chance(s)
+    if draw < 0.3:
+        first, last = max(rank.first, rank.at - _NEAR_RANKS), min(rank.last, rank.at + _NEAR_RANKS)
+        return int(s.peers[first + below(s, last - first)])
+    found = any_peer(s, order)
+    if draw < 0.8 and s.control[0].timed:
+        batch, least = s.nodes[order].parent, NEVER
+        for _ in range(5):
+            other = any_peer(s, order)
+            apart = abs(s.nodes[s.nodes[other].parent].ready_s - s.nodes[batch].ready_s)
+            if apart < least and s.nodes[other].parent != batch:
+                found, least = other, apart
+    return found
+
+
+@kernel
+def staff(s: State, tour: int, site: int, end_s: float) -> bool:
+    """Give the tour to the less busy of two pickers who can carry it, to end at about `end_s`."""
+    crew = s.crews[site]
+    size, chosen, least, tried = crew.last - crew.first, NONE, NEVER, 0
+    offset = below(s, size)
+    for turn in range(size):
+        picker = s.control[0].pickers + crew.first + (offset + turn) % size
+        if can_walk(s, picker, tour):
+            last = s.nodes[picker].last
+            busy = 0.0 if last == NONE else s.nodes[last].end_s
+            if not s.control[0].timed:
+                busy = s.pickers[picker - s.control[0].pickers].cost_per_m
+            if busy < least:
+                chosen, least = picker, busy
+            tried += 1
+            if tried == 2:
+                break
+    if chosen != NONE:
+        attach(s, tour, chosen, last_ending_by(s, chosen, end_s))
+    return chosen != NONE
+
+
+@kernel
+def open_trip(s: State, batch: int, truck: int) -> None:
+    """Put the batch on a new trip of the truck, to arrive at about the batch's present time."""
+    trip = s.nodes[s.control[0].spare_trips].first
+    attach(s, trip, truck, last_ending_by(s, truck, s.nodes[batch].end_s))
+    edit(s, trip).end_s = s.nodes[batch].end_s
+    attach(s, batch, trip, NONE)
+
+
+@kernel
+def ship(s: State, batch: int, avoided: int, truck: int) -> None:
+    """Put the batch on a trip with room that leaves near its time, or else on a new one of `truck`.
+
+    `avoided` is a trip or a truck that must not get it.
+    """
+    chosen, least = NONE, NEVER
+    s.control[0].effort += 30 * _TRIPS_TRIED
+    for turn in range(_TRIPS_TRIED):
+        trip = s.nodes[s.nodes[any_peer(s, s.nodes[batch].first)].parent].parent
+        if turn == 0:
+            trip = last_ending_by(s, truck, s.nodes[batch].end_s)
+        if trip < 0 or trip == avoided or s.nodes[trip].parent == avoided:
+            continue
+        cargo = s.nodes[trip].first
+        if cargo != NONE and has_room(s, trip) and lane_of(s, cargo) == lane_of(s, batch):
+            apart = abs(s.nodes[trip].ready_s - s.nodes[batch].ready_s)
+            if apart < least:
+                chosen, least = trip, apart
+    if chosen == NONE:
+        open_trip(s, batch, truck)
+    else:
+        attach(s, batch, chosen, NONE)

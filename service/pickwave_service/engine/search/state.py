@@ -1,0 +1,216 @@
+"""A plan as a forest of linked nodes that the kernels edit, with a journal to undo a move.
+
+    truck -> trips -> batches -> orders        picker -> tours
+
+Children are in sequence. Orders are the first nodes, so an order's node has the order's number.
+Each batch owns one tour node for each site, which is attached while it has lines there.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from pickwave_service.engine.kernels.decorators import Record, Records, inlined, kernel
+from pickwave_service.engine.kernels.intrinsics import copy_record
+
+NONE = -1
+
+NODE = np.dtype(
+    [
+        *((link, "i4") for link in ("number", "parent", "first", "last", "previous", "next")),
+        ("size", "i4"),  # Children.
+        ("lines", "i4"),  # Of a tour.
+        ("journalled", "i4"),
+        ("regrouped", "i4"),  # Of a batch whose orders changed in this move.
+        ("key", "u8"),  # Of a tour: names its orders.
+        ("length_m", "f8"),  # Of a tour.
+        ("unsketched_m", "f8"),  # Of a tour: what its sketch lacked when it was last measured.
+        ("ready_s", "f8"),  # A tour's release; the end of picking for a batch or a trip.
+        ("end_s", "f8"),  # A tour's end; the delivery of a batch or a trip.
+        ("score", "f8"),  # A batch's share of Z1.
+        ("cost", "f8"),  # The node's own share of Z2.
+        ("load", "f8", 4),  # Of a tour.
+        ("overload", "f8"),  # Of a tour, in parts of the largest capacity.
+    ]
+)
+
+CONTROL = np.dtype(
+    [
+        # The first node of each kind, in order. Unused batches and trips hang under the last two.
+        *((kind, "i8") for kind in ("batches", "tours", "trips", "pickers", "trucks")),
+        ("spare_batches", "i8"),
+        ("spare_trips", "i8"),
+        ("max_orders", "i8"),
+        ("per_batch", "i8"),
+        ("lateness_weight", "f8"),
+        ("timed", "i8"),  # Times are left stale while the goal ignores them.
+        ("planes", "f8", (2, 3)),
+        # For screening: the loss of a unit of Z1 and of Z2, and of a second's delay at the start.
+        *((price, "f8") for price in ("time_price", "cost_price", "delay_price")),
+        ("batch_loss", "f8"),  # About what one batch adds to the loss.
+        ("horizon_s", "f8"),  # About when picking ends.
+        ("screen_limit", "f8"),
+        ("pass_rate", "f8"),
+        ("doubt", "f8"),  # How far a sketch may be off.
+        ("rough", "i8"),  # Whether sketches stand in for exact tours.
+        # Tightly packed batches change best by way of overloaded ones, so those are only fined.
+        ("leeway", "f8"),
+        ("fine", "f8"),
+        ("overloaded", "i8"),
+        ("score", "f8"),
+        ("cost", "f8"),
+        ("best_loss", "f8"),
+        ("journal_size", "i8"),
+        ("random", "u8"),
+        ("effort", "i8"),
+    ]
+)
+
+# What an exchange does to one batch: two orders that join, two that leave, and the size after.
+CHANGE = np.dtype([("batch", "i8"), ("orders", "i8", 4), ("size", "i8"), ("more_overload", "f8")])
+
+# What a batch is spared if an order leaves it.
+SAVING = np.dtype([("cost", "f8"), ("seconds", "f8")])
+
+# Where an order stands in `peers`, which lists each lane's orders with like next to like.
+RANK = np.dtype([("at", "i4"), ("first", "i4"), ("last", "i4")])
+
+
+class State(NamedTuple):
+    nodes: Records
+    journal: Records  # Each node that the move has edited, as it was before.
+    control: Records
+    orders: Records
+    parts: Records
+    pickers: Records
+    crews: Records
+    trucks: Records
+    lanes: Records
+    ranks: Records
+    peers: NDArray[np.int32]
+    changes: Records
+    assumed_m: NDArray[np.float64]  # By change and site: the tour, as far as screening knows it.
+    sketch_rows: NDArray[np.int32]
+    sketches: NDArray[np.uint64]
+    sketch_weights: NDArray[np.int64]
+    footprints: NDArray[np.uint64]  # By tour: the bits set by any of its orders, and by several.
+    savings: Records
+    window: NDArray[np.int64]  # The batches being scanned.
+
+
+@inlined
+def edit(s: State, number: int) -> Record:
+    """The node, noted in the journal so that it may be changed."""
+    node = s.nodes[number]
+    if not node.journalled:
+        control = s.control[0]
+        copy_record(s.journal[control.journal_size], node)
+        control.journal_size += 1
+        node.journalled = 1
+    return node
+
+
+@inlined
+def keep_edits(s: State) -> None:
+    for at in range(s.control[0].journal_size):
+        node = s.nodes[s.journal[at].number]
+        node.journalled = node.regrouped = 0
+    s.control[0].journal_size = 0
+
+
+@inlined
+def undo_edits(s: State) -> None:
+    for at in range(s.control[0].journal_size):
+        copy_record(s.nodes[s.journal[at].number], s.journal[at])
+    s.control[0].journal_size = 0
+
+
+@kernel
+def detach(s: State, number: int) -> None:
+    node = edit(s, number)
+    if node.parent == NONE:
+        return
+    parent = edit(s, node.parent)
+    parent.size -= 1
+    if node.previous == NONE:
+        parent.first = node.next
+    else:
+        edit(s, node.previous).next = node.next
+    if node.next == NONE:
+        parent.last = node.previous
+    else:
+        edit(s, node.next).previous = node.previous
+    node.parent = node.previous = node.next = NONE
+
+
+@kernel
+def attach(s: State, number: int, new_parent: int, after: int) -> None:
+    """Move the node behind the child `after`, or to the front if that is NONE."""
+    if after == number:
+        return
+    detach(s, number)
+    node, parent = s.nodes[number], edit(s, new_parent)
+    parent.size += 1
+    node.parent, node.previous = new_parent, after
+    if after == NONE:
+        node.next, parent.first = parent.first, number
+    else:
+        node.next = s.nodes[after].next
+        edit(s, after).next = number
+    if node.next == NONE:
+        parent.last = number
+    else:
+        edit(s, node.next).previous = number
+
+
+@kernel
+def swap_places(s: State, one: int, other: int) -> None:
+    parent, after = s.nodes[one].parent, s.nodes[one].previous
+    if after == other:
+        attach(s, other, parent, one)
+    else:
+        attach(s, one, s.nodes[other].parent, other)
+        attach(s, other, parent, after)
+
+
+@inlined
+def tour_of(s: State, batch: int, site: int) -> int:
+    return int(s.control[0].tours + (batch - s.control[0].batches) * len(s.crews) + site)
+
+
+@inlined
+def lane_of(s: State, batch: int) -> int:
+    return int(s.orders[s.nodes[batch].first].lane)
+
+
+@inlined
+def chance(s: State) -> float:
+    """Uniform in [0, 1), by SplitMix64."""
+    s.control[0].random += np.uint64(0x9E3779B97F4A7C15)
+    bits = s.control[0].random
+    bits = (bits ^ (bits >> np.uint64(30))) * np.uint64(0xBF58476D1CE4E5B9)
+    bits = (bits ^ (bits >> np.uint64(27))) * np.uint64(0x94D049BB133111EB)
+    return float(np.int64(bits >> np.uint64(11)) * 2.0**-53)
+
+
+@inlined
+def below(s: State, count: int) -> int:
+    return int(chance(s) * count)
+
+
+@kernel
+def any_child(s: State, parent: int) -> int:
+    child = s.nodes[parent].first
+    for _ in range(below(s, s.nodes[parent].size)):
+        child = s.nodes[child].next
+    return int(child)
+
+
+@kernel
+def last_ending_by(s: State, parent: int, moment_s: float) -> int:
+    """The last child before the first that ends after the moment, or NONE."""
+    found, child = NONE, s.nodes[parent].first
+    while child != NONE and s.nodes[child].end_s <= moment_s:
+        found, child = child, s.nodes[child].next
+    return found
