@@ -4,8 +4,6 @@ import threading
 import uuid
 from contextlib import ExitStack
 
-import grpc
-
 from pickwave._settings import ServerSettings, WorkerSettings
 from pickwave_service.jobs.execution.runner import Runner
 from pickwave_service.jobs.maintenance import Upkeep
@@ -17,7 +15,6 @@ from pickwave_service.jobs.store.queue import Queue
 from pickwave_service.jobs.telemetry import Journal
 from pickwave_service.jobs.watchers import Feeds
 from pickwave_service.runtime.resources import Runtime
-from pickwave_service.server.handlers.jobs import JobServicer
 
 # Watchers leave the other open calls to submits, cancels and solves.
 WATCHERS_SHARE_OF_CALLS = 0.75
@@ -27,6 +24,8 @@ _A_YEAR_S = 365 * 86400
 
 
 class Jobs:
+    """Owns the store, the runner and the maintenance. A server's handlers use its public parts."""
+
     def __init__(self, database: Database, settings: WorkerSettings, runtime: Runtime) -> None:
         # A new name at each start: a restart is one worker's death and another's birth.
         worker = uuid.uuid4().hex
@@ -38,15 +37,15 @@ class Jobs:
         self._database = database
         self._settings = settings
         self._worker = worker
-        self._journal = Journal(runtime.logger, runtime.registry)
+        self.journal = Journal(runtime.logger, runtime.metrics.registry)
         self._queue = Queue(database, worker, runtime.logger)
-        self._catalog = Catalog(database, self._queue, settings.job_retention)
+        self.catalog = Catalog(database, self._queue, settings.job_retention)
         claims = Claims(database, self._queue, worker, settings.job_retention)
         most_calls = settings.max_calls if isinstance(settings, ServerSettings) else 0
-        self._feeds = Feeds(self._catalog, round(most_calls * WATCHERS_SHARE_OF_CALLS))
-        self._journal.watchers.set_function(self._feeds.count_watchers)
-        self._runner = Runner(claims, runtime.pool, self._journal, self._feeds.wake)
-        self._upkeep = Upkeep(database, self._queue, self._catalog, claims, presence, self._journal)
+        self.feeds = Feeds(self.catalog, round(most_calls * WATCHERS_SHARE_OF_CALLS))
+        self.journal.watchers.set_function(self.feeds.count_watchers)
+        self._runner = Runner(claims, runtime.pool, self.journal, self.feeds.wake)
+        self._upkeep = Upkeep(database, self._queue, self.catalog, claims, presence, self.journal)
         self._lock = threading.Lock()
         self._queue_stopping: threading.Thread | None = None
         self._is_closed = False
@@ -54,14 +53,10 @@ class Jobs:
     def start(self) -> None:
         self._queue.start(self._runner.run, self._settings.max_running_jobs)
         self._upkeep.start()
-        self._journal.logger.info("job store open", store=self._database.name, worker=self._worker)
-
-    def handler(self) -> grpc.GenericRpcHandler:
-        assert isinstance(self._settings, ServerSettings)
-        most_queued = self._settings.max_queued_jobs
-        return JobServicer(self._catalog, self._feeds, self._journal, most_queued).handler()
+        self.journal.logger.info("job store open", store=self._database.name, worker=self._worker)
 
     def is_healthy(self) -> bool:
+        """Whether the store can accept a job."""
         return self._upkeep.is_healthy
 
     def drain(self, hurry: threading.Event) -> None:
@@ -96,10 +91,10 @@ class Jobs:
             return self._queue_stopping
 
     def _hand_back(self) -> None:
-        if not self._feeds.is_closed:
+        if not self.feeds.is_closed:
             self._runner.hand_back()
             self._runner.wait_until_idle(_HAND_BACK_S)
-            self._feeds.close()
+            self.feeds.close()
 
 
 def start_jobs(settings: WorkerSettings, runtime: Runtime) -> Jobs:

@@ -3,13 +3,10 @@
 import base64
 import string
 from collections.abc import Sequence
-from typing import NoReturn
 from urllib.parse import quote
 
-import grpc
 from google.rpc import code_pb2, error_details_pb2
 from google.rpc.status_pb2 import Status
-from grpc_status import rpc_status
 
 from pickwave_service.domain.validation.violation import Reason, Violation
 
@@ -19,6 +16,13 @@ DOMAIN = "pickwave"
 MAX_STATUS_TRAILER_BYTES = 7200
 MAX_MESSAGE_BYTES = 300
 MAX_DESCRIPTION_BYTES = 2000
+
+
+class RefusedError(Exception):
+    """Ends a call with this status."""
+
+    def __init__(self, status: Status) -> None:
+        self.status = status
 
 
 def invalid_request(violations: Sequence[Violation]) -> Status:
@@ -94,10 +98,6 @@ def explained(code: int, message: str, reason: str, **metadata: str) -> Status:
     return _with_info(
         Status(code=code, message=_shortened(message, MAX_MESSAGE_BYTES)), reason, **metadata
     )
-
-
-def refuse(context: grpc.ServicerContext, status: Status) -> NoReturn:
-    context.abort_with_status(rpc_status.to_status(status))
 
 
 def _with_info(status: Status, reason: str, **metadata: str) -> Status:

@@ -12,7 +12,6 @@ from pickwave_service.runtime.telemetry.metrics import Metrics
 class Runtime:
     def __init__(self, settings: WorkerSettings, *, log: bool) -> None:
         self.metrics = Metrics()
-        self.registry = self.metrics.registry
         self.logger = make_logger(
             enabled=log, level=settings.log_level, observe=self.metrics.observe
         )

@@ -1,1 +1,1 @@
-"""The gRPC edge: protobuf conversion, the servicer and the solver processes."""
+"""The top layer: it starts a server or a worker, admits calls and answers them."""

@@ -17,7 +17,8 @@ from pickwave_service.runtime.telemetry.logs import (
     route_library_logs,
 )
 from pickwave_service.server.access import Access
-from pickwave_service.server.lifecycle import Running
+from pickwave_service.server.admission import Admission
+from pickwave_service.server.lifecycle import Running, Serving
 from pickwave_service.server.listen_address import ListenAddress
 
 # A local solve spends only its caller's own machine.
@@ -60,34 +61,51 @@ def start(settings: WorkerSettings, *, log: bool = True) -> Running:
     with ExitStack() as on_failure:
         running = on_failure.enter_context(Running(settings, log=log))
         if isinstance(settings, ServerSettings):
-            _add_front(running, settings, address, access)
+            _add_serving(running, settings, address, access)
         if monitored is not None:
             _add_monitor(running, monitored)
         # Last, so that a process that cannot have its ports takes no job.
         if settings.data_dir is not None or settings.database_url is not None:
             _add_jobs(running, settings)
-        if running.front:
-            running.front.start(running.jobs)
-            running.runtime.logger.info("server listening", address=running.address)
+        if isinstance(settings, ServerSettings):
+            _start_serving(running, settings)
         running.has_started = True
         on_failure.pop_all()
     return running
 
 
-def _add_front(
+def _add_serving(
     running: Running, settings: ServerSettings, address: ListenAddress, access: Access
 ) -> None:
     from pickwave_service.server.grpc_edge.server import Front
+    from pickwave_service.server.handlers.planner import Planner
 
-    running.front = Front(settings, address, access, running.runtime)
+    runtime, admission = running.runtime, Admission(access.tokens, settings.max_calls)
+    runtime.metrics.open_calls.set_function(lambda: admission.open_calls)
+    running.serving = Serving(
+        admission,
+        Planner(runtime.pool, runtime.logger, settings.max_solves),
+        Front(settings, address, access, admission, runtime),
+    )
     if access.warning:
-        running.runtime.logger.warning(access.warning, address=running.address)
+        runtime.logger.warning(access.warning, address=running.address)
+
+
+def _start_serving(running: Running, settings: ServerSettings) -> None:
+    assert running.serving is not None
+    services = [running.serving.planner.service()]
+    if running.jobs is not None:
+        from pickwave_service.server.handlers.jobs import JobHandlers
+
+        services.append(JobHandlers(running.jobs, settings.max_queued_jobs).service())
+    running.serving.grpc.start(services)
+    running.runtime.logger.info("server listening", address=running.address)
 
 
 def _add_monitor(running: Running, address: ListenAddress) -> None:
     from pickwave_service.server.metrics_server import Monitor
 
-    monitor = Monitor(address, running.runtime.registry, running.is_healthy)
+    monitor = Monitor(address, running.runtime.metrics.registry, running.is_healthy)
     running.parts.callback(monitor.close)
     running.metrics_address = monitor.address
     running.runtime.logger.info("metrics listening", address=monitor.address)

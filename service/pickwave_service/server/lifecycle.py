@@ -5,15 +5,16 @@ import time
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack
-from typing import TYPE_CHECKING, Protocol, Self
-
-import grpc
+from typing import TYPE_CHECKING, NamedTuple, Self
 
 from pickwave._settings import WorkerSettings
 from pickwave_service.runtime.resources import Runtime
+from pickwave_service.server.admission import Admission
 
 if TYPE_CHECKING:
+    from pickwave_service.jobs.manager import Jobs
     from pickwave_service.server.grpc_edge.server import Front
+    from pickwave_service.server.handlers.planner import Planner
 
 # Short, also because a signal that lands on another thread does not wake a waiting one.
 POLL_S = 0.05
@@ -22,24 +23,21 @@ LAST_PLANS_S = 6.0
 LAST_BYTES_S = 1.0
 
 
-class Jobs(Protocol):
-    def handler(self) -> grpc.GenericRpcHandler: ...
+class Serving(NamedTuple):
+    """The parts that a server has and a worker lacks."""
 
-    def is_healthy(self) -> bool: ...
-
-    def drain(self, hurry: threading.Event) -> None:
-        """Returns once running jobs have ended or, after `hurry`, gone back to the queue."""
-
-    def close(self) -> None: ...
+    admission: Admission
+    planner: "Planner"
+    grpc: "Front"
 
 
 class Running:
-    """`launch` fills it in. What it adds to `parts` is closed in the reverse order."""
+    """`launch` sets its attributes, and pushes on `parts` whatever must be closed at the end."""
 
     def __init__(self, settings: WorkerSettings, *, log: bool) -> None:
         self.parts = ExitStack()
         self.runtime = self.parts.enter_context(Runtime(settings, log=log))
-        self.front: Front | None = None
+        self.serving: Serving | None = None
         self.jobs: Jobs | None = None
         self.metrics_address: str | None = None
         self.has_started = False
@@ -51,18 +49,22 @@ class Running:
     @property
     def address(self) -> str:
         """HOST:PORT, with the port that was chosen if 0 was asked for. A worker's is empty."""
-        return self.front.address if self.front else ""
+        return self.serving.grpc.address if self.serving else ""
 
     @property
     def greeting(self) -> str:
-        return f"Listening on {self.address}" if self.front else "Waiting for jobs"
+        return f"Listening on {self.address}" if self.serving else "Waiting for jobs"
+
+    @property
+    def open_calls(self) -> int:
+        return self.serving.admission.open_calls if self.serving else 0
 
     def is_healthy(self) -> bool:
         is_open = self.has_started and not self._is_draining
         return is_open and (self.jobs is None or self.jobs.is_healthy())
 
     def wait(self, until: Callable[[], bool] = lambda: False) -> None:
-        """Blocks until that holds, or until it has been stopped."""
+        """Blocks until `until` returns True, or until it has been stopped."""
         while not (self._is_stopped or until()):
             time.sleep(POLL_S)
 
@@ -71,25 +73,26 @@ class Running:
         stopped: a streamed solve gives its best plan, and a job goes back to the queue."""
         self.runtime.logger.info("draining", timeout_s=self._drain_timeout_s)
         self._is_draining = True
-        if self.front:
-            self.front.refuse_new_calls()
+        if self.serving:
+            self.serving.admission.is_draining = True
+            self.serving.grpc.report_draining()
         due_at, hurry = time.monotonic() + self._drain_timeout_s, threading.Event()
-        with self, ThreadPoolExecutor(1, thread_name_prefix="drain") as beside:
-            jobs = beside.submit(lambda: self.jobs.drain(hurry) if self.jobs else None)
+        with self, ThreadPoolExecutor(1, thread_name_prefix="drain") as executor:
+            jobs = executor.submit(lambda: self.jobs.drain(hurry) if self.jobs else None)
 
             def is_idle() -> bool:
-                return jobs.done() and not (self.front and self.front.open_calls)
+                return jobs.done() and not self.open_calls
 
             self.wait(lambda: is_idle() or cut_short() or time.monotonic() >= due_at)
             hurry.set()
             due_at = time.monotonic() + LAST_PLANS_S
-            while self.front and not is_idle() and time.monotonic() < due_at:
+            while self.serving and not is_idle() and time.monotonic() < due_at:
                 # Each time round, for a solve that was admitted but had not begun.
-                self.front.stop_solves()
+                self.serving.planner.stop_all()
                 time.sleep(POLL_S)
             jobs.result()
-            if self.front:
-                self.front.close(LAST_BYTES_S)
+            if self.serving:
+                self.serving.grpc.close(LAST_BYTES_S)
 
     def stop(self) -> None:
         """Cancels every call and ends every solver process, at once."""
@@ -97,8 +100,8 @@ class Running:
             if self._is_stopped:
                 return
             try:
-                if self.front:
-                    self.front.close()
+                if self.serving:
+                    self.serving.grpc.close()
             finally:
                 self.parts.close()
                 self._is_stopped = True

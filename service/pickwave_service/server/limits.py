@@ -5,6 +5,7 @@ from collections import Counter
 from typing import NamedTuple
 
 from google.protobuf.descriptor import Descriptor
+from google.protobuf.message import DecodeError
 
 from pickwave._settings import ServerSettings, flag_name
 from pickwave.v1.options_pb2 import SolveOptions
@@ -17,6 +18,7 @@ from pickwave_service.runtime.codec.wire_counts import (
     count_fields,
     message_field,
 )
+from pickwave_service.runtime.refusals import RefusedError, invalid_request, malformed_request
 
 
 class ListLimit(NamedTuple):
@@ -71,6 +73,16 @@ MAX_OVERWRITES = 100_000
 """Of one single field. Protobuf lets a message give it again, and keeps the last."""
 MAX_UNKNOWN_BYTES = 16 * 2**20
 """Fields that this server does not know, as a newer client may send. They are ignored."""
+
+
+def enforce_limits(kind: Descriptor, payload: bytes, settings: ServerSettings) -> None:
+    """Raises RefusedError for a serialised request that passes a limit."""
+    try:
+        violation = check_size(kind, payload, settings) or check_time_limit(kind, payload, settings)
+    except DecodeError:
+        raise RefusedError(malformed_request(kind.name)) from None
+    if violation:
+        raise RefusedError(invalid_request([violation]))
 
 
 def check_size(kind: Descriptor, payload: bytes, settings: ServerSettings) -> Violation | None:

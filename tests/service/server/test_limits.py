@@ -100,7 +100,7 @@ def test_a_full_server_answers_health_and_a_cancel_frees_its_place(connect):
                 health_pb2.HealthCheckRequest()
             )
             assert health.status == health.SERVING
-        eventually(lambda: full.front.open_calls == 0)
+        eventually(lambda: full.open_calls == 0)
         assert not client.validate(PROBLEM).violations
 
 
@@ -132,7 +132,7 @@ def test_a_bug_in_a_handler_shows_the_caller_only_a_request_id(tight, connect, m
     def broken(*_):
         raise KeyError("something private")
 
-    monkeypatch.setattr(planner, "check_request", broken)
+    monkeypatch.setattr(planner, "check_solve", broken)
     with pytest.raises(grpc.RpcError) as raised:
         connect(tight).unary_unary("/pickwave.v1.PlannerService/Validate")(b"")
     assert raised.value.code() is grpc.StatusCode.INTERNAL

@@ -34,17 +34,14 @@ class Subject:
     ) -> bool:
         if least <= value <= most:
             return True
-        mend = f"Use a value from {figure(least)} to {figure(most)}."
-        if math.isfinite(value):
-            self.report(field, Reason.OUT_OF_RANGE, f"{field} is {figure(value)}. {mend}")
-        else:
-            self.report(field, Reason.NOT_FINITE, f"{field} is NaN or infinite. {mend}")
-        return False
+        return self._reject(field, value, f"Use a value from {figure(least)} to {figure(most)}.")
 
     def positive(self, field: str, value: float) -> bool:
         if 0 < value <= LARGEST_VALUE:
             return True
-        mend = f"Use a value above 0, up to {figure(LARGEST_VALUE)}."
+        return self._reject(field, value, f"Use a value above 0, up to {figure(LARGEST_VALUE)}.")
+
+    def _reject(self, field: str, value: float, mend: str) -> bool:
         if math.isfinite(value):
             self.report(field, Reason.OUT_OF_RANGE, f"{field} is {figure(value)}. {mend}")
         else:

@@ -45,13 +45,13 @@ class Answer:
         )
 
     def as_trade_off_response(self) -> bytes:
-        ending = TradeOff(termination=self.summary.termination, statistics=self.summary.statistics)
-        number = ExploreTradeOffResponse.TRADE_OFF_FIELD_NUMBER
-        return length_delimited(number, self.plan + ending.SerializeToString())
+        return self._as_study(TradeOff, ExploreTradeOffResponse.TRADE_OFF_FIELD_NUMBER)
 
     def as_what_if_response(self) -> bytes:
-        ending = WhatIf(termination=self.summary.termination, statistics=self.summary.statistics)
-        number = ExploreWhatIfResponse.WHAT_IF_FIELD_NUMBER
+        return self._as_study(WhatIf, ExploreWhatIfResponse.WHAT_IF_FIELD_NUMBER)
+
+    def _as_study(self, kind: type[TradeOff | WhatIf], number: int) -> bytes:
+        ending = kind(termination=self.summary.termination, statistics=self.summary.statistics)
         return length_delimited(number, self.plan + ending.SerializeToString())
 
     def pack(self) -> bytes:

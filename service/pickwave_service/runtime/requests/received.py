@@ -7,8 +7,7 @@ from pickwave.v1.trade_off_pb2 import ExploreTradeOffRequest
 from pickwave.v1.what_if_pb2 import ExploreWhatIfRequest
 from pickwave_service.domain.validation.violation import Verdict
 from pickwave_service.runtime.frames import Frame, Job, Kind
-from pickwave_service.runtime.requests.initial_plan import check_initial_plan
-from pickwave_service.runtime.requests.problem import check_request
+from pickwave_service.runtime.requests.solve import check_solve
 from pickwave_service.runtime.requests.studies import check_trade_off, check_what_if
 
 JobRequest = SolveRequest | ExploreTradeOffRequest | ExploreWhatIfRequest
@@ -36,7 +35,7 @@ class Received:
             return check_trade_off(request, self.epoch_ns)[0]
         if isinstance(request, ExploreWhatIfRequest):
             return check_what_if(request, self.epoch_ns)[0]
-        return check_initial_plan(request, check_request(request, self.epoch_ns)[0])[0]
+        return check_solve(request, self.epoch_ns).verdict
 
     def to_frame(self, started_at: float) -> Frame:
         return Job(self.payload, started_at, self.epoch_ns).to_frame(_KINDS[type(self.request)])

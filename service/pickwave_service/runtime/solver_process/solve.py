@@ -8,8 +8,7 @@ from pickwave_service.engine.portfolio.solve import Solve
 from pickwave_service.runtime import refusals
 from pickwave_service.runtime.codec.encode_solution import SolutionEncoder
 from pickwave_service.runtime.frames import Frame, Job, Kind
-from pickwave_service.runtime.requests.initial_plan import check_initial_plan
-from pickwave_service.runtime.requests.problem import check_request
+from pickwave_service.runtime.requests.solve import check_solve
 from pickwave_service.runtime.solver_process.baseline import Comparison
 from pickwave_service.runtime.solver_process.connection import Interruption, Link
 from pickwave_service.runtime.solver_process.reporter import Reporter
@@ -17,8 +16,7 @@ from pickwave_service.runtime.solver_process.reporter import Reporter
 
 def run_job(link: Link, job: Job, interruption: Interruption) -> None:
     request = SolveRequest.FromString(job.request)
-    verdict, options = check_request(request, job.received_ns)
-    verdict, initial = check_initial_plan(request, verdict)
+    verdict, options, initial = check_solve(request, job.received_ns)
     if is_refused(link, verdict, options):
         return
     solve = Solve(verdict.problem, options, job.started_at, initial)

@@ -1,15 +1,9 @@
 """The errors of JobService."""
 
 from google.rpc import code_pb2
-from google.rpc.status_pb2 import Status
 
 from pickwave_service.domain.validation.violation import Reason, Violation, quote
-from pickwave_service.runtime.refusals import explained, invalid_request
-
-
-class RefusedError(Exception):
-    def __init__(self, status: Status) -> None:
-        self.status = status
+from pickwave_service.runtime.refusals import RefusedError, explained, invalid_request
 
 
 def bad_field(field: str, description: str, reason: Reason) -> RefusedError:
@@ -39,11 +33,11 @@ def queue_full(most: int) -> RefusedError:
     return RefusedError(explained(code_pb2.RESOURCE_EXHAUSTED, message, "QUEUE_FULL"))
 
 
-def too_many_watchers(most: int) -> Status:
+def too_many_watchers(most: int) -> RefusedError:
     message = f"The server has {most} watchers, which is its limit. Try again, or call GetJob."
-    return explained(code_pb2.RESOURCE_EXHAUSTED, message, "TOO_MANY_WATCHERS")
+    return RefusedError(explained(code_pb2.RESOURCE_EXHAUSTED, message, "TOO_MANY_WATCHERS"))
 
 
-def store_unavailable() -> Status:
+def store_unavailable() -> RefusedError:
     message = "The server cannot use its job store. Try again."
-    return explained(code_pb2.UNAVAILABLE, message, "STORE_UNAVAILABLE")
+    return RefusedError(explained(code_pb2.UNAVAILABLE, message, "STORE_UNAVAILABLE"))

@@ -4,48 +4,42 @@ import time
 import uuid
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from typing import Any, TypeVar
 
-import grpc
-from google.protobuf.message import DecodeError, Message
+from google.protobuf.message import Message
 
 from pickwave.v1 import job_service_pb2 as rpc
 from pickwave.v1.job_pb2 import JOB_STATE_CANCELLED, Job
 from pickwave.v1.planner_service_pb2 import SolveRequest
-from pickwave_service.jobs.store.catalog import Catalog, Head, IdTakenError, Name, QueueFullError
+from pickwave_service.jobs.manager import Jobs
+from pickwave_service.jobs.store.catalog import Head, IdTakenError, Name, QueueFullError
 from pickwave_service.jobs.store.database import StoreError
 from pickwave_service.jobs.store.transitions import UNFINISHED
-from pickwave_service.jobs.telemetry import Journal
-from pickwave_service.jobs.watchers import Feed, Feeds, TooManyWatchersError
+from pickwave_service.jobs.watchers import Feed, TooManyWatchersError
 from pickwave_service.runtime.refusals import (
+    RefusedError,
     invalid_request,
-    malformed_request,
-    refuse,
     shutting_down,
 )
-from pickwave_service.runtime.requests.initial_plan import check_initial_plan
-from pickwave_service.runtime.requests.problem import check_request
+from pickwave_service.runtime.requests.solve import check_solve
 from pickwave_service.runtime.telemetry.call_context import current_call
 from pickwave_service.server.handlers import job_fields, job_refusals
-from pickwave_service.server.handlers.job_refusals import RefusedError
+from pickwave_service.server.handlers.rpc import Caller, Handler, Request, Service, parse
 
 # How soon a watcher that has gone gives up its thread.
 _WAKE_S = 0.25
 
-Request = TypeVar("Request", bound=Message)
-Context = grpc.ServicerContext
 
-
-class JobServicer:
-    def __init__(self, catalog: Catalog, feeds: Feeds, journal: Journal, most_queued: int) -> None:
-        self._catalog = catalog
-        self._feeds = feeds
-        self._journal = journal
+class JobHandlers:
+    def __init__(self, jobs: Jobs, most_queued: int) -> None:
+        self._jobs = jobs
+        self._catalog = jobs.catalog
+        self._feeds = jobs.feeds
+        self._journal = jobs.journal
         self._most_queued = most_queued
 
-    def handler(self) -> grpc.GenericRpcHandler:
-        return grpc.method_handlers_generic_handler(
-            rpc.DESCRIPTOR.services_by_name["JobService"].full_name,
+    def service(self) -> Service:
+        return Service(
+            rpc.DESCRIPTOR.services_by_name["JobService"],
             {
                 "SubmitJob": self._unary(rpc.SubmitJobRequest, self.submit),
                 "GetJob": self._unary(rpc.GetJobRequest, self.get),
@@ -55,20 +49,21 @@ class JobServicer:
                 "CancelJob": self._unary(rpc.CancelJobRequest, self.cancel),
                 "DeleteJob": self._unary(rpc.DeleteJobRequest, self.delete),
             },
+            self._jobs.is_healthy,
         )
 
-    def submit(self, request: rpc.SubmitJobRequest, _: Context) -> rpc.SubmitJobResponse:
+    def submit(self, request: rpc.SubmitJobRequest, _: Caller) -> rpc.SubmitJobResponse:
         name, solve = _name(request.job_id or uuid.uuid4().hex), _solve_request(request)
         # A repeat is answered even when the queue is full. If two race, the loser looks again.
         while (job := self._repeated(name, solve) or self._add(name, solve)) is None:
             pass
         return rpc.SubmitJobResponse(job=job)
 
-    def get(self, request: rpc.GetJobRequest, _: Context) -> rpc.GetJobResponse:
+    def get(self, request: rpc.GetJobRequest, _: Caller) -> rpc.GetJobResponse:
         job = self._job(_name(request.job_id), with_plan=job_fields.wants_plan(request.view))
         return rpc.GetJobResponse(job=job)
 
-    def watch(self, request: rpc.WatchJobRequest, context: Context) -> Iterator[Message]:
+    def watch(self, request: rpc.WatchJobRequest, caller: Caller) -> Iterator[Message]:
         name = _name(request.job_id)
         head = self._head(name)
         seen, uid = job_fields.read_resume_token(request.resume_token) or (0, head.uid)
@@ -77,7 +72,7 @@ class JobServicer:
         # A finished job's stream always ends with its last event.
         seen = min(seen, head.last_event - head.is_finished)
         with self._feeds.follow(head) as feed:
-            while context.is_active():
+            while caller.is_active():
                 if self._news(feed, name, seen, _WAKE_S).last_event <= seen:
                     continue
                 events = feed.events_after(seen)
@@ -90,18 +85,18 @@ class JobServicer:
                     if event.state not in UNFINISHED:
                         return
 
-    def wait(self, request: rpc.WaitJobRequest, context: Context) -> rpc.WaitJobResponse:
+    def wait(self, request: rpc.WaitJobRequest, caller: Caller) -> rpc.WaitJobResponse:
         name, with_plan = _name(request.job_id), job_fields.wants_plan(request.view)
         ends_at, head = time.monotonic() + job_fields.wait_s(request), self._head(name)
         if not head.is_finished:
             with self._feeds.follow(head) as feed:
-                while not head.is_finished and context.is_active():
+                while not head.is_finished and caller.is_active():
                     if (left_s := ends_at - time.monotonic()) <= 0:
                         break
                     head = self._news(feed, name, head.last_event, min(left_s, _WAKE_S))
         return rpc.WaitJobResponse(job=self._job(name, with_plan=with_plan))
 
-    def list(self, request: rpc.ListJobsRequest, _: Context) -> rpc.ListJobsResponse:
+    def list(self, request: rpc.ListJobsRequest, _: Caller) -> rpc.ListJobsResponse:
         size, before = job_fields.page_size(request.page_size), request.page_token
         states = job_fields.states(request.states)
         jobs = self._catalog.page(
@@ -110,7 +105,7 @@ class JobServicer:
         token = job_fields.page_token(jobs[size - 1]) if len(jobs) > size else ""
         return rpc.ListJobsResponse(jobs=jobs[:size], next_page_token=token)
 
-    def cancel(self, request: rpc.CancelJobRequest, _: Context) -> rpc.CancelJobResponse:
+    def cancel(self, request: rpc.CancelJobRequest, _: Caller) -> rpc.CancelJobResponse:
         name = _name(request.job_id)
         if self._catalog.cancel(name):
             self._journal.count_finished(JOB_STATE_CANCELLED)
@@ -119,7 +114,7 @@ class JobServicer:
         self._journal.logger.info("job cancel requested", job_id=job.id, job_uid=job.uid)
         return rpc.CancelJobResponse(job=job)
 
-    def delete(self, request: rpc.DeleteJobRequest, _: Context) -> rpc.DeleteJobResponse:
+    def delete(self, request: rpc.DeleteJobRequest, _: Caller) -> rpc.DeleteJobResponse:
         head = self._head(_name(request.job_id))
         if not (head.is_finished or request.force):
             raise job_refusals.not_finished(request.job_id)
@@ -136,8 +131,7 @@ class JobServicer:
         return self._catalog.get(name, with_plan=False)
 
     def _add(self, name: Name, request: SolveRequest) -> Job | None:
-        verdict, _ = check_request(request, time.time_ns())
-        verdict, _ = check_initial_plan(request, verdict)
+        verdict = check_solve(request, time.time_ns()).verdict
         if verdict.violations:
             raise RefusedError(invalid_request(verdict.violations))
         try:
@@ -167,45 +161,32 @@ class JobServicer:
             raise RefusedError(shutting_down())
         return head
 
-    # Handlers take bytes, so that a request that cannot be parsed is refused as bad input.
+    def _unary(self, kind: type[Request], method: Callable[[Request, Caller], Message]) -> Handler:
+        def handle(payload: bytes, caller: Caller) -> bytes:
+            with self._as_refusals():
+                return method(parse(kind, payload), caller).SerializeToString()
 
-    def _unary(self, kind: type[Request], method: Callable[[Request, Context], Message]) -> Any:
-        def handle(payload: bytes, context: Context) -> bytes:
-            with self._refusing(context):
-                return method(_parse(kind, payload), context).SerializeToString()
-
-        return grpc.unary_unary_rpc_method_handler(handle)
+        return handle
 
     def _streaming(
-        self, kind: type[Request], method: Callable[[Request, Context], Iterator[Message]]
-    ) -> Any:
-        def handle(payload: bytes, context: Context) -> Iterator[bytes]:
-            with self._refusing(context):
-                for response in method(_parse(kind, payload), context):
+        self, kind: type[Request], method: Callable[[Request, Caller], Iterator[Message]]
+    ) -> Handler:
+        def handle(payload: bytes, caller: Caller) -> Iterator[bytes]:
+            with self._as_refusals():
+                for response in method(parse(kind, payload), caller):
                     yield response.SerializeToString()
 
-        return grpc.unary_stream_rpc_method_handler(handle)
+        return handle
 
     @contextmanager
-    def _refusing(self, context: Context) -> Iterator[None]:
+    def _as_refusals(self) -> Iterator[None]:
         try:
             yield
-            return
-        except RefusedError as refusal:
-            status = refusal.status
         except TooManyWatchersError:
-            status = job_refusals.too_many_watchers(self._feeds.most_watchers)
+            raise job_refusals.too_many_watchers(self._feeds.most_watchers) from None
         except StoreError as error:
             self._journal.logger.warning("job store failed a call", cause=str(error))
-            status = job_refusals.store_unavailable()
-        refuse(context, status)
-
-
-def _parse(kind: type[Request], payload: bytes) -> Request:
-    try:
-        return kind.FromString(payload)
-    except DecodeError:
-        raise RefusedError(malformed_request(kind.__name__)) from None
+            raise job_refusals.store_unavailable() from None
 
 
 def _name(job_id: str) -> Name:

@@ -14,8 +14,7 @@ from pickwave_service.engine.baselines.first_come import first_come_plan
 from pickwave_service.engine.portfolio.stated_plans import keeping_shorter_routes
 from pickwave_service.runtime.codec.decode_problem import decode_problem
 from pickwave_service.runtime.codec.encode_plan import encode_plan
-from pickwave_service.runtime.requests.initial_plan import check_initial_plan
-from pickwave_service.runtime.requests.problem import check_request
+from pickwave_service.runtime.requests.solve import check_solve
 from pickwave_service.runtime.solver_process.history import MOST_POINTS, History
 
 QUICK = {"method": "search", "threads": 1, "iteration_limit": 2}
@@ -256,7 +255,7 @@ def test_an_initial_plans_stops_count_only_where_they_are_shorter(found_m, kept_
     request = SolveRequest(problem=corridor(), initial_plan=bare_plan())
     for y in (20, 10, 30):
         request.initial_plan.batches[0].tours[0].stops.add(location_id=f"L{y}")
-    verdict, resolved = check_initial_plan(request, check_request(request, 0)[0])
+    verdict, _, resolved = check_solve(request, 0)
     route = keeping_shorter_routes(verdict.problem, resolved, lambda *_: Route((), (), found_m))
     assert route(0, [2, 0, 1]).length_m == kept_m
     assert route(0, [0, 1]).length_m == found_m

@@ -12,8 +12,7 @@ from grpc_status import rpc_status
 import pickwave
 from pickwave.v1.planner_service_pb2 import SolveRequest, StopSolveRequest, ValidateRequest
 from pickwave_service.runtime.codec import faulty_lists
-from pickwave_service.runtime.requests.initial_plan import check_initial_plan
-from pickwave_service.runtime.requests.problem import check_request
+from pickwave_service.runtime.requests.solve import check_solve
 
 
 def trailer_bytes(error):
@@ -119,7 +118,7 @@ def test_checks_stop_after_a_thousand_violations_and_say_so(stub, make_request, 
 )
 def test_a_long_faulty_list_is_cut_short_with_the_same_violations(make_request, swell, monkeypatch):
     def violations(request):
-        return check_initial_plan(request, check_request(request, 0)[0])[0].violations
+        return check_solve(request, 0).verdict.violations
 
     request = make_request()
     swell(request)

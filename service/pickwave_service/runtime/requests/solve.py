@@ -1,26 +1,35 @@
-"""Checks the plan from which a solve is to start."""
+"""Checks the request of a solve, with the plan from which it is to start."""
 
 from dataclasses import replace
+from typing import NamedTuple
 
 from pickwave.v1.planner_service_pb2 import SolveRequest, ValidateRequest
 from pickwave_service.domain.audit.resolve import resolve
 from pickwave_service.domain.audit.resolved_plan import ResolvedPlan
+from pickwave_service.domain.options import Options
 from pickwave_service.domain.validation.subject import Subject
 from pickwave_service.domain.validation.violation import Verdict, ViolationList, capped
 from pickwave_service.runtime.codec.decode_plan import decode_plan
 from pickwave_service.runtime.codec.faulty_lists import shorten_plan
+from pickwave_service.runtime.requests.problem import check_request
 
 _FIELD = "initial_plan"
 
 
-def check_initial_plan(
-    request: SolveRequest | ValidateRequest, verdict: Verdict
-) -> tuple[Verdict, ResolvedPlan | None]:
-    """Adds the plan's faults to the problem's verdict. Only a sound problem can judge a plan."""
+class CheckedSolve(NamedTuple):
+    verdict: Verdict
+    """With the faults of the initial plan, which is checked only against a valid problem."""
+    options: Options
+    initial_plan: ResolvedPlan | None
+
+
+def check_solve(request: SolveRequest | ValidateRequest, received_ns: int) -> CheckedSolve:
+    verdict, options = check_request(request, received_ns)
     if verdict.violations or not request.HasField("initial_plan"):
-        return verdict, None
+        return CheckedSolve(verdict, options, None)
     root = Subject(_FIELD, "Plan", ViolationList(stops_checks=False))
     shorten_plan(request.initial_plan, verdict.problem)
     draft = decode_plan(request.initial_plan, verdict.problem.start_ns, root)
     resolved = resolve(verdict, draft, _FIELD)
-    return replace(verdict, violations=capped((*root.found, *resolved.violations))), resolved
+    verdict = replace(verdict, violations=capped((*root.found, *resolved.violations)))
+    return CheckedSolve(verdict, options, resolved)
