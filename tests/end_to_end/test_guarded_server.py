@@ -24,7 +24,7 @@ from pickwave._rpc.channel import find_endpoint
 from pickwave.generator import generate_problem
 from pickwave_service.server import health_probe
 from pickwave_service.server.listen_address import ListenAddress
-from pickwave_service.server.metrics_server import Monitor
+from pickwave_service.server.metrics_server import MetricsServer
 from tests.support.certificates import write_certificates
 from tests.support.command import EXAMPLE, TIMEOUT_S, run_pickwave
 from tests.support.served import serve
@@ -100,9 +100,11 @@ def test_health_needs_no_token(guarded, channel):
 def test_the_containers_probe_follows_healthz(guarded, monkeypatch):
     monkeypatch.setenv("PICKWAVE_METRICS_LISTEN", guarded.logged("metrics listening")["address"])
     health_probe.main()
-    monitor = Monitor(ListenAddress("127.0.0.1", 0), CollectorRegistry(), lambda: False)
-    monkeypatch.setenv("PICKWAVE_METRICS_LISTEN", monitor.address)
-    with closing(monitor), pytest.raises(SystemExit, match="Not serving"):
+    metrics_server = MetricsServer(
+        ListenAddress("127.0.0.1", 0), CollectorRegistry(), lambda: False
+    )
+    monkeypatch.setenv("PICKWAVE_METRICS_LISTEN", metrics_server.address)
+    with closing(metrics_server), pytest.raises(SystemExit, match="Not serving"):
         health_probe.main()
     with pytest.raises(SystemExit, match="No answer"):
         health_probe.main()

@@ -68,7 +68,7 @@ def test_a_crash_keeps_every_point_that_was_streamed(server):
         for event in stream:
             if isinstance(event, pickwave.TradeOffPoint):
                 if not seen:
-                    (solver,) = own.runtime.pool.workers(busy=True)
+                    (solver,) = own.runtime.pool.processes(busy=True)
                     os.kill(solver.pid, signal.SIGKILL)
                 seen.add(event.time_weight)
         trade_off = stream.result()

@@ -6,30 +6,30 @@ from contextlib import ExitStack
 
 from pickwave._settings import ServerSettings, WorkerSettings
 from pickwave_service.jobs.execution.runner import Runner
-from pickwave_service.jobs.maintenance import Upkeep
+from pickwave_service.jobs.maintenance import Maintenance
 from pickwave_service.jobs.store.catalog import Catalog
 from pickwave_service.jobs.store.claims import Claims
 from pickwave_service.jobs.store.database import Database
-from pickwave_service.jobs.store.liveness import Heartbeats, LockFiles, Presence
+from pickwave_service.jobs.store.liveness import Heartbeats, Liveness, LockFiles
 from pickwave_service.jobs.store.queue import Queue
-from pickwave_service.jobs.telemetry import Journal
-from pickwave_service.jobs.watchers import Feeds
+from pickwave_service.jobs.telemetry import JobTelemetry
+from pickwave_service.jobs.watchers import Watchers
 from pickwave_service.runtime.resources import Runtime
 
-# Watchers leave the other open calls to submits, cancels and solves.
+# Watchers may take only this share of the open calls, so that other calls still get in.
 WATCHERS_SHARE_OF_CALLS = 0.75
-_HAND_BACK_S = 8.0
-_QUEUE_STOP_S = 3.0
+_REQUEUE_TIMEOUT_S = 8.0
+_QUEUE_STOP_TIMEOUT_S = 3.0
 _A_YEAR_S = 365 * 86400
 
 
 class Jobs:
-    """Owns the store, the runner and the maintenance. A server's handlers use its public parts."""
+    """Owns the store, the runner and the maintenance. Handlers use its public parts."""
 
     def __init__(self, database: Database, settings: WorkerSettings, runtime: Runtime) -> None:
-        # A new name at each start: a restart is one worker's death and another's birth.
+        # A new name at each start, so the last run's jobs are recovered like any dead worker's.
         worker = uuid.uuid4().hex
-        presence: Presence = (
+        liveness: Liveness = (
             LockFiles(database.folder, worker)
             if database.folder
             else Heartbeats(database, worker, settings.worker_timeout)
@@ -37,34 +37,36 @@ class Jobs:
         self._database = database
         self._settings = settings
         self._worker = worker
-        self.journal = Journal(runtime.logger, runtime.metrics.registry)
+        self.telemetry = JobTelemetry(runtime.logger, runtime.metrics.registry)
         self._queue = Queue(database, worker, runtime.logger)
         self.catalog = Catalog(database, self._queue, settings.job_retention)
         claims = Claims(database, self._queue, worker, settings.job_retention)
-        most_calls = settings.max_calls if isinstance(settings, ServerSettings) else 0
-        self.feeds = Feeds(self.catalog, round(most_calls * WATCHERS_SHARE_OF_CALLS))
-        self.journal.watchers.set_function(self.feeds.count_watchers)
-        self._runner = Runner(claims, runtime.pool, self.journal, self.feeds.wake)
-        self._upkeep = Upkeep(database, self._queue, self.catalog, claims, presence, self.journal)
+        max_calls = settings.max_calls if isinstance(settings, ServerSettings) else 0
+        self.watchers = Watchers(self.catalog, round(max_calls * WATCHERS_SHARE_OF_CALLS))
+        self.telemetry.watchers.set_function(self.watchers.count_watchers)
+        self._runner = Runner(claims, runtime.pool, self.telemetry, self.watchers.wake)
+        self._maintenance = Maintenance(
+            database, self._queue, self.catalog, claims, liveness, self.telemetry
+        )
         self._lock = threading.Lock()
         self._queue_stopping: threading.Thread | None = None
         self._is_closed = False
 
     def start(self) -> None:
         self._queue.start(self._runner.run, self._settings.max_running_jobs)
-        self._upkeep.start()
-        self.journal.logger.info("job store open", store=self._database.name, worker=self._worker)
+        self._maintenance.start()
+        self.telemetry.logger.info("job store open", store=self._database.name, worker=self._worker)
 
     def is_healthy(self) -> bool:
         """Whether the store can accept a job."""
-        return self._upkeep.is_healthy
+        return self._maintenance.is_healthy
 
-    def drain(self, hurry: threading.Event) -> None:
-        """Takes no more jobs, and lets running ones finish. Once hurried, it hands them back."""
+    def drain(self, timed_out: threading.Event) -> None:
+        """Takes no more jobs, and lets running ones finish. After `timed_out`, it requeues them."""
         self._stop_taking()
-        while not (hurry.is_set() or self._runner.wait_until_idle(0.1)):
+        while not (timed_out.is_set() or self._runner.wait_until_idle(0.1)):
             pass
-        self._hand_back()
+        self._requeue()
 
     def close(self) -> None:
         with self._lock:
@@ -72,16 +74,16 @@ class Jobs:
                 return
             self._is_closed = True
         stopping = self._stop_taking()
-        self._hand_back()
-        stopping.join(_QUEUE_STOP_S)
-        self._upkeep.stop()
+        self._requeue()
+        stopping.join(_QUEUE_STOP_TIMEOUT_S)
+        self._maintenance.stop()
         self._database.close()
-        stopping.join(_QUEUE_STOP_S)
+        stopping.join(_QUEUE_STOP_TIMEOUT_S)
 
     def _stop_taking(self) -> threading.Thread:
         with self._lock:
             if self._queue_stopping is None:
-                self._upkeep.drain()
+                self._maintenance.drain()
                 self._runner.stop_taking()
                 wait_s = 0 if self._runner.wait_until_idle(0) else _A_YEAR_S
                 self._queue_stopping = threading.Thread(
@@ -90,11 +92,11 @@ class Jobs:
                 self._queue_stopping.start()
             return self._queue_stopping
 
-    def _hand_back(self) -> None:
-        if not self.feeds.is_closed:
-            self._runner.hand_back()
-            self._runner.wait_until_idle(_HAND_BACK_S)
-            self.feeds.close()
+    def _requeue(self) -> None:
+        if not self.watchers.is_closed:
+            self._runner.requeue_running()
+            self._runner.wait_until_idle(_REQUEUE_TIMEOUT_S)
+            self.watchers.close()
 
 
 def start_jobs(settings: WorkerSettings, runtime: Runtime) -> Jobs:

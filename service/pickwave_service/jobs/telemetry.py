@@ -10,7 +10,7 @@ from pickwave_service.runtime.telemetry.logs import Logger
 _QUEUE_BUCKETS_S = (0.1, 0.5, 1, 5, 15, 60, 300, 900, 3600)
 
 
-class Journal:
+class JobTelemetry:
     def __init__(self, logger: Logger, registry: CollectorRegistry) -> None:
         self.logger = logger
         self.watchers = Gauge(
@@ -54,7 +54,7 @@ class Journal:
         logger.info("job started", from_stored_plan=claim.best is not None)
         return logger
 
-    def left(self, job: Row) -> None:
+    def attempt_ended(self, job: Row) -> None:
         """An attempt has ended, and perhaps the job with it."""
         logger = self.logger.bind(job_id=job.job_id, job_uid=job.uid, caller=job.owner)
         if job.state == JOB_STATE_QUEUED:
@@ -66,7 +66,7 @@ class Journal:
     def count_finished(self, state: int) -> None:
         self._finished.labels(_label(state)).inc()
 
-    def show_unfinished(self, counts: dict[int, int]) -> None:
+    def set_unfinished(self, counts: dict[int, int]) -> None:
         for state, count in counts.items():
             self._unfinished.labels(_label(state)).set(count)
 

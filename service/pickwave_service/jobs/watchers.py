@@ -1,4 +1,4 @@
-"""Tells watchers of news. One query serves them all, and nothing is queued for any of them:
+"""Tells watchers of new events. One query serves them all, and nothing is queued for any of them:
 a watcher that falls behind reads the store at its own pace."""
 
 import threading
@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 
 from pickwave.v1.job_pb2 import JobEvent
-from pickwave_service.jobs.store.catalog import Catalog, Head
+from pickwave_service.jobs.store.catalog import Catalog, JobPosition
 from pickwave_service.jobs.store.database import StoreError
 
 POLL_S = 0.1
@@ -17,30 +17,30 @@ class TooManyWatchersError(Exception):
     pass
 
 
-class Feed:
-    """One job's news."""
+class JobFeed:
+    """One job's events, shared by all of its watchers."""
 
-    def __init__(self, catalog: Catalog, head: Head) -> None:
+    def __init__(self, catalog: Catalog, position: JobPosition) -> None:
         self._catalog = catalog
-        self._uid = head.uid
-        self._head: Head | None = head
+        self._uid = position.uid
+        self._position: JobPosition | None = position
         self._changed = threading.Condition()
         self._reading = threading.Lock()
         self._last_read: tuple[int, list[tuple[int, JobEvent]]] = (-1, [])
 
-    def publish(self, head: Head | None) -> None:
+    def publish(self, position: JobPosition | None) -> None:
         with self._changed:
-            if head != self._head:
-                self._head = head
+            if position != self._position:
+                self._position = position
                 self._changed.notify_all()
 
-    def wait_past(self, number: int, timeout_s: float) -> Head | None:
+    def wait_past(self, number: int, timeout_s: float) -> JobPosition | None:
         """Waits for a later event. None once the job is deleted."""
         with self._changed:
             self._changed.wait_for(
-                lambda: self._head is None or self._head.last_event > number, timeout_s
+                lambda: self._position is None or self._position.last_event > number, timeout_s
             )
-            return self._head
+            return self._position
 
     def events_after(self, number: int) -> list[tuple[int, JobEvent]]:
         """Watchers that are in step share one read."""
@@ -50,14 +50,14 @@ class Feed:
             return self._last_read[1]
 
 
-class Feeds:
-    def __init__(self, catalog: Catalog, most_watchers: int) -> None:
+class Watchers:
+    def __init__(self, catalog: Catalog, max_watchers: int) -> None:
         """0 watchers means no limit."""
-        self.most_watchers = most_watchers
+        self.max_watchers = max_watchers
         self.is_closed = False
         self._catalog = catalog
         self._lock = threading.Lock()
-        self._feeds: dict[str, Feed] = {}
+        self._feeds: dict[str, JobFeed] = {}
         self._watchers: Counter[str] = Counter()
         self._woken = threading.Event()
         threading.Thread(target=self._poll, name="job-feeds", daemon=True).start()
@@ -67,19 +67,19 @@ class Feeds:
             return self._watchers.total()
 
     @contextmanager
-    def follow(self, head: Head) -> Iterator[Feed]:
+    def follow(self, position: JobPosition) -> Iterator[JobFeed]:
         with self._lock:
-            if 0 < self.most_watchers <= self._watchers.total():
+            if 0 < self.max_watchers <= self._watchers.total():
                 raise TooManyWatchersError
-            self._watchers[head.uid] += 1
-            feed = self._feeds.setdefault(head.uid, Feed(self._catalog, head))
+            self._watchers[position.uid] += 1
+            feed = self._feeds.setdefault(position.uid, JobFeed(self._catalog, position))
         try:
             yield feed
         finally:
             with self._lock:
-                self._watchers[head.uid] -= 1
-                if not self._watchers[head.uid]:
-                    del self._watchers[head.uid], self._feeds[head.uid]
+                self._watchers[position.uid] -= 1
+                if not self._watchers[position.uid]:
+                    del self._watchers[position.uid], self._feeds[position.uid]
 
     def wake(self) -> None:
         """This process has changed a job, so its watchers need not wait for the next poll."""
@@ -101,6 +101,8 @@ class Feeds:
             feeds = dict(self._feeds)
         if feeds:
             with suppress(StoreError):
-                heads = {head.uid: head for head in self._catalog.heads(list(feeds))}
+                positions = {
+                    position.uid: position for position in self._catalog.positions(list(feeds))
+                }
                 for uid, feed in feeds.items():
-                    feed.publish(heads.get(uid))
+                    feed.publish(positions.get(uid))

@@ -1,40 +1,40 @@
-"""The messages between the server and a worker: a kind, a length and that many bytes."""
+"""The messages between a solver process and its parent: a kind, a length and that many bytes."""
 
 import struct
 from enum import IntEnum, auto
 from typing import IO, NamedTuple
 
 _HEADER = struct.Struct("<BQ")
-_JOB_CLOCKS = struct.Struct("<dq")
+_TASK_TIMES = struct.Struct("<dq")
 
 
 class Kind(IntEnum):
-    # To the worker.
-    JOB = auto()
+    # To the solver process.
+    SOLVE = auto()
     EVALUATE = auto()
-    """A job whose request is an EvaluateRequest."""
+    """A task whose request is an EvaluateRequest."""
     TRADE_OFF = auto()
-    """A job whose request is an ExploreTradeOffRequest."""
+    """A task whose request is an ExploreTradeOffRequest."""
     WHAT_IF = auto()
-    """A job whose request is an ExploreWhatIfRequest."""
+    """A task whose request is an ExploreWhatIfRequest."""
     STOP = auto()
-    """End the job with its best plan."""
+    """End the task with its best plan."""
     ABANDON = auto()
-    """End the job: nobody waits for its plan."""
+    """End the task without a plan, since its caller has gone."""
 
-    # From the worker, as it starts.
+    # From the solver process, as it starts.
     COMPILING = auto()
     READY = auto()
 
-    # From the worker, during a job.
+    # From the solver process, during a task.
     PROGRESS = auto()
     IMPROVED_PLAN = auto()
     FINDING = auto()
     """A response of a study's RPC, with a point or a row."""
     SNAPSHOT = auto()
-    """The packed Answer to give if the worker is not heard from again."""
+    """The packed Answer to give if the solver process is not heard from again."""
 
-    # From the worker: exactly one of these ends each job.
+    # From the solver process: exactly one of these ends each task.
     SOLUTION = auto()
     EVALUATION = auto()
     """An EvaluateResponse."""
@@ -42,7 +42,7 @@ class Kind(IntEnum):
     """A google.rpc.Status."""
     ABANDONED = auto()
     FAILED = auto()
-    """A traceback. The worker is not to be used again."""
+    """A traceback. The solver process is not to be used again."""
 
 
 class Frame(NamedTuple):
@@ -50,7 +50,9 @@ class Frame(NamedTuple):
     payload: bytes = b""
 
 
-class Job(NamedTuple):
+class Task(NamedTuple):
+    """One solve, study or evaluation for a solver process."""
+
     request: bytes
     """A SolveRequest, unless the kind of its frame says otherwise."""
     started_at: float
@@ -58,12 +60,12 @@ class Job(NamedTuple):
     received_ns: int
     """When the request came, since the Unix epoch."""
 
-    def to_frame(self, kind: Kind = Kind.JOB) -> Frame:
-        return Frame(kind, _JOB_CLOCKS.pack(self.started_at, self.received_ns) + self.request)
+    def to_frame(self, kind: Kind = Kind.SOLVE) -> Frame:
+        return Frame(kind, _TASK_TIMES.pack(self.started_at, self.received_ns) + self.request)
 
     @classmethod
-    def from_frame(cls, frame: Frame) -> "Job":
-        return cls(frame.payload[_JOB_CLOCKS.size :], *_JOB_CLOCKS.unpack_from(frame.payload))
+    def from_frame(cls, frame: Frame) -> "Task":
+        return cls(frame.payload[_TASK_TIMES.size :], *_TASK_TIMES.unpack_from(frame.payload))
 
 
 def write_frame(pipe: IO[bytes], frame: Frame) -> None:

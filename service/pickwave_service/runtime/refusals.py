@@ -112,8 +112,8 @@ def _trailer_bytes(status: Status) -> int:
     return len(base64.b64encode(status.SerializeToString())) + len(message)
 
 
-def _shortened(text: str, most_bytes: int) -> str:
+def _shortened(text: str, max_bytes: int) -> str:
     encoded = text.encode()
-    if len(encoded) <= most_bytes:
+    if len(encoded) <= max_bytes:
         return text
-    return encoded[:most_bytes].decode(errors="ignore") + "..."
+    return encoded[:max_bytes].decode(errors="ignore") + "..."

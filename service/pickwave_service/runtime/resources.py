@@ -1,9 +1,9 @@
-"""What the parts of a server or a worker share."""
+"""What the parts of a server or a worker share: logger, metrics and solver processes."""
 
 from typing import Self
 
 from pickwave._settings import WorkerSettings
-from pickwave_service.runtime.supervision.pool import WorkerPool
+from pickwave_service.runtime.supervision.pool import SolverPool
 from pickwave_service.runtime.telemetry.log_sink import standard_error_sink
 from pickwave_service.runtime.telemetry.logs import make_logger
 from pickwave_service.runtime.telemetry.metrics import Metrics
@@ -15,8 +15,8 @@ class Runtime:
         self.logger = make_logger(
             enabled=log, level=settings.log_level, observe=self.metrics.observe
         )
-        self.pool = WorkerPool(
-            self.logger, show_stderr=log, most_memory_mb=settings.max_solve_memory_mb
+        self.pool = SolverPool(
+            self.logger, show_stderr=log, max_memory_mb=settings.max_solve_memory_mb
         )
         self.metrics.watch(self.pool)
         self._sink = standard_error_sink() if log else None

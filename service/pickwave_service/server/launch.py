@@ -21,7 +21,7 @@ from pickwave_service.server.admission import Admission
 from pickwave_service.server.lifecycle import Running, Serving
 from pickwave_service.server.listen_address import ListenAddress
 
-# A local solve spends only its caller's own machine.
+# A local solve uses only its caller's own machine, so nobody needs protecting from it.
 NO_LIMITS = dict.fromkeys(
     ("max_orders", "max_lines", "max_locations", "max_time_limit", "max_solve_memory_mb"), 0
 )
@@ -49,10 +49,10 @@ def start_server(listen: str, *, log: bool = True, **settings: Any) -> Running:
 def start(settings: WorkerSettings, *, log: bool = True) -> Running:
     """A server for ServerSettings, or else a worker. It logs to standard error or not at all."""
     settings.check()
-    monitored = None
+    metrics_address = None
     if settings.metrics_listen is not None:
-        monitored = ListenAddress.parse(settings.metrics_listen, "--metrics-listen")
-        monitored.check_free()
+        metrics_address = ListenAddress.parse(settings.metrics_listen, "--metrics-listen")
+        metrics_address.check_free()
     if isinstance(settings, ServerSettings):
         address = ListenAddress.parse(settings.listen, "--listen")
         access = Access(settings, address)
@@ -62,8 +62,8 @@ def start(settings: WorkerSettings, *, log: bool = True) -> Running:
         running = on_failure.enter_context(Running(settings, log=log))
         if isinstance(settings, ServerSettings):
             _add_serving(running, settings, address, access)
-        if monitored is not None:
-            _add_monitor(running, monitored)
+        if metrics_address is not None:
+            _add_metrics_server(running, metrics_address)
         # Last, so that a process that cannot have its ports takes no job.
         if settings.data_dir is not None or settings.database_url is not None:
             _add_jobs(running, settings)
@@ -77,7 +77,7 @@ def start(settings: WorkerSettings, *, log: bool = True) -> Running:
 def _add_serving(
     running: Running, settings: ServerSettings, address: ListenAddress, access: Access
 ) -> None:
-    from pickwave_service.server.grpc_edge.server import Front
+    from pickwave_service.server.grpc_edge.server import GrpcServer
     from pickwave_service.server.handlers.planner import Planner
 
     runtime, admission = running.runtime, Admission(access.tokens, settings.max_calls)
@@ -85,7 +85,7 @@ def _add_serving(
     running.serving = Serving(
         admission,
         Planner(runtime.pool, runtime.logger, settings.max_solves),
-        Front(settings, address, access, admission, runtime),
+        GrpcServer(settings, address, access, admission, runtime),
     )
     if access.warning:
         runtime.logger.warning(access.warning, address=running.address)
@@ -102,13 +102,13 @@ def _start_serving(running: Running, settings: ServerSettings) -> None:
     running.runtime.logger.info("server listening", address=running.address)
 
 
-def _add_monitor(running: Running, address: ListenAddress) -> None:
-    from pickwave_service.server.metrics_server import Monitor
+def _add_metrics_server(running: Running, address: ListenAddress) -> None:
+    from pickwave_service.server.metrics_server import MetricsServer
 
-    monitor = Monitor(address, running.runtime.metrics.registry, running.is_healthy)
-    running.parts.callback(monitor.close)
-    running.metrics_address = monitor.address
-    running.runtime.logger.info("metrics listening", address=monitor.address)
+    metrics_server = MetricsServer(address, running.runtime.metrics.registry, running.is_healthy)
+    running.parts.callback(metrics_server.close)
+    running.metrics_address = metrics_server.address
+    running.runtime.logger.info("metrics listening", address=metrics_server.address)
 
 
 def _add_jobs(running: Running, settings: WorkerSettings) -> None:

@@ -1,4 +1,4 @@
-"""A server or a worker that has started, and the two ways in which it ends."""
+"""A server or a worker that has started, which ends by a drain or by an immediate stop."""
 
 import threading
 import time
@@ -13,14 +13,14 @@ from pickwave_service.server.admission import Admission
 
 if TYPE_CHECKING:
     from pickwave_service.jobs.manager import Jobs
-    from pickwave_service.server.grpc_edge.server import Front
+    from pickwave_service.server.grpc_edge.server import GrpcServer
     from pickwave_service.server.handlers.planner import Planner
 
 # Short, also because a signal that lands on another thread does not wake a waiting one.
 POLL_S = 0.05
-# For stopped solves to hand over their plans, and then for the last bytes to leave.
-LAST_PLANS_S = 6.0
-LAST_BYTES_S = 1.0
+# How long stopped solves get to return their plans, and then gRPC to send them.
+STOP_TIMEOUT_S = 6.0
+CLOSE_GRACE_S = 1.0
 
 
 class Serving(NamedTuple):
@@ -28,7 +28,7 @@ class Serving(NamedTuple):
 
     admission: Admission
     planner: "Planner"
-    grpc: "Front"
+    grpc: "GrpcServer"
 
 
 class Running:
@@ -76,23 +76,23 @@ class Running:
         if self.serving:
             self.serving.admission.is_draining = True
             self.serving.grpc.report_draining()
-        due_at, hurry = time.monotonic() + self._drain_timeout_s, threading.Event()
+        due_at, timed_out = time.monotonic() + self._drain_timeout_s, threading.Event()
         with self, ThreadPoolExecutor(1, thread_name_prefix="drain") as executor:
-            jobs = executor.submit(lambda: self.jobs.drain(hurry) if self.jobs else None)
+            jobs = executor.submit(lambda: self.jobs.drain(timed_out) if self.jobs else None)
 
             def is_idle() -> bool:
                 return jobs.done() and not self.open_calls
 
             self.wait(lambda: is_idle() or cut_short() or time.monotonic() >= due_at)
-            hurry.set()
-            due_at = time.monotonic() + LAST_PLANS_S
+            timed_out.set()
+            due_at = time.monotonic() + STOP_TIMEOUT_S
             while self.serving and not is_idle() and time.monotonic() < due_at:
                 # Each time round, for a solve that was admitted but had not begun.
                 self.serving.planner.stop_all()
                 time.sleep(POLL_S)
             jobs.result()
             if self.serving:
-                self.serving.grpc.close(LAST_BYTES_S)
+                self.serving.grpc.close(CLOSE_GRACE_S)
 
     def stop(self) -> None:
         """Cancels every call and ends every solver process, at once."""

@@ -11,7 +11,7 @@ from typing import Self
 
 from pickwave._secret_files import bad_setting
 
-LARGEST_PORT = 65535
+MAX_PORT = 65535
 # A name such as localhost may also stand for an IPv6 address on a machine that has no IPv6.
 NOT_ON_THIS_MACHINE = (errno.EADDRNOTAVAIL, errno.EAFNOSUPPORT)
 
@@ -25,7 +25,7 @@ class ListenAddress:
     @classmethod
     def parse(cls, text: str, setting: str) -> Self:
         host, _, port = text.strip().rpartition(":")
-        is_port = port.isascii() and port.isdigit() and len(port) < 6 and int(port) <= LARGEST_PORT
+        is_port = port.isascii() and port.isdigit() and len(port) < 6 and int(port) <= MAX_PORT
         if not (host and is_port) or (":" in host and not host.startswith("[")):
             raise bad_setting(setting, f"expected HOST:PORT, such as 127.0.0.1:50051, not {text!r}")
         return cls(host, int(port))

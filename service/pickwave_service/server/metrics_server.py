@@ -13,7 +13,7 @@ from prometheus_client import CONTENT_TYPE_PLAIN_0_0_4, CollectorRegistry, gener
 from pickwave_service.server.listen_address import ListenAddress
 
 
-class Monitor(socketserver.ThreadingTCPServer):
+class MetricsServer(socketserver.ThreadingTCPServer):
     allow_reuse_address = True
     daemon_threads = True
 
@@ -25,7 +25,7 @@ class Monitor(socketserver.ThreadingTCPServer):
         # IPv4 first: a name such as localhost may list an IPv6 address that the machine lacks.
         self.address_family, host = min(address.resolve())
         with address.explaining_failure():
-            super().__init__((host, address.port), _Page)
+            super().__init__((host, address.port), _RequestHandler)
         self.address = str(replace(address, port=self.socket.getsockname()[1]))
         threading.Thread(target=self.serve_forever, args=[0.1], name="monitor", daemon=True).start()
 
@@ -37,8 +37,8 @@ class Monitor(socketserver.ThreadingTCPServer):
         """A scraper that hangs up is not worth a traceback among the JSON lines."""
 
 
-class _Page(BaseHTTPRequestHandler):
-    server: Monitor
+class _RequestHandler(BaseHTTPRequestHandler):
+    server: MetricsServer
     timeout = 10
 
     def do_GET(self) -> None:
@@ -53,7 +53,7 @@ class _Page(BaseHTTPRequestHandler):
                 self._answer(HTTPStatus.NOT_FOUND, b"try /metrics or /healthz\n")
 
     def log_message(self, format: str, *args: object) -> None:
-        """Scrapes and probes would drown the log."""
+        """Scrapes and probes would flood the log."""
 
     def _answer(self, status: HTTPStatus, body: bytes) -> None:
         self.send_response(status)

@@ -8,7 +8,7 @@ from collections.abc import Iterator
 from pickwave._secret_files import SECRET, bad_setting, read_text
 from pickwave._settings import ServerSettings
 
-SHORTEST_SECRET = 16
+MIN_SECRET_LENGTH = 16
 # Without a colon, so that no name can pass for a certificate's.
 NAME = re.compile(r"[A-Za-z0-9][A-Za-z0-9_.@-]{0,63}")
 
@@ -41,9 +41,9 @@ class Tokens:
             name, _, secret = (part.strip().strip("\"'") for part in entry.partition("="))
             if not (NAME.fullmatch(name) and secret.strip("=")):
                 fault = "expected NAME=SECRET, with a name of up to 64 letters, digits and _.@-"
-            elif len(secret) < SHORTEST_SECRET or not SECRET.fullmatch(secret):
+            elif len(secret) < MIN_SECRET_LENGTH or not SECRET.fullmatch(secret):
                 fault = (
-                    f"a secret takes {SHORTEST_SECRET} to 1,024 ASCII characters, without spaces "
+                    f"a secret takes {MIN_SECRET_LENGTH} to 1,024 ASCII characters, without spaces "
                     "or commas: `openssl rand -hex 32` makes one"
                 )
             elif self._names.setdefault(_digest(secret), name) != name:

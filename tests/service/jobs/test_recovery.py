@@ -91,7 +91,7 @@ def test_a_job_moves_from_a_frozen_worker_and_then_from_a_killed_one(postgres_si
 
 def test_a_job_outlives_a_crash_of_the_database(postgres_site, cluster):
     server = postgres_site.serve(*QUICK_TAKE_OVER, "--metrics-listen", "127.0.0.1:0")
-    monitor = server.logged("metrics listening")["address"]
+    metrics_server = server.logged("metrics listening")["address"]
     client = postgres_site.client(server)
     client.jobs.submit(WAVE, job_id="wave", time_limit=3, **SEARCH)
     with ThreadPoolExecutor() as threads:
@@ -100,7 +100,7 @@ def test_a_job_outlives_a_crash_of_the_database(postgres_site, cluster):
         cluster.crash()
         try:
             submitted = threads.submit(client.jobs.submit, TINY, goal="cheapest")
-            eventually(lambda: fetch(monitor, "/healthz")[0] == 503)
+            eventually(lambda: fetch(metrics_server, "/healthz")[0] == 503)
             server.logged("solve ended", job_id="wave")
         finally:
             cluster.start()
@@ -109,7 +109,7 @@ def test_a_job_outlives_a_crash_of_the_database(postgres_site, cluster):
     assert stages(events) == [(QUEUED, 0), (RUNNING, 1), (SUCCEEDED, 1)]
     assert_valid(client, WAVE, client.jobs.result("wave"))
     assert_valid(client, TINY, client.jobs.result(late_job.id, timeout=PATIENCE_S))
-    eventually(lambda: fetch(monitor, "/healthz")[0] == 200)
+    eventually(lambda: fetch(metrics_server, "/healthz")[0] == 200)
     assert server.logs("job store unavailable")
     assert PASSWORD[:6] not in server.log_path.read_text()
 

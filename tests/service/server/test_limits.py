@@ -107,10 +107,10 @@ def test_a_full_server_answers_health_and_a_cancel_frees_its_place(connect):
 def test_a_solve_past_the_memory_limit_ends_with_its_plan_and_the_cause(tight, client, monkeypatch):
     with client.stream(PROBLEM, include_improved_plans=True, **SEARCH) as running:
         next(event for event in running if isinstance(event, pickwave.Plan))
-        (solver,) = tight.runtime.pool.workers(busy=True)
-        assert solver._most_memory_mb == ServerSettings().max_solve_memory_mb
+        (solver,) = tight.runtime.pool.processes(busy=True)
+        assert solver._max_memory_mb == ServerSettings().max_solve_memory_mb
         # Lowered under a running solve, since no small problem is sure to grow past a given size.
-        monkeypatch.setattr(solver, "_most_memory_mb", int(solver.memory_mb() / 2))
+        monkeypatch.setattr(solver, "_max_memory_mb", int(solver.memory_mb() / 2))
         solution = running.result()
     assert solution.termination.reason == TerminationReason.TERMINATION_REASON_ENGINE_FAILURE
     assert "--max-solve-memory-mb" in solution.termination.detail

@@ -13,12 +13,12 @@ from pickwave_service.domain.validation.subject import Subject
 from pickwave_service.domain.validation.violation import Reason, Violation, ViolationList, figure
 
 # Stated seconds and metres are rounded, so this much off counts as equal.
-_SLACK = 0.01
+_TOLERANCE = 0.01
 
 
 class Findings(NamedTuple):
     plan: Plan | None
-    """With every figure computed again. None unless the resolved is whole."""
+    """With every figure computed again. None unless the resolved plan is whole."""
     violations: tuple[Violation, ...]
     warnings: tuple[str, ...]
 
@@ -26,11 +26,12 @@ class Findings(NamedTuple):
 def replay(
     problem: Problem, draft: Draft, resolved: ResolvedPlan, route: RouteFinder, *, reschedule: bool
 ) -> Findings:
-    stated = _AsStated(problem, route, resolved)
-    schedule = (_Tolerant(problem, route) if reschedule else stated).schedule(resolved.decisions)
+    as_stated = _StatedTimesEvaluator(problem, route, resolved)
+    evaluator = _NonRaisingEvaluator(problem, route) if reschedule else as_stated
+    schedule = evaluator.schedule(resolved.decisions)
     if not reschedule:
-        stated.check_figures(schedule)
-    violations = (*resolved.violations, *resolved.stop_violations, *stated.found)
+        as_stated.check_figures(schedule)
+    violations = (*resolved.violations, *resolved.stop_violations, *as_stated.found)
     if not resolved.is_whole:
         return Findings(None, violations, ())
     totals = {
@@ -38,20 +39,21 @@ def replay(
         "total_cost": (draft.total_cost, schedule.total_cost),
     }
     warnings = tuple(
-        f"The plan's metrics.{name} says {said:,.2f}, but it comes to {computed:,.2f}."
-        for name, (said, computed) in totals.items()
-        if said is not None and not math.isclose(said, computed, rel_tol=1e-6, abs_tol=_SLACK)
+        f"The plan's metrics.{name} says {stated:,.2f}, but it comes to {computed:,.2f}."
+        for name, (stated, computed) in totals.items()
+        if stated is not None
+        and not math.isclose(stated, computed, rel_tol=1e-6, abs_tol=_TOLERANCE)
     )
     plan = build_plan(problem, schedule, [batch.draft.id for batch in resolved.batches])
     return Findings(plan, violations, () if reschedule else warnings)
 
 
-class _Tolerant(Evaluator):
+class _NonRaisingEvaluator(Evaluator):
     def _require(self, holds: bool, fault: str) -> None:
-        """The resolved lists these already, each with its place in the plan."""
+        """`resolve` has reported these already, each with its place in the plan."""
 
 
-class _AsStated(_Tolerant):
+class _StatedTimesEvaluator(_NonRaisingEvaluator):
     def __init__(self, problem: Problem, route: RouteFinder, resolved: ResolvedPlan) -> None:
         super().__init__(problem, route)
         self.found = ViolationList(stops_checks=False)
@@ -94,17 +96,17 @@ class _AsStated(_Tolerant):
         self, subject: Subject, field: str, stated_s: float | None, waits: dict[str, float]
     ) -> float:
         earliest_s = max(waits.values())
-        if stated_s is None or abs(stated_s - earliest_s) <= _SLACK:
+        if stated_s is None or abs(stated_s - earliest_s) <= _TOLERANCE:
             return earliest_s
         for event, at_s in waits.items():
-            if stated_s < at_s - _SLACK:
+            if stated_s < at_s - _TOLERANCE:
                 fault = f"{field} is {_rounded(at_s - stated_s)} s before {event}."
                 mend = "Make it later, or leave it out."
                 self.found.append(subject.violation(field, Reason.TOO_EARLY, f"{fault} {mend}"))
         return max(stated_s, 0.0)
 
     def _compare(self, subject: Subject, field: str, stated: float | None, computed: float) -> None:
-        if stated is None or math.isclose(stated, computed, rel_tol=1e-9, abs_tol=_SLACK):
+        if stated is None or math.isclose(stated, computed, rel_tol=1e-9, abs_tol=_TOLERANCE):
             return
         if field == "distance_m":
             fault = f"distance_m is {_rounded(stated)}, but its stops measure {_rounded(computed)}."

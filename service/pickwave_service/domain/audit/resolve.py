@@ -26,7 +26,7 @@ from pickwave_service.domain.validation.violation import (
 )
 
 # After one of these, some order has no delivery time or has two.
-_HOLES = {
+_INCOMPLETE_PLAN_REASONS = {
     Reason.MISSING_VALUE,
     Reason.DUPLICATE_ID,
     Reason.UNKNOWN_ID,
@@ -59,7 +59,7 @@ class _PlanViolations(ViolationList):
 
     def append(self, violation: Violation) -> None:
         super().append(violation)
-        self.is_whole &= violation.reason not in _HOLES
+        self.is_whole &= violation.reason not in _INCOMPLETE_PLAN_REASONS
         if self.is_cut and not self.is_whole:
             raise TooManyViolationsError
 
@@ -75,11 +75,11 @@ class _Resolver:
         self._order_at = {order.id: at for at, order in enumerate(problem.orders)}
         self._picker_at = {picker.id: at for at, picker in enumerate(problem.pickers)}
         self._truck_at = {truck.id: at for at, truck in enumerate(problem.trucks)}
-        self._site_at = {warehouse.id: at for at, warehouse in enumerate(problem.warehouses)}
+        self._warehouse_at = {warehouse.id: at for at, warehouse in enumerate(problem.warehouses)}
         self._orders = KnownIds("order", self._order_at, "the problem's orders")
         self._pickers = KnownIds("picker", self._picker_at, "the problem's pickers")
         self._trucks = KnownIds("truck", self._truck_at, "the problem's trucks")
-        self._warehouses = KnownIds("warehouse", self._site_at, "the problem's warehouses")
+        self._warehouses = KnownIds("warehouse", self._warehouse_at, "the problem's warehouses")
         self._batch_of: dict[int, str] = {}
 
     def resolve(self, draft: Draft) -> ResolvedPlan:
@@ -94,15 +94,15 @@ class _Resolver:
         if problem.max_batches and len(batches) > problem.max_batches:
             fault = f"it has {len(batches)} batches and max_batches is {problem.max_batches}."
             root.report("batches", Reason.TOO_MANY_BATCHES, f"{fault} Join some.")
-        rounds = self._trips(draft, batches)
+        truck_trips = self._trips(draft, batches)
         return ResolvedPlan(
             decisions=Decisions(
                 batches=tuple(batch.orders for batch in batches),
                 tours=self._sequences(batches),
-                trips=tuple(tuple(trip.batches for trip in trips) for trips in rounds),
+                trips=tuple(tuple(trip.batches for trip in trips) for trips in truck_trips),
             ),
             batches=batches,
-            trips=[trip for trips in rounds for trip in trips],
+            trips=[trip for trips in truck_trips for trip in trips],
             stop_orders=self._stop_orders,
             violations=tuple(root.found),
             stop_violations=tuple(self._stop_faults),
@@ -113,38 +113,42 @@ class _Resolver:
         """Rules 1 and 2."""
         problem = self._problem
         subject = self._root.part(f"batches[{index}]", f"Batch {quote(draft.id)}")
-        numbers = self._members(subject, draft)
+        numbers = self._order_numbers(subject, draft)
         if problem.max_orders and len(numbers) > problem.max_orders:
             fault = f"it has {len(numbers)} orders and max_orders is {problem.max_orders}."
             subject.report("order_ids", Reason.BATCH_TOO_LARGE, f"{fault} Move some to another.")
         self._check_destination(subject, "order_ids", numbers, draft.destination_id)
-        owners: dict[str, dict[int, Order]] = defaultdict(dict)
+        orders_in: dict[str, dict[int, Order]] = defaultdict(dict)
         for number in numbers:
             for line in problem.orders[number].lines:
-                owners[line.warehouse_id][number] = problem.orders[number]
+                orders_in[line.warehouse_id][number] = problem.orders[number]
         tours: dict[str, ResolvedTour] = {}
         attempted = set()
         for at, tour in enumerate(draft.tours):
             name = f"{subject.name}, tour of picker {quote(tour.picker_id)}"
             part = subject.part(f"tours[{at}]", name)
             picker = self._picker(part, tour)
-            site = tour.warehouse_id or (picker.warehouse_id if picker else "")
-            if picker and (site in attempted or site not in owners):
-                cause = "another tour" if site in attempted else "no line"
-                fault = f"the batch has {cause} in warehouse {quote(site)}. Remove this tour."
+            warehouse_id = tour.warehouse_id or (picker.warehouse_id if picker else "")
+            if picker and (warehouse_id in attempted or warehouse_id not in orders_in):
+                cause = "another tour" if warehouse_id in attempted else "no line"
+                fault = (
+                    f"the batch has {cause} in warehouse {quote(warehouse_id)}. Remove this tour."
+                )
                 part.report("", Reason.UNNEEDED_TOUR, fault)
             elif picker:
-                self._check_tour(part, tour, picker, owners[site])
-                tours[site] = ResolvedTour(part, tour, self._picker_at[picker.id])
-            attempted.add(site)
+                self._check_tour(part, tour, picker, orders_in[warehouse_id])
+                tours[warehouse_id] = ResolvedTour(part, tour, self._picker_at[picker.id])
+            attempted.add(warehouse_id)
         # A tour whose warehouse is unknown has its own violation, and may be the missing one.
-        if attempted <= self._site_at.keys():
-            for site in (site for site in owners if site not in attempted):
-                fault = f"it has lines in warehouse {quote(site)} and no tour there. Add one."
+        if attempted <= self._warehouse_at.keys():
+            for warehouse_id in (each for each in orders_in if each not in attempted):
+                fault = (
+                    f"it has lines in warehouse {quote(warehouse_id)} and no tour there. Add one."
+                )
                 subject.report("tours", Reason.MISSING_TOUR, fault)
         return ResolvedBatch(subject, draft, numbers, tours)
 
-    def _members(self, subject: Subject, draft: DraftBatch) -> Numbers:
+    def _order_numbers(self, subject: Subject, draft: DraftBatch) -> Numbers:
         if not draft.order_ids:
             subject.report("order_ids", Reason.MISSING_VALUE, "it has no orders. Remove it.")
         numbers: dict[int, None] = {}
@@ -163,24 +167,30 @@ class _Resolver:
                 numbers[number] = None
         return tuple(numbers)
 
-    def _check_destination(self, subject: Subject, field: str, orders: Numbers, said: str) -> None:
+    def _check_destination(
+        self, subject: Subject, field: str, orders: Numbers, stated: str
+    ) -> None:
         problem = self._problem
-        lanes = list(dict.fromkeys(problem.destination_id_of(problem.orders[n]) for n in orders))
-        if len(lanes) > 1:
-            fault = f"it has orders for {' and '.join(map(quote, lanes[:2]))}. Split it."
+        destinations = list(
+            dict.fromkeys(problem.destination_id_of(problem.orders[n]) for n in orders)
+        )
+        if len(destinations) > 1:
+            fault = f"it has orders for {' and '.join(map(quote, destinations[:2]))}. Split it."
             subject.report(field, Reason.MIXED_DESTINATIONS, fault)
-        elif said and lanes and said != lanes[0]:
-            fault = f"it goes to {quote(said)}, but its orders are for {quote(lanes[0])}."
+        elif stated and destinations and stated != destinations[0]:
+            fault = f"it goes to {quote(stated)}, but its orders are for {quote(destinations[0])}."
             subject.report("destination_id", Reason.MIXED_DESTINATIONS, f"{fault} Correct it.")
 
     def _picker(self, subject: Subject, tour: DraftTour) -> Picker | None:
-        site = tour.warehouse_id
-        placed = not site or self._warehouses.check(subject, "warehouse_id", site)
+        warehouse_id = tour.warehouse_id
+        placed = not warehouse_id or self._warehouses.check(subject, "warehouse_id", warehouse_id)
         if not (self._pickers.check(subject, "picker_id", tour.picker_id) and placed):
             return None
         picker = self._problem.pickers[self._picker_at[tour.picker_id]]
-        if site and site != picker.warehouse_id:
-            fault = f"the picker works in {quote(picker.warehouse_id)}, not in {quote(site)}."
+        if warehouse_id and warehouse_id != picker.warehouse_id:
+            fault = (
+                f"the picker works in {quote(picker.warehouse_id)}, not in {quote(warehouse_id)}."
+            )
             subject.report("picker_id", Reason.WRONG_PICKER, f"{fault} Choose another.")
             return None
         return picker
@@ -188,14 +198,14 @@ class _Resolver:
     def _check_tour(
         self, subject: Subject, tour: DraftTour, picker: Picker, orders: dict[int, Order]
     ) -> None:
-        site = picker.warehouse_id
+        warehouse_id = picker.warehouse_id
         lines = [
             (order.id, line)
             for order in orders.values()
             for line in order.lines
-            if line.warehouse_id == site
+            if line.warehouse_id == warehouse_id
         ]
-        load = Load.total(order.loads()[site] for order in orders.values())
+        load = Load.total(order.loads()[warehouse_id] for order in orders.values())
         for dimension, held, most in zip(Load._fields, load, picker.capacity, strict=True):
             if held > load_limit(most):
                 fault = (
@@ -205,35 +215,39 @@ class _Resolver:
                 subject.report("", Reason.OVER_CAPACITY, fault)
         route = stated_stops(Subject(subject.path, subject.name, self._stop_faults), tour, lines)
         if route:
-            self._stop_orders[self._site_at[site], frozenset(orders)] = route
+            self._stop_orders[self._warehouse_at[warehouse_id], frozenset(orders)] = route
 
     def _sequences(self, batches: list[ResolvedBatch]) -> tuple[Numbers, ...]:
-        shifts: list[list[tuple[float | None, float | None, int]]]
-        shifts = [[] for _ in self._problem.pickers]
+        tours_of: list[list[tuple[float | None, float | None, int]]]
+        tours_of = [[] for _ in self._problem.pickers]
         for number, batch in enumerate(batches):
             for tour in batch.tours.values():
-                shifts[tour.picker].append((tour.draft.start_s, tour.draft.end_s, number))
-        return tuple(tuple(in_sequence(shift)) for shift in shifts)
+                tours_of[tour.picker].append((tour.draft.start_s, tour.draft.end_s, number))
+        return tuple(tuple(in_sequence(own_tours)) for own_tours in tours_of)
 
     def _trips(self, draft: Draft, batches: list[ResolvedBatch]) -> list[list[ResolvedTrip]]:
         """Rule 5."""
         known = KnownIds("batch", (batch.id for batch in draft.batches), "the plan's batches")
         number_of = {batch.draft.id: number for number, batch in enumerate(batches)}
         loaded: set[str] = set()
-        rounds: list[list[ResolvedTrip]] = [[] for _ in self._problem.trucks]
+        truck_trips: list[list[ResolvedTrip]] = [[] for _ in self._problem.trucks]
         for index, trip in enumerate(draft.trips):
             name = f"Trip {index + 1}, of truck {quote(trip.truck_id)}"
             subject = self._root.part(f"trips[{index}]", name)
-            named = self._cargo(subject, trip, known, loaded)
-            cargo = tuple(number_of[batch_id] for batch_id in named if batch_id in number_of)
-            firsts = tuple(batches[number].orders[0] for number in cargo)
-            self._check_destination(subject, "batch_ids", firsts, trip.destination_id)
-            if self._trucks.check(subject, "truck_id", trip.truck_id) and cargo:
+            named = self._batch_ids(subject, trip, known, loaded)
+            batch_numbers = tuple(
+                number_of[batch_id] for batch_id in named if batch_id in number_of
+            )
+            first_orders = tuple(batches[number].orders[0] for number in batch_numbers)
+            self._check_destination(subject, "batch_ids", first_orders, trip.destination_id)
+            if self._trucks.check(subject, "truck_id", trip.truck_id) and batch_numbers:
                 truck = self._truck_at[trip.truck_id]
-                if len(cargo) > (most := self._problem.trucks[truck].capacity_batches):
-                    fault = f"it has {len(cargo)} batches and the truck takes {most}. Split it."
+                if len(batch_numbers) > (most := self._problem.trucks[truck].capacity_batches):
+                    fault = (
+                        f"it has {len(batch_numbers)} batches and the truck takes {most}. Split it."
+                    )
                     subject.report("batch_ids", Reason.OVER_CAPACITY, fault)
-                rounds[truck].append(ResolvedTrip(subject, trip, truck, cargo))
+                truck_trips[truck].append(ResolvedTrip(subject, trip, truck, batch_numbers))
         for batch in batches if self._problem.trucks else ():
             if batch.draft.id not in loaded:
                 batch.subject.report(
@@ -241,20 +255,20 @@ class _Resolver:
                 )
         return [
             in_sequence((trip.draft.loading_start_s, trip.draft.end_s, trip) for trip in trips)
-            for trips in rounds
+            for trips in truck_trips
         ]
 
-    def _cargo(
+    def _batch_ids(
         self, subject: Subject, trip: DraftTrip, known: KnownIds, loaded: set[str]
     ) -> list[str]:
         if not trip.batch_ids:
             subject.report("batch_ids", Reason.MISSING_VALUE, "it has no batches. Remove it.")
-        cargo: dict[str, None] = {}
+        batch_ids: dict[str, None] = {}
         for at, batch_id in enumerate(trip.batch_ids):
             if known.check(subject, f"batch_ids[{at}]", batch_id):
                 if batch_id in loaded:
                     fault = f"batch {quote(batch_id)} is already loaded. List it once."
                     subject.report(f"batch_ids[{at}]", Reason.BATCH_LOADED_TWICE, fault)
                 loaded.add(batch_id)
-                cargo[batch_id] = None
-        return list(cargo)
+                batch_ids[batch_id] = None
+        return list(batch_ids)

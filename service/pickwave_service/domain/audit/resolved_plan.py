@@ -1,4 +1,4 @@
-"""What a caller's plan decides, as far as it can be understood."""
+"""A caller's plan with its ids resolved to the problem's orders, pickers and trucks."""
 
 from collections.abc import Iterable
 from dataclasses import dataclass

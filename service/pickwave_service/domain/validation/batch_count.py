@@ -4,7 +4,7 @@ import math
 from collections import defaultdict
 
 from pickwave_service.domain.problem import Load, Order, Problem, load_limit
-from pickwave_service.domain.validation.resources import Site
+from pickwave_service.domain.validation.resources import ResourceIndex
 from pickwave_service.domain.validation.subject import Subject
 from pickwave_service.domain.validation.violation import Reason, figure, quote
 
@@ -13,15 +13,15 @@ ROUNDING_MARGIN = 1e-9
 LISTED_DESTINATIONS = 3
 
 
-def check_batch_count(root: Subject, problem: Problem, site: Site) -> None:
-    """`problem` must hold sound orders only."""
+def check_batch_count(root: Subject, problem: Problem, resources: ResourceIndex) -> None:
+    """`problem` must hold valid orders only."""
     if problem.max_batches is None or not 1 <= problem.max_batches < len(problem.orders):
         return
     orders_to = defaultdict(list)
     for order in problem.orders:
         orders_to[problem.destination_id_of(order)].append(order)
     needs = {
-        destination_id: _fewest_batches(orders, problem.max_orders, site)
+        destination_id: _fewest_batches(orders, problem.max_orders, resources)
         for destination_id, orders in orders_to.items()
     }
     needed = sum(count for count, _ in needs.values())
@@ -40,7 +40,9 @@ def check_batch_count(root: Subject, problem: Problem, site: Site) -> None:
     root.part("batching", "Batching").report("max_batches", Reason.TOO_FEW_BATCHES, fault)
 
 
-def _fewest_batches(orders: list[Order], max_orders: int | None, site: Site) -> tuple[int, str]:
+def _fewest_batches(
+    orders: list[Order], max_orders: int | None, resources: ResourceIndex
+) -> tuple[int, str]:
     """A lower bound for one destination, and what causes it."""
     bounds = [(1, "a batch of its own")]
     if max_orders is not None and max_orders >= 1:
@@ -53,7 +55,7 @@ def _fewest_batches(orders: list[Order], max_orders: int | None, site: Site) -> 
     for warehouse_id, loads in loads_in.items():
         for axis, dimension in enumerate(Load._fields):
             total = math.fsum(load[axis] for load in loads)
-            most = max(capacity[axis] for capacity in site.capacities[warehouse_id])
+            most = max(capacity[axis] for capacity in resources.capacities[warehouse_id])
             cause = (
                 f"{dimension} of {figure(total)} in warehouse {quote(warehouse_id)} "
                 f"at {figure(most)} a tour"

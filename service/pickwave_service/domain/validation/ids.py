@@ -6,7 +6,7 @@ from functools import cached_property
 from math import ceil
 
 from pickwave_service.domain.validation.subject import Subject
-from pickwave_service.domain.validation.violation import LONGEST_QUOTED_ID, Reason, quote
+from pickwave_service.domain.validation.violation import MAX_QUOTED_LENGTH, Reason, quote
 
 # Fuzzy matching is slow, and a wrong export can hold thousands of unknown ids.
 FUZZY_COMPARISONS = 5000
@@ -43,6 +43,7 @@ class KnownIds:
         self._guesses: dict[str, str | None] = {}
 
     def check(self, subject: Subject, field: str, named: str) -> bool:
+        """Returns whether `named` is known. If not, reports it, with a similar id if any."""
         if named in self.ids:
             return True
         if not named:
@@ -58,14 +59,14 @@ class KnownIds:
         return False
 
     @cached_property
-    def _by_plain_spelling(self) -> dict[str, str]:
+    def _by_normalised_id(self) -> dict[str, str]:
         return {known.strip().casefold(): known for known in sorted(self.ids)}
 
     def _guess(self, named: str) -> str | None:
-        if same := self._by_plain_spelling.get(named.strip().casefold()):
+        if same := self._by_normalised_id.get(named.strip().casefold()):
             return same
         comparisons = len(self.ids) * ceil(len(named) / USUAL_ID_LENGTH) ** 2
-        if len(named) > LONGEST_QUOTED_ID or comparisons > self._comparisons_left:
+        if len(named) > MAX_QUOTED_LENGTH or comparisons > self._comparisons_left:
             return None
         self._comparisons_left -= comparisons
         return next(iter(get_close_matches(named, self.ids, n=1, cutoff=0.75)), None)

@@ -65,8 +65,8 @@ def _check_centre_lines(subject: Subject, layout: AisleLayout) -> tuple[float, f
     for index, x in enumerate(layout.aisle_x):
         subject.coordinate(f"aisle_x[{index}]", x)
     crossings = layout.cross_aisle_y
-    sound = [subject.coordinate(f"cross_aisle_y[{i}]", y) for i, y in enumerate(crossings)]
-    if not all(sound):
+    valid = [subject.coordinate(f"cross_aisle_y[{i}]", y) for i, y in enumerate(crossings)]
+    if not all(valid):
         return None
     if len(set(crossings)) < 2:
         fault = "cross_aisle_y needs two different values. Give the y of both ends of the aisles."
@@ -93,14 +93,14 @@ def _check_graph(subject: Subject, warehouse: Warehouse, layout: GraphLayout) ->
     arcs = [(edge.from_id, edge.to_id) for edge in layout.edges]
     arcs += [(edge.to_id, edge.from_id) for edge in layout.edges if not edge.one_way]
     outward = _reached(layout.dock_node_id, arcs)
-    homeward = _reached(layout.dock_node_id, ((head, tail) for tail, head in arcs))
+    returning = _reached(layout.dock_node_id, ((head, tail) for tail, head in arcs))
     unreachable = {}
     for index, place in enumerate(warehouse.locations):
         node = place.node_id
         if node not in nodes.ids:
             nodes.check(_location(subject, warehouse, index), "node_id", node)
-        # With a misspelt dock or edge, what seems cut off is only an echo of that fault.
-        elif connected and not (node in outward and node in homeward):
+        # With a misspelt dock or edge, an unreachable node may only follow from that fault.
+        elif connected and not (node in outward and node in returning):
             way = f"from the dock to its node {quote(node)}"
             if node in outward:
                 way = f"from its node {quote(node)} back to the dock"

@@ -25,13 +25,20 @@ def model_size(problem: Problem) -> int:
     """Variables plus constraints, by their leading terms."""
     orders = len(problem.orders)
     batches = min(max(problem.max_batches or orders, 1), orders)
-    lanes = len({problem.destination_id_of(order) for order in problem.orders})
+    destinations = len({problem.destination_id_of(order) for order in problem.orders})
     places = [{(line.warehouse_id, line.location_id) for line in o.lines} for o in problem.orders]
-    stops = Counter(site for site, _ in set().union(*places))
-    visits = Counter(site for own in places for site, _ in own)
-    callers = Counter(site for own in places for site in {site for site, _ in own})
-    a_batch = 5 * orders + batches * (len(problem.trucks) * (3 + lanes) + 2 * len(stops))
-    for site in (picker.warehouse_id for picker in problem.pickers):
-        if count := stops[site]:
-            a_batch += 5 * count * (count + 3) // 2 + visits[site] + 4 * callers[site] + batches
-    return batches * a_batch
+    stops = Counter(warehouse for warehouse, _ in set().union(*places))
+    visits = Counter(warehouse for own in places for warehouse, _ in own)
+    orders_in = Counter(
+        warehouse for own in places for warehouse in {warehouse for warehouse, _ in own}
+    )
+    per_batch = 5 * orders + batches * (len(problem.trucks) * (3 + destinations) + 2 * len(stops))
+    for warehouse in (picker.warehouse_id for picker in problem.pickers):
+        if count := stops[warehouse]:
+            per_batch += (
+                5 * count * (count + 3) // 2
+                + visits[warehouse]
+                + 4 * orders_in[warehouse]
+                + batches
+            )
+    return batches * per_batch

@@ -4,7 +4,7 @@ from pickwave_service.domain.options import Options, Reference
 from pickwave_service.domain.validation.subject import Subject
 from pickwave_service.domain.validation.violation import Reason, Violation, figure
 
-MOST_THREADS = 256
+MAX_THREADS = 256
 # A score adds up products of a problem's values, so it may be far larger than any one of them.
 LARGEST_SCORE = 1e30
 
@@ -27,7 +27,7 @@ def check_options(options: Options) -> list[Violation]:
     subject.number("gap_tolerance", options.gap_tolerance)
     subject.count("seed", options.seed, least=0)
     if options.threads is not None:
-        subject.number("threads", options.threads, least=1, most=MOST_THREADS)
+        subject.number("threads", options.threads, least=1, most=MAX_THREADS)
     return subject.found
 
 
@@ -36,9 +36,9 @@ def _check_reference(subject: Subject, reference: Reference) -> None:
         ("time_score_s", reference.best_time_score_s, reference.worst_time_score_s),
         ("total_cost", reference.best_total_cost, reference.worst_total_cost),
     ):
-        best_is_sound = subject.number(f"best_{measure}", best, most=LARGEST_SCORE)
-        worst_is_sound = subject.number(f"worst_{measure}", worst, most=LARGEST_SCORE)
-        if best_is_sound and worst_is_sound and worst < best:
+        best_is_valid = subject.number(f"best_{measure}", best, most=LARGEST_SCORE)
+        worst_is_valid = subject.number(f"worst_{measure}", worst, most=LARGEST_SCORE)
+        if best_is_valid and worst_is_valid and worst < best:
             fault = (
                 f"worst_{measure} is {figure(worst)}, below best_{measure} of {figure(best)}. "
                 "Lower is better, so swap them."

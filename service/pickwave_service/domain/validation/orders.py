@@ -1,4 +1,4 @@
-"""Checks each order against the site, keeping its faults apart so that it can be skipped."""
+"""Checks each order against the resources, keeping its faults apart so that it can be skipped."""
 
 from collections import defaultdict
 from collections.abc import Iterator
@@ -8,7 +8,7 @@ from operator import le
 
 from pickwave_service.domain.problem import Load, Order, OrderLine, Problem, load_limit
 from pickwave_service.domain.validation.ids import check_ids
-from pickwave_service.domain.validation.resources import Site
+from pickwave_service.domain.validation.resources import ResourceIndex
 from pickwave_service.domain.validation.subject import LARGEST_VALUE, Subject
 from pickwave_service.domain.validation.violation import (
     MAX_VIOLATIONS,
@@ -27,7 +27,7 @@ MAX_FAULTS_OF_SKIPPED_ORDERS = 100_000
 
 
 def check_orders(
-    problem: Problem, site: Site, *, skipping: bool
+    problem: Problem, resources: ResourceIndex, *, skipping: bool
 ) -> Iterator[tuple[int, list[Violation]]]:
     """Each faulty order's index and faults. Orders that share a cause share its violation."""
     shared_id_faults = _shared_id_faults(problem.orders)
@@ -44,8 +44,8 @@ def check_orders(
             elif index in shared_id_faults:
                 subject.found.append(shared_id_faults[index])
             if order.destination_id or needs_destination:
-                site.destinations.check(subject, "destination_id", order.destination_id)
-            _check_order(subject, order, site)
+                resources.destinations.check(subject, "destination_id", order.destination_id)
+            _check_order(subject, order, resources)
         if subject.found:
             yield index, subject.found
             listed += len(subject.found)
@@ -53,22 +53,22 @@ def check_orders(
                 most = 0
 
 
-def _check_order(subject: Subject, order: Order, site: Site) -> None:
+def _check_order(subject: Subject, order: Order, resources: ResourceIndex) -> None:
     subject.number("priority", order.priority)
     subject.moment("release_time", order.release_s)
     # A far due time, such as the year 9999, is a usual way to write "never".
     subject.moment("due_time", order.due_s, latest_s=inf)
-    if subject.number("totes", order.totes) & _check_lines(subject, order, site):
-        _check_size(subject, order, site)
+    if subject.number("totes", order.totes) & _check_lines(subject, order, resources):
+        _check_size(subject, order, resources)
 
 
 def _shared_id_faults(orders: tuple[Order, ...]) -> dict[int, Violation]:
     """Every copy of an id is faulty, since nothing tells which of them the caller meant."""
-    holders = defaultdict(list)
+    indices_of = defaultdict(list)
     for index, order in enumerate(orders):
-        holders[order.id].append(index)
+        indices_of[order.id].append(index)
     faults: dict[int, Violation] = {}
-    for order_id, (first, *copies) in holders.items():
+    for order_id, (first, *copies) in indices_of.items():
         for index in copies if order_id else ():
             description = (
                 f"Order {quote(order_id)}: its id is used by both orders[{first}] and "
@@ -80,41 +80,45 @@ def _shared_id_faults(orders: tuple[Order, ...]) -> dict[int, Violation]:
     return faults
 
 
-def _check_lines(subject: Subject, order: Order, site: Site) -> bool:
-    """Returns whether the lines' amounts are sound, so that they can be added up."""
+def _check_lines(subject: Subject, order: Order, resources: ResourceIndex) -> bool:
+    """Returns whether the lines' amounts are valid, so that they can be added up."""
     if not order.lines:
         fault = "it has no lines. Add one, or leave the order out."
         subject.report("lines", Reason.MISSING_VALUE, fault)
     line_ids = [line.id for line in order.lines if line.id]
     if len(set(line_ids)) < len(line_ids):
         check_ids(subject, "lines", "line", (line.id for line in order.lines), required=False)
-    amounts_are_sound = True
+    amounts_are_valid = True
     for index, line in enumerate(order.lines):
-        if not _is_plainly_sound(line, site):
+        if not _is_valid_line(line, resources):
             name = f"{subject.name}, line {quote(line.id) if line.id else index + 1}"
-            amounts_are_sound &= _check_line(subject.part(f"lines[{index}]", name), line, site)
-    return amounts_are_sound
+            amounts_are_valid &= _check_line(subject.part(f"lines[{index}]", name), line, resources)
+    return amounts_are_valid
 
 
-def _is_plainly_sound(line: OrderLine, site: Site) -> bool:
-    """Spares nearly every line of a large wave the cost of `_check_line`."""
+def _is_valid_line(line: OrderLine, resources: ResourceIndex) -> bool:
+    """A fast test that nearly every line passes, so that few need `_check_line`."""
     warehouse_id, location_id, _, _, quantity, weight_kg, volume_m3 = line
     return (
-        bool(site.capacities.get(warehouse_id))
-        and location_id in site.locations[warehouse_id].ids
-        and location_id not in site.unreachable[warehouse_id]
+        bool(resources.capacities.get(warehouse_id))
+        and location_id in resources.locations[warehouse_id].ids
+        and location_id not in resources.unreachable[warehouse_id]
         and 0 < quantity <= LARGEST_VALUE
         and 0 <= weight_kg <= LARGEST_VALUE
         and 0 <= volume_m3 <= LARGEST_VALUE
     )
 
 
-def _check_line(subject: Subject, line: OrderLine, site: Site) -> bool:
-    if site.warehouses.check(subject, "warehouse_id", line.warehouse_id):
-        is_known = site.locations[line.warehouse_id].check(subject, "location_id", line.location_id)
-        if is_known and (cut_off := site.unreachable[line.warehouse_id].get(line.location_id)):
-            _report_once(subject, cut_off)
-        if not site.capacities[line.warehouse_id]:
+def _check_line(subject: Subject, line: OrderLine, resources: ResourceIndex) -> bool:
+    if resources.warehouses.check(subject, "warehouse_id", line.warehouse_id):
+        is_known = resources.locations[line.warehouse_id].check(
+            subject, "location_id", line.location_id
+        )
+        if is_known and (
+            unreachable := resources.unreachable[line.warehouse_id].get(line.location_id)
+        ):
+            _report_once(subject, unreachable)
+        if not resources.capacities[line.warehouse_id]:
             description = (
                 f"Warehouse {quote(line.warehouse_id)}: it has order lines but no picker. "
                 "Add a picker with this warehouse_id."
@@ -132,11 +136,11 @@ def _report_once(subject: Subject, violation: Violation) -> None:
         subject.found.append(violation)
 
 
-def _check_size(subject: Subject, order: Order, site: Site) -> None:
-    if _fits_anywhere(order, site):
+def _check_size(subject: Subject, order: Order, resources: ResourceIndex) -> None:
+    if _fits_every_picker(order, resources):
         return
     for warehouse_id, load in order.loads().items():
-        capacities = site.capacities.get(warehouse_id)
+        capacities = resources.capacities.get(warehouse_id)
         if capacities and not any(map(load.fits, capacities)):
             fault = (
                 f"no picker in warehouse {quote(warehouse_id)} can carry it: "
@@ -145,14 +149,14 @@ def _check_size(subject: Subject, order: Order, site: Site) -> None:
             subject.report("", Reason.ORDER_TOO_LARGE, fault)
 
 
-def _fits_anywhere(order: Order, site: Site) -> bool:
+def _fits_every_picker(order: Order, resources: ResourceIndex) -> bool:
     """Most orders are small enough as a whole, which is quicker to see than for each warehouse."""
     units = weight_kg = volume_m3 = 0.0
     for line in order.lines:
         units += line.quantity
         weight_kg += line.weight_kg
         volume_m3 += line.volume_m3
-    return all(map(le, (order.totes, units, weight_kg, volume_m3), site.least_capacity))
+    return all(map(le, (order.totes, units, weight_kg, volume_m3), resources.least_capacity))
 
 
 def _excess(load: Load, capacities: list[Load]) -> str:

@@ -15,7 +15,9 @@ SLOWEST_SPEED_M_PER_S = 1e-3
 
 
 @dataclass(frozen=True, slots=True)
-class Site:
+class ResourceIndex:
+    """What orders are checked against: the ids that they may name, and pickers' capacities."""
+
     warehouses: KnownIds
     destinations: KnownIds
     locations: dict[str, KnownIds]
@@ -24,10 +26,10 @@ class Site:
     capacities: dict[str, list[Load]]
     """The pickers' different capacities. Empty for a warehouse without a picker."""
     least_capacity: Load
-    """What every picker of the site can carry."""
+    """What every picker can carry."""
 
 
-def check_site(root: Subject, problem: Problem) -> Site:
+def check_resources(root: Subject, problem: Problem) -> ResourceIndex:
     check_ids(root, "warehouses", "warehouse", (each.id for each in problem.warehouses))
     location_ids: dict[str, list[str]] = defaultdict(list)
     unreachable: dict[str, Unreachable] = defaultdict(dict)
@@ -46,7 +48,7 @@ def check_site(root: Subject, problem: Problem) -> Site:
     root.part("scoring", "Scoring").number("lateness_weight", problem.lateness_weight)
 
     destination_ids = (each.id for each in problem.destinations)
-    return Site(
+    return ResourceIndex(
         warehouses=warehouses,
         destinations=KnownIds("destination", destination_ids, "the problem's destinations"),
         locations={
@@ -65,18 +67,18 @@ def _check_pickers(
 ) -> dict[str, list[Load]]:
     check_ids(root, "pickers", "picker", (picker.id for picker in pickers))
     capacities: dict[str, set[Load]] = {name: set() for name in warehouses.ids}
-    some_are_astray = False
+    any_is_misplaced = False
     for index, picker in enumerate(pickers):
         subject = root.part(f"pickers[{index}]", f"Picker {quote(picker.id)}")
-        is_placed = warehouses.check(subject, "warehouse_id", picker.warehouse_id)
+        has_warehouse = warehouses.check(subject, "warehouse_id", picker.warehouse_id)
         capacity = _check_picker(subject, picker)
-        if is_placed:
+        if has_warehouse:
             capacities[picker.warehouse_id].add(capacity)
         else:
-            some_are_astray = True
-    # A picker with a misspelt warehouse may belong to any, so pickers cannot be found wanting.
+            any_is_misplaced = True
+    # A picker with an unknown warehouse might belong to any, so capacities are then not checked.
     return {
-        name: [Load()] if some_are_astray else sorted(loads, reverse=True)
+        name: [Load()] if any_is_misplaced else sorted(loads, reverse=True)
         for name, loads in capacities.items()
     }
 

@@ -12,7 +12,7 @@ LARGEST_VALUE = 1e9
 
 @dataclass(frozen=True, slots=True)
 class Subject:
-    """One part of a request, such as a picker. Each check returns whether the value is sound."""
+    """One part of a request, such as a picker. Each check returns whether the value is valid."""
 
     path: str
     name: str
@@ -69,7 +69,7 @@ class Subject:
         return False
 
     def moment(self, field: str, seconds: float, latest_s: float = LARGEST_VALUE) -> bool:
-        """NaN stands for a timestamp that could not be read. Any moment in the past is sound."""
+        """NaN stands for a timestamp that could not be read. Any moment in the past is valid."""
         if seconds <= latest_s:
             return True
         if math.isnan(seconds):

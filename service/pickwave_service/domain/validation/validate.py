@@ -10,7 +10,7 @@ from pickwave_service.domain.validation.far_times import warn_of_far_times
 from pickwave_service.domain.validation.model_size import check_model_size
 from pickwave_service.domain.validation.options import check_options
 from pickwave_service.domain.validation.orders import check_orders
-from pickwave_service.domain.validation.resources import Site, check_site
+from pickwave_service.domain.validation.resources import ResourceIndex, check_resources
 from pickwave_service.domain.validation.subject import Subject
 from pickwave_service.domain.validation.violation import (
     SkippedOrder,
@@ -30,36 +30,36 @@ def validate(problem: Problem, options: Options) -> Verdict:
     root = Subject("problem", "Problem", ViolationList())
     faulty: dict[int, list[Violation]] = {}
     try:
-        site = check_site(root, problem)
+        resources = check_resources(root, problem)
         reported = set()
-        for index, faults in check_orders(problem, site, skipping=options.skip_invalid_orders):
+        for index, faults in check_orders(problem, resources, skipping=options.skip_invalid_orders):
             faulty[index] = faults
             for fault in () if options.skip_invalid_orders else faults:
                 if fault not in reported:
                     reported.add(fault)
                     root.found.append(fault)
-        sound_orders = tuple(o for index, o in enumerate(problem.orders) if index not in faulty)
-        sound = replace(problem, orders=sound_orders)
-        check_batch_count(root, sound, site)
+        valid_orders = tuple(o for index, o in enumerate(problem.orders) if index not in faulty)
+        valid = replace(problem, orders=valid_orders)
+        check_batch_count(root, valid, resources)
     except TooManyViolationsError:
         return Verdict(problem, capped(root.found), skipped_orders=(), warnings=())
     skipped = (SkippedOrder(problem.orders[at].id, tuple(faults)) for at, faults in faulty.items())
     return Verdict(
-        problem=sound,
+        problem=valid,
         violations=capped(
-            (*root.found, *check_options(options), *check_model_size(sound, options))
+            (*root.found, *check_options(options), *check_model_size(valid, options))
         ),
         skipped_orders=tuple(skipped) if options.skip_invalid_orders else (),
         warnings=(
-            *_warn_of_unreachable(site, [problem.orders[at] for at in faulty]),
-            *warn_of_far_times(sound),
+            *_warn_of_unreachable(resources, [problem.orders[at] for at in faulty]),
+            *warn_of_far_times(valid),
         ),
     )
 
 
-def _warn_of_unreachable(site: Site, faulty_orders: list[Order]) -> Iterator[str]:
+def _warn_of_unreachable(resources: ResourceIndex, faulty_orders: list[Order]) -> Iterator[str]:
     used = {(line.warehouse_id, line.location_id) for o in faulty_orders for line in o.lines}
-    for warehouse_id, faults in site.unreachable.items():
+    for warehouse_id, faults in resources.unreachable.items():
         unused = [location_id for location_id in faults if (warehouse_id, location_id) not in used]
         if unused:
             listed = ", ".join(map(quote, unused[:LISTED_LOCATIONS]))

@@ -6,7 +6,7 @@ from enum import Enum, auto
 
 from pickwave_service.domain.problem import Problem
 
-LONGEST_QUOTED_ID = 60
+MAX_QUOTED_LENGTH = 60
 MAX_VIOLATIONS = 1000
 
 
@@ -97,6 +97,8 @@ class SkippedOrder:
 
 @dataclass(frozen=True, slots=True)
 class Verdict:
+    """The outcome of validation."""
+
     problem: Problem
     """Without the skipped orders. Fit to solve only when there are no violations."""
     violations: tuple[Violation, ...]
@@ -106,8 +108,8 @@ class Verdict:
 
 def quote(caller_id: str) -> str:
     """An id as it appears in a message: short, and with control characters escaped."""
-    if len(caller_id) > LONGEST_QUOTED_ID:
-        return repr(caller_id[:LONGEST_QUOTED_ID]) + "..."
+    if len(caller_id) > MAX_QUOTED_LENGTH:
+        return repr(caller_id[:MAX_QUOTED_LENGTH]) + "..."
     return repr(caller_id)
 
 

@@ -14,13 +14,13 @@ from pickwave.v1.progress_pb2 import PHASE_GOAL, Progress
 from pickwave.v1.solution_pb2 import Solution, TerminationReason
 from pickwave_service.jobs.execution.resuming import best_of, resumed_request, time_limit_s
 from pickwave_service.jobs.store import transitions
-from pickwave_service.jobs.store.claims import Best, Claim, Claims, Ending, HandBack
+from pickwave_service.jobs.store.claims import Claim, Claims, Ending, Requeue, StoredAnswer
 from pickwave_service.jobs.store.database import StoreError
 from pickwave_service.runtime.codec.answer import Answer
 from pickwave_service.runtime.codec.times import read_duration, write_duration
 from pickwave_service.runtime.requests.received import Received
 from pickwave_service.runtime.supervision.event_stream import stream_events
-from pickwave_service.runtime.supervision.pool import WorkerPool
+from pickwave_service.runtime.supervision.pool import SolverPool
 from pickwave_service.runtime.supervision.supervisor import Supervisor
 from pickwave_service.runtime.telemetry.logs import Logger
 
@@ -33,11 +33,11 @@ SPENT_SHARE_OF_LIMIT = 0.9
 
 
 class Attempt:
-    """A slow or absent store never slows the solve: its mailbox keeps only the latest news."""
+    """A slow or absent store never slows the solve: events wait in a bounded buffer."""
 
-    def __init__(self, claim: Claim, claims: Claims, pool: WorkerPool, logger: Logger) -> None:
+    def __init__(self, claim: Claim, claims: Claims, pool: SolverPool, logger: Logger) -> None:
         self.used_s = claim.used_s
-        self.best: Best | None = None
+        self.best: StoredAnswer | None = None
         """Once `run` has returned, the solution to store."""
         self._claim = claim
         self._claims = claims
@@ -48,17 +48,17 @@ class Attempt:
         self._stored_snapshot: Answer | None = None
         self._plan_due_at = 0.0
 
-    def run(self, leaving: threading.Event) -> Ending:
-        """`leaving` asks for the job to be handed back, with its best plan."""
-        outcome = self._solve(resumed_request(self._claim), leaving)
+    def run(self, shutting_down: threading.Event) -> Ending:
+        """`shutting_down` asks for the job to be requeued, with its best plan."""
+        outcome = self._solve(resumed_request(self._claim), shutting_down)
         if self._claim.best and _code(outcome) == code_pb2.INVALID_ARGUMENT:
             self._logger.warning("stored plan not usable as a start")
-            outcome = self._solve(SolveRequest.FromString(self._claim.request), leaving)
+            outcome = self._solve(SolveRequest.FromString(self._claim.request), shutting_down)
         if isinstance(outcome, Status):
             if outcome.code == code_pb2.UNAVAILABLE:
-                return HandBack()
-            # A job that has a plan keeps it, whatever this worker's machine lacks.
-            return HandBack(crash=outcome.message) if self._claim.best else _job_error(outcome)
+                return Requeue()
+            # A job with a plan is retried, not failed: another worker may have the solver.
+            return Requeue(crash=outcome.message) if self._claim.best else _job_error(outcome)
         summary = outcome.summary
         elapsed_s = read_duration(summary.statistics.elapsed)
         reason = TerminationReason.Name(summary.termination.reason)
@@ -71,11 +71,11 @@ class Attempt:
     def _ending(self, summary: Solution, *, has_plan: bool) -> Ending:
         match summary.termination.reason:
             case solution_pb2.TERMINATION_REASON_CANCELLED:
-                return transitions.CANCELLED if self._is_cancelled else HandBack()
+                return transitions.CANCELLED if self._is_cancelled else Requeue()
             case solution_pb2.TERMINATION_REASON_ENGINE_FAILURE:
                 limit_s = time_limit_s(SolveRequest.FromString(self._claim.request))
                 if not has_plan or self.used_s < SPENT_SHARE_OF_LIMIT * limit_s:
-                    return HandBack(crash=summary.termination.detail)
+                    return Requeue(crash=summary.termination.detail)
             case solution_pb2.TERMINATION_REASON_NO_PLAN_FOUND if has_plan:
                 return solution_pb2.Termination(
                     reason=solution_pb2.TERMINATION_REASON_TIME_LIMIT,
@@ -83,15 +83,15 @@ class Attempt:
                 )
         return summary.termination
 
-    def _solve(self, request: SolveRequest, leaving: threading.Event) -> Answer | Status:
+    def _solve(self, request: SolveRequest, shutting_down: threading.Event) -> Answer | Status:
         # Every attempt counts from the same moment, so that they all solve the same problem.
         accepted_ns = self._claim.created_us * 1000
         received = Received(request, request.SerializeToString(), time.monotonic(), accepted_ns)
         supervisor = Supervisor(received, self._pool, self._logger)
         done = threading.Event()
         for work in (
-            lambda: supervisor.mailbox.put(supervisor.run()),
-            lambda: self._relay_stops(supervisor, leaving, done),
+            lambda: supervisor.events.put(supervisor.run()),
+            lambda: self._relay_stops(supervisor, shutting_down, done),
         ):
             threading.Thread(target=work, name="job", daemon=True).start()
         try:
@@ -105,10 +105,10 @@ class Attempt:
             supervisor.abandon()
 
     def _relay_stops(
-        self, supervisor: Supervisor, leaving: threading.Event, done: threading.Event
+        self, supervisor: Supervisor, shutting_down: threading.Event, done: threading.Event
     ) -> None:
         while not done.wait(CANCEL_POLL_S):
-            if leaving.is_set():
+            if shutting_down.is_set():
                 supervisor.stop()
             with suppress(StoreError):
                 is_cancelled = self._claims.is_cancelled(self._claim)
@@ -124,7 +124,7 @@ class Attempt:
             self._goal_began_s = elapsed_s
         is_new = snapshot.plan and snapshot is not self._stored_snapshot
         best = self._to_store(snapshot) if is_new and began_at >= self._plan_due_at else None
-        # What is missed in an outage is overtaken by the first news after it.
+        # A write that fails in an outage is not retried, since the next one supersedes it.
         with suppress(StoreError):
             self._claims.record(self._claim, progress, self._claim.used_s + elapsed_s, best)
             if best is not None:
@@ -132,15 +132,15 @@ class Attempt:
                 cost_s = time.monotonic() - began_at
                 self._plan_due_at = began_at + max(PLAN_INTERVAL_S, cost_s / PLAN_SHARE_OF_TIME)
 
-    def _to_store(self, answer: Answer) -> Best:
+    def _to_store(self, answer: Answer) -> StoredAnswer:
         elapsed_s = read_duration(answer.summary.statistics.elapsed)
         is_final = self._goal_began_s is not None and elapsed_s >= self._goal_began_s
-        best = best_of(self._claim.best, Best(answer, is_final))
+        best = best_of(self._claim.best, StoredAnswer(answer, is_final))
         summary = Solution()
         summary.CopyFrom(best.answer.summary)
         summary.ClearField("termination")
         write_duration(summary.statistics.elapsed, self._claim.used_s + elapsed_s)
-        return Best(Answer(summary, best.answer.plan), best.has_final_reference)
+        return StoredAnswer(Answer(summary, best.answer.plan), best.has_final_reference)
 
 
 def _code(outcome: Answer | Status) -> int | None:

@@ -3,13 +3,13 @@
 from pickwave.v1.objective_pb2 import Objective, Reference
 from pickwave.v1.planner_service_pb2 import SolveRequest
 from pickwave.v1.solution_pb2 import TERMINATION_REASON_ENGINE_FAILURE, Solution
-from pickwave_service.jobs.store.claims import Best, Claim
+from pickwave_service.jobs.store.claims import Claim, StoredAnswer
 from pickwave_service.runtime.codec.answer import Answer
 from pickwave_service.runtime.codec.decode_options import decode_options
 from pickwave_service.runtime.codec.times import write_duration
 
-# However little of its limit is left, a resumed solve gets time to settle.
-LEAST_RESUMED_S = 2.0
+# However little of its limit is left, a resumed solve gets this long to report a plan.
+MIN_RESUMED_S = 2.0
 
 
 def time_limit_s(request: SolveRequest) -> float:
@@ -22,7 +22,7 @@ def resumed_request(claim: Claim) -> SolveRequest:
     if claim.best is None:
         return request
     limit_s = time_limit_s(request)
-    left_s = max(limit_s - claim.used_s, min(limit_s, LEAST_RESUMED_S))
+    left_s = max(limit_s - claim.used_s, min(limit_s, MIN_RESUMED_S))
     write_duration(request.options.time_limit, left_s)
     request.initial_plan.ParseFromString(claim.best.answer.plan)
     summary = claim.best.answer.summary
@@ -32,7 +32,7 @@ def resumed_request(claim: Claim) -> SolveRequest:
     return request
 
 
-def best_of(earlier: Best | None, later: Best) -> Best:
+def best_of(earlier: StoredAnswer | None, later: StoredAnswer) -> StoredAnswer:
     """Neither a plan nor a proven bound of an earlier attempt is lost. Changes neither argument."""
     if earlier is None:
         return later
@@ -54,7 +54,7 @@ def best_of(earlier: Best | None, later: Best) -> Best:
     if old.reference.proven:
         summary.reference.proven = True
     is_final = earlier.has_final_reference or later.has_final_reference
-    return Best(Answer(summary, better.answer.plan), is_final)
+    return StoredAnswer(Answer(summary, better.answer.plan), is_final)
 
 
 def _tighten(objective: Objective, other: Objective, *, is_maximised: bool) -> bool:

@@ -16,8 +16,8 @@ from pickwave_service.jobs.store.queue import Queue
 from pickwave_service.jobs.store.schema import events, formats, jobs, requests, solutions
 from pickwave_service.jobs.store.transitions import UNFINISHED, Condition, Row
 
-EVENTS_A_READ = 100
-_EXPIRED_AT_ONCE = 200
+EVENTS_PER_READ = 100
+_DELETE_BATCH_SIZE = 200
 
 
 class IdTakenError(Exception):
@@ -28,12 +28,12 @@ class QueueFullError(Exception):
     pass
 
 
-class Name(NamedTuple):
+class JobName(NamedTuple):
     owner: str
     job_id: str
 
 
-class Head(NamedTuple):
+class JobPosition(NamedTuple):
     """How far a job has come."""
 
     uid: str
@@ -47,12 +47,12 @@ class Catalog:
         self._queue = queue
         self._retention_s = retention_s
 
-    def add(self, name: Name, request: SolveRequest, most_queued: int) -> Job:
+    def add(self, name: JobName, request: SolveRequest, max_queued: int) -> Job:
         with self._database.transaction() as connection:
             connection.execute(jobs.delete().where(_named(name), _is_expired()))
             job = _insert(connection, name, request)
             self._queue.offer(connection, job.uid, is_resumed=False)
-            if most_queued and _count_queued(connection) > most_queued:
+            if max_queued and _count_queued(connection) > max_queued:
                 raise QueueFullError
         self._queue.wake()
         return _to_message(job)
@@ -60,18 +60,18 @@ class Catalog:
     def check_writable(self) -> None:
         """Makes and undoes every write of `add`. Raises StoreError if a job could not be added."""
         with self._database.transaction() as connection:
-            job = _insert(connection, Name("", uuid.uuid4().hex), SolveRequest())
+            job = _insert(connection, JobName("", uuid.uuid4().hex), SolveRequest())
             with connection.begin_nested() as savepoint:
                 self._queue.offer(connection, job.uid, is_resumed=False)
                 savepoint.rollback()
             # Deleted and committed, since a rollback would not reach a full or read-only disk.
             connection.execute(jobs.delete().where(jobs.c.uid == job.uid))
 
-    def request_of(self, name: Name) -> SolveRequest | None:
+    def request_of(self, name: JobName) -> SolveRequest | None:
         found = self._read(sa.select(requests.c.request).join(jobs).where(_visible(name)))
         return SolveRequest.FromString(found[0].request) if found else None
 
-    def get(self, name: Name, *, with_plan: bool) -> Job | None:
+    def get(self, name: JobName, *, with_plan: bool) -> Job | None:
         query = _select_jobs().where(_visible(name))
         found = self._read(query.add_columns(solutions.c.plan) if with_plan else query)
         return _to_message(found[0]) if found else None
@@ -88,11 +88,11 @@ class Catalog:
         query = query.order_by(jobs.c.created_us.desc(), jobs.c.uid.desc()).limit(size)
         return [_to_message(job) for job in self._read(query)]
 
-    def cancel(self, name: Name) -> bool:
+    def cancel(self, name: JobName) -> bool:
         """True if that ended the job. A running one is ended by its worker."""
         with self._database.transaction() as connection:
             which = _named(name) & jobs.c.state.in_(UNFINISHED)
-            job = transitions.change(connection, which, cancel_requested=True)
+            job = transitions.update(connection, which, cancel_requested=True)
             if job is None or job.state != job_pb2.JOB_STATE_QUEUED:
                 return False
             transitions.finish(connection, job, self._retention_s, transitions.CANCELLED)
@@ -102,15 +102,15 @@ class Catalog:
         with self._database.transaction() as connection:
             connection.execute(jobs.delete().where(jobs.c.uid == uid))
 
-    def head(self, name: Name) -> Head | None:
-        return next(iter(self._heads(_visible(name))), None)
+    def position(self, name: JobName) -> JobPosition | None:
+        return next(iter(self._positions(_visible(name))), None)
 
-    def heads(self, uids: Collection[str]) -> list[Head]:
-        return self._heads(jobs.c.uid.in_(uids))
+    def positions(self, uids: Collection[str]) -> list[JobPosition]:
+        return self._positions(jobs.c.uid.in_(uids))
 
     def events_after(self, uid: str, number: int) -> list[tuple[int, JobEvent]]:
         query = sa.select(events).where(events.c.uid == uid, events.c.number > number)
-        found = self._read(query.order_by(events.c.number).limit(EVENTS_A_READ))
+        found = self._read(query.order_by(events.c.number).limit(EVENTS_PER_READ))
         return [(row.number, JobEvent.FromString(row.event)) for row in found]
 
     def count_unfinished(self) -> dict[int, int]:
@@ -119,22 +119,22 @@ class Catalog:
         return {state: counts.get(state, 0) for state in UNFINISHED}
 
     def delete_expired(self) -> int:
-        expired = self._read(sa.select(jobs.c.uid).where(_is_expired()).limit(_EXPIRED_AT_ONCE))
+        expired = self._read(sa.select(jobs.c.uid).where(_is_expired()).limit(_DELETE_BATCH_SIZE))
         # One by one, so that large jobs do not keep SQLite's only writer busy for long.
         for job in expired:
             self.delete(job.uid)
         return len(expired)
 
-    def _heads(self, which: Condition) -> list[Head]:
+    def _positions(self, which: Condition) -> list[JobPosition]:
         found = self._read(sa.select(jobs.c.uid, jobs.c.last_event, jobs.c.state).where(which))
-        return [Head(job.uid, job.last_event, job.state not in UNFINISHED) for job in found]
+        return [JobPosition(job.uid, job.last_event, job.state not in UNFINISHED) for job in found]
 
     def _read(self, query: sa.Executable) -> Sequence[Row]:
         with self._database.transaction() as connection:
             return connection.execute(query).all()
 
 
-def _insert(connection: sa.Connection, name: Name, request: SolveRequest) -> Row:
+def _insert(connection: sa.Connection, name: JobName, request: SolveRequest) -> Row:
     uid, options = uuid.uuid4().hex, request.options.SerializeToString()
     entry = {"uid": uid, "state": job_pb2.JOB_STATE_QUEUED, "options": options}
     try:
@@ -144,11 +144,11 @@ def _insert(connection: sa.Connection, name: Name, request: SolveRequest) -> Row
     except IntegrityError:
         raise IdTakenError from None
     connection.execute(requests.insert(), {"uid": uid, "request": request.SerializeToString()})
-    return transitions.announce(connection, jobs.c.uid == uid)
+    return transitions.update_with_event(connection, jobs.c.uid == uid)
 
 
 def _count_queued(connection: sa.Connection) -> int:
-    # Submits take turns from here to their commits, or each would miss the others' jobs.
+    # The row lock serialises submits until they commit, or each would miss the others' jobs.
     connection.execute(sa.select(formats).with_for_update())
     query = sa.select(sa.func.count()).where(jobs.c.state == job_pb2.JOB_STATE_QUEUED)
     return connection.execute(query).scalar_one()
@@ -158,11 +158,11 @@ def _select_jobs() -> Any:
     return sa.select(jobs, solutions.c.summary).outerjoin(solutions)
 
 
-def _named(name: Name) -> Condition:
+def _named(name: JobName) -> Condition:
     return (jobs.c.owner == name.owner) & (jobs.c.job_id == name.job_id)
 
 
-def _visible(name: Name) -> Condition:
+def _visible(name: JobName) -> Condition:
     return _named(name) & _is_kept()
 
 

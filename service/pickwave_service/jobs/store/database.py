@@ -1,4 +1,4 @@
-"""Opens the database, and words its failures without its password."""
+"""Opens the database, and describes its failures without its password."""
 
 import sqlite3
 from collections.abc import Iterator
@@ -70,7 +70,7 @@ class Database:
 
     @contextmanager
     def transaction(self) -> Iterator[sa.Connection]:
-        """On SQLite it takes effect at its first write, so write before reading what must hold."""
+        """On SQLite it begins at its first write, so only the reads after that are isolated."""
         try:
             with self.engine.begin() as connection:
                 yield connection
@@ -115,10 +115,11 @@ class Database:
             )
         if folder.is_file():
             raise StoreError(f"{folder} is a file, not a folder")
-        # Orders are the callers' business, not that of the machine's other users.
+        # The machine's other users must not be able to read callers' orders.
         folder.mkdir(mode=0o700, parents=True, exist_ok=True)
         (folder / SQLITE_FILE).touch(mode=0o600)
-        # With a write-ahead log, readers never wait. The switch does not wait for its lock either.
+        # With a write-ahead log, readers never wait. Switching to it fails at once if another
+        # process holds SQLite's lock, so processes that start together take this one first.
         with FileLock(folder / "set-up.lock"), self.transaction() as connection:
             connection.exec_driver_sql("PRAGMA journal_mode=WAL")
 

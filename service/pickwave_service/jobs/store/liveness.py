@@ -12,16 +12,16 @@ from filelock import FileLock, Timeout
 from pickwave_service.jobs.store.database import Database, StoreError
 from pickwave_service.jobs.store.schema import heartbeats
 
-BEAT_S = 0.5
+HEARTBEAT_INTERVAL_S = 0.5
 
 
-class Presence(Protocol):
-    def show(self) -> None:
-        """Called every `BEAT_S`."""
+class Liveness(Protocol):
+    def heartbeat(self) -> None:
+        """Shows that this worker lives. Called every `HEARTBEAT_INTERVAL_S`."""
 
-    def dead_among(self, workers: Collection[str]) -> set[str]: ...
+    def find_dead(self, workers: Collection[str]) -> set[str]: ...
 
-    def leave(self) -> None: ...
+    def close(self) -> None: ...
 
 
 class LockFiles:
@@ -32,29 +32,29 @@ class LockFiles:
         self._folder.mkdir(exist_ok=True)
         self._worker = worker
         # Nobody may take this worker's file for a dead one's between its making and its locking.
-        self._turn = FileLock(self._folder / "turn")
+        self._folder_lock = FileLock(self._folder / "turn")
         self._own = FileLock(self._path(worker), thread_local=False)
-        with self._turn:
+        with self._folder_lock:
             self._own.acquire()
             for path in list(self._folder.glob("*.lock")):
                 self._is_dead(path.stem)
 
-    def show(self) -> None:
+    def heartbeat(self) -> None:
         pass
 
-    def dead_among(self, workers: Collection[str]) -> set[str]:
+    def find_dead(self, workers: Collection[str]) -> set[str]:
         return {worker for worker in workers if self._is_dead(worker)}
 
-    def leave(self) -> None:
+    def close(self) -> None:
         self._own.release()
         # On a read-only disk the file stays, and the next worker to start removes it.
-        with suppress(OSError), self._turn:
+        with suppress(OSError), self._folder_lock:
             self._path(self._worker).unlink(missing_ok=True)
 
     def _is_dead(self, worker: str) -> bool:
         if worker == self._worker:
             return False
-        with self._turn:
+        with self._folder_lock:
             try:
                 with FileLock(self._path(worker), timeout=0):
                     pass
@@ -81,10 +81,10 @@ class Heartbeats:
         self._timeout_s = timeout_s
         self._own = heartbeats.c.worker == worker
         self._beat = 0
-        self._silences: dict[str, tuple[int | None, float]] = {}
+        self._quiet_times: dict[str, tuple[int | None, float]] = {}
         self._read_at = time.monotonic()
 
-    def show(self) -> None:
+    def heartbeat(self) -> None:
         self._beat += 1
         with self._database.transaction() as connection:
             update = heartbeats.update().where(self._own).values(beat=self._beat)
@@ -93,26 +93,28 @@ class Heartbeats:
                     heartbeats.insert(), {"worker": self._worker, "beat": self._beat}
                 )
 
-    def dead_among(self, workers: Collection[str]) -> set[str]:
+    def find_dead(self, workers: Collection[str]) -> set[str]:
         with self._database.transaction() as connection:
             beats = {row.worker: row.beat for row in connection.execute(sa.select(heartbeats))}
             now = time.monotonic()
-            step_s, self._read_at = min(now - self._read_at, 2 * BEAT_S), now
-            self._silences = {
-                worker: self._silence(worker, beats.get(worker), step_s)
+            step_s, self._read_at = min(now - self._read_at, 2 * HEARTBEAT_INTERVAL_S), now
+            self._quiet_times = {
+                worker: self._quiet_time(worker, beats.get(worker), step_s)
                 for worker in {*workers, *beats} - {self._worker}
             }
-            dead = {w for w, (_, silent_s) in self._silences.items() if silent_s >= self._timeout_s}
+            dead = {
+                w for w, (_, silent_s) in self._quiet_times.items() if silent_s >= self._timeout_s
+            }
             if dead:
                 connection.execute(heartbeats.delete().where(heartbeats.c.worker.in_(dead)))
         return dead & set(workers)
 
-    def leave(self) -> None:
+    def close(self) -> None:
         with suppress(StoreError), self._database.transaction() as connection:
             connection.execute(heartbeats.delete().where(self._own))
 
-    def _silence(self, worker: str, beat: int | None, step_s: float) -> tuple[int | None, float]:
-        known = self._silences.get(worker)
+    def _quiet_time(self, worker: str, beat: int | None, step_s: float) -> tuple[int | None, float]:
+        known = self._quiet_times.get(worker)
         # A row that another process has removed is no sign of life.
         if known is None or beat not in (known[0], None):
             return beat, 0.0

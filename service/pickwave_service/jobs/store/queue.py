@@ -23,10 +23,10 @@ _QUEUE = "jobs"
 _WORKFLOW = "run_job"
 
 _POLL_S = 0.1
-# A workflow keeps its place for about this long after it returns, while DBOS records its end.
+# A workflow counts as running for about this long after it returns, while DBOS records its end.
 _RECORDING_S = 0.015
 _RESUMED_PRIORITY, _NEW_PRIORITY = 1, 2
-_SPENT_AT_ONCE = 500
+_DELETE_BATCH_SIZE = 500
 
 
 class Queue:
@@ -105,17 +105,17 @@ class Queue:
     def recover(self, dead_workers: Collection[str]) -> None:
         DBOS.recover_workflows(list(dead_workers))
 
-    def forget_spent_workflows(self) -> None:
+    def delete_ended_workflows(self) -> None:
         """One that failed may have left its job unclaimed, so that job is offered again."""
-        spent = self._client.list_workflows(
-            status=["SUCCESS", "ERROR"], limit=_SPENT_AT_ONCE, load_output=False
+        ended = self._client.list_workflows(
+            status=["SUCCESS", "ERROR"], limit=_DELETE_BATCH_SIZE, load_output=False
         )
-        for workflow in spent:
+        for workflow in ended:
             if workflow.status == "ERROR" and workflow.input:
                 with self._database.transaction() as connection:
                     self.offer(connection, workflow.input["args"][0], is_resumed=True)
-        if spent:
-            self._client.delete_workflows([workflow.workflow_id for workflow in spent])
+        if ended:
+            self._client.delete_workflows([workflow.workflow_id for workflow in ended])
 
     def stop(self, wait_s: int) -> None:
         """Takes no more workflows, and gives running ones `wait_s` to end."""

@@ -23,18 +23,18 @@ def now_us() -> int:
     return time.time_ns() // 1000
 
 
-def change(connection: sa.Connection, which: Condition, **values: object) -> Row | None:
+def update(connection: sa.Connection, which: Condition, **values: object) -> Row | None:
     """Changes and locks the one job that meets the condition, if there is one."""
     return connection.execute(jobs.update().where(which).values(values).returning(jobs)).first()
 
 
-def announce(
+def update_with_event(
     connection: sa.Connection, which: Condition, progress: Progress | None = None, **values: object
 ) -> Row | None:
-    """A change that watchers hear of."""
+    """Like `update`, and also adds the event that watchers will read."""
     if progress is not None:
         values["progress"] = progress.SerializeToString()
-    job = change(connection, which, last_event=jobs.c.last_event + 1, **values)
+    job = update(connection, which, last_event=jobs.c.last_event + 1, **values)
     if job is not None:
         event = job_pb2.JobEvent(state=job.state, attempt=job.attempt, progress=progress)
         entry = {"uid": job.uid, "number": job.last_event, "event": event.SerializeToString()}
@@ -42,7 +42,7 @@ def announce(
     return job
 
 
-def keep_answer(
+def store_answer(
     connection: sa.Connection, uid: str, answer: Answer, *, has_final_reference: bool
 ) -> None:
     connection.execute(solutions.delete().where(solutions.c.uid == uid))
@@ -70,7 +70,7 @@ def finish(
         if ending.reason == TERMINATION_REASON_CANCELLED:
             state = job_pb2.JOB_STATE_CANCELLED
     ended_us = now_us()
-    return announce(
+    return update_with_event(
         connection,
         jobs.c.uid == job.uid,
         state=state,
@@ -90,7 +90,7 @@ def _terminate_solution(connection: sa.Connection, job: Row, termination: Termin
     if stored is None:
         goal = SolveOptions.FromString(job.options).goal or GOAL_BALANCED
         nothing = Answer(Solution(goal=goal, termination=termination))
-        keep_answer(connection, job.uid, nothing, has_final_reference=False)
+        store_answer(connection, job.uid, nothing, has_final_reference=False)
         return False
     summary = Solution.FromString(stored.summary)
     summary.termination.CopyFrom(termination)

@@ -1,5 +1,8 @@
-"""Plans travel from the worker to the caller as bytes: parsing and copying a large one again at
-each step would cost a good part of the second that a solve may overrun."""
+"""What a solver process reports, with its plans kept as bytes all the way to the caller.
+
+Parsing and copying a large plan at each step would take much of the one second by which a solve
+may pass its time limit.
+"""
 
 import struct
 from dataclasses import dataclass
@@ -35,7 +38,7 @@ class Answer:
     plan: bytes = b""
     """Empty when there is none. A plan always has a start time, so its bytes never are.
 
-    A study's answer has its TradeOff or WhatIf here, but for the termination and the statistics.
+    For a study it is the TradeOff or WhatIf, without the termination and the statistics.
     """
 
     def as_response(self) -> bytes:

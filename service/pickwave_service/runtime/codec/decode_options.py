@@ -37,7 +37,7 @@ def decode_options(message: options_pb2.SolveOptions, found: list[Violation]) ->
 def _decode_reference(message: options_pb2.SolveOptions) -> Reference | None:
     if not message.HasField("reference"):
         return None
-    # `proven` is output only: a caller's word is no proof.
+    # `proven` is output only: a value that the caller sent is ignored.
     given = message.reference
     return Reference(
         given.best_time_score_s,

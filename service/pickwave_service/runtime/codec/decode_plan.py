@@ -1,4 +1,4 @@
-"""Reads a plan that a caller made. Any message can be read: the audit judges it after."""
+"""Reads a plan that a caller made. It accepts any message, and the audit follows."""
 
 import math
 from typing import Any

@@ -1,4 +1,4 @@
-"""Reads a problem, filling in defaults. Any message can be read: validation judges it after."""
+"""Reads a problem, filling in defaults. It accepts any message, and validation follows."""
 
 import math
 from typing import Literal

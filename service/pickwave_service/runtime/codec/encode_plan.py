@@ -7,20 +7,20 @@ from pickwave_service.domain.plan import Batch, Metrics, Plan, Tour, Trip, Workl
 from pickwave_service.domain.solution import Baseline
 from pickwave_service.domain.validation.violation import SkippedOrder
 from pickwave_service.runtime.codec.encode_violations import encode_skipped_order
-from pickwave_service.runtime.codec.times import NS_PER_S, Calendar, write_duration
+from pickwave_service.runtime.codec.times import NS_PER_S, TimestampWriter, write_duration
 
-LARGEST_INT32 = 2**31 - 1
+MAX_INT32 = 2**31 - 1
 
 
 def encode_plan(plan: Plan, start_ns: int, skipped: Iterable[SkippedOrder] = ()) -> plan_pb2.Plan:
-    calendar = Calendar(start_ns)
+    timestamps = TimestampWriter(start_ns)
     message = plan_pb2.Plan(skipped_orders=map(encode_skipped_order, skipped))
     message.start_time.seconds, message.start_time.nanos = divmod(start_ns, NS_PER_S)
     for batch in plan.batches:
-        _write_batch(message.batches.add(), batch, calendar)
+        _write_batch(message.batches.add(), batch, timestamps)
     for trip in plan.trips:
-        _write_trip(message.trips.add(), trip, calendar)
-    _write_metrics(message.metrics, plan.metrics, calendar)
+        _write_trip(message.trips.add(), trip, timestamps)
+    _write_metrics(message.metrics, plan.metrics, timestamps)
     return message
 
 
@@ -31,50 +31,52 @@ def encode_baseline(baseline: Baseline, start_ns: int) -> solution_pb2.Baseline:
         trip_count=baseline.trip_count,
         exceeds_max_batches=baseline.exceeds_max_batches,
     )
-    _write_metrics(message.metrics, baseline.metrics, Calendar(start_ns))
+    _write_metrics(message.metrics, baseline.metrics, TimestampWriter(start_ns))
     return message
 
 
-def _write_batch(message: plan_pb2.Batch, batch: Batch, calendar: Calendar) -> None:
+def _write_batch(message: plan_pb2.Batch, batch: Batch, timestamps: TimestampWriter) -> None:
     message.id = batch.id
     message.order_ids.extend(batch.order_ids)
     message.destination_id = batch.destination_id
-    calendar.write(message.ready_time, batch.ready_s)
-    calendar.write(message.delivery_time, batch.delivery_s)
+    timestamps.write(message.ready_time, batch.ready_s)
+    timestamps.write(message.delivery_time, batch.delivery_s)
     for tour in batch.tours:
-        _write_tour(message.tours.add(), tour, calendar)
+        _write_tour(message.tours.add(), tour, timestamps)
 
 
-def _write_tour(message: plan_pb2.Tour, tour: Tour, calendar: Calendar) -> None:
+def _write_tour(message: plan_pb2.Tour, tour: Tour, timestamps: TimestampWriter) -> None:
     message.warehouse_id = tour.warehouse_id
     message.picker_id = tour.picker_id
     message.distance_m = tour.distance_m
-    calendar.write(message.start_time, tour.start_s)
-    calendar.write(message.end_time, tour.end_s)
+    timestamps.write(message.start_time, tour.start_s)
+    timestamps.write(message.end_time, tour.end_s)
     add_stop = message.stops.add
     for location_id, arrival_s, picks in tour.stops:
         stop = add_stop()
         stop.location_id = location_id
-        calendar.write(stop.arrival_time, arrival_s)
+        timestamps.write(stop.arrival_time, arrival_s)
         for order_id, line_id, sku, quantity, tote in picks:
             pick = stop.picks.add()
             pick.order_id = order_id
             pick.line_id = line_id
             pick.sku = sku
             pick.quantity = quantity
-            pick.tote = min(tote, LARGEST_INT32)
+            pick.tote = min(tote, MAX_INT32)
 
 
-def _write_trip(message: plan_pb2.Trip, trip: Trip, calendar: Calendar) -> None:
+def _write_trip(message: plan_pb2.Trip, trip: Trip, timestamps: TimestampWriter) -> None:
     message.truck_id = trip.truck_id
     message.destination_id = trip.destination_id
     message.batch_ids.extend(trip.batch_ids)
-    calendar.write(message.loading_start_time, trip.loading_start_s)
-    calendar.write(message.delivery_time, trip.delivery_s)
-    calendar.write(message.end_time, trip.end_s)
+    timestamps.write(message.loading_start_time, trip.loading_start_s)
+    timestamps.write(message.delivery_time, trip.delivery_s)
+    timestamps.write(message.end_time, trip.end_s)
 
 
-def _write_metrics(message: plan_pb2.Metrics, metrics: Metrics, calendar: Calendar) -> None:
+def _write_metrics(
+    message: plan_pb2.Metrics, metrics: Metrics, timestamps: TimestampWriter
+) -> None:
     message.time_score_s = metrics.time_score_s
     message.total_cost = metrics.costs.total
     message.costs.walking_cost = metrics.costs.walking
@@ -89,15 +91,17 @@ def _write_metrics(message: plan_pb2.Metrics, metrics: Metrics, calendar: Calend
     write_duration(message.total_lateness, metrics.total_lateness_s)
     message.used_truck_count = metrics.used_truck_count
     for work in metrics.pickers:
-        _write_workload(message.pickers.add(picker_id=work.id), work, calendar)
+        _write_workload(message.pickers.add(picker_id=work.id), work, timestamps)
     for work in metrics.warehouses:
-        _write_workload(message.warehouses.add(warehouse_id=work.id), work, calendar)
+        _write_workload(message.warehouses.add(warehouse_id=work.id), work, timestamps)
 
 
 def _write_workload(
-    message: plan_pb2.PickerMetrics | plan_pb2.WarehouseMetrics, work: Workload, calendar: Calendar
+    message: plan_pb2.PickerMetrics | plan_pb2.WarehouseMetrics,
+    work: Workload,
+    timestamps: TimestampWriter,
 ) -> None:
     message.tour_count = work.tour_count
     message.distance_m = work.distance_m
     if work.finish_s is not None:
-        calendar.write(message.finish_time, work.finish_s)
+        timestamps.write(message.finish_time, work.finish_s)

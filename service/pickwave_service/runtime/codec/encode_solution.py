@@ -8,10 +8,10 @@ from pickwave_service.domain.plan import Plan
 from pickwave_service.domain.solution import Objective, Progress, Solution, TerminationReason
 from pickwave_service.domain.validation.violation import Verdict
 from pickwave_service.runtime.codec.answer import Answer
-from pickwave_service.runtime.codec.encode_plan import LARGEST_INT32, encode_baseline, encode_plan
-from pickwave_service.runtime.codec.times import Calendar, write_duration
+from pickwave_service.runtime.codec.encode_plan import MAX_INT32, encode_baseline, encode_plan
+from pickwave_service.runtime.codec.times import TimestampWriter, write_duration
 
-BEYOND_CALENDAR_WARNING = (
+YEAR_9999_WARNING = (
     "The plan runs past the year 9999, and later times are written as that year's end. "
     "Check the units of distances, speeds and durations."
 )
@@ -20,7 +20,7 @@ BEYOND_CALENDAR_WARNING = (
 def encode_progress(progress: Progress) -> progress_pb2.Progress:
     message = progress_pb2.Progress(
         phase=progress_pb2.Phase.Value(f"PHASE_{progress.phase.name}"),
-        iteration=min(progress.work.iterations, LARGEST_INT32),
+        iteration=min(progress.work.iterations, MAX_INT32),
         objective=encode_objective(progress.objective),
         time_score_s=progress.time_score_s,
         total_cost=progress.total_cost,
@@ -75,8 +75,8 @@ class SolutionEncoder:
             message.satisfaction.cost = solution.satisfaction.cost
         if solution.plan is None:
             return Answer(message)
-        if _last_moment_s(solution.plan) > Calendar(start_ns).latest_s:
-            message.warnings.append(BEYOND_CALENDAR_WARNING)
+        if _last_moment_s(solution.plan) > TimestampWriter(start_ns).latest_s:
+            message.warnings.append(YEAR_9999_WARNING)
         return Answer(message, self.plan(solution.plan))
 
 
@@ -105,7 +105,7 @@ def _encode_reference(reference: Reference) -> objective_pb2.Reference:
 
 def _encode_statistics(solution: Solution) -> solution_pb2.SolveStatistics:
     message = solution_pb2.SolveStatistics(
-        iteration_count=min(solution.work.iterations, LARGEST_INT32),
+        iteration_count=min(solution.work.iterations, MAX_INT32),
         cut_count=solution.work.cuts,
         column_count=solution.work.columns,
         node_count=solution.work.nodes,

@@ -32,7 +32,7 @@ class StudyEncoder(ABC, Generic[Report]):
 
     @abstractmethod
     def encode(self, report: Report, *, is_last: bool) -> tuple[Answer, list[bytes]]:
-        """The answer, and a response for each finding that has had its turn since last time."""
+        """The answer, and a response for each point or row finished since the last call."""
 
     def _summary(self, report: Report) -> solution_pb2.Solution:
         return SolutionEncoder(self._verdict).answer(report.summary).summary
@@ -49,11 +49,11 @@ class StudyEncoder(ABC, Generic[Report]):
                 answer.summary.plan.MergeFromString(answer.plan)
             yield answer.summary
 
-    def _is_news(self, key: object, *, is_due: bool) -> bool:
-        is_news = is_due and key not in self._sent
-        if is_news:
+    def _mark_sent(self, key: object, *, is_due: bool) -> bool:
+        is_new = is_due and key not in self._sent
+        if is_new:
             self._sent.add(key)
-        return is_news
+        return is_new
 
 
 class TradeOffEncoder(StudyEncoder[TradeOff]):
@@ -69,13 +69,15 @@ class TradeOffEncoder(StudyEncoder[TradeOff]):
             message.time_score_lower_bound_s, message.total_cost_lower_bound = report.floors
         for time_score_s, total_cost in report.corners:
             message.bound_corners.add(time_score_s=time_score_s, total_cost=total_cost)
-        news = []
+        responses = []
         for point in report.points:
             message.points.append(encoded := _encode_point(point))
             message.points[-1].solution_index = point.solution_index
-            if self._is_news(point.time_weight, is_due=point.is_done or is_last):
-                news.append(trade_off_pb2.ExploreTradeOffResponse(point=encoded))
-        return Answer(summary, message.SerializeToString()), [n.SerializeToString() for n in news]
+            if self._mark_sent(point.time_weight, is_due=point.is_done or is_last):
+                responses.append(trade_off_pb2.ExploreTradeOffResponse(point=encoded))
+        return Answer(summary, message.SerializeToString()), [
+            n.SerializeToString() for n in responses
+        ]
 
 
 class WhatIfEncoder(StudyEncoder[WhatIf]):
@@ -88,16 +90,18 @@ class WhatIfEncoder(StudyEncoder[WhatIf]):
         skipped = map(encode_skipped_order, self._verdict.skipped_orders)
         message = what_if_pb2.WhatIf(skipped_orders=skipped, warnings=summary.warnings)
         solutions = self._solutions([s for r in report.rows for s in (r.fastest, r.cheapest)])
-        news = []
+        responses = []
         for row in report.rows:
             fastest, cheapest = next(solutions), next(solutions)
             message.rows.append(encoded := _encode_row(row, fastest, cheapest))
             if self._include_solutions and fastest.HasField("plan"):
                 message.rows[-1].fastest.solution.CopyFrom(fastest)
                 message.rows[-1].cheapest.solution.CopyFrom(cheapest)
-            if self._is_news(id(row.variant), is_due=row.is_done or is_last):
-                news.append(what_if_pb2.ExploreWhatIfResponse(row=encoded))
-        return Answer(summary, message.SerializeToString()), [n.SerializeToString() for n in news]
+            if self._mark_sent(id(row.variant), is_due=row.is_done or is_last):
+                responses.append(what_if_pb2.ExploreWhatIfResponse(row=encoded))
+        return Answer(summary, message.SerializeToString()), [
+            n.SerializeToString() for n in responses
+        ]
 
 
 def _encode_point(point: Point) -> trade_off_pb2.TradeOffPoint:

@@ -32,7 +32,7 @@ def shorten_problem(problem: problem_pb2.Problem, *, skips_orders: bool) -> None
 def shorten_plan(plan: plan_pb2.Plan, problem: Problem) -> bool:
     """Returns whether anything was removed, so that the plan's figures have no meaning.
 
-    Faulty stops and picks refuse no solve. It only loses the routes that the plan suggests.
+    Faulty stops and picks do not get a solve refused. It only loses some suggested routes.
     """
     locations = chain.from_iterable(each.locations for each in problem.warehouses)
     is_cut = _shorten([plan.batches], _lacks_own_id)

@@ -9,12 +9,12 @@ NS_PER_S = 1_000_000_000
 US_PER_S = 1_000_000
 FIRST_TIMESTAMP_S = -62_135_596_800  # 0001-01-01T00:00:00Z
 LAST_TIMESTAMP_S = 253_402_300_799  # 9999-12-31T23:59:59Z
-LONGEST_DURATION_S = 315_576_000_000
+MAX_DURATION_S = 315_576_000_000
 
 
 def read_duration(duration: Duration) -> float:
     seconds, nanos = duration.seconds, duration.nanos
-    if abs(seconds) > LONGEST_DURATION_S or abs(nanos) >= NS_PER_S or seconds * nanos < 0:
+    if abs(seconds) > MAX_DURATION_S or abs(nanos) >= NS_PER_S or seconds * nanos < 0:
         return math.nan
     return seconds + nanos / NS_PER_S
 
@@ -34,11 +34,11 @@ def read_moment(timestamp: Timestamp, start_ns: int) -> float:
 
 def write_duration(target: Duration, seconds: float) -> None:
     """Rounds to microseconds. `seconds` must not be negative."""
-    whole, micros = divmod(round(min(seconds, LONGEST_DURATION_S) * US_PER_S), US_PER_S)
+    whole, micros = divmod(round(min(seconds, MAX_DURATION_S) * US_PER_S), US_PER_S)
     target.seconds, target.nanos = whole, micros * 1000
 
 
-class Calendar:
+class TimestampWriter:
     """Writes seconds after a problem's start as timestamps, rounded to microseconds."""
 
     def __init__(self, start_ns: int) -> None:

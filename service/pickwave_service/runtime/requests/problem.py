@@ -1,4 +1,4 @@
-"""Turns a request into checked domain objects."""
+"""Decodes and validates the problem and the options that every kind of request has."""
 
 from dataclasses import replace
 

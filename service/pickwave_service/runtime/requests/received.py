@@ -1,4 +1,4 @@
-"""A request that a worker is to run: a solve or a study."""
+"""A request that a solver process is to run: a solve or a study."""
 
 from dataclasses import dataclass
 
@@ -6,14 +6,14 @@ from pickwave.v1.planner_service_pb2 import SolveRequest
 from pickwave.v1.trade_off_pb2 import ExploreTradeOffRequest
 from pickwave.v1.what_if_pb2 import ExploreWhatIfRequest
 from pickwave_service.domain.validation.violation import Verdict
-from pickwave_service.runtime.frames import Frame, Job, Kind
+from pickwave_service.runtime.frames import Frame, Kind, Task
 from pickwave_service.runtime.requests.solve import check_solve
 from pickwave_service.runtime.requests.studies import check_trade_off, check_what_if
 
 JobRequest = SolveRequest | ExploreTradeOffRequest | ExploreWhatIfRequest
 
 _KINDS = {
-    SolveRequest: Kind.JOB,
+    SolveRequest: Kind.SOLVE,
     ExploreTradeOffRequest: Kind.TRADE_OFF,
     ExploreWhatIfRequest: Kind.WHAT_IF,
 }
@@ -38,4 +38,4 @@ class Received:
         return check_solve(request, self.epoch_ns).verdict
 
     def to_frame(self, started_at: float) -> Frame:
-        return Job(self.payload, started_at, self.epoch_ns).to_frame(_KINDS[type(self.request)])
+        return Task(self.payload, started_at, self.epoch_ns).to_frame(_KINDS[type(self.request)])

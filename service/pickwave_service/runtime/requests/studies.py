@@ -23,7 +23,7 @@ def check_trade_off(
     found: list[Violation] = []
     count = request.point_count if request.HasField("point_count") else None
     weights = choose_time_weights(count, request.time_weights, options.goal, found)
-    return _amended(verdict, found, request, unused=_WEIGHTS), options, weights
+    return _with_study_findings(verdict, found, request, unused=_WEIGHTS), options, weights
 
 
 def check_what_if(
@@ -32,12 +32,12 @@ def check_what_if(
     verdict, options = check_request(request, received_ns)
     found: list[Violation] = []
     variations = [_decode(sent, index, found) for index, sent in enumerate(request.variations)]
-    # Only a sound problem can judge its variations.
+    # Variations can be checked only against a valid problem.
     if not (verdict.violations or found):
         variations = variations or one_more_of_each(verdict.problem)
         found = check_variations(verdict.problem, variations)
     unused = ("goal", *_WEIGHTS, "delta", "reference")
-    return _amended(verdict, found, request, unused=unused), options, variations
+    return _with_study_findings(verdict, found, request, unused=unused), options, variations
 
 
 def _decode(message: what_if_pb2.Variation, index: int, found: list[Violation]) -> Variation:
@@ -51,13 +51,13 @@ def _decode(message: what_if_pb2.Variation, index: int, found: list[Violation]) 
     return Variation(resource, tuple(message.values), message.warehouse_id, message.relative)
 
 
-def _amended(
+def _with_study_findings(
     verdict: Verdict,
     found: list[Violation],
     request: ExploreTradeOffRequest | ExploreWhatIfRequest,
     unused: tuple[str, ...],
 ) -> Verdict:
-    # The request's own fields have nothing before the dot.
+    # A top-level field has an empty parent path, which leaves a leading dot.
     faults = (replace(fault, field=fault.field.removeprefix(".")) for fault in found)
     given = [field.name for field, _ in request.options.ListFields() if field.name in unused]
     warnings = (f"options.{name} has no effect on this study." for name in given)

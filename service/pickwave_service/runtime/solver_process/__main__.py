@@ -10,10 +10,10 @@ import traceback
 
 from pickwave_service.parent_death import die_with_parent
 from pickwave_service.runtime.frames import Frame, Kind
-from pickwave_service.runtime.solver_process.connection import Link
+from pickwave_service.runtime.solver_process.connection import Connection
 
-# Libraries, waves and plans are many lasting objects and next to no cycles. At Python's default,
-# collecting takes a fifth of a large solve.
+# A solve makes many long-lived objects and almost no reference cycles. At Python's default
+# threshold, garbage collection takes a fifth of a large solve.
 ALLOCATIONS_BETWEEN_COLLECTIONS = 200_000
 
 
@@ -22,34 +22,34 @@ def main() -> None:
     # systemd signals every process of a service at once, and the drain still needs this one.
     signal.signal(signal.SIGTERM, signal.SIG_IGN)
     gc.set_threshold(ALLOCATIONS_BETWEEN_COLLECTIONS)
-    link = Link()
+    connection = Connection()
     try:
-        _serve(link)
+        _serve(connection)
     except BaseException:
-        link.fail(traceback.format_exc())
+        connection.fail(traceback.format_exc())
 
 
-def _serve(link: Link) -> None:
-    # Imported only once the link stands, so that whatever a library prints goes nowhere.
+def _serve(connection: Connection) -> None:
+    # Imported only after standard output is redirected, since a library may print as it loads.
     from pickwave_service.engine.portfolio.warm_up import warm_up
     from pickwave_service.runtime.solver_process.evaluation import run_evaluation
-    from pickwave_service.runtime.solver_process.solve import run_job
+    from pickwave_service.runtime.solver_process.solve import run_solve
     from pickwave_service.runtime.solver_process.study import run_trade_off, run_what_if
     from pickwave_service.runtime.telemetry.logs import log_to_parent
 
     log_to_parent()
-    warm_up(lambda: link.send(Frame(Kind.COMPILING)))
-    # The libraries' objects live for ever: spare every later collection the walk over them.
+    warm_up(lambda: connection.send(Frame(Kind.COMPILING)))
+    # The libraries' objects are never freed, so later collections need not visit them.
     gc.freeze()
-    link.send(Frame(Kind.READY))
-    runners = {Kind.JOB: run_job, Kind.TRADE_OFF: run_trade_off, Kind.WHAT_IF: run_what_if}
+    connection.send(Frame(Kind.READY))
+    runners = {Kind.SOLVE: run_solve, Kind.TRADE_OFF: run_trade_off, Kind.WHAT_IF: run_what_if}
     while True:
-        kind, job, interruption = link.next_job()
+        kind, task, interruption = connection.next_task()
         if kind is Kind.EVALUATE:
-            link.send(run_evaluation(job))
+            connection.send(run_evaluation(task))
         else:
-            runners[kind](link, job, interruption)
-        del job
+            runners[kind](connection, task, interruption)
+        del task
         gc.collect()
 
 

@@ -1,4 +1,4 @@
-"""Works out a solve's baseline on the side, so that neither the first plan nor the answer waits."""
+"""Computes a solve's baseline on a thread, so that neither the first plan nor the answer waits."""
 
 import threading
 import time
@@ -10,11 +10,11 @@ from pickwave_service.domain.solution import Baseline
 from pickwave_service.engine.baselines.first_come import first_come_baseline
 from pickwave_service.engine.routing.layouts import Layouts
 
-# Of the second that a solve may overrun.
-_LONGEST_WAIT_S = 0.25
+# A solve may pass its time limit by one second, and the baseline may use this much of it.
+_MAX_WAIT_S = 0.25
 
 
-class Comparison:
+class BackgroundBaseline:
     def __init__(self, problem: Problem, layouts: Layouts, ends_at: float) -> None:
         self.baseline: Baseline | None = None
         self._problem, self._layouts, self._ends_at = problem, layouts, ends_at
@@ -31,7 +31,7 @@ class Comparison:
         """Gives up shortly after the time limit, or shortly from now after a stop."""
         self.start()
         left_s = self._ends_at - time.monotonic()
-        self._thread.join(max((min(left_s, 0.5) if is_stopped else left_s) + _LONGEST_WAIT_S, 0.05))
+        self._thread.join(max((min(left_s, 0.5) if is_stopped else left_s) + _MAX_WAIT_S, 0.05))
 
     def _run(self) -> None:
         try:

@@ -1,15 +1,15 @@
-"""The worker's side of the pipes to the server."""
+"""The solver process's side of the pipes to the server."""
 
 import os
 import threading
 from collections.abc import Callable
 from queue import SimpleQueue
 
-from pickwave_service.runtime.frames import Frame, Job, Kind, read_frame, write_frame
+from pickwave_service.runtime.frames import Frame, Kind, Task, read_frame, write_frame
 
 
 class Interruption:
-    """Passes a stop to one job's solve, even if it comes before that solve exists."""
+    """Passes a stop to one task's solve, even if it comes before that solve exists."""
 
     def __init__(self) -> None:
         self.is_abandoned = False
@@ -31,7 +31,7 @@ class Interruption:
                 stop()
 
 
-class Link:
+class Connection:
     """Takes over standard input and output. The process ends as soon as the server is gone."""
 
     def __init__(self) -> None:
@@ -42,11 +42,11 @@ class Link:
             os.dup2(nowhere.fileno(), 0)
             os.dup2(nowhere.fileno(), 1)
         self._sending = threading.Lock()
-        self._jobs: SimpleQueue[tuple[Kind, Job, Interruption]] = SimpleQueue()
-        threading.Thread(target=self._listen, name="link", daemon=True).start()
+        self._tasks: SimpleQueue[tuple[Kind, Task, Interruption]] = SimpleQueue()
+        threading.Thread(target=self._listen, name="connection", daemon=True).start()
 
-    def next_job(self) -> tuple[Kind, Job, Interruption]:
-        return self._jobs.get()
+    def next_task(self) -> tuple[Kind, Task, Interruption]:
+        return self._tasks.get()
 
     def send(self, frame: Frame) -> None:
         with self._sending:
@@ -66,7 +66,7 @@ class Link:
             while frame := read_frame(self._from_server):
                 if frame.kind not in (Kind.STOP, Kind.ABANDON):
                     interruption = Interruption()
-                    self._jobs.put((frame.kind, Job.from_frame(frame), interruption))
+                    self._tasks.put((frame.kind, Task.from_frame(frame), interruption))
                 else:
                     interruption.request(abandon=frame.kind is Kind.ABANDON)
         finally:

@@ -1,4 +1,4 @@
-"""Checks and scores a caller's plan, from the request's bytes to the frame that ends the job."""
+"""Checks and scores a caller's plan, from the request's bytes to the frame that ends the task."""
 
 from pickwave.v1.planner_service_pb2 import EvaluateRequest, EvaluateResponse, ValidateRequest
 from pickwave_service.domain.audit.resolve import resolve
@@ -13,18 +13,18 @@ from pickwave_service.runtime.codec.encode_plan import encode_baseline, encode_p
 from pickwave_service.runtime.codec.encode_violations import encode_violation
 from pickwave_service.runtime.codec.faulty_lists import shorten_plan
 from pickwave_service.runtime.codec.times import read_epoch_ns
-from pickwave_service.runtime.frames import Frame, Job, Kind
+from pickwave_service.runtime.frames import Frame, Kind, Task
 from pickwave_service.runtime.requests.problem import check_request
 
 _NO_PLAN = Violation("plan", "The request has no plan. Set its plan field.", Reason.MISSING_VALUE)
 
 
-def run_evaluation(job: Job) -> Frame:
-    request = EvaluateRequest.FromString(job.request)
+def run_evaluation(task: Task) -> Frame:
+    request = EvaluateRequest.FromString(task.request)
     checked = ValidateRequest(problem=request.problem if request.HasField("problem") else None)
     checked.options.skip_invalid_orders = request.skip_invalid_orders
     # A problem without a start of its own began when the plan says, not now.
-    planned_ns = read_epoch_ns(request.plan.start_time) or job.received_ns
+    planned_ns = read_epoch_ns(request.plan.start_time) or task.received_ns
     verdict, _ = check_request(checked, planned_ns)
     if faults := verdict.violations + (() if request.HasField("plan") else (_NO_PLAN,)):
         return Frame(Kind.REFUSED, refusals.invalid_request(faults).SerializeToString())

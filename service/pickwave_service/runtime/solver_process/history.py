@@ -2,7 +2,7 @@
 
 from pickwave_service.domain.solution import Progress
 
-MOST_POINTS = 120
+MAX_POINTS = 120
 
 
 class History:
@@ -16,20 +16,20 @@ class History:
         if progress.objective.value is None:
             return
         points = list(self.points)
-        # Of a run of equal points, the first and the latest say it all.
-        if len(points) > 1 and all(_alike(point, progress) for point in points[-2:]):
+        # Of a run of equal points, only the first and the latest are kept.
+        if len(points) > 1 and all(_is_same(point, progress) for point in points[-2:]):
             points.pop()
         points.append(progress)
-        if len(points) > MOST_POINTS:
-            inner = [i for i in range(1, MOST_POINTS) if points[i - 1].phase is points[i + 1].phase]
-            del points[min(inner, key=lambda i: _spread(points[i - 1], points[i + 1]))]
+        if len(points) > MAX_POINTS:
+            inner = [i for i in range(1, MAX_POINTS) if points[i - 1].phase is points[i + 1].phase]
+            del points[min(inner, key=lambda i: _spacing(points[i - 1], points[i + 1]))]
         self.points = tuple(points)
 
 
-def _alike(one: Progress, other: Progress) -> bool:
+def _is_same(one: Progress, other: Progress) -> bool:
     return (one.phase, one.objective) == (other.phase, other.objective)
 
 
-def _spread(before: Progress, after: Progress) -> float:
-    """Early points count as further apart, because most happens early."""
+def _spacing(before: Progress, after: Progress) -> float:
+    """Distance on a square-root scale of time, since most improvements come early."""
     return float(after.elapsed_s**0.5 - before.elapsed_s**0.5)

@@ -9,15 +9,15 @@ from pickwave_service.domain.solution import Progress, Solution, TerminationReas
 from pickwave_service.engine.portfolio.solve import Solve
 from pickwave_service.runtime.codec.encode_solution import SolutionEncoder, encode_progress
 from pickwave_service.runtime.frames import Frame, Kind
-from pickwave_service.runtime.solver_process.baseline import Comparison
-from pickwave_service.runtime.solver_process.connection import Link
+from pickwave_service.runtime.solver_process.baseline import BackgroundBaseline
+from pickwave_service.runtime.solver_process.connection import Connection
 from pickwave_service.runtime.solver_process.history import History
 
 PROGRESS_INTERVAL_S = 0.1
-# Counts change without news, and the server's heartbeat can only repeat the old ones.
+# Without an improvement, progress is still sent this often, to keep its counts current.
 QUIET_PROGRESS_INTERVAL_S = 0.4
-# News is read more often than it is sent, to catch a phase's last bounds before the next begins.
-NEWS_INTERVAL_S = 0.01
+# Progress is read more often than it is sent, to catch each phase's last bounds.
+POLL_INTERVAL_S = 0.01
 PLAN_INTERVAL_S = 0.1
 PLAN_SHARE_OF_TIME = 0.05
 
@@ -25,18 +25,18 @@ PLAN_SHARE_OF_TIME = 0.05
 class Reporter:
     def __init__(
         self,
-        link: Link,
+        connection: Connection,
         solve: Solve,
         encoder: SolutionEncoder,
-        comparison: Comparison,
+        background: BackgroundBaseline,
         *,
         ends_at: float,
         include_plans: bool,
     ) -> None:
-        self._link = link
+        self._connection = connection
         self._solve = solve
         self._encoder = encoder
-        self._comparison = comparison
+        self._background = background
         self._history = History()
         self._ends_at = ends_at
         self._include_plans = include_plans
@@ -55,44 +55,46 @@ class Reporter:
         self._thread.start()
 
     def finish(self, solution: Solution | None) -> None:
-        """Ends the job, with no solution if nobody waits for one.
+        """Ends the task, with no solution if nobody waits for one.
 
-        It does not wait for the thread, which may be deep in a large plan: the answer comes first.
+        The answer is sent before the thread is joined, since that may be encoding a large plan.
         """
         with self._sending:
             self._finished.set()
         if solution is None:
-            self._link.send(Frame(Kind.ABANDONED))
+            self._connection.send(Frame(Kind.ABANDONED))
         else:
             last = self._solve.progress()
             unsent = self._unsent
             for progress in (unsent, last) if unsent and unsent.phase != last.phase else (last,):
-                self._link.send(Frame(Kind.PROGRESS, encode_progress(progress).SerializeToString()))
+                self._connection.send(
+                    Frame(Kind.PROGRESS, encode_progress(progress).SerializeToString())
+                )
                 self._history.add(progress)
             if solution.plan is not None:
                 # Converted first, so that the wait takes only time that is really left.
                 self._encoder.plan(solution.plan)
-                self._comparison.wait(is_stopped=solution.reason is TerminationReason.CANCELLED)
-            answer = self._encoder.answer(self._completed(solution))
+                self._background.wait(is_stopped=solution.reason is TerminationReason.CANCELLED)
+            answer = self._encoder.answer(self._with_baseline_and_history(solution))
             # Whoever asked for plans gets at least one, however short the solve.
             if self._include_plans and answer.plan and not self._sent_plan_version:
-                self._link.send(Frame(Kind.IMPROVED_PLAN, answer.plan))
-            self._link.send(Frame(Kind.SOLUTION, answer.pack()))
+                self._connection.send(Frame(Kind.IMPROVED_PLAN, answer.plan))
+            self._connection.send(Frame(Kind.SOLUTION, answer.pack()))
         self._thread.join()
 
-    def _completed(self, solution: Solution) -> Solution:
-        return replace(solution, baseline=self._comparison.baseline, history=self._history.points)
+    def _with_baseline_and_history(self, solution: Solution) -> Solution:
+        return replace(solution, baseline=self._background.baseline, history=self._history.points)
 
     def _run(self) -> None:
         try:
-            while not self._finished.wait(NEWS_INTERVAL_S):
-                has_news = self._solve.wait_for_news(NEWS_INTERVAL_S)
+            while not self._finished.wait(POLL_INTERVAL_S):
+                has_news = self._solve.wait_for_news(POLL_INTERVAL_S)
                 self._report_progress(has_news)
                 self._snapshot_is_stale |= has_news
                 if self._plans_are_due():
                     self._report_plans()
         except BaseException:
-            self._link.fail(traceback.format_exc())
+            self._connection.fail(traceback.format_exc())
 
     def _report_progress(self, has_news: bool) -> None:
         silence_s = time.monotonic() - self._progress_sent_at
@@ -129,11 +131,13 @@ class Reporter:
         snapshot = self._solve.snapshot(TerminationReason.ENGINE_FAILURE, "")
         if snapshot.plan is None:
             return
-        self._send(Kind.SNAPSHOT, self._encoder.answer(self._completed(snapshot)).pack())
-        self._comparison.start()
+        self._send(
+            Kind.SNAPSHOT, self._encoder.answer(self._with_baseline_and_history(snapshot)).pack()
+        )
+        self._background.start()
         if self._include_plans:
             self._report_improved_plan()
-        # Processor time, so that a moment's wait for a core does not silence plans for long.
+        # Processor time, so that time spent waiting for a core does not lengthen the pause.
         self._plans_cost_s = time.thread_time() - cpu_before_s
         pause_s = max(PLAN_INTERVAL_S, self._plans_cost_s / PLAN_SHARE_OF_TIME)
         self._plans_due_at = began_at + pause_s
@@ -147,8 +151,8 @@ class Reporter:
                     self._sent_plan_version = version
 
     def _send(self, kind: Kind, payload: bytes) -> bool:
-        """Sends nothing once the job is ending, or it would be taken for part of the next."""
+        """Sends nothing once the task is ending, or it would be taken for part of the next."""
         with self._sending:
             if not self._finished.is_set():
-                self._link.send(Frame(kind, payload))
+                self._connection.send(Frame(kind, payload))
             return not self._finished.is_set()

@@ -1,4 +1,4 @@
-"""Runs one job, from the request's bytes to the frame that ends it."""
+"""Runs one task, from the request's bytes to the frame that ends it."""
 
 from pickwave.v1.planner_service_pb2 import SolveRequest
 from pickwave_service.domain.options import Method, Options
@@ -7,25 +7,25 @@ from pickwave_service.engine.lp.program import SolverUnavailableError, require_s
 from pickwave_service.engine.portfolio.solve import Solve
 from pickwave_service.runtime import refusals
 from pickwave_service.runtime.codec.encode_solution import SolutionEncoder
-from pickwave_service.runtime.frames import Frame, Job, Kind
+from pickwave_service.runtime.frames import Frame, Kind, Task
 from pickwave_service.runtime.requests.solve import check_solve
-from pickwave_service.runtime.solver_process.baseline import Comparison
-from pickwave_service.runtime.solver_process.connection import Interruption, Link
+from pickwave_service.runtime.solver_process.baseline import BackgroundBaseline
+from pickwave_service.runtime.solver_process.connection import Connection, Interruption
 from pickwave_service.runtime.solver_process.reporter import Reporter
 
 
-def run_job(link: Link, job: Job, interruption: Interruption) -> None:
-    request = SolveRequest.FromString(job.request)
-    verdict, options, initial = check_solve(request, job.received_ns)
-    if is_refused(link, verdict, options):
+def run_solve(connection: Connection, task: Task, interruption: Interruption) -> None:
+    request = SolveRequest.FromString(task.request)
+    verdict, options, initial = check_solve(request, task.received_ns)
+    if refuse_if_invalid(connection, verdict, options):
         return
-    solve = Solve(verdict.problem, options, job.started_at, initial)
-    ends_at = job.started_at + options.time_limit_s
+    solve = Solve(verdict.problem, options, task.started_at, initial)
+    ends_at = task.started_at + options.time_limit_s
     reporter = Reporter(
-        link,
+        connection,
         solve,
         SolutionEncoder(verdict),
-        Comparison(verdict.problem, solve.layouts, ends_at),
+        BackgroundBaseline(verdict.problem, solve.layouts, ends_at),
         ends_at=ends_at,
         include_plans=request.include_improved_plans,
     )
@@ -36,8 +36,8 @@ def run_job(link: Link, job: Job, interruption: Interruption) -> None:
     reporter.finish(None if interruption.is_abandoned else solution)
 
 
-def is_refused(link: Link, verdict: Verdict, options: Options) -> bool:
-    """Ends a job that cannot run, with the reason."""
+def refuse_if_invalid(connection: Connection, verdict: Verdict, options: Options) -> bool:
+    """Ends a task that cannot run, with the reason."""
     refusal = refusals.invalid_request(verdict.violations) if verdict.violations else None
     if refusal is None and options.method is not Method.SEARCH:
         try:
@@ -45,5 +45,5 @@ def is_refused(link: Link, verdict: Verdict, options: Options) -> bool:
         except SolverUnavailableError as error:
             refusal = refusals.solver_unavailable(str(error))
     if refusal is not None:
-        link.send(Frame(Kind.REFUSED, refusal.SerializeToString()))
+        connection.send(Frame(Kind.REFUSED, refusal.SerializeToString()))
     return refusal is not None

@@ -1,4 +1,4 @@
-"""Runs a trade-off or a what-if as one job, and tells the server how it is going."""
+"""Runs a trade-off or a what-if as one task, and tells the server how it is going."""
 
 import threading
 import time
@@ -16,26 +16,26 @@ from pickwave_service.runtime.codec.encode_study import (
     TradeOffEncoder,
     WhatIfEncoder,
 )
-from pickwave_service.runtime.frames import Frame, Job, Kind
+from pickwave_service.runtime.frames import Frame, Kind, Task
 from pickwave_service.runtime.requests.studies import check_trade_off, check_what_if
-from pickwave_service.runtime.solver_process.baseline import Comparison
-from pickwave_service.runtime.solver_process.connection import Interruption, Link
+from pickwave_service.runtime.solver_process.baseline import BackgroundBaseline
+from pickwave_service.runtime.solver_process.connection import Connection, Interruption
 from pickwave_service.runtime.solver_process.reporter import PLAN_SHARE_OF_TIME, PROGRESS_INTERVAL_S
-from pickwave_service.runtime.solver_process.solve import is_refused
+from pickwave_service.runtime.solver_process.solve import refuse_if_invalid
 from pickwave_service.studies.sweep import Sweep
 from pickwave_service.studies.variants import make_variants
 from pickwave_service.studies.what_if import WhatIfStudy
 
 Outcome = TypeVar("Outcome", covariant=True)
 
-# Between the reports that only guard against a crash. The end of a turn brings one at once.
+# Between snapshots, which matter only after a crash. One is also sent whenever `turn` grows.
 _REPORT_INTERVAL_S = 1.0
 
 
 class Study(Protocol[Outcome]):
     @property
     def turn(self) -> int:
-        """Grows whenever a turn ends."""
+        """Counts the study's finished solves."""
 
     def explore(self) -> Outcome: ...
 
@@ -46,40 +46,42 @@ class Study(Protocol[Outcome]):
     def stop(self) -> None: ...
 
 
-def run_trade_off(link: Link, job: Job, interruption: Interruption) -> None:
-    request = ExploreTradeOffRequest.FromString(job.request)
-    verdict, options, weights = check_trade_off(request, job.received_ns)
-    if is_refused(link, verdict, options):
+def run_trade_off(connection: Connection, task: Task, interruption: Interruption) -> None:
+    request = ExploreTradeOffRequest.FromString(task.request)
+    verdict, options, weights = check_trade_off(request, task.received_ns)
+    if refuse_if_invalid(connection, verdict, options):
         return
-    sweep = Sweep(verdict.problem, options, job.started_at, weights)
-    comparison = Comparison(verdict.problem, sweep.layouts, job.started_at + options.time_limit_s)
-    _Run(link, sweep, TradeOffEncoder(verdict), comparison).see_through(interruption)
+    sweep = Sweep(verdict.problem, options, task.started_at, weights)
+    background = BackgroundBaseline(
+        verdict.problem, sweep.layouts, task.started_at + options.time_limit_s
+    )
+    _StudyRunner(connection, sweep, TradeOffEncoder(verdict), background).run(interruption)
 
 
-def run_what_if(link: Link, job: Job, interruption: Interruption) -> None:
-    request = ExploreWhatIfRequest.FromString(job.request)
-    verdict, options, variations = check_what_if(request, job.received_ns)
-    if is_refused(link, verdict, options):
+def run_what_if(connection: Connection, task: Task, interruption: Interruption) -> None:
+    request = ExploreWhatIfRequest.FromString(task.request)
+    verdict, options, variations = check_what_if(request, task.received_ns)
+    if refuse_if_invalid(connection, verdict, options):
         return
-    study = WhatIfStudy(make_variants(verdict.problem, variations), options, job.started_at)
+    study = WhatIfStudy(make_variants(verdict.problem, variations), options, task.started_at)
     encoder = WhatIfEncoder(verdict, include_solutions=request.include_solutions)
-    _Run(link, study, encoder, None).see_through(interruption)
+    _StudyRunner(connection, study, encoder, None).run(interruption)
 
 
-class _Run(Generic[Report]):
+class _StudyRunner(Generic[Report]):
     def __init__(
         self,
-        link: Link,
+        connection: Connection,
         study: Study[Report],
         encoder: StudyEncoder[Report],
-        comparison: Comparison | None,
+        background: BackgroundBaseline | None,
     ) -> None:
-        self._link, self._comparison = link, comparison
+        self._connection, self._background = connection, background
         self._study: Study[Report] = study
         self._encoder: StudyEncoder[Report] = encoder
         self._finished = threading.Event()
 
-    def see_through(self, interruption: Interruption) -> None:
+    def run(self, interruption: Interruption) -> None:
         self._send_progress()
         watcher = threading.Thread(target=self._watch, name="reporter", daemon=True)
         interruption.forward_to(self._study.stop)
@@ -89,14 +91,14 @@ class _Run(Generic[Report]):
         self._finished.set()
         watcher.join()
         if interruption.is_abandoned:
-            self._link.send(Frame(Kind.ABANDONED))
+            self._connection.send(Frame(Kind.ABANDONED))
             return
-        if self._comparison:
-            self._comparison.wait(is_stopped=report.summary.reason is TerminationReason.CANCELLED)
+        if self._background:
+            self._background.wait(is_stopped=report.summary.reason is TerminationReason.CANCELLED)
         self._send_progress()
-        answer, news = self._encode(report, is_last=True)
-        self._send_findings(news)
-        self._link.send(Frame(Kind.SOLUTION, answer))
+        answer, responses = self._encode(report, is_last=True)
+        self._send_findings(responses)
+        self._connection.send(Frame(Kind.SOLUTION, answer))
 
     def _watch(self) -> None:
         reported_turn, due_at = 0, 0.0
@@ -109,29 +111,29 @@ class _Run(Generic[Report]):
                     due_at = now + max(_REPORT_INTERVAL_S, cost_s / PLAN_SHARE_OF_TIME)
                 self._send_progress()
         except BaseException:
-            self._link.fail(traceback.format_exc())
+            self._connection.fail(traceback.format_exc())
 
     def _send_report(self) -> None:
         # The snapshot goes first: whatever the caller has seen must survive a crash.
-        answer, news = self._encode(self._study.report(), is_last=False)
-        self._link.send(Frame(Kind.SNAPSHOT, answer))
-        self._send_findings(news)
-        if self._comparison:
-            self._comparison.start()
+        answer, responses = self._encode(self._study.report(), is_last=False)
+        self._connection.send(Frame(Kind.SNAPSHOT, answer))
+        self._send_findings(responses)
+        if self._background:
+            self._background.start()
 
     def _encode(self, report: Report, *, is_last: bool) -> tuple[bytes, list[bytes]]:
-        if self._comparison:
-            self._encoder.baseline = self._comparison.baseline
-        answer, news = self._encoder.encode(report, is_last=is_last)
-        return answer.pack(), news
+        if self._background:
+            self._encoder.baseline = self._background.baseline
+        answer, responses = self._encoder.encode(report, is_last=is_last)
+        return answer.pack(), responses
 
     def _send_findings(self, responses: list[bytes]) -> None:
         for response in responses:
-            self._link.send(Frame(Kind.FINDING, response))
+            self._connection.send(Frame(Kind.FINDING, response))
 
     def _send_progress(self) -> None:
         progress = encode_progress(self._study.progress())
-        self._link.send(Frame(Kind.PROGRESS, progress.SerializeToString()))
+        self._connection.send(Frame(Kind.PROGRESS, progress.SerializeToString()))
 
 
 def _processor_time(work: Callable[[], None]) -> float:

@@ -1,4 +1,4 @@
-"""Sees the evaluation of a plan through a worker, which has the routing that the server lacks."""
+"""Evaluates a plan in a solver process, since only those load the routing kernels."""
 
 import time
 from collections.abc import Callable
@@ -7,30 +7,30 @@ from google.rpc import code_pb2
 from google.rpc.status_pb2 import Status
 
 from pickwave_service.runtime import refusals
-from pickwave_service.runtime.frames import Frame, Job, Kind
-from pickwave_service.runtime.supervision.pool import PoolClosedError, WorkerPool
-from pickwave_service.runtime.supervision.supervisor import LONGEST_START_S, POLL_S
+from pickwave_service.runtime.frames import Frame, Kind, Task
+from pickwave_service.runtime.supervision.pool import PoolClosedError, SolverPool
+from pickwave_service.runtime.supervision.supervisor import POLL_S, START_TIMEOUT_S
 from pickwave_service.runtime.telemetry.logs import Logger
 
-LONGEST_EVALUATION_S = 300.0
+EVALUATION_TIMEOUT_S = 300.0
 
 
-def evaluate_on_worker(
-    pool: WorkerPool, request: bytes, is_wanted: Callable[[], bool], logger: Logger
+def evaluate_in_process(
+    pool: SolverPool, request: bytes, is_wanted: Callable[[], bool], logger: Logger
 ) -> bytes | Status:
     """An EvaluateResponse for an EvaluateRequest, or the refusal."""
-    job = Job(request, time.monotonic(), time.time_ns())
+    task = Task(request, time.monotonic(), time.time_ns())
     try:
-        worker = pool.take()
+        process = pool.take()
     except PoolClosedError:
         return refusals.shutting_down()
-    is_reusable, is_sent, due_at = False, False, job.started_at + LONGEST_START_S
+    is_reusable, is_sent, due_at = False, False, task.started_at + START_TIMEOUT_S
     try:
         while is_wanted() and time.monotonic() < due_at:
-            if worker.ready_at is not None and not is_sent:
-                worker.send(job.to_frame(Kind.EVALUATE))
-                is_sent, due_at = True, time.monotonic() + LONGEST_EVALUATION_S
-            match worker.receive(POLL_S):
+            if process.ready_at is not None and not is_sent:
+                process.send(task.to_frame(Kind.EVALUATE))
+                is_sent, due_at = True, time.monotonic() + EVALUATION_TIMEOUT_S
+            match process.receive(POLL_S):
                 case Frame(Kind.EVALUATION, response):
                     is_reusable = True
                     return response
@@ -46,6 +46,6 @@ def evaluate_on_worker(
         return Status(code=code_pb2.DEADLINE_EXCEEDED, message="The evaluation took too long.")
     finally:
         if is_reusable:
-            pool.give_back(worker)
+            pool.release(process)
         else:
-            pool.discard(worker)
+            pool.discard(process)

@@ -1,5 +1,5 @@
-"""Holds a solve's events for its caller. However slowly they are read, only a few are held,
-and a study's points or rows."""
+"""Holds a solve's events for its caller. A slow reader costs only a few events of memory,
+besides a study's points or rows, which are all kept."""
 
 import threading
 from typing import TypeAlias
@@ -13,7 +13,7 @@ Ending: TypeAlias = Answer | Status
 Event: TypeAlias = Progress | ImprovedPlan | Finding | Ending
 
 
-class Mailbox:
+class EventBuffer:
     def __init__(self) -> None:
         self._changed = threading.Condition()
         self._events: list[Event] = []

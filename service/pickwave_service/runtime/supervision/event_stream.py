@@ -11,7 +11,7 @@ from pickwave_service.runtime.supervision.event_buffer import Event
 from pickwave_service.runtime.supervision.supervisor import Supervisor
 
 HEARTBEAT_S = 0.5
-BEFORE_THE_CLOCK = (progress_pb2.PHASE_STARTING, progress_pb2.PHASE_COMPILING)
+UNTIMED_PHASES = (progress_pb2.PHASE_STARTING, progress_pb2.PHASE_COMPILING)
 
 
 def stream_events(supervisor: Supervisor) -> Iterator[Event]:
@@ -19,11 +19,11 @@ def stream_events(supervisor: Supervisor) -> Iterator[Event]:
     latest = Progress(phase=progress_pb2.PHASE_STARTING)
     heartbeat_at = time.monotonic() + HEARTBEAT_S
     while True:
-        event = supervisor.mailbox.take(heartbeat_at - time.monotonic())
+        event = supervisor.events.take(heartbeat_at - time.monotonic())
         if event is None:
-            event = _repeated(latest, supervisor.elapsed_s())
+            event = _heartbeat(latest, supervisor.elapsed_s())
         if isinstance(event, Progress):
-            # Progress that was on its way while a heartbeat went out must not turn time back.
+            # Progress that was on its way while a heartbeat went out must not lower `elapsed`.
             if read_duration(event.elapsed) < read_duration(latest.elapsed):
                 event.elapsed.CopyFrom(latest.elapsed)
             latest, heartbeat_at = event, time.monotonic() + HEARTBEAT_S
@@ -32,10 +32,10 @@ def stream_events(supervisor: Supervisor) -> Iterator[Event]:
             return
 
 
-def _repeated(latest: Progress, elapsed_s: float | None) -> Progress:
+def _heartbeat(latest: Progress, elapsed_s: float | None) -> Progress:
     progress = Progress()
     progress.CopyFrom(latest)
     write_duration(progress.elapsed, elapsed_s or 0.0)
-    if elapsed_s is not None and progress.phase in BEFORE_THE_CLOCK:
+    if elapsed_s is not None and progress.phase in UNTIMED_PHASES:
         progress.phase = progress_pb2.PHASE_PREPARING
     return progress

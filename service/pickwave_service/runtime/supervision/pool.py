@@ -1,67 +1,70 @@
-"""Keeps workers warm between solves."""
+"""Keeps solver processes warm between solves."""
 
 import threading
 
-from pickwave_service.runtime.supervision.process import WorkerProcess
+from pickwave_service.runtime.supervision.process import SolverProcess
 from pickwave_service.runtime.telemetry.logs import Logger
 
-# Each holds a few hundred megabytes, so a burst of solves should not leave all of its own behind.
-MOST_IDLE_WORKERS = 4
+# Each holds a few hundred megabytes, so after a burst of solves only this many are kept.
+MAX_IDLE_PROCESSES = 4
 
 
 class PoolClosedError(Exception):
     pass
 
 
-class WorkerPool:
-    """Starts a worker only when a solve needs one or none is left: a spare would cost a running
-    solve a core while it loads."""
+class SolverPool:
+    """Starts a process only when a solve needs one or none is left.
 
-    def __init__(self, logger: Logger, *, show_stderr: bool, most_memory_mb: int = 0) -> None:
+    A spare one would take a core from a running solve while it loads.
+    """
+
+    def __init__(self, logger: Logger, *, show_stderr: bool, max_memory_mb: int = 0) -> None:
         self._logger = logger
         self._show_stderr = show_stderr
-        self._most_memory_mb = most_memory_mb
+        self._max_memory_mb = max_memory_mb
         self._lock = threading.Lock()
         self._is_closed = False
-        self._busy: set[WorkerProcess] = set()
+        self._busy: set[SolverProcess] = set()
         self._idle = [self._spawn()]
 
-    def workers(self, *, busy: bool) -> list[WorkerProcess]:
+    def processes(self, *, busy: bool) -> list[SolverProcess]:
         with self._lock:
-            return [worker for worker in (self._busy if busy else self._idle) if worker.is_alive]
+            return [process for process in (self._busy if busy else self._idle) if process.is_alive]
 
-    def has_ready_worker(self) -> bool:
+    def has_ready_process(self) -> bool:
         with self._lock:
-            return any(worker.ready_at is not None and worker.is_alive for worker in self._idle)
+            return any(process.ready_at is not None and process.is_alive for process in self._idle)
 
-    def take(self) -> WorkerProcess:
-        """A ready worker if there is one, or else one that is still starting."""
+    def take(self) -> SolverProcess:
+        """A ready solver process if there is one, or else one that is still starting."""
         with self._lock:
             if self._is_closed:
                 raise PoolClosedError
-            self._idle = [worker for worker in self._idle if worker.is_alive] or [self._spawn()]
-            worker = min(self._idle, key=lambda each: each.ready_at is None)
-            self._idle.remove(worker)
-            self._busy.add(worker)
-            return worker
+            self._idle = [process for process in self._idle if process.is_alive] or [self._spawn()]
+            process = min(self._idle, key=lambda each: each.ready_at is None)
+            self._idle.remove(process)
+            self._busy.add(process)
+            return process
 
-    def give_back(self, worker: WorkerProcess) -> None:
-        """For a worker that has no job, or that has ended its job in good order."""
-        # What a large solve leaves with the allocator would count against the next one's limit.
-        if worker.ready_at and 0 < self._most_memory_mb / 2 < worker.memory_mb():
-            self.discard(worker)
+    def release(self, process: SolverProcess) -> None:
+        """For a solver process that has no task, or that has ended its task normally."""
+        # Memory that the allocator keeps from a large solve would count against the next one.
+        if process.ready_at and 0 < self._max_memory_mb / 2 < process.memory_mb():
+            self.discard(process)
             return
         with self._lock:
-            self._busy.discard(worker)
-            if self._is_closed or len(self._idle) >= MOST_IDLE_WORKERS:
-                worker.kill()
+            self._busy.discard(process)
+            if self._is_closed or len(self._idle) >= MAX_IDLE_PROCESSES:
+                process.kill()
             else:
-                self._idle.append(worker)
+                self._idle.append(process)
 
-    def discard(self, worker: WorkerProcess) -> None:
-        worker.kill()
+    def discard(self, process: SolverProcess) -> None:
+        """Kills a process that is unfit for reuse, and replaces it if it was the last."""
+        process.kill()
         with self._lock:
-            self._busy.discard(worker)
+            self._busy.discard(process)
             if not (self._is_closed or self._idle or self._busy):
                 try:
                     self._idle.append(self._spawn())
@@ -72,14 +75,14 @@ class WorkerPool:
     def close(self) -> None:
         with self._lock:
             self._is_closed = True
-            workers = [*self._idle, *self._busy]
+            processes = [*self._idle, *self._busy]
             self._idle = []
-        for worker in workers:
-            worker.kill()
-        for worker in workers:
-            worker.wait()
+        for process in processes:
+            process.kill()
+        for process in processes:
+            process.wait()
 
-    def _spawn(self) -> WorkerProcess:
-        worker = WorkerProcess(show_stderr=self._show_stderr, most_memory_mb=self._most_memory_mb)
-        self._logger.info("worker started", worker_pid=worker.pid)
-        return worker
+    def _spawn(self) -> SolverProcess:
+        process = SolverProcess(show_stderr=self._show_stderr, max_memory_mb=self._max_memory_mb)
+        self._logger.info("worker started", worker_pid=process.pid)
+        return process

@@ -1,4 +1,4 @@
-"""The server's handle on one worker. Threads tend both pipes, so no call here waits on it."""
+"""The parent's handle on one solver process. Threads serve its pipes, so it blocks no caller."""
 
 import os
 import signal
@@ -21,23 +21,23 @@ from pickwave_service.runtime.telemetry.log_sink import standard_error_sink
 COMMAND = (sys.executable, "-P", "-m", "pickwave_service.runtime.solver_process")
 # A solve manages its own threads; the libraries' pools would only compete with them.
 ONE_THREAD = dict.fromkeys(("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "MKL_NUM_THREADS"), "1")
-# A worker reads callers' data with native code, and has no use for these.
+# A solver process reads callers' data with native code, and has no use for these.
 SECRET_VARIABLES = ("PICKWAVE_TOKEN", "PICKWAVE_TOKENS", "PICKWAVE_DATABASE_URL", "PGPASSWORD")
 MEMORY_CHECK_S = 0.2
 MAX_LOG_LINE_BYTES = 2**16
 
 
-class WorkerProcess:
-    def __init__(self, *, show_stderr: bool, most_memory_mb: int = 0) -> None:
+class SolverProcess:
+    def __init__(self, *, show_stderr: bool, max_memory_mb: int = 0) -> None:
         self.is_compiling = False
         self.ready_at: float | None = None
-        self._most_memory_mb = most_memory_mb
+        self._max_memory_mb = max_memory_mb
         self._memory_check_at = 0.0
         self._cause_of_death: str | None = None
         self._inbox: SimpleQueue[Frame] = SimpleQueue()
         self._outbox: SimpleQueue[Frame | None] = SimpleQueue()
         started: Future[None] = Future()
-        _in_thread(self._live, started, show_stderr)
+        _in_thread(self._start_and_read, started, show_stderr)
         started.result()
         self.pid = self._process.pid
 
@@ -46,14 +46,14 @@ class WorkerProcess:
         return self._process.poll() is None
 
     def memory_mb(self) -> float:
-        """What is resident, in the worker and in any process that it has started.
+        """What is resident, in the solver process and in any process that it has started.
 
         A limit on address space would count what threads and libraries reserve and never use.
         """
         resident = 0
         with suppress(psutil.Error):
-            worker = psutil.Process(self.pid)
-            for process in (worker, *worker.children(recursive=True)):
+            parent = psutil.Process(self.pid)
+            for process in (parent, *parent.children(recursive=True)):
                 resident += process.memory_info().rss
         return resident / 2**20
 
@@ -61,7 +61,7 @@ class WorkerProcess:
         self._outbox.put(frame)
 
     def receive(self, timeout_s: float) -> Frame | None:
-        """The worker's death, whatever its cause, arrives as a last FAILED frame."""
+        """The solver process's death, whatever its cause, arrives as a last FAILED frame."""
         self._enforce_memory_limit()
         try:
             return self._inbox.get(timeout=max(timeout_s, 0))
@@ -69,7 +69,7 @@ class WorkerProcess:
             return None
 
     def kill(self) -> None:
-        """With any process that it has started, which shares its group."""
+        """Also kills any process that it has started, which shares its process group."""
         if os.name == "posix" and self._process.returncode is None:
             with suppress(OSError):
                 os.killpg(self.pid, signal.SIGKILL)
@@ -80,17 +80,17 @@ class WorkerProcess:
 
     def _enforce_memory_limit(self) -> None:
         # Compiling the kernels is no part of a solve.
-        if self._most_memory_mb and self.ready_at and time.monotonic() >= self._memory_check_at:
+        if self._max_memory_mb and self.ready_at and time.monotonic() >= self._memory_check_at:
             self._memory_check_at = time.monotonic() + MEMORY_CHECK_S
-            if self.memory_mb() > self._most_memory_mb:
+            if self.memory_mb() > self._max_memory_mb:
                 self._cause_of_death = (
-                    f"it passed the server's memory limit of {self._most_memory_mb:,} MiB "
+                    f"it passed the server's memory limit of {self._max_memory_mb:,} MiB "
                     "(--max-solve-memory-mb)"
                 )
                 self.kill()
 
-    def _live(self, started: Future[None], show_stderr: bool) -> None:
-        # The tether kills a worker when the thread that started it ends, so this one outlasts it.
+    def _start_and_read(self, started: Future[None], show_stderr: bool) -> None:
+        # The parent-death signal comes when the starting thread ends, so this one outlives it.
         inherited = {name: os.environ[name] for name in os.environ if name not in SECRET_VARIABLES}
         try:
             self._process = subprocess.Popen(
@@ -112,7 +112,7 @@ class WorkerProcess:
         self._read(cast(IO[bytes], self._process.stdout))
 
     def _read(self, pipe: IO[bytes]) -> None:
-        # ValueError: something other than the worker's own code wrote to the pipe.
+        # ValueError: something other than the solver process's own code wrote to the pipe.
         with pipe, suppress(OSError, ValueError):
             while frame := read_frame(pipe):
                 if frame.kind is Kind.COMPILING:
@@ -126,21 +126,21 @@ class WorkerProcess:
         self._inbox.put(Frame(Kind.FAILED, (self._cause_of_death or ending).encode()))
 
     def _write(self, pipe: IO[bytes]) -> None:
-        # A broken pipe means that the worker is dead, which the reader reports.
+        # A broken pipe means that the solver process is dead, which the reader reports.
         with suppress(OSError), pipe:
             while frame := self._outbox.get():
                 write_frame(pipe, frame)
 
 
 def _forward_log(pipe: IO[bytes]) -> None:
-    """With the server's own standard error, a solver would wait whenever nobody read that."""
+    """If it shared its parent's standard error, a solver would block when nobody read that."""
     with pipe, suppress(OSError):
         while line := pipe.readline(MAX_LOG_LINE_BYTES):
             standard_error_sink().write(line.rstrip(b"\r\n"))
 
 
-def _in_thread(tend: Callable[..., None], *arguments: object) -> None:
-    threading.Thread(target=tend, args=arguments, name="worker-pipe", daemon=True).start()
+def _in_thread(target: Callable[..., None], *arguments: object) -> None:
+    threading.Thread(target=target, args=arguments, name="worker-pipe", daemon=True).start()
 
 
 def _describe_exit(status: int) -> str:

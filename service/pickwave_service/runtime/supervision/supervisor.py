@@ -1,4 +1,4 @@
-"""Sees one solve through a worker, and finds it an ending whatever the worker does."""
+"""Runs one solve in a solver process, and returns a result even if that crashes or hangs."""
 
 import time
 
@@ -16,28 +16,28 @@ from pickwave_service.runtime.codec.encode_solution import encode_goal, encode_t
 from pickwave_service.runtime.codec.times import write_duration
 from pickwave_service.runtime.frames import Frame, Kind
 from pickwave_service.runtime.requests.received import Received
-from pickwave_service.runtime.supervision.event_buffer import Ending, Mailbox
-from pickwave_service.runtime.supervision.pool import PoolClosedError, WorkerPool
-from pickwave_service.runtime.supervision.process import WorkerProcess
+from pickwave_service.runtime.supervision.event_buffer import Ending, EventBuffer
+from pickwave_service.runtime.supervision.pool import PoolClosedError, SolverPool
+from pickwave_service.runtime.supervision.process import SolverProcess
 from pickwave_service.runtime.supervision.watchdog import Watchdog
 from pickwave_service.runtime.telemetry.logs import Logger
 
 # How soon a stop or a cancel is noticed.
 POLL_S = 0.025
-# A start takes seconds, and is worth waiting for even after a stop: it ends in a first plan.
+# A solve that is stopped while its process starts waits this long, so as to get a first plan.
 START_WAIT_AFTER_STOP_S = 5.0
-LONGEST_START_S = 900.0
+START_TIMEOUT_S = 900.0
 
 
-class WorkerFailedError(Exception):
-    """Holds a traceback or the cause of a death. Its last line is fit for the caller."""
+class SolverFailedError(Exception):
+    """Holds a traceback or the cause of a death. Its last line may be shown to the caller."""
 
 
 class Supervisor:
-    """`run` takes a thread of its own. The other methods may be called from any."""
+    """`run` blocks, so give it a thread. The other methods may be called from any thread."""
 
-    def __init__(self, received: Received, pool: WorkerPool, logger: Logger) -> None:
-        self.mailbox = Mailbox()
+    def __init__(self, received: Received, pool: SolverPool, logger: Logger) -> None:
+        self.events = EventBuffer()
         self._received = received
         self._options = decode_options(received.request.options, [])
         self._pool = pool
@@ -50,7 +50,7 @@ class Supervisor:
 
     @property
     def snapshot(self) -> Answer:
-        """The best answer that the worker has reported: a new object each time."""
+        """The best answer that the solver process has reported: a new object each time."""
         return self._snapshot
 
     def stop(self) -> None:
@@ -62,15 +62,16 @@ class Supervisor:
         self._is_abandoned = True
 
     def elapsed_s(self) -> float | None:
-        """None until the time limit runs."""
+        """Seconds of the time limit that are used. None until its clock has started."""
         return None if self._started_at is None else time.monotonic() - self._started_at
 
     def run(self) -> Ending:
+        """The answer or the refusal. Events before it go to `events`. Never raises."""
         try:
-            return self._refuse_early() or self._solve()
+            return self._check_if_cold() or self._solve()
         except PoolClosedError:
             return refusals.shutting_down()
-        except WorkerFailedError as failure:
+        except SolverFailedError as failure:
             if not self._is_abandoned:
                 self._logger.error("worker failed", cause=str(failure))
             cause = str(failure).strip().splitlines()[-1]
@@ -79,9 +80,9 @@ class Supervisor:
             cause = repr(error)
         return self._last_snapshot(TerminationReason.ENGINE_FAILURE, f"The solver failed: {cause}")
 
-    def _refuse_early(self) -> Status | None:
-        """A ready worker checks the request itself, but bad input must not wait for a cold one."""
-        if self._pool.has_ready_worker():
+    def _check_if_cold(self) -> Status | None:
+        """Validates here if no process is ready to, so that bad input is refused at once."""
+        if self._pool.has_ready_process():
             return None
         verdict = self._received.check()
         return refusals.invalid_request(verdict.violations) if verdict.violations else None
@@ -89,76 +90,78 @@ class Supervisor:
     def _solve(self) -> Ending:
         try:
             return self._solve_on(self._pool.take())
-        except WorkerFailedError as failure:
+        except SolverFailedError as failure:
             if self._is_accepted or self._is_abandoned:
                 raise
-            # The worker may have died while idle, which is no fault of this solve.
+            # The solver process may have died while idle, which is no fault of this solve.
             self._logger.warning("worker lost before the solve began", cause=str(failure))
             return self._solve_on(self._pool.take())
 
-    def _solve_on(self, worker: WorkerProcess) -> Ending:
+    def _solve_on(self, process: SolverProcess) -> Ending:
         is_reusable = False
         try:
-            if not self._wait_until_ready(worker):
+            if not self._wait_until_ready(process):
                 is_reusable = True
                 detail = "Stopped before the solver had started."
                 return self._last_snapshot(TerminationReason.CANCELLED, detail)
-            ending = self._follow_job(worker)
+            ending = self._follow_task(process)
             is_reusable = ending is not None
-            return self._give_up() if ending is None else ending
+            return self._end_unresponsive() if ending is None else ending
         finally:
             if is_reusable:
-                self._pool.give_back(worker)
+                self._pool.release(process)
             else:
-                self._pool.discard(worker)
+                self._pool.discard(process)
 
-    def _wait_until_ready(self, worker: WorkerProcess) -> bool:
-        """False if the solve was ended first. The worker goes on starting, for the next one."""
+    def _wait_until_ready(self, process: SolverProcess) -> bool:
+        """False if the solve was ended first. The process goes on starting, for the next one."""
         announced = None
-        while worker.ready_at is None:
+        while process.ready_at is None:
             phase = (
-                progress_pb2.PHASE_COMPILING if worker.is_compiling else progress_pb2.PHASE_STARTING
+                progress_pb2.PHASE_COMPILING
+                if process.is_compiling
+                else progress_pb2.PHASE_STARTING
             )
             if phase != announced:
-                self.mailbox.put(Progress(phase=phase, elapsed=Duration()))
+                self.events.put(Progress(phase=phase, elapsed=Duration()))
                 announced = phase
             now = time.monotonic()
             if self._is_abandoned:
                 return False
             if self._stopped_at is not None and (
-                worker.is_compiling or now > self._stopped_at + START_WAIT_AFTER_STOP_S
+                process.is_compiling or now > self._stopped_at + START_WAIT_AFTER_STOP_S
             ):
                 return False
-            if now > self._received.at + LONGEST_START_S:
-                raise WorkerFailedError(f"its process did not start in {LONGEST_START_S:g} s")
-            self._receive(worker)
-        self._started_at = max(self._received.at, worker.ready_at)
+            if now > self._received.at + START_TIMEOUT_S:
+                raise SolverFailedError(f"its process did not start in {START_TIMEOUT_S:g} s")
+            self._receive(process)
+        self._started_at = max(self._received.at, process.ready_at)
         return True
 
-    def _follow_job(self, worker: WorkerProcess) -> Ending | None:
-        """None if the worker did not end the job in time."""
+    def _follow_task(self, process: SolverProcess) -> Ending | None:
+        """None if the solver process did not end the task in time."""
         assert self._started_at is not None
         payload = self._received.payload
-        # An unreadable limit is NaN. The worker refuses it, and needs no more time than for 0.
+        # An unreadable limit is NaN. The process refuses it, and needs no more time than for 0.
         watchdog = Watchdog(self._started_at, max(0, self._options.time_limit_s), len(payload))
-        worker.send(self._received.to_frame(self._started_at))
-        self._logger.info("solve started", worker_pid=worker.pid)
-        told: Kind | None = None
+        process.send(self._received.to_frame(self._started_at))
+        self._logger.info("solve started", worker_pid=process.pid)
+        sent: Kind | None = None
         while (now := time.monotonic()) < watchdog.expires_at:
-            if self._is_abandoned and told is not Kind.ABANDON:
-                worker.send(Frame(told := Kind.ABANDON))
+            if self._is_abandoned and sent is not Kind.ABANDON:
+                process.send(Frame(sent := Kind.ABANDON))
                 watchdog.note_abandon(now)
-            elif self._stopped_at is not None and told is None:
-                worker.send(Frame(told := Kind.STOP))
+            elif self._stopped_at is not None and sent is None:
+                process.send(Frame(sent := Kind.STOP))
                 watchdog.note_stop(now)
-            match self._receive(worker):
+            match self._receive(process):
                 case Frame(Kind.PROGRESS, progress):
                     self._is_accepted = True
-                    self.mailbox.put(Progress.FromString(progress))
+                    self.events.put(Progress.FromString(progress))
                 case Frame(Kind.IMPROVED_PLAN, plan):
-                    self.mailbox.put(ImprovedPlan(plan))
+                    self.events.put(ImprovedPlan(plan))
                 case Frame(Kind.FINDING, response):
-                    self.mailbox.put(Finding(response))
+                    self.events.put(Finding(response))
                 case Frame(Kind.SNAPSHOT, snapshot):
                     self._snapshot = Answer.unpack(snapshot)
                     watchdog.note_plan(time.monotonic())
@@ -170,13 +173,13 @@ class Supervisor:
                     return self._last_snapshot(TerminationReason.CANCELLED, "The caller has gone.")
         return None
 
-    def _receive(self, worker: WorkerProcess) -> Frame | None:
-        frame = worker.receive(POLL_S)
+    def _receive(self, process: SolverProcess) -> Frame | None:
+        frame = process.receive(POLL_S)
         if frame is not None and frame.kind is Kind.FAILED:
-            raise WorkerFailedError(frame.payload.decode())
+            raise SolverFailedError(frame.payload.decode())
         return frame
 
-    def _give_up(self) -> Answer:
+    def _end_unresponsive(self) -> Answer:
         self._logger.warning("worker did not answer in time")
         if self._stopped_at is not None or self._is_abandoned:
             reason, detail = TerminationReason.CANCELLED, "Stopped by the caller."

@@ -1,4 +1,4 @@
-"""Decides when a worker that has not answered is taken to be stuck."""
+"""Decides when a solver process that has not answered is taken to be stuck."""
 
 import math
 
@@ -36,6 +36,7 @@ class Watchdog:
 
     @property
     def expires_at(self) -> float:
+        """When to kill it: shortly after the limit or a stop, or later if it has no plan yet."""
         solve_due_at = min(self._limit_at + OVERRUN_S, self._stopped_at + self._stop_grace_s)
         first_plan_due_at = min(self._first_plan_at + OVERRUN_S, self._first_plan_due_at)
         return min(max(solve_due_at, first_plan_due_at), self._abandoned_at + ABANDON_GRACE_S)

@@ -16,5 +16,5 @@ CURRENT_CALL: ContextVar[Call] = ContextVar("call")
 
 
 def current_call() -> Call:
-    """Raises LookupError outside an RPC's own thread, and so never passes for anonymous."""
+    """Raises LookupError outside an RPC's own thread, rather than return an anonymous caller."""
     return CURRENT_CALL.get()

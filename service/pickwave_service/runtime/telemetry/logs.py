@@ -1,4 +1,4 @@
-"""The server's logger, built whole so that a host program's logging is not used or changed."""
+"""The server's logger, which neither uses nor changes a host program's logging configuration."""
 
 import logging
 import os
@@ -45,7 +45,7 @@ def make_logger(*, enabled: bool, level: str = "info", observe: Processor | None
 
 
 def route_library_logs(logger: Logger) -> None:
-    """For a process that is ours alone: its libraries' warnings become JSON lines too."""
+    """Turns libraries' warnings into JSON lines too. Not for use inside a host program."""
     handler = _Forward(logger)
     logging.root.addHandler(handler)
     logging.captureWarnings(True)

@@ -8,7 +8,7 @@ from prometheus_client.registry import Collector
 from structlog.typing import EventDict, WrappedLogger
 
 from pickwave_service.domain.solution import TerminationReason
-from pickwave_service.runtime.supervision.pool import WorkerPool
+from pickwave_service.runtime.supervision.pool import SolverPool
 from pickwave_service.runtime.telemetry.log_sink import LogSink
 
 CALL_SECONDS = (0.005, 0.01, 0.025, 0.05, 0.1, 0.25, 0.5, 1, 2.5, 10, 30, 120, 600)
@@ -88,18 +88,18 @@ class Metrics:
                 self._starts.inc()
         return event
 
-    def watch(self, pool: WorkerPool) -> None:
+    def watch(self, pool: SolverPool) -> None:
         processes = Gauge(
             "pickwave_solver_processes", "Live solver processes.", ["state"], registry=self.registry
         )
-        processes.labels("busy").set_function(lambda: len(pool.workers(busy=True)))
-        processes.labels("idle").set_function(lambda: len(pool.workers(busy=False)))
+        processes.labels("busy").set_function(lambda: len(pool.processes(busy=True)))
+        processes.labels("idle").set_function(lambda: len(pool.processes(busy=False)))
         Gauge(
             "pickwave_solver_memory_bytes",
             "Resident memory of the largest busy solver process.",
             registry=self.registry,
         ).set_function(
-            lambda: 2**20 * max((each.memory_mb() for each in pool.workers(busy=True)), default=0)
+            lambda: 2**20 * max((each.memory_mb() for each in pool.processes(busy=True)), default=0)
         )
 
 

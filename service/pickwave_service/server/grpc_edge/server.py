@@ -35,7 +35,7 @@ CHANNEL_OPTIONS = (
 )
 
 
-class Front:
+class GrpcServer:
     """Binds its port at once, and answers from `start` on."""
 
     def __init__(

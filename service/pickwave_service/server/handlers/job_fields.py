@@ -11,9 +11,9 @@ from pickwave_service.domain.validation.violation import Reason, quote
 from pickwave_service.runtime.codec.times import read_duration
 from pickwave_service.server.handlers.job_refusals import bad_field
 
-LONGEST_JOB_ID = 128
-USUAL_PAGE_SIZE = 50
-LARGEST_PAGE_SIZE = 1000
+MAX_JOB_ID_LENGTH = 128
+DEFAULT_PAGE_SIZE = 50
+MAX_PAGE_SIZE = 1000
 
 # Both kinds of token are a kind, a number and a job's uid.
 _TOKEN = re.compile(r"([a-z])([0-9a-f]{1,15})-([0-9a-f]{32})")
@@ -23,9 +23,11 @@ _PAGE, _EVENT = "p", "e"
 def job_id(text: str) -> str:
     if not text:
         raise bad_field("job_id", "The job's id is empty. Name a job.", Reason.MISSING_VALUE)
-    if len(text) > LONGEST_JOB_ID or any(unicodedata.category(letter) == "Cc" for letter in text):
+    if len(text) > MAX_JOB_ID_LENGTH or any(
+        unicodedata.category(letter) == "Cc" for letter in text
+    ):
         description = (
-            f"Job {quote(text)}: an id has at most {LONGEST_JOB_ID} characters, and no control "
+            f"Job {quote(text)}: an id has at most {MAX_JOB_ID_LENGTH} characters, and no control "
             "character such as a line break."
         )
         raise bad_field("job_id", description, Reason.OUT_OF_RANGE)
@@ -49,7 +51,7 @@ def states(numbers: Iterable[int]) -> set[int]:
 def page_size(size: int) -> int:
     if size < 0:
         raise bad_field("page_size", f"It must be 0 or more, not {size}.", Reason.OUT_OF_RANGE)
-    return min(size or USUAL_PAGE_SIZE, LARGEST_PAGE_SIZE)
+    return min(size or DEFAULT_PAGE_SIZE, MAX_PAGE_SIZE)
 
 
 def wait_s(request: WaitJobRequest) -> float:

@@ -11,10 +11,10 @@ from pickwave.v1 import job_service_pb2 as rpc
 from pickwave.v1.job_pb2 import JOB_STATE_CANCELLED, Job
 from pickwave.v1.planner_service_pb2 import SolveRequest
 from pickwave_service.jobs.manager import Jobs
-from pickwave_service.jobs.store.catalog import Head, IdTakenError, Name, QueueFullError
+from pickwave_service.jobs.store.catalog import IdTakenError, JobName, JobPosition, QueueFullError
 from pickwave_service.jobs.store.database import StoreError
 from pickwave_service.jobs.store.transitions import UNFINISHED
-from pickwave_service.jobs.watchers import Feed, TooManyWatchersError
+from pickwave_service.jobs.watchers import JobFeed, TooManyWatchersError
 from pickwave_service.runtime.refusals import (
     RefusedError,
     invalid_request,
@@ -30,12 +30,12 @@ _WAKE_S = 0.25
 
 
 class JobHandlers:
-    def __init__(self, jobs: Jobs, most_queued: int) -> None:
+    def __init__(self, jobs: Jobs, max_queued: int) -> None:
         self._jobs = jobs
         self._catalog = jobs.catalog
-        self._feeds = jobs.feeds
-        self._journal = jobs.journal
-        self._most_queued = most_queued
+        self._watchers = jobs.watchers
+        self._telemetry = jobs.telemetry
+        self._max_queued = max_queued
 
     def service(self) -> Service:
         return Service(
@@ -65,15 +65,15 @@ class JobHandlers:
 
     def watch(self, request: rpc.WatchJobRequest, caller: Caller) -> Iterator[Message]:
         name = _name(request.job_id)
-        head = self._head(name)
-        seen, uid = job_fields.read_resume_token(request.resume_token) or (0, head.uid)
-        if uid != head.uid:
+        position = self._position(name)
+        seen, uid = job_fields.read_resume_token(request.resume_token) or (0, position.uid)
+        if uid != position.uid:
             raise job_refusals.unknown_job(name.job_id)
         # A finished job's stream always ends with its last event.
-        seen = min(seen, head.last_event - head.is_finished)
-        with self._feeds.follow(head) as feed:
+        seen = min(seen, position.last_event - position.is_finished)
+        with self._watchers.follow(position) as feed:
             while caller.is_active():
-                if self._news(feed, name, seen, _WAKE_S).last_event <= seen:
+                if self._wait_for_event(feed, name, seen, _WAKE_S).last_event <= seen:
                     continue
                 events = feed.events_after(seen)
                 if not events:
@@ -87,13 +87,15 @@ class JobHandlers:
 
     def wait(self, request: rpc.WaitJobRequest, caller: Caller) -> rpc.WaitJobResponse:
         name, with_plan = _name(request.job_id), job_fields.wants_plan(request.view)
-        ends_at, head = time.monotonic() + job_fields.wait_s(request), self._head(name)
-        if not head.is_finished:
-            with self._feeds.follow(head) as feed:
-                while not head.is_finished and caller.is_active():
+        ends_at, position = time.monotonic() + job_fields.wait_s(request), self._position(name)
+        if not position.is_finished:
+            with self._watchers.follow(position) as feed:
+                while not position.is_finished and caller.is_active():
                     if (left_s := ends_at - time.monotonic()) <= 0:
                         break
-                    head = self._news(feed, name, head.last_event, min(left_s, _WAKE_S))
+                    position = self._wait_for_event(
+                        feed, name, position.last_event, min(left_s, _WAKE_S)
+                    )
         return rpc.WaitJobResponse(job=self._job(name, with_plan=with_plan))
 
     def list(self, request: rpc.ListJobsRequest, _: Caller) -> rpc.ListJobsResponse:
@@ -108,21 +110,21 @@ class JobHandlers:
     def cancel(self, request: rpc.CancelJobRequest, _: Caller) -> rpc.CancelJobResponse:
         name = _name(request.job_id)
         if self._catalog.cancel(name):
-            self._journal.count_finished(JOB_STATE_CANCELLED)
-            self._feeds.wake()
+            self._telemetry.count_finished(JOB_STATE_CANCELLED)
+            self._watchers.wake()
         job = self._job(name, with_plan=False)
-        self._journal.logger.info("job cancel requested", job_id=job.id, job_uid=job.uid)
+        self._telemetry.logger.info("job cancel requested", job_id=job.id, job_uid=job.uid)
         return rpc.CancelJobResponse(job=job)
 
     def delete(self, request: rpc.DeleteJobRequest, _: Caller) -> rpc.DeleteJobResponse:
-        head = self._head(_name(request.job_id))
-        if not (head.is_finished or request.force):
+        position = self._position(_name(request.job_id))
+        if not (position.is_finished or request.force):
             raise job_refusals.not_finished(request.job_id)
-        self._catalog.delete(head.uid)
-        self._journal.logger.info("job deleted", job_id=request.job_id, job_uid=head.uid)
+        self._catalog.delete(position.uid)
+        self._telemetry.logger.info("job deleted", job_id=request.job_id, job_uid=position.uid)
         return rpc.DeleteJobResponse()
 
-    def _repeated(self, name: Name, request: SolveRequest) -> Job | None:
+    def _repeated(self, name: JobName, request: SolveRequest) -> Job | None:
         stored = self._catalog.request_of(name)
         if stored is None:
             return None
@@ -130,36 +132,38 @@ class JobHandlers:
             raise job_refusals.id_taken(name.job_id)
         return self._catalog.get(name, with_plan=False)
 
-    def _add(self, name: Name, request: SolveRequest) -> Job | None:
+    def _add(self, name: JobName, request: SolveRequest) -> Job | None:
         verdict = check_solve(request, time.time_ns()).verdict
         if verdict.violations:
             raise RefusedError(invalid_request(verdict.violations))
         try:
-            job = self._catalog.add(name, request, self._most_queued)
+            job = self._catalog.add(name, request, self._max_queued)
         except IdTakenError:
             return None
         except QueueFullError:
-            raise job_refusals.queue_full(self._most_queued) from None
-        self._journal.submitted(job, len(request.problem.orders))
+            raise job_refusals.queue_full(self._max_queued) from None
+        self._telemetry.submitted(job, len(request.problem.orders))
         return job
 
-    def _job(self, name: Name, *, with_plan: bool) -> Job:
+    def _job(self, name: JobName, *, with_plan: bool) -> Job:
         if (job := self._catalog.get(name, with_plan=with_plan)) is None:
             raise job_refusals.unknown_job(name.job_id)
         return job
 
-    def _head(self, name: Name) -> Head:
-        if (head := self._catalog.head(name)) is None:
+    def _position(self, name: JobName) -> JobPosition:
+        if (position := self._catalog.position(name)) is None:
             raise job_refusals.unknown_job(name.job_id)
-        return head
+        return position
 
-    def _news(self, feed: Feed, name: Name, seen: int, timeout_s: float) -> Head:
-        is_closed = self._feeds.is_closed
-        if (head := feed.wait_past(seen, 0 if is_closed else timeout_s)) is None:
+    def _wait_for_event(
+        self, feed: JobFeed, name: JobName, seen: int, timeout_s: float
+    ) -> JobPosition:
+        is_closed = self._watchers.is_closed
+        if (position := feed.wait_past(seen, 0 if is_closed else timeout_s)) is None:
             raise job_refusals.unknown_job(name.job_id)
-        if is_closed and head.last_event <= seen:
+        if is_closed and position.last_event <= seen:
             raise RefusedError(shutting_down())
-        return head
+        return position
 
     def _unary(self, kind: type[Request], method: Callable[[Request, Caller], Message]) -> Handler:
         def handle(payload: bytes, caller: Caller) -> bytes:
@@ -183,14 +187,14 @@ class JobHandlers:
         try:
             yield
         except TooManyWatchersError:
-            raise job_refusals.too_many_watchers(self._feeds.most_watchers) from None
+            raise job_refusals.too_many_watchers(self._watchers.max_watchers) from None
         except StoreError as error:
-            self._journal.logger.warning("job store failed a call", cause=str(error))
+            self._telemetry.logger.warning("job store failed a call", cause=str(error))
             raise job_refusals.store_unavailable() from None
 
 
-def _name(job_id: str) -> Name:
-    return Name(current_call().caller, job_fields.job_id(job_id))
+def _name(job_id: str) -> JobName:
+    return JobName(current_call().caller, job_fields.job_id(job_id))
 
 
 def _solve_request(request: rpc.SubmitJobRequest) -> SolveRequest:

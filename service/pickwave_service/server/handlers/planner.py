@@ -19,10 +19,10 @@ from pickwave_service.runtime.codec.encode_violations import encode_verdict
 from pickwave_service.runtime.refusals import RefusedError
 from pickwave_service.runtime.requests.received import JobRequest, Received
 from pickwave_service.runtime.requests.solve import check_solve
-from pickwave_service.runtime.supervision.evaluation import evaluate_on_worker
+from pickwave_service.runtime.supervision.evaluation import evaluate_in_process
 from pickwave_service.runtime.supervision.event_buffer import Ending
 from pickwave_service.runtime.supervision.event_stream import stream_events
-from pickwave_service.runtime.supervision.pool import WorkerPool
+from pickwave_service.runtime.supervision.pool import SolverPool
 from pickwave_service.runtime.supervision.supervisor import Supervisor
 from pickwave_service.runtime.telemetry.logs import Logger
 from pickwave_service.server.handlers.rpc import Caller, Service, parse
@@ -31,7 +31,7 @@ from pickwave_service.server.handlers.rpc import Caller, Service, parse
 class Planner:
     """Runs solves, studies and evaluations while their callers wait, up to `max_solves` at once."""
 
-    def __init__(self, pool: WorkerPool, logger: Logger, max_solves: int) -> None:
+    def __init__(self, pool: SolverPool, logger: Logger, max_solves: int) -> None:
         self._pool = pool
         self._max_solves = max_solves
         self._evaluations = 0
@@ -91,7 +91,7 @@ class Planner:
                 raise RefusedError(refusals.too_many_solves(self._max_solves))
             self._evaluations += 1
         try:
-            ending = evaluate_on_worker(self._pool, payload, caller.is_active, self._logger)
+            ending = evaluate_in_process(self._pool, payload, caller.is_active, self._logger)
         finally:
             with self._lock:
                 self._evaluations -= 1
@@ -166,7 +166,7 @@ class Planner:
         try:
             _log_ending(logger, ending)
         finally:
-            supervisor.mailbox.put(ending)
+            supervisor.events.put(ending)
 
 
 def _log_ending(logger: Logger, ending: Ending) -> None:

@@ -3,7 +3,7 @@ import pytest
 from pickwave import Plan, Solution
 from pickwave.v1.planner_service_pb2 import SolveRequest
 from pickwave_service.jobs.execution.resuming import best_of, resumed_request
-from pickwave_service.jobs.store.claims import Best, Claim
+from pickwave_service.jobs.store.claims import Claim, StoredAnswer
 from pickwave_service.runtime.codec.answer import Answer
 
 REFERENCE = {"best_time_score_s": 1, "worst_time_score_s": 2, "worst_total_cost": 3}
@@ -13,7 +13,7 @@ def found(name, lower, upper, *, reference=None, is_final=True, **summary):
     """With a reference the goal is maximised, so the plan gives the lower bound."""
     objective = {"value": lower if reference else upper, "lower_bound": lower, "upper_bound": upper}
     plan = Plan(batches=[{"id": name}]).SerializeToString()
-    return Best(
+    return StoredAnswer(
         Answer(Solution(objective=objective, reference=reference, **summary), plan), is_final
     )
 
@@ -64,7 +64,7 @@ def test_no_bound_is_carried_to_another_reference_or_past_a_failed_engine():
 def test_an_attempt_without_a_plan_loses_nothing():
     earlier = found("earlier", 90, 110)
 
-    assert best_of(earlier, Best(Answer(Solution()), False)) == earlier
+    assert best_of(earlier, StoredAnswer(Answer(Solution()), False)) == earlier
 
 
 @pytest.mark.parametrize(("used_s", "limit_s", "left_s"), [(10, 30, 20), (31, 30, 2), (1, 1, 1)])

@@ -12,8 +12,8 @@ from filelock import FileLock
 from pickwave import JobError, JobState, Plan, Progress, Solution, Termination, TerminationReason
 from pickwave.v1.planner_service_pb2 import SolveRequest
 from pickwave_service.jobs.store import liveness, schema
-from pickwave_service.jobs.store.catalog import Catalog, Name
-from pickwave_service.jobs.store.claims import MOST_CRASHES, Best, Claims, HandBack
+from pickwave_service.jobs.store.catalog import Catalog, JobName
+from pickwave_service.jobs.store.claims import MAX_CRASHES, Claims, Requeue, StoredAnswer
 from pickwave_service.jobs.store.database import Database, StoreError
 from pickwave_service.jobs.store.liveness import Heartbeats, LockFiles
 from pickwave_service.jobs.store.queue import Queue
@@ -23,7 +23,7 @@ from tests.support.job_site import TINY
 from tests.support.postgres import PASSWORD, free_port
 from tests.support.served import eventually
 
-NAME = Name("north", "wave")
+NAME = JobName("north", "wave")
 TIME_LIMIT = Termination(reason=TerminationReason.TERMINATION_REASON_TIME_LIMIT)
 
 
@@ -43,7 +43,7 @@ def store(tmp_path, database_url):
 
 def best(batch_id):
     plan = Plan(batches=[{"id": batch_id}]).SerializeToString()
-    return Best(Answer(Solution(objective={"value": 1}), plan), has_final_reference=True)
+    return StoredAnswer(Answer(Solution(objective={"value": 1}), plan), has_final_reference=True)
 
 
 def test_only_the_latest_claim_can_write(store):
@@ -53,7 +53,7 @@ def test_only_the_latest_claim_can_write(store):
     assert claims.take(uid, "first") == stale, "a lost answer costs no attempt"
     claims.record(stale, Progress(iteration=1), 5.0, best("stored"))
 
-    claims.void({"here"})
+    claims.revoke({"here"})
     fresh = claims.take(uid, "second")
     claims.record(stale, Progress(iteration=99), 9.0, best("stale"))
 
@@ -68,9 +68,9 @@ def test_only_the_latest_claim_can_write(store):
 @pytest.mark.parametrize("has_plan", [True, False])
 def test_a_job_that_keeps_crashing_is_given_up(store, has_plan):
     uid, claims = store.add(), store.claims
-    claims.end(claims.take(uid, "drained"), HandBack(), 1.0, best("kept") if has_plan else None)
-    for crash in range(MOST_CRASHES):
-        claims.end(claims.take(uid, str(crash)), HandBack(crash="Out of memory."), 1.0, None)
+    claims.end(claims.take(uid, "drained"), Requeue(), 1.0, best("kept") if has_plan else None)
+    for crash in range(MAX_CRASHES):
+        claims.end(claims.take(uid, str(crash)), Requeue(crash="Out of memory."), 1.0, None)
 
     job = store.catalog.get(NAME, with_plan=True)
     assert job.state == (JobState.JOB_STATE_SUCCEEDED if has_plan else JobState.JOB_STATE_FAILED)
@@ -83,7 +83,7 @@ def test_a_cancel_outlives_the_worker_that_never_heard_it(store):
     store.claims.record(store.claims.take(store.add(), "t"), Progress(), 1.0, best("kept"))
     store.catalog.cancel(NAME)
 
-    store.claims.void({"here"})
+    store.claims.revoke({"here"})
 
     job = store.catalog.get(NAME, with_plan=True)
     assert (job.state, job.solution.plan.batches[0].id) == (JobState.JOB_STATE_CANCELLED, "kept")
@@ -93,7 +93,7 @@ def test_a_finished_job_expires_whole_and_frees_its_id(store, monkeypatch):
     uid = store.add()
     store.claims.end(store.claims.take(uid, "t"), JobError(reason="REFUSED"), 0.0, best("b"))
     assert store.catalog.get(NAME, with_plan=False).error.reason == "REFUSED"
-    waiting = store.catalog.add(Name("north", "waiting"), SolveRequest(), 0)
+    waiting = store.catalog.add(JobName("north", "waiting"), SolveRequest(), 0)
     assert store.catalog.delete_expired() == 0
 
     later_ns = time.time_ns() + 61 * 10**9
@@ -119,7 +119,7 @@ def test_a_job_whose_workflow_failed_is_offered_again(store):
     store.run = fail_once
     uid = store.add()
 
-    eventually(lambda: store.queue.forget_spent_workflows() or offers == [uid, uid])
+    eventually(lambda: store.queue.delete_ended_workflows() or offers == [uid, uid])
 
 
 def test_a_worker_is_dead_after_its_silence_but_not_after_an_outage(tmp_path, monkeypatch):
@@ -130,25 +130,25 @@ def test_a_worker_is_dead_after_its_silence_but_not_after_an_outage(tmp_path, mo
 
     def dead_after(seconds):
         clock.now += seconds
-        return own.dead_among({"own", "other"})
+        return own.find_dead({"own", "other"})
 
-    other.show()
+    other.heartbeat()
     assert dead_after(0) == dead_after(3600) == set()
-    other.show()
+    other.heartbeat()
     assert [dead_after(1) for _ in range(4)] == [set(), set(), set(), {"other"}]
-    other.show()
+    other.heartbeat()
     assert dead_after(1) == set()
     database.close()
 
 
 def test_a_worker_on_sqlite_lives_as_long_as_its_lock(tmp_path):
     own, other = LockFiles(tmp_path, "own"), LockFiles(tmp_path, "other")
-    assert own.dead_among({"own", "other", "unheard-of"}) == {"unheard-of"}
+    assert own.find_dead({"own", "other", "unheard-of"}) == {"unheard-of"}
 
-    other.leave()
+    other.close()
 
-    assert own.dead_among({"own", "other"}) == {"other"}
-    own.leave()
+    assert own.find_dead({"own", "other"}) == {"other"}
+    own.close()
 
 
 def test_no_lock_file_is_deleted_while_it_is_held(tmp_path, monkeypatch):
@@ -161,8 +161,8 @@ def test_no_lock_file_is_deleted_while_it_is_held(tmp_path, monkeypatch):
 
     own = LockFiles(tmp_path, "own")
     monkeypatch.setattr(Path, "unlink", unlink_as_on_windows)
-    assert own.dead_among({"gone"}) == {"gone"}
-    own.leave()
+    assert own.find_dead({"gone"}) == {"gone"}
+    own.close()
     assert deleted == ["gone", "own"]
 
 

@@ -137,8 +137,8 @@ def test_a_cold_server_refuses_bad_input_and_keeps_an_early_stop(
 ):
     monkeypatch.setattr(supervisor, "START_WAIT_AFTER_STOP_S", 120.0)
     stub = PlannerServiceStub(connect(cold.running))
-    worker = int(cold.logged(r'"worker started".*"worker_pid": (\d+)'))
-    os.kill(worker, signal.SIGSTOP)
+    process = int(cold.logged(r'"worker started".*"worker_pid": (\d+)'))
+    os.kill(process, signal.SIGSTOP)
     with pytest.raises(grpc.RpcError) as raised:
         list(stub.Solve(make_request(seed=-1), timeout=20))
     assert raised.value.code() is grpc.StatusCode.INVALID_ARGUMENT
@@ -148,15 +148,15 @@ def test_a_cold_server_refuses_bad_input_and_keeps_an_early_stop(
         assert waiting.progress.phase == progress_pb2.PHASE_STARTING
         assert waiting.progress.elapsed.ToNanoseconds() == 0
     stub.StopSolve(StopSolveRequest(solve_id=waiting.solve_id))
-    os.kill(worker, signal.SIGCONT)
+    os.kill(process, signal.SIGCONT)
     solution = list(responses)[-1].solution
     assert solution.termination.reason == solution_pb2.TERMINATION_REASON_CANCELLED
     assert solution.plan.batches
 
 
 def test_stopping_the_server_ends_its_workers(cold):
-    worker = int(cold.logged(r'"worker started".*"worker_pid": (\d+)'))
+    process = int(cold.logged(r'"worker started".*"worker_pid": (\d+)'))
     cold.running.stop()
     cold.running.wait()
     with pytest.raises(ProcessLookupError):
-        os.kill(worker, 0)
+        os.kill(process, 0)

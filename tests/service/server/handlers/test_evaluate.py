@@ -15,7 +15,7 @@ from pickwave_service.engine.portfolio.stated_plans import keeping_shorter_route
 from pickwave_service.runtime.codec.decode_problem import decode_problem
 from pickwave_service.runtime.codec.encode_plan import encode_plan
 from pickwave_service.runtime.requests.solve import check_solve
-from pickwave_service.runtime.solver_process.history import MOST_POINTS, History
+from pickwave_service.runtime.solver_process.history import MAX_POINTS, History
 
 QUICK = {"method": "search", "threads": 1, "iteration_limit": 2}
 START = {"seconds": 1_800_000_000}
@@ -162,6 +162,24 @@ def test_a_broken_rule_is_listed_once_at_its_place(client, spoil, reason, field,
     assert found.HasField("plan") == is_scored
 
 
+def test_many_broken_rules_are_cut_short_and_only_an_incomplete_plan_goes_unscored(client):
+    problem = generate_problem("wave", 600)
+    problem.ClearField("trucks")
+    picker_in = {picker.warehouse_id: picker.id for picker in problem.pickers}
+    plan = pickwave.Plan()
+    for order in problem.orders:
+        used = sorted({line.warehouse_id for line in order.lines})
+        # Each tour is listed three times, and the last two are not needed.
+        tours = [{"picker_id": picker_in[warehouse]} for warehouse in used] * 3
+        plan.batches.add(id=order.id, order_ids=[order.id], tours=tours)
+    for is_complete in (True, False):
+        result = client.evaluate(problem, plan)
+        assert len(result.violations) == 1001
+        assert result.violations[-1].reason == "TOO_MANY_VIOLATIONS"
+        assert result.HasField("plan") == is_complete
+        del plan.batches[-1]
+
+
 def test_rescheduling_keeps_only_the_order_of_the_stated_times(client):
     plan = bare_plan()
     for batch, start in zip(plan.batches, (901, 900), strict=True):
@@ -273,6 +291,6 @@ def test_a_long_history_is_thinned_and_keeps_the_ends_of_each_phase():
             Progress(step, Phase.GOAL if step >= 10 else Phase.PAYOFF_TIME, Objective(-step))
         )
     moments = [point.elapsed_s for point in history.points]
-    assert len(moments) == MOST_POINTS
+    assert len(moments) == MAX_POINTS
     assert moments == sorted(moments)
     assert {0, 9, 10, 2999} <= set(moments)
