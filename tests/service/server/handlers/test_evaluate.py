@@ -12,6 +12,7 @@ from pickwave_service.domain.evaluator import Route
 from pickwave_service.domain.solution import Objective, Phase, Progress
 from pickwave_service.engine.baselines.first_come import first_come_plan
 from pickwave_service.engine.portfolio.stated_plans import keeping_shorter_routes
+from pickwave_service.engine.routing.layouts import Layouts
 from pickwave_service.runtime.codec.decode_problem import decode_problem
 from pickwave_service.runtime.codec.encode_plan import encode_plan
 from pickwave_service.runtime.requests.solve import check_solve
@@ -274,7 +275,9 @@ def test_an_initial_plans_stops_count_only_where_they_are_shorter(found_m, kept_
     for y in (20, 10, 30):
         request.initial_plan.batches[0].tours[0].stops.add(location_id=f"L{y}")
     verdict, _, resolved = check_solve(request, 0)
-    route = keeping_shorter_routes(verdict.problem, resolved, lambda *_: Route((), (), found_m))
+    route = keeping_shorter_routes(
+        Layouts(verdict.problem), resolved, lambda *_: Route((), (), found_m)
+    )
     assert route(0, [2, 0, 1]).length_m == kept_m
     assert route(0, [0, 1]).length_m == found_m
 
