@@ -6,10 +6,8 @@ The public names are those of `__all__`, `pickwave.generator`, `pickwave.plots` 
 `pickwave.v1`.
 """
 
-from pickwave._async_client import AsyncClient, evaluate_async, solve_async
-from pickwave._async_stream import AsyncSolveStream
-from pickwave._client import Client, evaluate, solve, validate
 from pickwave._credentials import Credentials
+from pickwave._documents.plan_files import read_plan
 from pickwave._documents.writing import (
     write_manifests,
     write_manifests_async,
@@ -31,26 +29,28 @@ from pickwave._errors import (
     ServerUnavailableError,
     SolverUnavailableError,
 )
-from pickwave._files import read_problem, read_solution, write_problem, write_solution
-from pickwave._import import draft_site, draft_site_async, import_orders, import_orders_async
-from pickwave._importing.result import ImportResult
-from pickwave._jobs.asynchronous import AsyncJobs
-from pickwave._jobs.blocking import Jobs
-from pickwave._plan_files import read_plan
-from pickwave._stream import SolveStream
-from pickwave._studies.async_methods import AsyncTradeOffStream, AsyncWhatIfStream
-from pickwave._studies.calls import trade_off, trade_off_async, what_if, what_if_async
-from pickwave._studies.files import (
+from pickwave._files.messages import read_problem, read_solution, write_problem, write_solution
+from pickwave._files.studies import (
     read_progress,
     read_trade_off,
     read_what_if,
     write_trade_off,
     write_what_if,
 )
-from pickwave._studies.methods import TradeOffStream, WhatIfStream
-from pickwave._studies.requests import vary
-from pickwave._studies.tables import trade_off_table, what_if_table
-from pickwave._studies.variants import variant_problem
+from pickwave._importing.result import ImportResult
+from pickwave._sdk.async_client import AsyncClient, evaluate_async, solve_async
+from pickwave._sdk.client import Client, evaluate, solve, validate
+from pickwave._sdk.importing import draft_site, draft_site_async, import_orders, import_orders_async
+from pickwave._sdk.jobs.asynchronous import AsyncJobs
+from pickwave._sdk.jobs.blocking import Jobs
+from pickwave._sdk.rpc.async_stream import AsyncSolveStream
+from pickwave._sdk.rpc.stream import SolveStream
+from pickwave._sdk.studies.async_methods import AsyncTradeOffStream, AsyncWhatIfStream
+from pickwave._sdk.studies.methods import TradeOffStream, WhatIfStream
+from pickwave._sdk.studies.requests import vary
+from pickwave._sdk.studies.tables import trade_off_table, what_if_table
+from pickwave._sdk.studies.variants import variant_problem
+from pickwave._sdk.study_calls import trade_off, trade_off_async, what_if, what_if_async
 from pickwave.v1.job_pb2 import Job, JobError, JobEvent, JobState
 from pickwave.v1.objective_pb2 import Objective, Reference, Satisfaction
 from pickwave.v1.options_pb2 import CutKind, Goal, Method, SolveOptions, Solver

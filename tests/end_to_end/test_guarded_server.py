@@ -20,7 +20,7 @@ from prometheus_client.parser import text_string_to_metric_families
 import pickwave
 import pickwave.v1
 from pickwave import Credentials
-from pickwave._rpc.channel import find_endpoint
+from pickwave._sdk.rpc.channel import find_endpoint
 from pickwave.generator import generate_problem
 from pickwave_service.server import health_probe
 from pickwave_service.server.listen_address import ListenAddress

@@ -10,7 +10,7 @@ from grpc_health.v1 import health_pb2, health_pb2_grpc
 
 import pickwave
 from pickwave import TerminationReason
-from pickwave._rpc.channel import find_endpoint
+from pickwave._sdk.rpc.channel import find_endpoint
 from pickwave.generator import generate_problem
 from tests.support.served import PATIENCE_S, eventually, is_dead, serve
 
@@ -80,7 +80,7 @@ def test_not_even_a_frozen_solver_outlives_a_killed_host():
 
 def test_the_private_server_serves_no_one_else_and_stores_nothing(tmp_path):
     program = (
-        "import pickwave, pickwave._rpc.local_server as local, sys\n"
+        "import pickwave, pickwave._sdk.rpc.local_server as local, sys\n"
         "pickwave.validate(pickwave.Problem())\n"
         "print(local.local_server()[0], 'dbos' in sys.modules, flush=True)\n"
         "sys.stdin.read()"

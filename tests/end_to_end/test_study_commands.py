@@ -9,7 +9,7 @@ from typer.testing import CliRunner
 
 import pickwave
 from pickwave.cli.main import app
-from pickwave.cli.study_flags import VariationFlags
+from pickwave.cli.studies.flags import VariationFlags
 from pickwave.generator import generate_problem
 from tests.support.command import EXAMPLE, TIMEOUT_S, press_ctrl_c, start_pickwave
 

@@ -4,7 +4,7 @@ import math
 from itertools import groupby, pairwise
 from typing import NamedTuple
 
-from pickwave._documents.verdict import goal_words
+from pickwave._documents.explanations import goal_words
 from pickwave._wording import seconds
 from pickwave.v1 import progress_pb2
 from pickwave.v1.solution_pb2 import Solution

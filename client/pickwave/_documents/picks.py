@@ -4,7 +4,7 @@ from collections import defaultdict, deque
 from collections.abc import Callable, Hashable, Iterable, Iterator
 from typing import NamedTuple
 
-from pickwave._documents.dossier import Dossier, quantity_of
+from pickwave._documents.report_model import Dossier, quantity_of
 from pickwave._errors import invalid_input
 from pickwave.v1.order_pb2 import OrderLine
 from pickwave.v1.plan_pb2 import Pick, Stop, Tour

@@ -10,12 +10,12 @@ from typing import Any
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
 from pickwave._documents.convergence import lay_out_charts
-from pickwave._documents.dossier import Dossier, Parcel, totes_of
-from pickwave._documents.floor_plans import floor_plan
+from pickwave._documents.explanations import judge, why_late
 from pickwave._documents.picks import pick_lists
+from pickwave._documents.report_model import Dossier, Parcel, totes_of
+from pickwave._documents.savings import savings
 from pickwave._documents.timeline import lay_out_timeline
-from pickwave._documents.verdict import judge, why_late
-from pickwave._savings import savings
+from pickwave._documents.warehouse_maps import floor_plan
 from pickwave._wording import count, seconds, span
 from pickwave.v1.plan_pb2 import Pick, Tour
 from pickwave.v1.solution_pb2 import Solution

@@ -4,8 +4,8 @@ from collections.abc import Iterator
 from datetime import datetime
 from typing import NamedTuple, TypeAlias
 
-from pickwave._documents.dossier import Dossier, Shipment
 from pickwave._documents.picks import PickLists, pick_lists
+from pickwave._documents.report_model import Dossier, Shipment
 from pickwave._importing.tables.headers import spelling
 
 Cell: TypeAlias = str | float | datetime | None

@@ -6,7 +6,7 @@ from typing import NamedTuple
 from google.protobuf.timestamp_pb2 import Timestamp
 
 from pickwave._documents.clock import epoch_s
-from pickwave._documents.dossier import Dossier
+from pickwave._documents.report_model import Dossier
 from pickwave._wording import span
 
 _TICK_STEPS_MIN = (1, 2, 5, 10, 15, 30, 60, 120, 180, 360, 720, 1440)

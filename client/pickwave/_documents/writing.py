@@ -4,10 +4,10 @@ import asyncio
 from os import PathLike
 from pathlib import Path
 
-from pickwave._atomic_file import write_atomically
-from pickwave._documents.dossier import Dossier, Result
+from pickwave._documents.report_model import Dossier, Result
 from pickwave._documents.spreadsheets import spreadsheet, spreadsheet_format
 from pickwave._documents.tables import manifest_table, pick_table
+from pickwave._files.atomic import write_atomically
 from pickwave.v1.problem_pb2 import Problem
 
 

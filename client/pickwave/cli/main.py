@@ -9,8 +9,8 @@ from typing import Annotated
 import typer
 
 from pickwave.cli import commands
+from pickwave.cli.arguments.flag_groups import with_flag_groups
 from pickwave.cli.display.text import escape_unencodable
-from pickwave.cli.flag_groups import with_flag_groups
 
 app = typer.Typer(
     add_completion=False,

@@ -12,9 +12,9 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import ScalarFormatter
 
-from pickwave._atomic_file import write_atomically
 from pickwave._errors import invalid_input
-from pickwave._studies.files import image_format
+from pickwave._files.atomic import write_atomically
+from pickwave._files.studies import image_format
 
 ImagePath = str | PathLike[str] | None
 

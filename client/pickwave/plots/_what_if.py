@@ -10,7 +10,7 @@ from matplotlib.lines import Line2D
 from matplotlib.ticker import FuncFormatter, MaxNLocator
 
 from pickwave._errors import invalid_input
-from pickwave._studies.variants import resource_name
+from pickwave._sdk.studies.variants import resource_name
 from pickwave.plots import _canvas
 from pickwave.plots._canvas import COLOURS, COST_LABEL, GREY, TIME_LABEL, ImagePath
 from pickwave.v1.what_if_pb2 import WhatIf, WhatIfResult, WhatIfRow

@@ -4,7 +4,7 @@ import threading
 import uuid
 from contextlib import ExitStack
 
-from pickwave._settings import ServerSettings, WorkerSettings
+from pickwave._config.settings import ServerSettings, WorkerSettings
 from pickwave_service.jobs.execution.runner import Runner
 from pickwave_service.jobs.maintenance import Maintenance
 from pickwave_service.jobs.store.catalog import Catalog

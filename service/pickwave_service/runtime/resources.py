@@ -2,7 +2,7 @@
 
 from typing import Self
 
-from pickwave._settings import WorkerSettings
+from pickwave._config.settings import WorkerSettings
 from pickwave_service.runtime.supervision.pool import SolverPool
 from pickwave_service.runtime.telemetry.log_sink import standard_error_sink
 from pickwave_service.runtime.telemetry.logs import make_logger

@@ -4,8 +4,8 @@ from typing import Any
 
 import grpc
 
-from pickwave._secret_files import bad_setting, read_certificates, read_key_and_chain
-from pickwave._settings import ServerSettings
+from pickwave._config.secret_files import bad_setting, read_certificates, read_key_and_chain
+from pickwave._config.settings import ServerSettings
 from pickwave_service.server.listen_address import ListenAddress
 from pickwave_service.server.tokens import Tokens
 

@@ -10,7 +10,7 @@ from typing import Any
 
 from platformdirs import user_data_path
 
-from pickwave._settings import ServerSettings, WorkerSettings
+from pickwave._config.settings import ServerSettings, WorkerSettings
 from pickwave_service.runtime.telemetry.logs import (
     make_logger,
     occupy_standard_streams,

@@ -7,7 +7,7 @@ from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack
 from typing import TYPE_CHECKING, NamedTuple, Self
 
-from pickwave._settings import WorkerSettings
+from pickwave._config.settings import WorkerSettings
 from pickwave_service.runtime.resources import Runtime
 from pickwave_service.server.admission import Admission
 

@@ -7,7 +7,7 @@ from typing import NamedTuple
 from google.protobuf.descriptor import Descriptor
 from google.protobuf.message import DecodeError
 
-from pickwave._settings import ServerSettings, flag_name
+from pickwave._config.settings import ServerSettings, flag_name
 from pickwave.v1.options_pb2 import SolveOptions
 from pickwave_service.domain.validation.violation import Reason, Violation
 from pickwave_service.runtime.codec.decode_options import decode_options

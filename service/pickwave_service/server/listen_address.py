@@ -9,7 +9,7 @@ from contextlib import contextmanager
 from dataclasses import dataclass
 from typing import Self
 
-from pickwave._secret_files import bad_setting
+from pickwave._config.secret_files import bad_setting
 
 MAX_PORT = 65535
 # A name such as localhost may also stand for an IPv6 address on a machine that has no IPv6.

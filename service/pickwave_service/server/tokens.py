@@ -5,8 +5,8 @@ import hmac
 import re
 from collections.abc import Iterator
 
-from pickwave._secret_files import SECRET, bad_setting, read_text
-from pickwave._settings import ServerSettings
+from pickwave._config.secret_files import SECRET, bad_setting, read_text
+from pickwave._config.settings import ServerSettings
 
 MIN_SECRET_LENGTH = 16
 # Without a colon, so that no name can pass for a certificate's.

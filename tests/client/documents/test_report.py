@@ -7,7 +7,7 @@ import shutil
 import pytest
 
 import pickwave
-from pickwave._documents.verdict import judge
+from pickwave._documents.explanations import judge
 from pickwave.generator import generate_problem
 
 QUICK = {"method": "search", "goal": "fastest", "threads": 1, "iteration_limit": 1}

@@ -7,7 +7,7 @@ import pytest
 
 import pickwave
 from pickwave import Credentials, InvalidInputError
-from pickwave._settings import ServerSettings
+from pickwave._config.settings import ServerSettings
 from pickwave_service.server.access import Access
 from pickwave_service.server.launch import start_server
 from pickwave_service.server.listen_address import ListenAddress

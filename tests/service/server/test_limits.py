@@ -6,7 +6,7 @@ from grpc_health.v1 import health_pb2, health_pb2_grpc
 
 import pickwave
 from pickwave import TerminationReason
-from pickwave._settings import ServerSettings
+from pickwave._config.settings import ServerSettings
 from pickwave.generator import generate_problem
 from pickwave.v1.planner_service_pb2 import SolveRequest
 from pickwave_service.server.handlers import planner

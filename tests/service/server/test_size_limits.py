@@ -11,7 +11,7 @@ from hypothesis import strategies as st
 
 import pickwave
 from benchmarks.refusals import METHODS, entries, nested, repeated_fields
-from pickwave._settings import ServerSettings
+from pickwave._config.settings import ServerSettings
 from pickwave.generator import generate_problem
 from pickwave.v1.planner_service_pb2 import SolveRequest
 from pickwave_service.runtime.codec import wire_counts

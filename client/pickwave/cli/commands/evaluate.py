@@ -4,16 +4,16 @@ from typing import Annotated
 
 import typer
 
-from pickwave._plan_files import read_plan_and_kind
-from pickwave.cli import flags
-from pickwave.cli.connection import Connection
+from pickwave._documents.plan_files import read_plan_and_kind
+from pickwave.cli.arguments import flags
+from pickwave.cli.arguments.connection import Connection
+from pickwave.cli.arguments.documents import Documents
+from pickwave.cli.arguments.plan_source import plan_file
+from pickwave.cli.arguments.problem_source import ProblemSource
 from pickwave.cli.display.summary import evaluation_lines
 from pickwave.cli.display.text import tell
-from pickwave.cli.documents import Documents
-from pickwave.cli.exits import BAD_INPUT, errors_as_exit_status
-from pickwave.cli.files import STANDARD_STREAM, save
-from pickwave.cli.plan_source import plan_file
-from pickwave.cli.problem_source import ProblemSource
+from pickwave.cli.process.exits import BAD_INPUT, errors_as_exit_status
+from pickwave.cli.process.files import STANDARD_STREAM, save
 
 _PLAN = typer.Argument(
     metavar="PLAN", help="A solution or a plan as JSON, or pick lists as CSV or a workbook."

@@ -1,15 +1,15 @@
 """`pickwave export`."""
 
-from pickwave._documents.dossier import Dossier
+from pickwave._documents.plan_files import read_result
+from pickwave._documents.report_model import Dossier
 from pickwave._documents.spreadsheets import csv_text
 from pickwave._documents.tables import pick_table
-from pickwave._plan_files import read_result
-from pickwave.cli import flags
-from pickwave.cli.documents import Documents, Manifests, PickLists
-from pickwave.cli.exits import errors_as_exit_status
-from pickwave.cli.files import STANDARD_STREAM, save_text
-from pickwave.cli.plan_source import SolutionFile, plan_file
-from pickwave.cli.problem_source import ProblemSource
+from pickwave.cli.arguments import flags
+from pickwave.cli.arguments.documents import Documents, Manifests, PickLists
+from pickwave.cli.arguments.plan_source import SolutionFile, plan_file
+from pickwave.cli.arguments.problem_source import ProblemSource
+from pickwave.cli.process.exits import errors_as_exit_status
+from pickwave.cli.process.files import STANDARD_STREAM, save_text
 
 
 def export(

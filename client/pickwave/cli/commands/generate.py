@@ -4,9 +4,9 @@ from typing import Annotated, Literal
 
 import typer
 
-from pickwave.cli import flags
-from pickwave.cli.exits import BAD_INPUT, errors_as_exit_status, fail
-from pickwave.cli.files import STANDARD_STREAM, check_output, save
+from pickwave.cli.arguments import flags
+from pickwave.cli.process.exits import BAD_INPUT, errors_as_exit_status, fail
+from pickwave.cli.process.files import STANDARD_STREAM, check_output, save
 from pickwave.generator import generate_problem
 
 

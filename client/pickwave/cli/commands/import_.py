@@ -1,10 +1,10 @@
 """`pickwave import`."""
 
-from pickwave.cli import flags
+from pickwave.cli.arguments import flags
+from pickwave.cli.arguments.problem_source import ProblemSource
 from pickwave.cli.display.text import count, tell
-from pickwave.cli.exits import errors_as_exit_status
-from pickwave.cli.files import STANDARD_STREAM, check_output, save
-from pickwave.cli.problem_source import ProblemSource
+from pickwave.cli.process.exits import errors_as_exit_status
+from pickwave.cli.process.files import STANDARD_STREAM, check_output, save
 
 
 def import_(

@@ -12,10 +12,10 @@ from pickwave._errors import describe_violation
 from pickwave._importing.tables.format import LARGEST_FILE_MB
 from pickwave._importing.text import Document, Source, read_document
 from pickwave._json.faults import quote
-from pickwave.cli import flags
+from pickwave.cli.arguments import flags
 from pickwave.cli.display.text import count, tell
-from pickwave.cli.exits import BAD_INPUT, errors_as_exit_status, fail
-from pickwave.cli.files import STANDARD_STREAM, check_output, save_text
+from pickwave.cli.process.exits import BAD_INPUT, errors_as_exit_status, fail
+from pickwave.cli.process.files import STANDARD_STREAM, check_output, save_text
 
 _LISTED_FAULTS = 5
 

@@ -19,20 +19,20 @@ from pickwave import (
     Solution,
     read_plan,
 )
-from pickwave._jobs.messages import StateName, is_finished, solution_of
+from pickwave._config.settings import Setting
 from pickwave._json.encoding import encode_line
-from pickwave._settings import Setting
-from pickwave.cli import flags
-from pickwave.cli.connection import Connection
+from pickwave._sdk.jobs.messages import StateName, is_finished, solution_of
+from pickwave.cli.arguments import flags
+from pickwave.cli.arguments.connection import Connection
+from pickwave.cli.arguments.flag_groups import with_flag_groups
+from pickwave.cli.arguments.plan_source import InitialPlan, plan_file
+from pickwave.cli.arguments.problem_source import ProblemSource
+from pickwave.cli.arguments.solve_flags import SolveFlags
+from pickwave.cli.display.jobs import show_events, state_name, table_lines
 from pickwave.cli.display.reporters import choose_reporter
 from pickwave.cli.display.text import printable, tell
-from pickwave.cli.exits import BAD_INPUT, FAILURE, errors_as_exit_status, fail
-from pickwave.cli.files import STANDARD_STREAM, check_output, save, save_text
-from pickwave.cli.flag_groups import with_flag_groups
-from pickwave.cli.job_text import show_events, state_name, table_lines
-from pickwave.cli.plan_source import InitialPlan, plan_file
-from pickwave.cli.problem_source import ProblemSource
-from pickwave.cli.solve_flags import SolveFlags
+from pickwave.cli.process.exits import BAD_INPUT, FAILURE, errors_as_exit_status, fail
+from pickwave.cli.process.files import STANDARD_STREAM, check_output, save, save_text
 
 jobs = typer.Typer(
     help="Plan waves as durable jobs on a server.", no_args_is_help=True, rich_markup_mode=None

@@ -7,10 +7,10 @@ from typing import Annotated, Literal
 import typer
 
 from pickwave import TradeOff, WhatIf
-from pickwave._studies.files import image_format, read_plottable
-from pickwave.cli.exits import BAD_INPUT, errors_as_exit_status, fail
-from pickwave.cli.files import STANDARD_STREAM, check_output
-from pickwave.cli.study_outputs import writing
+from pickwave._files.studies import image_format, read_plottable
+from pickwave.cli.process.exits import BAD_INPUT, errors_as_exit_status, fail
+from pickwave.cli.process.files import STANDARD_STREAM, check_output
+from pickwave.cli.studies.outputs import writing
 
 _FILES = typer.Argument(
     metavar="FILE...",

@@ -1,12 +1,12 @@
 """`pickwave report`."""
 
-from pickwave._documents.dossier import Dossier
-from pickwave._plan_files import read_result
-from pickwave.cli import flags
-from pickwave.cli.exits import errors_as_exit_status
-from pickwave.cli.files import STANDARD_STREAM, check_output, save_text
-from pickwave.cli.plan_source import SolutionFile, plan_file
-from pickwave.cli.problem_source import ProblemSource
+from pickwave._documents.plan_files import read_result
+from pickwave._documents.report_model import Dossier
+from pickwave.cli.arguments import flags
+from pickwave.cli.arguments.plan_source import SolutionFile, plan_file
+from pickwave.cli.arguments.problem_source import ProblemSource
+from pickwave.cli.process.exits import errors_as_exit_status
+from pickwave.cli.process.files import STANDARD_STREAM, check_output, save_text
 
 
 def report(

@@ -1,7 +1,7 @@
 """`pickwave serve`."""
 
-from pickwave._settings import ServerSettings
-from pickwave.cli.running import run_server
+from pickwave._config.settings import ServerSettings
+from pickwave.cli.process.serving import run_server
 
 
 def serve(settings: ServerSettings) -> None:

@@ -5,16 +5,16 @@ from contextlib import closing
 import typer
 
 from pickwave import InfeasibleError, NoPlanError, Progress, Solution, SolveStream, read_plan
-from pickwave.cli import flags
-from pickwave.cli.connection import Connection
+from pickwave.cli.arguments import flags
+from pickwave.cli.arguments.connection import Connection
+from pickwave.cli.arguments.documents import Documents
+from pickwave.cli.arguments.plan_source import InitialPlan, plan_file
+from pickwave.cli.arguments.problem_source import ProblemSource
+from pickwave.cli.arguments.solve_flags import SolveFlags
 from pickwave.cli.display.reporters import Reporter, choose_reporter
-from pickwave.cli.documents import Documents
-from pickwave.cli.exits import FAILURE, errors_as_exit_status
-from pickwave.cli.files import STANDARD_STREAM, save
-from pickwave.cli.plan_source import InitialPlan, plan_file
-from pickwave.cli.problem_source import ProblemSource
-from pickwave.cli.signals import on_interrupt
-from pickwave.cli.solve_flags import SolveFlags
+from pickwave.cli.process.exits import FAILURE, errors_as_exit_status
+from pickwave.cli.process.files import STANDARD_STREAM, save
+from pickwave.cli.process.signals import on_interrupt
 
 
 def solve(

@@ -3,15 +3,15 @@
 from typing import Annotated
 
 from pickwave import trade_off_table
-from pickwave.cli import flags
-from pickwave.cli.connection import Connection
-from pickwave.cli.exits import errors_as_exit_status
-from pickwave.cli.problem_source import ProblemSource
-from pickwave.cli.signals import on_interrupt
-from pickwave.cli.study_flags import TradeOffFlags, flags_in_errors, parse_weights
-from pickwave.cli.study_outputs import StudyOutputs
-from pickwave.cli.study_tables import trade_off_lines
-from pickwave.cli.study_watch import stopper, summarise, watch
+from pickwave.cli.arguments import flags
+from pickwave.cli.arguments.connection import Connection
+from pickwave.cli.arguments.problem_source import ProblemSource
+from pickwave.cli.process.exits import errors_as_exit_status
+from pickwave.cli.process.signals import on_interrupt
+from pickwave.cli.studies.flags import TradeOffFlags, flags_in_errors, parse_weights
+from pickwave.cli.studies.outputs import StudyOutputs
+from pickwave.cli.studies.progress import stopper, summarise, watch
+from pickwave.cli.studies.tables import trade_off_lines
 
 _POINTS = flags.flag("How many evenly spaced time weights from 1 to 0 to try.", "11", "N")
 _WEIGHTS = flags.flag("The time weights to try, from 0 to 1.", "evenly spaced", "W,W,...")

@@ -3,12 +3,12 @@
 import sys
 
 from pickwave import InvalidInputError
-from pickwave.cli import flags
-from pickwave.cli.connection import Connection
+from pickwave.cli.arguments import flags
+from pickwave.cli.arguments.connection import Connection
+from pickwave.cli.arguments.problem_source import ProblemSource
 from pickwave.cli.display.summary import skipped_lines
 from pickwave.cli.display.text import count, tell
-from pickwave.cli.exits import errors_as_exit_status
-from pickwave.cli.problem_source import ProblemSource
+from pickwave.cli.process.exits import errors_as_exit_status
 
 
 def validate(

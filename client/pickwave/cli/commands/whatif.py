@@ -3,15 +3,15 @@
 from collections.abc import Iterator
 
 from pickwave import Problem, Solution, WhatIf, variant_problem, what_if_table
-from pickwave.cli import flags
-from pickwave.cli.connection import Connection
-from pickwave.cli.exits import errors_as_exit_status
-from pickwave.cli.problem_source import ProblemSource
-from pickwave.cli.signals import on_interrupt
-from pickwave.cli.study_flags import VariationFlags, WhatIfFlags, flags_in_errors
-from pickwave.cli.study_outputs import StudyOutputs
-from pickwave.cli.study_tables import what_if_lines
-from pickwave.cli.study_watch import stopper, summarise, watch
+from pickwave.cli.arguments import flags
+from pickwave.cli.arguments.connection import Connection
+from pickwave.cli.arguments.problem_source import ProblemSource
+from pickwave.cli.process.exits import errors_as_exit_status
+from pickwave.cli.process.signals import on_interrupt
+from pickwave.cli.studies.flags import VariationFlags, WhatIfFlags, flags_in_errors
+from pickwave.cli.studies.outputs import StudyOutputs
+from pickwave.cli.studies.progress import stopper, summarise, watch
+from pickwave.cli.studies.tables import what_if_lines
 
 
 def whatif(

@@ -1,8 +1,8 @@
 """`pickwave worker`."""
 
-from pickwave._settings import WorkerSettings
-from pickwave.cli.exits import BAD_INPUT, fail
-from pickwave.cli.running import run_worker
+from pickwave._config.settings import WorkerSettings
+from pickwave.cli.process.exits import BAD_INPUT, fail
+from pickwave.cli.process.serving import run_worker
 
 
 def worker(settings: WorkerSettings) -> None:

@@ -4,8 +4,8 @@ from collections.abc import Iterable, Iterator
 from itertools import islice
 
 from pickwave import EvaluateResponse, Plan, SkippedOrder, Solution, TerminationReason
+from pickwave._documents.savings import savings
 from pickwave._errors import describe_violation
-from pickwave._savings import savings
 from pickwave.cli.display.measures import TIME_SCORE, TOTAL_COST, goal_measure, goal_name
 from pickwave.cli.display.text import count, seconds, span
 

@@ -9,7 +9,7 @@ import grpc
 from google.protobuf import descriptor_pool
 from grpc_status import rpc_status
 
-from pickwave._settings import ServerSettings
+from pickwave._config.settings import ServerSettings
 from pickwave_service.runtime import refusals
 from pickwave_service.runtime.refusals import RefusedError
 from pickwave_service.runtime.telemetry.call_context import CURRENT_CALL, Call

@@ -11,7 +11,7 @@ from grpc_health.v1 import health, health_pb2_grpc
 from grpc_health.v1.health_pb2 import HealthCheckResponse
 from grpc_reflection.v1alpha import reflection, reflection_pb2
 
-from pickwave._settings import ServerSettings
+from pickwave._config.settings import ServerSettings
 from pickwave_service.runtime.resources import Runtime
 from pickwave_service.server.access import Access
 from pickwave_service.server.admission import Admission

@@ -1,0 +1,1 @@
+"""The clients and the one-line calls that `pickwave` exports."""

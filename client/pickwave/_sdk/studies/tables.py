@@ -1,0 +1,94 @@
+"""Studies as flat tables, for CSV files and data frames. None stands for unknown."""
+
+from typing import Any
+
+from google.protobuf.descriptor import EnumDescriptor
+
+from pickwave._sdk.rpc.options import enum_names
+from pickwave.v1.options_pb2 import Goal
+from pickwave.v1.solution_pb2 import TerminationReason
+from pickwave.v1.trade_off_pb2 import TradeOff, TradeOffPoint
+from pickwave.v1.what_if_pb2 import Resource, WhatIf, WhatIfResult, WhatIfRow
+
+Record = dict[str, str | float | None]
+
+
+def trade_off_table(trade_off: TradeOff) -> list[Record]:
+    """One dictionary a point. `plan` counts `trade_off.solutions` from 1."""
+    return [_point_record(point) for point in trade_off.points]
+
+
+def what_if_table(what_if: WhatIf) -> list[Record]:
+    """One dictionary a row. Changes are fractions of the first row, the problem as it is."""
+    return [
+        {"row": number, **_row_record(row, what_if.rows[0])}
+        for number, row in enumerate(what_if.rows, start=1)
+    ]
+
+
+def _point_record(point: TradeOffPoint) -> Record:
+    rated = point.HasField("satisfaction")
+    return {
+        "time_weight": point.time_weight,
+        "cost_weight": point.cost_weight,
+        "plan": point.solution_index + 1 if point.HasField("solution_index") else None,
+        "time_score_s": point.time_score_s,
+        "total_cost": point.total_cost,
+        "goal": _name(Goal.DESCRIPTOR, point.goal),
+        "objective": _known(point.objective, "value"),
+        "lower_bound": _known(point.objective, "lower_bound"),
+        "upper_bound": _known(point.objective, "upper_bound"),
+        "gap": _known(point.objective, "gap"),
+        "time_satisfaction": point.satisfaction.time if rated else None,
+        "cost_satisfaction": point.satisfaction.cost if rated else None,
+    }
+
+
+def _row_record(row: WhatIfRow, current: WhatIfRow) -> Record:
+    fastest, cheapest = row.fastest, row.cheapest
+    planned = fastest.HasField("metrics")
+    return {
+        "resource": _name(Resource.DESCRIPTOR, row.resource),
+        "warehouse_id": row.warehouse_id or None,
+        "value": row.value if row.resource else None,
+        "value_is": ("change" if row.relative else "count") if row.resource else None,
+        **_result_columns("time_score", "_s", fastest, current.fastest),
+        "cost_of_fastest": fastest.metrics.total_cost if planned else None,
+        "late_orders_of_fastest": fastest.metrics.late_order_count if planned else None,
+        **_result_columns("total_cost", "", cheapest, current.cheapest),
+        "time_score_of_cheapest_s": cheapest.metrics.time_score_s if planned else None,
+        "late_orders_of_cheapest": cheapest.metrics.late_order_count if planned else None,
+        "why_no_plan": None if planned else fastest.termination.detail,
+    }
+
+
+def change(result: WhatIfResult, current: WhatIfResult) -> float | None:
+    if result.objective.HasField("value") and current.objective.value:
+        return result.objective.value / current.objective.value - 1
+    return None
+
+
+def change_is_proven(result: WhatIfResult, current: WhatIfResult) -> bool:
+    """Whether the better plan beats the other variant's bound, so that the optima differ too."""
+    if change(result, current) is None:
+        return False
+    better, worse = sorted((result.objective, current.objective), key=lambda each: each.value)
+    return better.value < worse.lower_bound
+
+
+def _result_columns(name: str, unit: str, result: WhatIfResult, current: WhatIfResult) -> Record:
+    return {
+        f"{name}{unit}": _known(result.objective, "value"),
+        f"{name}_lower_bound{unit}": _known(result.objective, "lower_bound"),
+        f"{name}_gap": _known(result.objective, "gap"),
+        f"{name}_change": change(result, current),
+        f"{name}_termination": _name(TerminationReason.DESCRIPTOR, result.termination.reason),
+    }
+
+
+def _known(message: Any, field: str) -> float | None:
+    return getattr(message, field) if message.HasField(field) else None
+
+
+def _name(enum: EnumDescriptor, number: int) -> str | None:
+    return next((name for name, value in enum_names(enum).items() if value == number), None)

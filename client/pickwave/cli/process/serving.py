@@ -1,0 +1,49 @@
+"""Runs a server or a worker until it is signalled, and then drains it."""
+
+import os
+import signal
+import sys
+from dataclasses import replace
+from typing import TYPE_CHECKING
+
+from pickwave._config.settings import ServerSettings, WorkerSettings, variable_name
+from pickwave._sdk.rpc.local_server import launcher
+from pickwave.cli.process.exits import errors_as_exit_status, fail
+
+if TYPE_CHECKING:
+    from pickwave_service.server.lifecycle import Running
+
+
+def run_server(settings: ServerSettings) -> None:
+    _run(replace(settings, tokens=os.environ.get(variable_name("tokens"))))
+
+
+def run_worker(settings: WorkerSettings) -> None:
+    _run(settings)
+
+
+def _run(settings: WorkerSettings) -> None:
+    signals: list[int] = []
+    for number in (signal.SIGINT, signal.SIGTERM):
+        # A handler may cut in on code that holds any lock, so it takes none.
+        signal.signal(number, lambda received, _frame: signals.append(received))
+    with errors_as_exit_status(), _start(settings) as running:
+        _greet(running.greeting)
+        running.wait(until=lambda: len(signals) > 0)
+        running.drain(cut_short=lambda: len(signals) > 1)
+
+
+def _greet(greeting: str) -> None:
+    try:
+        print(greeting, flush=True)
+    except OSError:
+        # Nobody reads it, which is no reason to stop. Python would try it again at the exit.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+
+
+def _start(settings: WorkerSettings) -> "Running":
+    try:
+        running: Running = launcher().start_command(settings)
+    except OSError as error:
+        fail(str(error))
+    return running

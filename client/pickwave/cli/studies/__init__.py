@@ -1,0 +1,1 @@
+"""The flags, progress, tables and outputs of the two study commands."""

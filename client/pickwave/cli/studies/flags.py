@@ -1,0 +1,111 @@
+"""The flags of the two study commands."""
+
+import re
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from dataclasses import dataclass, field
+from typing import Annotated, Literal
+
+from pickwave import InvalidInputError, Variation, vary
+from pickwave._errors import invalid_input
+from pickwave._sdk.studies.requests import ResourceName
+from pickwave.cli.arguments.flags import flag
+from pickwave.cli.arguments.solve_flags import SolveFlags
+
+WeightedGoal = Literal["balanced", "lai-hwang", "weighted-sum"]
+
+_TIME_LIMIT = flag("For the whole study.", "30", "SECONDS")
+_VALUES = "Such as 3, 1,2,4 or 1..4; with a sign, a change: +1 or -1..+2."
+_RANGE = re.compile(r"([+-]?[0-9]{1,6})(?:(?:\.\.|-)([+-]?[0-9]{1,6}))?")
+# The server states the real limit. This one only keeps a slip from filling the memory.
+_LONGEST_RANGE = 10_000
+
+
+@dataclass(frozen=True)
+class TradeOffFlags(SolveFlags):
+    """A field that is not in `__init__` is no flag."""
+
+    goal: Annotated[WeightedGoal | None, flag("How time and cost are traded.", "balanced")] = None
+    time_weight: None = field(default=None, init=False)
+    cost_weight: None = field(default=None, init=False)
+    time_limit: Annotated[float | None, _TIME_LIMIT] = None
+
+
+@dataclass(frozen=True)
+class WhatIfFlags(TradeOffFlags):
+    goal: None = field(default=None, init=False)
+    delta: None = field(default=None, init=False)
+    reference: None = field(default=None, init=False)
+    iteration_limit: Annotated[int | None, flag("For each solve of a row.", "none", "N")] = None
+
+
+@dataclass(frozen=True)
+class VariationFlags:
+    pickers: Annotated[
+        str | None, flag(f"Pickers in a warehouse. {_VALUES}", "not varied", "VALUES")
+    ] = None
+    warehouse: Annotated[
+        list[str] | None,
+        flag("Where --pickers applies. Repeat it to try each in turn.", "all at once", "ID"),
+    ] = None
+    trucks: Annotated[str | None, flag("Trucks in the yard.", "not varied", "VALUES")] = None
+    batch_size: Annotated[
+        str | None, flag("The most orders in a batch.", "not varied", "VALUES")
+    ] = None
+
+    def variations(self) -> list[tuple[str, Variation]]:
+        """Each with the flag that asks for it."""
+        if self.warehouse and self.pickers is None:
+            fault = "it needs --pickers, such as --pickers +1"
+            raise invalid_input("MISSING_VALUE", fault, field="--warehouse")
+        asked: list[tuple[ResourceName, str | None, str]] = [
+            ("pickers", self.pickers, site) for site in dict.fromkeys(self.warehouse or [""])
+        ]
+        asked += [("trucks", self.trucks, ""), ("batch-size", self.batch_size, "")]
+        return [
+            (f"--{resource}", _variation(resource, text, site))
+            for resource, text, site in asked
+            if text is not None
+        ]
+
+
+@contextmanager
+def flags_in_errors(names: Mapping[str, str]) -> Iterator[None]:
+    """Make violations name flags, given the flag for each start of a request's field."""
+    try:
+        yield
+    except InvalidInputError as error:
+        for fault in error.violations:
+            starts = (start for start in names if fault.field.startswith(start))
+            fault.field = names.get(next(starts, ""), fault.field)
+        raise
+
+
+def parse_weights(text: str | None) -> list[float]:
+    if text is None:
+        return []
+    try:
+        return [float(part) for part in text.split(",")]
+    except ValueError:
+        fault = f"expected numbers with commas between them, such as 0,0.5,1, not {text!r}"
+        raise invalid_input("INVALID_VALUE", fault, field="--time-weights") from None
+
+
+def _variation(resource: ResourceName, text: str, warehouse_id: str) -> Variation:
+    def refuse(fault: str) -> Exception:
+        return invalid_input("INVALID_VALUE", f"{text!r} {fault}", field=f"--{resource}")
+
+    values: list[int] = []
+    ends: list[str] = []
+    for part in text.split(","):
+        if not (match := _RANGE.fullmatch(re.sub(r"\s*(\.\.|-)\s*", r"\1", part.strip()))):
+            raise refuse(f"is no list of whole numbers. {_VALUES}")
+        ends += filter(None, match.groups())
+        low, high = sorted(map(int, (match[1], match[2] or match[1])))
+        if high - low > _LONGEST_RANGE:
+            raise refuse("has too many values")
+        values += range(low, high + 1)
+    signed = {end[0] in "+-" for end in ends if end != "0"}
+    if len(signed) > 1:
+        raise refuse("mixes counts and changes: give every number a sign, or none")
+    return vary(resource, dict.fromkeys(values), warehouse_id=warehouse_id, relative=True in signed)
