@@ -21,6 +21,8 @@ from pickwave_service.server.limits import limit_key
 
 FieldPath = tuple[FieldDescriptor, ...]
 
+# Just under the largest limits, where a refusal costs the most, and close to the largest message.
+COUNTS = [190_000, 1_000_000, 1_990_000, 3_990_000, 50_000_000]
 METHODS: list[MethodDescriptor] = [
     method
     for module in (planner_service_pb2, job_service_pb2)
@@ -101,7 +103,7 @@ def measure(server: Server, method: MethodDescriptor, payload: bytes) -> tuple[s
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("counts", nargs="*", type=int, default=[300_000, 1_000_000, 50_000_000])
+    parser.add_argument("counts", nargs="*", type=int, default=COUNTS)
     counts = parser.parse_args().counts
     with serve(None) as server:
         warm_up = planner_service_pb2.SolveRequest(problem=generate_problem("tiny", 3))

@@ -98,7 +98,6 @@ def check_size(kind: Descriptor, payload: bytes, settings: ServerSettings) -> Vi
                 return _exceeded((), MAX_UNKNOWN_BYTES, noun, f"{_OMIT}, or upgrade the server")
             continue
         totals[part.path] += part.total
-        empties[part.path] += part.empty
         if violation := _check_field(part, totals, empties, settings):
             return violation
     return None
@@ -131,7 +130,8 @@ def _check_field(
     part: Values, totals: Counter[Path], empties: Counter[Path], settings: ServerSettings
 ) -> Violation | None:
     path, field = part.path, part.path[-1]
-    if part.longest_bytes > MAX_ID_BYTES and field.name.split("_")[-1] in ("id", "ids"):
+    is_id = field.name.split("_")[-1] in ("id", "ids")
+    if is_id and max(map(len, part.serialised), default=0) > MAX_ID_BYTES:
         return _exceeded(path, MAX_ID_BYTES, f"bytes in one {limit_key(path)}", "Shorten the id")
     if not field.is_repeated:
         if totals[path] > totals[path[:-1]] + MAX_OVERWRITES:
@@ -143,6 +143,7 @@ def _check_field(
         most = int(getattr(settings, most))
     if 0 < most < totals[path]:
         return _exceeded(path, most, noun, mend)
+    empties[path] += part.serialised.count(b"")
     if empties[path] > MAX_EMPTY_ENTRIES:
         return _exceeded(path, MAX_EMPTY_ENTRIES, f"empty {noun}", "Fill them in, or remove them")
     return None

@@ -8,7 +8,7 @@ that one gives the totals of the next level down.
 """
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from functools import cache
 from typing import NamedTuple
 
@@ -44,9 +44,8 @@ class Values(NamedTuple):
 
     path: Path
     total: int
-    empty: int = 0
-    """Of them, the messages and strings of no bytes."""
-    longest_bytes: int = 0
+    serialised: Sequence[bytes | memoryview] = ()
+    """The values themselves, if they are messages or strings."""
 
 
 class UnknownFields(NamedTuple):
@@ -85,7 +84,7 @@ def _count_chunk(
         field = kind.fields_by_number[flat_field.number]
         if field.type in _LENGTH_DELIMITED_TYPES:
             parts = values[:]
-            yield Values((*path, field), len(parts), parts.count(b""), max(map(len, parts)))
+            yield Values((*path, field), len(parts), parts)
             if field.message_type is not None:
                 yield from count_fields(field.message_type, b"".join(parts), (*path, field))
         else:
@@ -102,7 +101,7 @@ def _count_large(
     if field is None:
         yield UnknownFields(len(value))
     elif field.type in _LENGTH_DELIMITED_TYPES:
-        yield Values((*path, field), 1, 0, len(value))
+        yield Values((*path, field), 1, [value])
         if field.message_type is not None:
             yield from count_fields(field.message_type, value, (*path, field))
     elif field.type in _PACKED_WIDTHS:
