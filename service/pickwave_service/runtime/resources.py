@@ -18,7 +18,10 @@ class Runtime:
         self.pool = SolverPool(
             self.logger, show_stderr=log, max_memory_mb=settings.max_solve_memory_mb
         )
-        self.metrics.watch(self.pool)
+        self.metrics.watch_processes(
+            lambda busy: len(self.pool.processes(busy=busy)),
+            lambda: max((each.memory_mb() for each in self.pool.processes(busy=True)), default=0),
+        )
         self._sink = standard_error_sink() if log else None
         if self._sink:
             self.metrics.watch_log(self._sink)

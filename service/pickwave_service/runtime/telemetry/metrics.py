@@ -1,6 +1,6 @@
 """What Prometheus can read of one process. No label holds a caller's text."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 
 from prometheus_client import CollectorRegistry, Counter, Gauge, Histogram, ProcessCollector
 from prometheus_client.core import CounterMetricFamily
@@ -8,7 +8,6 @@ from prometheus_client.registry import Collector
 from structlog.typing import EventDict, WrappedLogger
 
 from pickwave_service.domain.solution import TerminationReason
-from pickwave_service.runtime.supervision.pool import SolverPool
 from pickwave_service.runtime.telemetry.log_sink import LogSink
 
 CALL_SECONDS = (0.005, 0.01, 0.025, 0.05, 0.1, 0.25, 0.5, 1, 2.5, 10, 30, 120, 600)
@@ -88,19 +87,20 @@ class Metrics:
                 self._starts.inc()
         return event
 
-    def watch(self, pool: SolverPool) -> None:
+    def watch_processes(
+        self, count: Callable[[bool], int], largest_mb: Callable[[], float]
+    ) -> None:
+        """`count` gives the number of busy processes for True, and of idle ones for False."""
         processes = Gauge(
             "pickwave_solver_processes", "Live solver processes.", ["state"], registry=self.registry
         )
-        processes.labels("busy").set_function(lambda: len(pool.processes(busy=True)))
-        processes.labels("idle").set_function(lambda: len(pool.processes(busy=False)))
+        processes.labels("busy").set_function(lambda: count(True))
+        processes.labels("idle").set_function(lambda: count(False))
         Gauge(
             "pickwave_solver_memory_bytes",
             "Resident memory of the largest busy solver process.",
             registry=self.registry,
-        ).set_function(
-            lambda: 2**20 * max((each.memory_mb() for each in pool.processes(busy=True)), default=0)
-        )
+        ).set_function(lambda: 2**20 * largest_mb())
 
 
 class _DroppedLines(Collector):
