@@ -3,6 +3,7 @@
 from collections.abc import Mapping, Sequence
 
 from pickwave._importing.findings import BadValueError
+from pickwave._importing.site.site import Site
 from pickwave._importing.tables.cells import UncalculatedCell, column_letters
 from pickwave._importing.tables.headers import find_column
 from pickwave._importing.tables.table import NO_RESULT, Table
@@ -11,13 +12,10 @@ from pickwave.v1.problem_pb2 import Problem
 
 
 def add_attributes(
-    problem: Problem, table: Table, columns: Mapping[str, str], rows: Sequence[Sequence[int]]
+    problem: Problem, table: Table, site: Site, rows: Sequence[Sequence[int]]
 ) -> None:
     """`rows` has the row of each line of each order."""
-    if not columns:
-        return
-    cells_of = dict(table.rows)
-    for name, header in columns.items():
+    for name, header in site.pick_list_columns.items():
         try:
             index = find_column(table.header, header, "pick_lists.columns")
         except BadValueError as error:
@@ -27,7 +25,18 @@ def add_attributes(
         if pending := [n for n, cells in table.rows if isinstance(cells[index], UncalculatedCell)]:
             label = f"column {column_letters(index)} ({quote(table.header[index])})"
             table.findings.report(BadValueError(NO_RESULT), table.name, pending, label)
+        texts = _texts(table, index, site.export.pack_sizes)
         for order, numbers in zip(problem.orders, rows, strict=True):
             for line, number in zip(order.lines, numbers, strict=True):
                 # An empty one is kept, so that the lists have the same columns every day.
-                line.attributes.add(name=name, value=str(cells_of[number][index]))
+                line.attributes.add(name=name, value=texts[number])
+
+
+def _texts(table: Table, index: int, pack_sizes: Mapping[str, float]) -> dict[int, str]:
+    """By row. Where 2 boxes became 24 pieces, the list must not ask for 24 boxes."""
+    texts = {number: str(cells[index]) for number, cells in table.rows}
+    if table.match.columns.get("quantity_unit") == (index,):
+        for (number, unit), packs in zip(list(texts.items()), table.cells("quantity"), strict=True):
+            if packs and pack_sizes.get(unit.casefold(), 1) != 1:
+                texts[number] = f"pcs ({packs} {unit})"
+    return texts

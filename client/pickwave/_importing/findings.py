@@ -50,6 +50,15 @@ class Findings:
         if (text := escape_surrogates(text)) not in self.warnings:
             self.warnings.append(text)
 
+    def refused_rows(self, *, ignoring: str) -> set[int]:
+        """Those with a fault that stops the import, for any reason but the one ignored."""
+        return {
+            row
+            for fault, rows in self._rows_by_fault.items()
+            if fault.reason != ignoring and not (fault.skippable and self.skip_invalid_orders)
+            for row in rows
+        }
+
     def raise_faults(self) -> None:
         """Raise every fault so far, unless all may be skipped: those become warnings."""
         sources = list(dict.fromkeys(fault.source for fault in self._rows_by_fault))

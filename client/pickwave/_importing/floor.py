@@ -1,6 +1,8 @@
 """One warehouse, which gains the locations that the export names."""
 
 from bisect import bisect_left
+from copy import copy
+from typing import Self
 
 from pickwave._importing.findings import BadValueError, Findings
 from pickwave._importing.locations_file import read_locations
@@ -35,6 +37,12 @@ class Floor:
                 settings.locations_file, settings.locations_form, length_unit, self.id, findings
             )
         self._by_lower_case = {code.casefold(): code for code in self._listed}
+
+    def emptied(self) -> Self:
+        """A copy in which nothing is placed yet, for a trial."""
+        other = copy(self)
+        other._placed, other._slots = {}, []
+        return other
 
     @property
     def takes_coordinates(self) -> bool:

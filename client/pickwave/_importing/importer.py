@@ -1,14 +1,15 @@
 """Imports an export of order lines."""
 
 import gc
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from datetime import datetime
+from functools import partial
 
 from pickwave._importing.attributes import add_attributes
-from pickwave._importing.findings import Findings
+from pickwave._importing.findings import BadValueError, Findings
 from pickwave._importing.floor import Floor
-from pickwave._importing.inferred_columns import review_inferred, review_location
+from pickwave._importing.inferred_columns import review_inferred, review_location, review_order_load
 from pickwave._importing.load_columns import settle_load_column
 from pickwave._importing.omissions import warn_of_omissions
 from pickwave._importing.orders import add_orders
@@ -48,23 +49,9 @@ def run_import(
     findings = Findings(skip_invalid_orders)
     site = read_site(site_file, start_time, findings)
     floors = [Floor(settings, site.length_unit, findings) for settings in site.warehouses]
-    table = read_table(source, EXPORT, site.export.form, findings)
-    problem = Problem()
-    problem.CopyFrom(site.resources)
-    review_location(table, site, floors)
-    _settle_columns(table, site)
-    select_rows(table, site.export)
-    review_inferred(table, site)
-    if not problem.destinations and table.has("destination"):
-        for name in dict.fromkeys(filter(None, table.ids("destination"))):
-            problem.destinations.add(id=name)
-    find_unit_columns(table)
-    for load in ("weight", "volume"):
-        settle_load_column(table, load, site.export.load_unit(load))
-
-    numbers = Numbers(table)
-    rows = add_orders(problem, table, numbers, site, place_lines(table, numbers, site, floors))
-    add_attributes(problem, table, site.pick_list_columns, rows)
+    check_top = partial(_refuse_if_mostly_faulty, site, floors, skip_invalid_orders)
+    table = read_table(source, EXPORT, site.export.form, findings, check_top)
+    problem, rows = _read_orders(table, site, floors)
     findings.raise_faults()
     problem.warehouses.extend(floor.warehouse() for floor in floors)
     table.warn_of_guessed_encoding()
@@ -83,6 +70,49 @@ def run_import(
             str(table.header[index]) for index in table.unread() if index not in table.shown_columns
         ),
     )
+
+
+def _read_orders(
+    table: Table, site: Site, floors: Sequence[Floor]
+) -> tuple[Problem, list[list[int]]]:
+    """A problem without warehouses, and the row of each line of each order."""
+    problem = Problem()
+    problem.CopyFrom(site.resources)
+    review_location(table, site, floors)
+    _settle_columns(table, site)
+    select_rows(table, site.export)
+    review_inferred(table, site)
+    if not problem.destinations and table.has("destination"):
+        for name in dict.fromkeys(filter(None, table.ids("destination"))):
+            problem.destinations.add(id=name)
+    find_unit_columns(table)
+    for load in ("weight", "volume"):
+        review_order_load(table, site, load)
+        settle_load_column(table, load, site.export.load_unit(load))
+
+    numbers = Numbers(table)
+    rows = add_orders(problem, table, numbers, site, place_lines(table, numbers, site, floors))
+    add_attributes(problem, table, site, rows)
+    return problem, rows
+
+
+def _refuse_if_mostly_faulty(
+    site: Site, floors: Sequence[Floor], skip_invalid_orders: bool, top: Table
+) -> None:
+    """Judges only what no later row can mend, as one may settle a date's order or a filter."""
+    if site.export.keep_rows or site.export.drop_rows:
+        return
+    # An empty cell may be part of a merged one, which XLSX tells only after the last row.
+    read = [index for indices in top.match.columns.values() for index in indices]
+    filled = [index for index in read if top.distinct(index)]
+    count = len(top.rows)
+    top.rows = [row for row in top.rows if all(row[1][index] for index in filled)]
+    top.findings.skip_invalid_orders = skip_invalid_orders
+    _read_orders(top, site, [floor.emptied() for floor in floors])
+    if 2 * len(top.findings.refused_rows(ignoring="AMBIGUOUS_VALUE")) > count:
+        text = f"most rows up to row {top.rows[-1][0]} are faulty, so the rest is not checked"
+        top.findings.report(BadValueError(text), top.name)
+        top.findings.raise_faults()
 
 
 def _settle_columns(table: Table, site: Site) -> None:

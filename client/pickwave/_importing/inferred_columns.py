@@ -1,11 +1,9 @@
 """Checks against their cells the columns that a header alone does not settle."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import replace
 from datetime import datetime, tzinfo
 
 from pickwave._errors import InvalidInputError
-from pickwave._importing.findings import Findings
 from pickwave._importing.floor import Floor
 from pickwave._importing.site.site import Site
 from pickwave._importing.tables.headers import TIME_ROLES, fitting_columns
@@ -14,6 +12,7 @@ from pickwave._importing.tables.numbers import Numbers
 from pickwave._importing.tables.positions import position_role
 from pickwave._importing.tables.system_headers import WAREHOUSES_AS_BINS
 from pickwave._importing.tables.table import Table
+from pickwave._importing.tables.vocabulary import UNITS
 from pickwave._json.faults import quote
 
 
@@ -36,12 +35,25 @@ def review_inferred(table: Table, site: Site) -> None:
     for role in sorted(table.match.inferred):
         where = f"{table.name}, {table.label(role)}"
         if is_whole and (cause := why_unreadable(table, role, site.zone, site.start)):
-            del table.match.columns[role]
-            table.findings.warn(
-                f"{where}: not read as the {role}, since {cause}; decide with columns.{role}"
-            )
+            _leave_unread(table, role, cause)
         elif role != "sku":
             table.findings.warn(f"{where}: taken as the {role}; confirm with columns.{role}")
+
+
+def review_order_load(table: Table, site: Site, load: str) -> None:
+    """An order's weight or volume that no capacity depends on is no reason to refuse an export."""
+    role = f"order_{load}"
+    is_optional = table.has(role) and role not in table.form.columns and not site.limits(load)
+    if is_optional and (cause := why_unreadable(table, role, site.zone, site.start)):
+        _leave_unread(table, role, cause)
+
+
+def _leave_unread(table: Table, role: str, cause: str) -> None:
+    table.findings.warn(
+        f"{table.name}, {table.label(role)}: not read as the {role}, since {cause}; "
+        f"decide with columns.{role}"
+    )
+    del table.match.columns[role]
 
 
 def holds_warehouses(table: Table) -> bool:
@@ -71,7 +83,7 @@ def _prefer_bins(table: Table, index: int, is_placed: Callable[[str], bool]) -> 
 
 
 def why_unreadable(table: Table, role: str, zone: tzinfo | None, start: datetime | None) -> str:
-    trial = replace(table, findings=Findings(), _refused=set())
+    trial = table.trial()
     cause = ""
     if role == "quantity":
         quantities = trial.read(role, Numbers(trial).quantity_reader())
@@ -83,6 +95,8 @@ def why_unreadable(table: Table, role: str, zone: tzinfo | None, start: datetime
         dues = trial.read(role, lambda cell: moments.read(cell, clock=END_OF_DAY))
         pairs = {pair for pair in zip(trial.cells("order"), dues, strict=True) if all(pair)}
         cause = "an order's rows disagree" if len(dict(pairs)) < len(pairs) else ""
+    elif role in ("order_weight", "order_volume"):
+        Numbers(trial).read_loads(role, next(iter(UNITS[role])), is_needed=False)
     else:
         trial.ids(role)
     try:

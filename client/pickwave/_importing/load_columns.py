@@ -8,7 +8,6 @@ import math
 from collections.abc import Hashable, Iterable, Sequence
 from dataclasses import dataclass, replace
 
-from pickwave._importing.findings import Findings
 from pickwave._importing.tables.headers import spelling
 from pickwave._importing.tables.numbers import Numbers
 from pickwave._importing.tables.table import Table
@@ -35,13 +34,27 @@ def settle_load_column(table: Table, load: str, unit: str) -> None:
         return
     lines = _read_lines(table, load, unit)
     if not table.has(load):
-        _check_unit_column(table, load, lines)
+        if not _is_ruled_out(table, f"unit_{load}", load):
+            _check_unit_column(table, load, lines)
         return
     pairs = [(line.value, line.by_units) for line in lines if line.value and line.by_units]
     if pairs and all(math.isclose(*pair, rel_tol=ROUNDING) for pair in pairs):
         return
-    if not (table.has(f"order_{load}") or _settle_as_the_orders(table, load, lines)):
+    may_be_total = not (table.has(f"order_{load}") or _is_ruled_out(table, load, f"order_{load}"))
+    if may_be_total and _settle_as_the_orders(table, load, lines):
+        return
+    if not (table.has(f"order_{load}") or _is_ruled_out(table, load, f"unit_{load}")):
         _settle_as_the_units(table, load, lines)
+
+
+def _is_ruled_out(table: Table, role: str, other_role: str) -> bool:
+    """Whether the site file names the column of `role`, and sets `other_role` to false."""
+    return role in table.form.columns and table.form.columns.get(other_role) == ()
+
+
+def _confirmation(table: Table, role: str, other_role: str) -> str:
+    naming = "" if role in table.form.columns else f"columns.{role} and "
+    return f"{naming}columns.{other_role} = false"
 
 
 def _drop_unless_one_for_each_order(table: Table, role: str) -> None:
@@ -54,7 +67,7 @@ def _drop_unless_one_for_each_order(table: Table, role: str) -> None:
 
 def _read_lines(table: Table, load: str, unit: str) -> list[_Line]:
     # Faults are told when the columns are read in their final roles.
-    table = replace(table, findings=Findings(), _refused=set())
+    table = table.trial()
     numbers = Numbers(table)
     quantities = [each or 1.0 for each in table.read("quantity", numbers.quantity_reader())]
     values, of_units = (numbers.read_loads(role, unit) for role in (load, f"unit_{load}"))
@@ -92,18 +105,17 @@ def _settle_as_the_orders(table: Table, load: str, lines: Sequence[_Line]) -> bo
         varies = len({order[0].value for order in repeating}) >= _CONVINCING_ORDERS
         is_sure = load not in table.form.columns and (says_total or varies)
     place = f"{table.name}, {table.label(load)}: each order has one value"
+    confirmation = _confirmation(table, load, f"order_{load}")
     if is_sure:
         table.match.columns[f"order_{load}"] = table.match.columns.pop(load)
         table.findings.warn(
             f"{place}, so it is read as the order's total; confirm by naming the column with "
-            f"columns.order_{load}"
-            + f", or if it is each line's, with columns.{load}"
-            * (load not in table.form.columns)
+            f"columns.order_{load}, or if it is each line's, set {confirmation}"
         )
     else:
         table.findings.warn(
             f"{place}, which is read as the {load} of each line; if it is the order's total, "
-            f"name the column with columns.order_{load}"
+            f"name the column with columns.order_{load}, or else confirm with {confirmation}"
         )
     return True
 
@@ -134,16 +146,17 @@ def _settle_as_the_units(table: Table, load: str, lines: Sequence[_Line]) -> Non
     if table.has(f"unit_{load}") or not _is_same_for_each_item(lines):
         return
     place = f"{table.name}, {table.label(load)}: an item has one value whatever its quantity"
+    confirmation = _confirmation(table, load, f"unit_{load}")
     if load in table.form.columns:
         table.findings.warn(
             f"{place}, which is read as the whole line's; if it is that of one unit, name the "
-            f"column with columns.unit_{load}"
+            f"column with columns.unit_{load}, or else confirm with {confirmation}"
         )
         return
     table.match.columns[f"unit_{load}"] = table.match.columns.pop(load)
     table.findings.warn(
         f"{place}, so it is read as the {load} of one unit; confirm by naming the column with "
-        f"columns.unit_{load}, or if it is the whole line's, with columns.{load}"
+        f"columns.unit_{load}, or if it is the whole line's, set {confirmation}"
     )
 
 
@@ -153,5 +166,6 @@ def _check_unit_column(table: Table, load: str, lines: Sequence[_Line]) -> None:
         table.findings.warn(
             f"{table.name}, {table.label(f'unit_{load}')}: an item's value grows with its "
             "quantity, and is multiplied by the quantity again; if it is the whole line's, name "
-            f"the column with columns.{load}"
+            f"the column with columns.{load}, or else confirm with "
+            + _confirmation(table, f"unit_{load}", load)
         )

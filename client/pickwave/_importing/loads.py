@@ -14,8 +14,6 @@ from pickwave._importing.tables.vocabulary import UNITS
 from pickwave._importing.units import is_piece, scaled, unit_symbol
 from pickwave._json.faults import quote
 
-_LIMITS = {"weight": "weight_kg", "volume": "volume_m3"}
-
 
 def read_quantities(table: Table, numbers: Numbers, site: Site) -> list[float | None]:
     mend = ", or leave such rows out with export.drop_rows"
@@ -46,7 +44,7 @@ def read_quantities(table: Table, numbers: Numbers, site: Site) -> list[float | 
 
 def _quantity_units(table: Table) -> list[str]:
     remark = header_remark(" ".join(table.headers("quantity")))
-    is_a_load = any(unit_symbol(remark) in UNITS[load] for load in _LIMITS)
+    is_a_load = any(unit_symbol(remark) in UNITS[load] for load in ("weight", "volume"))
     return [cell or remark * is_a_load for cell in table.cells("quantity_unit")]
 
 
@@ -59,9 +57,12 @@ def read_loads(
     orders: dict[str, list[int]],
 ) -> list[float]:
     """Each line's "weight" or "volume": its own, its units', or a share of its order's."""
-    unit = site.export.load_unit(load)
+    if not load_roles(table, load) and not any(_quantity_units(table)):
+        return [0.0] * len(table.rows)
+    unit, is_needed = site.export.load_unit(load), site.limits(load)
     of_lines, of_units, of_orders = (
-        numbers.read_loads(role, unit) for role in (load, f"unit_{load}", f"order_{load}")
+        numbers.read_loads(role, unit, is_needed=is_needed)
+        for role in (load, f"unit_{load}", f"order_{load}")
     )
     by_units = [
         None if of_unit is None else scaled(of_unit, quantity or 1)
@@ -72,15 +73,9 @@ def read_loads(
     loads = [next((each for each in row if each is not None), None) for row in sources]
     if table.has(f"order_{load}"):
         _share_totals(table, load, loads, of_orders, quantities, orders)
-    if is_limited(site, load):
+    if is_needed:
         _warn_of_assumptions(table, site, load, loads)
     return [each or 0.0 for each in loads]
-
-
-def is_limited(site: Site, load: str) -> bool:
-    """Whether any picker's capacity depends on it."""
-    limits = (field for each in site.resources.pickers for field, _ in each.capacity.ListFields())
-    return any(field.name == _LIMITS[load] for field in limits)
 
 
 def load_roles(table: Table, load: str) -> list[str]:

@@ -6,7 +6,7 @@ from datetime import UTC
 from itertools import islice
 
 from pickwave._importing.findings import BadValueError, name_rows
-from pickwave._importing.loads import is_limited, load_roles
+from pickwave._importing.loads import load_roles
 from pickwave._importing.site.site import Site
 from pickwave._importing.tables.headers import list_headers, spelling
 from pickwave._importing.tables.moments import Moments
@@ -14,6 +14,7 @@ from pickwave._importing.tables.numbers import possible_values
 from pickwave._importing.tables.table import Table
 from pickwave._json.faults import quote
 
+_SAMPLED_ROWS = 1000
 _SAMPLED_CELLS = 20
 _EFFECTS = {
     "quantity": "each line counts as one unit",
@@ -41,15 +42,18 @@ _RECORD_TIME = re.compile(
     r"bestbefore|erstell|document|invoice|export"
 )
 _DEADLINE = re.compile(r"due|deadline|cutoff|depart|dispatch|deliver|ship|loading|issue|time$")
+_HOUR = re.compile(r":|\d ?(h|[ap]\.?m)", re.IGNORECASE)
+_DAY = re.compile(r"\d{4}|\d[-./]\w+[-./]\d")
 _OPEN_QUANTITY = re.compile(
     r"(open|outstanding|remaining|pending|unfulfilled|fulfillable|balance)(qty|quantity)|"
     r"(qty|quantity)(open|outstanding|remaining|pending|toship|tohandle|todeliver|picked|shipped)|"
     r"(picked|shipped|delivered)(qty|quantity)"
 )
-_STATUS = re.compile(r"status|state$|^cancel|void|hold|block|^deleted")
+_STATUS = re.compile(r"status|state$|^cancel|void|hold|block|^deleted|^actiontype$")
 _NOT_TO_PICK = re.compile(
     r"cancel+ed|cancel|void(ed)?|(on )?hold|blocked|closed|done|completed?|shipped|delivered|picked"
     r"|fulfilled|refunded|draft|deleted|storniert|annulée?"
+    r"|place"  # Business Central lists each pick a second time, where it is put down.
 )
 _FLAG = re.compile(r"^(is)?(cancel|void|(on)?hold|block|deleted)")
 _NO = ("no", "n", "false", "0", "-", "nein", "non")
@@ -62,14 +66,14 @@ def warn_of_omissions(table: Table, site: Site) -> None:
     filters = set(map(spelling, site.export.keep_rows | site.export.drop_rows))
     unread = {index: spelling(table.header[index]) for index in table.unread()}
     unfiltered = {index: header for index, header in unread.items() if header not in filters}
-    needed = [load for load in ("weight", "volume") if is_limited(site, load)]
+    needed = [load for load in ("weight", "volume") if site.limits(load)]
     for role in ("quantity", *needed):
         if not load_roles(table, role):
             _warn_of_missing(table, role, unread)
     for role, indices in _likely_columns(table, site, unread).items():
         if indices and not table.has(role):
             _warn_of_missing(table, role, indices)
-    _warn_of_second_column(table, "due_time", _times_of_day(table, unread))
+    _warn_of_second_column(table, "due_time", _rest_of_due_time(table, unread))
     _warn_of_second_column(table, "quantity", _other_quantities(table, unread))
     _warn_of_statuses(table, unfiltered)
 
@@ -115,7 +119,8 @@ def _likely_columns(table: Table, site: Site, unread: dict[int, str]) -> dict[st
 
 
 def _mostly(table: Table, index: int, test: Callable[[str], object]) -> bool:
-    sample = list(islice(table.distinct(index), _SAMPLED_CELLS))
+    filled = filter(None, (cells[index] for _, cells in table.rows))
+    sample = list(dict.fromkeys(islice(filled, _SAMPLED_ROWS)))[:_SAMPLED_CELLS]
     return 2 * sum(bool(test(cell)) for cell in sample) > len(sample)
 
 
@@ -152,15 +157,17 @@ def _may_be_items(table: Table, index: int) -> bool:
     )
 
 
-def _times_of_day(table: Table, unread: dict[int, str]) -> list[int]:
-    """Deadlines with an hour, beside a due column that holds only days."""
-    if not table.has("due_time") or any(":" in cell for cell in table.cells("due_time")):
+def _rest_of_due_time(table: Table, unread: dict[int, str]) -> list[int]:
+    """Deadlines with an hour where the due column has none, or with a day where it has none."""
+    dues = set(table.cells("due_time"))
+    lacking = [part for part in (_HOUR, _DAY) if not any(map(part.search, dues))]
+    if not any(dues) or not lacking:
         return []
     return [
         index
         for index, header in unread.items()
         if _DEADLINE.search(header) and not _RECORD_TIME.search(header)
-        if _mostly(table, index, lambda cell: ":" in cell and _is_a_time(cell))
+        if _mostly(table, index, lambda cell: lacking[0].search(cell) and _is_a_time(cell))
     ]
 
 

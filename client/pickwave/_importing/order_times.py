@@ -20,6 +20,8 @@ Times = list[datetime | None]
 
 def read_times(table: Table, site: Site, orders: dict[str, list[int]]) -> tuple[Times, Times]:
     """Each order's release time, and each order's due time."""
+    if not any(map(table.has, TIME_ROLES)):
+        return [None] * len(orders), [None] * len(orders)
     cells = [cell for role in TIME_ROLES for cell in table.cells(role)]
     moments = Moments(cells, zone=site.zone, start=site.start, date_order=table.form.date_order)
     releases, dues = (

@@ -25,6 +25,8 @@ _Orders = dict[str, list[int]]
 
 
 def select_rows(table: Table, settings: ExportSettings) -> None:
+    if not (settings.fill_down or settings.keep_rows or settings.drop_rows):
+        return
     named = [bool(cell) for cell in table.cells("order")]
     orders = _rows_by_order(table, fill_down=settings.fill_down)
     if settings.fill_down:

@@ -2,7 +2,7 @@
 
 import re
 
-from pickwave._importing.tables.headers import spelling
+from pickwave._importing.tables.headers import is_in_base_unit, spelling
 from pickwave._importing.tables.table import Table
 from pickwave._importing.units import CUBIC_METRES, KILOGRAMS, unit_symbol
 
@@ -33,6 +33,8 @@ def find_unit_columns(table: Table) -> None:
     role, quantities = "quantity_unit", _columns(table, "quantity")
     if not table.has(role) and role not in table.form.columns:
         found = [index for index in table.unread() if _holds_quantity_units(table, index)]
+        if any(map(is_in_base_unit, table.headers("quantity"))):
+            found = [index for index in found if is_in_base_unit(table.header[index])]
         _take_nearest(table, role, found, quantities)
 
 

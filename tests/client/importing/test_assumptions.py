@@ -123,3 +123,22 @@ def test_the_result_tells_the_start_and_each_columns_role():
     joined = imported("Order,Bin,Due Time,Due Date,Colour\n1,A-1,9:15,16/03/2026,red")
     assert joined.columns["due_time"] == ("Due Date", "Due Time")
     assert joined.unread_columns == ("Colour",)
+
+
+@pytest.mark.parametrize(
+    "unset", ["00.00.0000", "00000000", "0000-00-00 00:00:00", "0001-01-01", "NULL", "False"]
+)
+def test_a_date_that_is_not_set_is_no_deadline(unset):
+    result = imported(f"Order;Bin;Qty;Due\n1;A-1;1;16.03.2026\n2;A-1;1;{unset}")
+    assert [order.HasField("due_time") for order in result.problem.orders] == [True, False]
+    assert result.warnings == ()
+
+
+def test_a_day_beside_a_cut_off_without_one_is_said():
+    [warning] = imported("Order,Bin,Qty,Ship Date,Cut-off\n1,A-1,1,2026-03-18,14:00").warnings
+    assert 'read from column E ("Cut-off"), without "Ship Date"' in warning
+
+
+def test_rows_that_put_goods_down_are_said():
+    [warning] = imported("Action Type,Order,Bin,Qty\nTake,1,A-1,2\nPlace,1,B-1,2").warnings
+    assert 'row 3: "Action Type" is "Place"' in warning

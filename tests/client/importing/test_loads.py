@@ -5,6 +5,8 @@ import pytest
 import pickwave
 from tests.support.exports import faults, imported, lines_of, named, site_text
 
+LIMIT = "capacity.weight_kg = 9"
+
 
 def weights(result):
     return [line.weight_kg for line in lines_of(result)]
@@ -37,7 +39,7 @@ def test_two_weights_may_each_have_their_own_unit():
 
 
 def test_a_unit_is_never_made_up():
-    [fault] = faults(table("Weight,Weight Unit", "1,a,1,2,TON"))
+    [fault] = faults(table("Weight,Weight Unit", "1,a,1,2,TON"), site_text() + LIMIT)
     assert fault.startswith('orders, row 2, column F ("Weight Unit"): "TON" is not a known unit')
     assert "an empty unit" in imported(table("Weight,Weight Unit", "1,a,1,2,")).warnings[0]
     stated = imported(table("Weight (g),Weight Unit", "1,a,1,500,lb"))
@@ -47,9 +49,9 @@ def test_a_unit_is_never_made_up():
 
 
 def test_an_assumed_unit_is_said_where_a_capacity_depends_on_it():
-    export, limit = table("Weight", "1,a,1,2"), "capacity.weight_kg = 9"
-    assert "read as kg; confirm" in imported(export, site_text() + limit).warnings[0]
-    assert imported(export, site_text('export.weight_unit = "kg"') + limit).warnings == ()
+    export = table("Weight", "1,a,1,2")
+    assert "read as kg; confirm" in imported(export, site_text() + LIMIT).warnings[0]
+    assert imported(export, site_text('export.weight_unit = "kg"') + LIMIT).warnings == ()
 
 
 def test_a_quantity_in_packs_is_said_and_can_be_converted():
@@ -133,3 +135,59 @@ def test_weights_that_contradict_each_other_are_said(header, rows, cause):
 )
 def test_a_drafted_site_file_keeps_these_readings(export, expected):
     assert weights(imported(export, pickwave.draft_site(named(export, "orders")))) == expected
+
+
+@pytest.mark.parametrize(
+    ("header", "cells", "cause"),
+    [("Weight,Weight Unit", "2,TON", "not a known unit"), ("Order Weight", "n/a", "not a number")],
+)
+def test_a_load_that_no_capacity_needs_refuses_nothing(header, cells, cause):
+    export = table(header, f"1,a,1,{cells}", f"1,b,1,{cells}")
+    result = imported(export)
+    assert weights(result) == [0, 0]
+    assert cause in result.warnings[0]
+    assert cause in faults(export, site_text() + LIMIT)[0]
+
+
+def test_a_faulty_total_is_one_fault():
+    export = table("Order Weight", "1,a,1,n/a", "1,b,1,n/a")
+    assert len(faults(export, site_text() + LIMIT)) == 1
+
+
+@pytest.mark.parametrize(
+    ("role", "other", "rows", "expected"),
+    [
+        ("weight", "order_weight", ("1,a,1,5", "1,b,2,5"), [5, 5]),
+        ("weight", "unit_weight", ("1,a,1,5", "2,a,2,5"), [5, 5]),
+        ("unit_weight", "weight", ("1,a,2,3", "2,a,4,6"), [6, 24]),
+    ],
+)
+def test_each_doubt_about_a_named_column_can_be_settled(role, other, rows, expected):
+    export, site = table("Mass", *rows), f'columns.{role} = "Mass"\n'
+    [warning] = imported(export, site_text(site)).warnings
+    mend = f"columns.{other} = false"
+    assert warning.endswith(mend)
+    result = imported(export, site_text(site + mend))
+    assert (weights(result), result.warnings) == (expected, ())
+
+
+@pytest.mark.parametrize(
+    ("header", "cells"),
+    [
+        ("Quantity,Qty. (Base),Unit of Measure Code", "2,24,BOX"),
+        ("Qty. (Base),Quantity,Unit of Measure Code", "24,2,BOX"),
+        ("Qty. (Base),Unit of Measure Code", "24,BOX"),
+    ],
+)
+def test_packs_are_converted_once_beside_a_base_quantity(header, cells):
+    result = imported(f"Order,Bin,{header}\n1,A-1,{cells}", site_text("export.pack_sizes.BOX = 12"))
+    assert ([line.quantity for line in lines_of(result)], result.warnings) == ([24], ())
+
+
+def test_the_pick_lists_unit_follows_a_converted_quantity():
+    site = site_text('export.pack_sizes = { Box = 12, Roll = 1 }\npick_lists.columns = ["UoM"]')
+    lines = lines_of(imported(table("UoM", "1,a,2,Box", "1,b,3,Roll"), site))
+    assert [(x.quantity, x.attributes[0].value) for x in lines] == [
+        (24, "pcs (2 Box)"),
+        (3, "Roll"),
+    ]

@@ -116,3 +116,9 @@ def test_without_an_item_column_a_sum_may_be_a_line():
     assert faults("Order,Bin,Qty\n1,A-1,1\n1,A-2,1\n1,,2")
     assert faults("Order,Bin,Qty\n1,,2\n1,A-1,1\n1,A-2,1")
     assert len(imported("Order,Bin,Qty\n1,A-1,1\n2,A-2,1\n,,2").problem.orders) == 2
+
+
+@pytest.mark.parametrize("total", ["'Total',,,4", "SO-1 Count,,,2"])
+def test_the_totals_of_erpnext_and_of_a_spreadsheets_count(total):
+    result = imported(f"Order,SKU,Bin,Qty\nSO-1,a,A-1,2\nSO-1,b,A-2,2\n{total}")
+    assert result.warnings == ("orders, row 4: left out as a total",)

@@ -49,6 +49,14 @@ class Site:
     pick_list_columns: dict[str, str]
     """The export's headers, by their names on the pick lists."""
 
+    def limits(self, load: str) -> bool:
+        """Whether any picker's capacity depends on the "weight" or the "volume"."""
+        name = {"weight": "weight_kg", "volume": "volume_m3"}[load]
+        fields = (
+            field for each in self.resources.pickers for field, _ in each.capacity.ListFields()
+        )
+        return any(field.name == name for field in fields)
+
 
 def read_site(source: Source, start_time: datetime | str | None, findings: Findings) -> Site:
     document = read_document(source, limit_mb=_LARGEST_FILE_MB)

@@ -35,6 +35,13 @@ def trim(text: str) -> str:
     return text
 
 
+def trim_all(cells: list[str]) -> list[str]:
+    """`trim` for a whole row, without a call for each cell where none is needed."""
+    if '="' in "".join(cells):
+        return list(map(trim, cells))
+    return [cell.strip(_PADDING) for cell in cells]
+
+
 def without_empty_end(cells: list[str]) -> list[str]:
     while cells and not cells[-1]:
         cells.pop()

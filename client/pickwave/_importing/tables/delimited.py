@@ -5,7 +5,7 @@ import io
 import re
 from collections.abc import Iterator
 
-from pickwave._importing.tables.cells import Row, trim, without_empty_end
+from pickwave._importing.tables.cells import Row, trim_all, without_empty_end
 from pickwave._importing.text import Document
 
 _DELIMITERS = ",;\t|\u2502"
@@ -25,7 +25,7 @@ def split_rows(document: Document, text: str, delimiter: str) -> Iterator[Row]:
     reader = csv.reader(io.StringIO(text), delimiter=delimiter, skipinitialspace=delimiter != " ")
     try:
         for number, cells in enumerate(reader, 1):
-            if cells := without_empty_end(list(map(trim, cells))):
+            if cells := without_empty_end(trim_all(cells)):
                 yield number, cells
     except csv.Error:
         raise document.fault(

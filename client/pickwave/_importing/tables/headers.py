@@ -26,6 +26,7 @@ TIME_ROLES = ("release_time", "due_time")
 _LONGEST_HEADER = 200
 _LISTED_HEADERS = 40
 _REMARK = re.compile(r"[(\[][^()\[\]]*[)\]]")
+_BASE_UNIT = re.compile(r"base|basis|stock(qty|quantity|uom|unit)|buom|^(bun|bme|meins|vsolm)$")
 _LAST_WORD = re.compile(r"(.+?)(?:[\W_]+|(?<=[a-z])(?=[A-Z]))([^\W_]+)\W*")
 
 
@@ -61,6 +62,11 @@ def header_unit(header: str, role: str) -> str | None:
 def header_remark(header: str) -> str:
     """What stands in brackets, such as a unit."""
     return " ".join(remark[1:-1] for remark in _REMARK.findall(header[:_LONGEST_HEADER]))
+
+
+def is_in_base_unit(header: str) -> bool:
+    """Such as "Qty. (Base)" or "Stock Qty": packs are already counted as pieces."""
+    return bool(_BASE_UNIT.search(spelling(header)))
 
 
 def match_header(header: Sequence[str], roles: Sequence[str], form: TableFormat) -> HeaderMatch:
@@ -115,6 +121,9 @@ def _recognise(role: str, free: dict[int, str], match: HeaderMatch) -> None:
     stems = {index: _stem(name, role) for index, name in free.items()}
     for tier in TIERS[role]:
         if found := tuple(index for index, stem in stems.items() if stem in tier):
+            if role == "quantity":
+                # The pick list's unit column belongs to the quantity as ordered.
+                found = tuple(at for at in found if not is_in_base_unit(free[at])) or found
             by_ending = {stems[index][-4:]: index for index in found}
             if role in TIME_ROLES and len(found) == 2 and set(by_ending) == {"date", "time"}:
                 match.columns[role] = (by_ending["date"], by_ending["time"])

@@ -7,7 +7,7 @@ from functools import partial
 
 from pickwave._importing.findings import BadValueError, name_rows
 from pickwave._importing.tables.cells import NumberCell
-from pickwave._importing.tables.headers import header_remark, header_unit
+from pickwave._importing.tables.headers import header_remark, header_unit, list_headers
 from pickwave._importing.tables.table import Table
 from pickwave._importing.tables.vocabulary import UNITS
 from pickwave._importing.units import LARGEST_VALUE, is_piece, scaled, unit_symbol
@@ -54,8 +54,13 @@ class Numbers:
 
         return read
 
-    def read_loads(self, role: str, default_unit: str) -> list[float | None]:
-        """Weights or volumes. A unit in the cell wins, then the header's, then the row's."""
+    def read_loads(
+        self, role: str, default_unit: str, *, is_needed: bool = True
+    ) -> list[float | None]:
+        """Weights or volumes. A unit in the cell wins, then the header's, then the row's.
+
+        An unknown unit is a fault if the plan needs the value, and otherwise a warning.
+        """
         table, known = self._table, UNITS[role]
         unit_role = f"{role.rpartition('_')[2]}_unit"
         if not table.has(role):
@@ -69,7 +74,7 @@ class Numbers:
             partial(amount, lambda cell: read_number(_without_unit(cell, known))),
             skippable_as=math.nan,
         )
-        unstated = []
+        unstated, unknown = [], {}
         for at, (cell, word) in enumerate(
             zip(table.cells(role), self._unit_cells(role, unit_role), strict=True)
         ):
@@ -78,10 +83,19 @@ class Numbers:
             unit = _split_unit(cell)[1] or unit_symbol(word)
             if not unit:
                 unstated.append(table.rows[at][0])
+            elif unit not in known and not is_needed:
+                unknown[table.rows[at][0]], sizes[at] = word, None
+                continue
             elif unit not in known:
                 text = f"{quote(word)} is not a known unit; use one of {', '.join(known)}"
                 table.report(BadValueError(text), at, unit_role, skippable=True)
             sizes[at] = scaled(size, known.get(unit or default_unit, math.nan))
+        if unknown:
+            words = list_headers(list(dict.fromkeys(unknown.values())))
+            table.findings.warn(
+                f"{table.name}, {name_rows(list(unknown))}, {table.label(unit_role)}: {words} is "
+                f"not a known unit, so the {role} is left out; no capacity depends on it"
+            )
         if unstated:
             table.findings.warn(
                 f"{table.name}, {name_rows(unstated)}, {table.label(unit_role)}: an empty unit "

@@ -1,10 +1,12 @@
 """Finds the table in a file: its sheet or delimiter, its header, and the rows that belong to it."""
 
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from contextlib import suppress
+from copy import deepcopy
 from dataclasses import dataclass, replace
 from itertools import islice
+from typing import TYPE_CHECKING
 
 from pickwave._errors import InvalidInputError
 from pickwave._importing.findings import BadValueError, Findings, name_rows
@@ -16,10 +18,14 @@ from pickwave._importing.tables.furniture.removal import remove_furniture
 from pickwave._importing.tables.headers import HeaderMatch, list_headers, match_header
 from pickwave._importing.tables.table import Table
 from pickwave._importing.tables.workbooks import is_workbook
-from pickwave._importing.tables.workbooks.sheet import Sheet
 from pickwave._importing.text import Document, Source, decode_text, read_document
 from pickwave._json.faults import quote
 
+if TYPE_CHECKING:
+    from pickwave._importing.tables.workbooks.workbook import Workbook
+
+_LONG_SHEET_ROWS = 10_000
+_TOP_ROWS = 500
 _HEADER_WITHIN_ROWS = 50
 _MOST_COLUMNS = 1000
 
@@ -48,32 +54,52 @@ class _Header:
         return self.is_certain, self.is_whole, roles, len(self.row[1])
 
 
-def read_table(source: Source, kind: TableKind, form: TableFormat, findings: Findings) -> Table:
+def read_table(
+    source: Source,
+    kind: TableKind,
+    form: TableFormat,
+    findings: Findings,
+    check_top: Callable[[Table], None] | None = None,
+) -> Table:
+    """`check_top` gets the first rows of a long workbook, and may refuse it before all is read."""
     document = read_document(source, limit_mb=LARGEST_FILE_MB)
-    content = document.content
-    delimiter = guessed_encoding = None
-    name = document.name
-    sheet = None
-    rows: Iterable[Row]
-    if isinstance(content, bytes) and is_workbook(content):
-        name, form, header, sheet = _read_sheet(document, content, kind, form)
-        rows = sheet.rows
-    else:
-        setting = f"{form.section}.encoding"
-        text, guessed_encoding = decode_text(
-            document, encoding=form.encoding, setting=setting, words=form.known_words
-        )
-        delimiter, header = _choose_delimiter(document, text, kind, form)
-        rows = split_rows(document, text, delimiter)
-    number, cells = header.row
-    table = Table(
-        name, form, number, cells, header.match, [], findings, delimiter, guessed_encoding
+    if isinstance(document.content, bytes) and is_workbook(document.content):
+        return _read_workbook(document, document.content, kind, form, findings, check_top)
+    text, guessed_encoding = decode_text(
+        document, encoding=form.encoding, setting=f"{form.section}.encoding", words=form.known_words
     )
+    delimiter, header = _choose_delimiter(document, text, kind, form)
     _check_width(document, header)
-    if sheet:
-        table.hidden_rows = sheet.hidden_rows
-        table.hidden_columns = sheet.hidden_column_indices(len(cells))
-    _take_rows(document, table, rows)
+    table = Table(
+        document.name, form, *header.row, header.match, [], findings, delimiter, guessed_encoding
+    )
+    _take_rows(document, table, split_rows(document, text, delimiter))
+    return table
+
+
+def _read_workbook(
+    document: Document,
+    content: bytes,
+    kind: TableKind,
+    form: TableFormat,
+    findings: Findings,
+    check_top: Callable[[Table], None] | None,
+) -> Table:
+    from pickwave._importing.tables.workbooks.workbook import Workbook  # Slow to import.
+
+    book = Workbook(document, content, form.encoding)
+    name, form, header = _choose_sheet(document, book, kind, form)
+    _check_width(document, header)
+    label = f"{document.name}, sheet {quote(name)}" if len(book.names) > 1 else document.name
+    table = Table(label, form, *header.row, header.match, [], findings)
+    if check_top and len(first := book.first_rows(name, _LONG_SHEET_ROWS)) == _LONG_SHEET_ROWS:
+        top = replace(table.trial(), match=deepcopy(table.match), rows=[], shown_columns=[])
+        _take_rows(document, top, [(number, list(cells)) for number, cells in first[:_TOP_ROWS]])
+        check_top(top)
+    sheet = book.sheet(name, header_row=table.header_row)
+    table.hidden_rows = sheet.hidden_rows
+    table.hidden_columns = sheet.hidden_column_indices(len(table.header))
+    _take_rows(document, table, sheet.rows)
     return table
 
 
@@ -114,12 +140,9 @@ def _choose_delimiter(
     return max(headers.items(), key=lambda item: item[1].merit)
 
 
-def _read_sheet(
-    document: Document, content: bytes, kind: TableKind, form: TableFormat
-) -> tuple[str, TableFormat, _Header, Sheet]:
-    from pickwave._importing.tables.workbooks.workbook import Workbook  # Slow to import.
-
-    book = Workbook(document, content, form.encoding)
+def _choose_sheet(
+    document: Document, book: "Workbook", kind: TableKind, form: TableFormat
+) -> tuple[str, TableFormat, _Header]:
     setting = f"{form.section}.sheet"
     names = book.visible_names
     if form.sheet is not None:
@@ -146,9 +169,7 @@ def _read_sheet(
         )
         raise document.fault("AMBIGUOUS_VALUE", text)
     name, header = max(headers.items(), key=lambda item: item[1].merit)
-    label = f"{document.name}, sheet {quote(name)}" if len(book.names) > 1 else document.name
-    _check_width(document, header)
-    return label, form, header, book.sheet(name, header_row=header.row[0])
+    return name, form, header
 
 
 def _take_rows(document: Document, table: Table, rows: Iterable[Row]) -> None:
@@ -192,7 +213,7 @@ def _is_like_a_line(cells: list[str], table: Table) -> bool:
 def _misshapen(cells: Sequence[str], width: int, delimiter: str | None) -> str:
     if delimiter is None:
         return ""  # A note beside a sheet's table shifts no cell.
-    if any(swallows_rows(cell, delimiter, width) for cell in cells if "\n" in cell):
+    if "\n" in "".join(cells) and any(swallows_rows(cell, delimiter, width) for cell in cells):
         return "a quotation mark is not closed, so the next rows run into this one; remove it"
     if len(cells) > width:
         return (

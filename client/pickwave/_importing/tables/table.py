@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from itertools import chain
 from typing import TypeVar
 
@@ -19,6 +19,12 @@ _ERROR_VALUE = re.compile(r"#(N/A|NV|(REF|VALUE|DIV/0|NUM|NULL|SPILL|CALC)!|NAME
 # What a data frame makes of whole numbers.
 _WHOLE_WITH_POINT = re.compile(r"(0|[1-9]\d*)\.0")
 _ROUNDED_ID = re.compile(r"\d([.,]\d+)?E\+\d\d", re.IGNORECASE)
+# How SAP, Business Central, Odoo and databases write a date that is not set.
+_NO_TIME = re.compile(
+    r"(00[-./]00[-./]0000|0000[-./]?00[-./]?00|(0001|1753)-01-01|0?1[-./]0?1[-./](0001|1753))"
+    r"([T ]00:?00(:?00)?(\.0+)?Z?)?|null|false|none|nat",
+    re.IGNORECASE,
+)
 
 
 @dataclass
@@ -57,11 +63,21 @@ class Table:
         indices = self.match.columns.get(role, ())
         if not indices:
             return [""] * len(self.rows)
+        if role not in TIME_ROLES:
+            return self._joined(indices, "-")
+        times = self._joined(indices, " ")
+        unset = set(filter(_NO_TIME.fullmatch, set(times)))
+        return ["" if cell in unset else cell for cell in times] if unset else times
+
+    def column(self, index: int) -> list[str]:
+        return [cells[index] for _, cells in self.rows]
+
+    def _joined(self, indices: Sequence[int], joint: str) -> list[str]:
         if len(indices) == 1:
-            return [cells[indices[0]] for _, cells in self.rows]
-        joint = " " if role in TIME_ROLES else "-"
+            return self.column(indices[0])
         return [
-            joint.join(filter(None, (cells[index] for index in indices))) for _, cells in self.rows
+            joint.join(filter(None, cells))
+            for cells in zip(*map(self.column, indices), strict=True)
         ]
 
     def unread(self) -> list[int]:
@@ -71,7 +87,11 @@ class Table:
 
     def distinct(self, index: int) -> list[str]:
         """A column's cells that are not empty, each once."""
-        return list(filter(None, dict.fromkeys(cells[index] for _, cells in self.rows)))
+        return list(filter(None, dict.fromkeys(self.column(index))))
+
+    def trial(self) -> "Table":
+        """The same rows and columns, to be read without reporting to the import."""
+        return replace(self, findings=Findings(), _refused=set())
 
     def report(self, error: BadValueError, at: int, role: str, *, skippable: bool = False) -> None:
         """`at` is an index into `rows`. What follows from a refused cell is not told."""
@@ -103,8 +123,11 @@ class Table:
 
     def ids(self, role: str) -> list[str]:
         """An id that is faulty is reported, and kept as it stands."""
-        self.read(role, _check_id)
-        ids = list(map(str, self.cells(role)))
+        ids = self.cells(role)
+        # Plain text without these two signs cannot be a spreadsheet's error or a rounded number.
+        if set(map(type, ids)) != {str} or re.search("[#+]", "".join(ids)):
+            self.read(role, _check_id)
+            ids = list(map(str, ids))
         if any(ids) and all(map(_WHOLE_WITH_POINT.fullmatch, filter(None, ids))):
             self.findings.warn(f"{self.name}, {self.label(role)}: the .0 after every id is dropped")
             return [name[:-2] for name in ids]
@@ -120,8 +143,9 @@ class Table:
         agreed = []
         for order_id, rows in groups.items():
             given = [at for at in rows if values[at] is not None]
-            for at in given:
-                if values[at] != values[given[0]]:
+            for at in given[1:]:
+                # A faulty cell has the value NaN, which differs even from itself.
+                if values[at] is not values[given[0]] and values[at] != values[given[0]]:
                     text = (
                         f"order {quote(order_id)} has {quote(cells[at])} here and "
                         f"{quote(cells[given[0]])} in row {self.rows[given[0]][0]}; an order has "

@@ -13,13 +13,16 @@ from pickwave._importing.tables.furniture.totals import (
     is_labelled_total,
     is_total_label,
 )
+from pickwave._importing.tables.headers import spelling
 from pickwave._importing.tables.table import Table
 
 
 def remove_furniture(table: Table, title_shapes: Collection[str]) -> list[tuple[int, str]]:
     """Returns the number and the kind of each row that is left out."""
-    # Page breaks go first, since one may fall between a group row and its lines.
     listing = Listing(table)
+    if _has_only_lines(listing):
+        return []
+    # Page breaks go first, since one may fall between a group row and its lines.
     left_out = _remove(table, [page_kind(listing, cells, title_shapes) for cells in listing.rows])
     listing = Listing(table)
     sums, kinds = RunningSums(listing), []
@@ -30,6 +33,20 @@ def remove_furniture(table: Table, title_shapes: Collection[str]) -> list[tuple[
         else:
             sums.add(cells)
     return left_out + _remove(table, kinds)
+
+
+def _has_only_lines(listing: Listing) -> bool:
+    """A shortcut for a plain export: each row has an order and a location code."""
+    if not listing.place:
+        return False
+    keys, places = (
+        {row[index] for row in listing.rows} for index in (listing.key, listing.place[0])
+    )
+    header = spelling(listing.header[listing.place[0]])
+    return all(key[:1].isalnum() for key in keys) and not any(
+        not place or " " in place or is_total_label(place) or spelling(place) == header
+        for place in places
+    )
 
 
 def _remove(table: Table, kinds: list[str]) -> list[tuple[int, str]]:

@@ -10,10 +10,10 @@ from pickwave._importing.tables.numbers import possible_values
 _WORD = (
     r"(?:(?:grand|sub|sous|order|page|report|overall)[ -]?)?"
     r"(?:totals?|totaal|totale|sum|(?:zwischen|gesamt|end)?summe|gesamt(?:ergebnis)?|ergebnis"
-    r"|(?:carried|brought) forward|übertrag)"
+    r"|count|(?:carried|brought) forward|übertrag)"
 )
 _LABEL = re.compile(
-    rf"\*+|[* ]*{_WORD}\b[ :]*(?:(?:for|of|für) )?(?:order )?(?P<after>.*?):?"
+    rf"\*+|[*' ]*{_WORD}\b[' :]*(?:(?:for|of|für) )?(?:order )?(?P<after>.*?):?"
     rf"|(?P<before>.+?)[ -]+{_WORD}:?|\*+ ?(?P<starred>.+)",
     re.IGNORECASE,
 )
