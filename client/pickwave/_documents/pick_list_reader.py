@@ -4,13 +4,13 @@ from datetime import datetime
 
 from pickwave._documents.clock import site_zone
 from pickwave._documents.spreadsheets import unguarded
+from pickwave._importing.files.text import Document
 from pickwave._importing.findings import BadValueError, Findings
 from pickwave._importing.tables.format import TableFormat
 from pickwave._importing.tables.headers import list_headers
-from pickwave._importing.tables.moments import Moments
 from pickwave._importing.tables.reading import TableKind, read_table
 from pickwave._importing.tables.table import Table
-from pickwave._importing.text import Document
+from pickwave._importing.tables.times import TimeReader
 from pickwave._json.faults import quote
 from pickwave.v1.plan_pb2 import Batch, Plan, Tour, Trip
 
@@ -72,7 +72,9 @@ def _check_columns(table: Table) -> None:
 
 
 def _moments(table: Table, column: str, time_zone: str) -> list[datetime | None]:
-    moments = Moments(table.cells(column), zone=site_zone(time_zone), start=None, date_order=None)
+    moments = TimeReader(
+        table.cells(column), zone=site_zone(time_zone), start=None, date_order=None
+    )
 
     def read(cell: str) -> datetime:
         try:

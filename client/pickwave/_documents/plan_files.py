@@ -5,7 +5,7 @@ import re
 from contextlib import suppress
 
 from pickwave._documents.report_model import Result
-from pickwave._importing.text import Document, Source, read_document
+from pickwave._importing.files.text import Document, Source, read_document
 from pickwave._json.decoding import decode
 from pickwave.v1.plan_pb2 import Plan
 from pickwave.v1.planner_service_pb2 import EvaluateResponse

@@ -6,24 +6,24 @@ from contextlib import contextmanager
 from datetime import datetime
 from functools import partial
 
-from pickwave._importing.attributes import add_attributes
+from pickwave._importing.columns.inferred import review_inferred, review_location, review_order_load
+from pickwave._importing.columns.loads import settle_load_column
+from pickwave._importing.columns.units import find_unit_columns
+from pickwave._importing.files.text import Source
 from pickwave._importing.findings import BadValueError, Findings
-from pickwave._importing.floor import Floor
-from pickwave._importing.inferred_columns import review_inferred, review_location, review_order_load
-from pickwave._importing.load_columns import settle_load_column
-from pickwave._importing.omissions import warn_of_omissions
-from pickwave._importing.orders import add_orders
-from pickwave._importing.placing import place_lines
+from pickwave._importing.layouts.builder import WarehouseBuilder
+from pickwave._importing.layouts.placing import place_lines
+from pickwave._importing.orders.attributes import add_attributes
+from pickwave._importing.orders.filters import select_rows
+from pickwave._importing.orders.grouping import add_orders
+from pickwave._importing.orders.omissions import warn_of_omissions
 from pickwave._importing.result import ImportResult
-from pickwave._importing.selection import select_rows
 from pickwave._importing.site.site import Site, read_site
 from pickwave._importing.tables.hidden import warn_of_hidden_cells
 from pickwave._importing.tables.numbers import Numbers
 from pickwave._importing.tables.reading import TableKind, read_table
 from pickwave._importing.tables.table import Table
 from pickwave._importing.tables.vocabulary import EXPORT_ROLES
-from pickwave._importing.text import Source
-from pickwave._importing.unit_columns import find_unit_columns
 from pickwave.v1.problem_pb2 import Problem
 
 EXPORT = TableKind(EXPORT_ROLES, needs=(("order",), ("location",)))
@@ -32,7 +32,7 @@ _REFINING_ROLES = ("quantity_unit", "weight_unit", "volume_unit", "order_weight"
 
 @contextmanager
 def _without_garbage_collection() -> Iterator[None]:
-    """Collections find nothing among the rows, and make the time grow faster than their number."""
+    """The rows hold no cycles, yet each collection walks them all, which slows large imports."""
     was_enabled = gc.isenabled()
     gc.disable()
     try:
@@ -48,16 +48,18 @@ def run_import(
 ) -> ImportResult:
     findings = Findings(skip_invalid_orders)
     site = read_site(site_file, start_time, findings)
-    floors = [Floor(settings, site.length_unit, findings) for settings in site.warehouses]
-    check_top = partial(_refuse_if_mostly_faulty, site, floors, skip_invalid_orders)
+    builders = [
+        WarehouseBuilder(settings, site.length_unit, findings) for settings in site.warehouses
+    ]
+    check_top = partial(_refuse_if_mostly_faulty, site, builders, skip_invalid_orders)
     table = read_table(source, EXPORT, site.export.form, findings, check_top)
-    problem, rows = _read_orders(table, site, floors)
+    problem, rows = _read_orders(table, site, builders)
     findings.raise_faults()
-    problem.warehouses.extend(floor.warehouse() for floor in floors)
+    problem.warehouses.extend(builder.warehouse() for builder in builders)
     table.warn_of_guessed_encoding()
     warn_of_hidden_cells(table)
     warn_of_omissions(table, site)
-    _warn_of_ranks(table, site)
+    _warn_of_priority_direction(table, site)
     return ImportResult(
         problem,
         tuple(findings.warnings),
@@ -73,12 +75,12 @@ def run_import(
 
 
 def _read_orders(
-    table: Table, site: Site, floors: Sequence[Floor]
+    table: Table, site: Site, builders: Sequence[WarehouseBuilder]
 ) -> tuple[Problem, list[list[int]]]:
     """A problem without warehouses, and the row of each line of each order."""
     problem = Problem()
     problem.CopyFrom(site.resources)
-    review_location(table, site, floors)
+    review_location(table, site, builders)
     _settle_columns(table, site)
     select_rows(table, site.export)
     review_inferred(table, site)
@@ -91,24 +93,24 @@ def _read_orders(
         settle_load_column(table, load, site.export.load_unit(load))
 
     numbers = Numbers(table)
-    rows = add_orders(problem, table, numbers, site, place_lines(table, numbers, site, floors))
+    rows = add_orders(problem, table, numbers, site, place_lines(table, numbers, site, builders))
     add_attributes(problem, table, site, rows)
     return problem, rows
 
 
 def _refuse_if_mostly_faulty(
-    site: Site, floors: Sequence[Floor], skip_invalid_orders: bool, top: Table
+    site: Site, builders: Sequence[WarehouseBuilder], skip_invalid_orders: bool, top: Table
 ) -> None:
-    """Judges only what no later row can mend, as one may settle a date's order or a filter."""
+    """Ambiguous values and filtered exports are not judged, since later rows may settle them."""
     if site.export.keep_rows or site.export.drop_rows:
         return
     # An empty cell may be part of a merged one, which XLSX tells only after the last row.
-    read = [index for indices in top.match.columns.values() for index in indices]
+    read = top.indices(*top.match.columns)
     filled = [index for index in read if top.distinct(index)]
     count = len(top.rows)
     top.rows = [row for row in top.rows if all(row[1][index] for index in filled)]
     top.findings.skip_invalid_orders = skip_invalid_orders
-    _read_orders(top, site, [floor.emptied() for floor in floors])
+    _read_orders(top, site, [builder.without_placed() for builder in builders])
     if 2 * len(top.findings.refused_rows(ignoring="AMBIGUOUS_VALUE")) > count:
         text = f"most rows up to row {top.rows[-1][0]} are faulty, so the rest is not checked"
         top.findings.report(BadValueError(text), top.name)
@@ -116,7 +118,7 @@ def _refuse_if_mostly_faulty(
 
 
 def _settle_columns(table: Table, site: Site) -> None:
-    """A column that the site has no use for is neither read nor in doubt."""
+    """Drops the roles that the site has no use for, then requires one column for each other."""
     unused = []
     if all(each.grid or each.layout_file for each in site.warehouses):
         unused += ["x", "y", "coordinates"]
@@ -136,7 +138,7 @@ def _settle_columns(table: Table, site: Site) -> None:
     table.settle_columns(("order", "location", *(["destination"] if several else [])))
 
 
-def _warn_of_ranks(table: Table, site: Site) -> None:
+def _warn_of_priority_direction(table: Table, site: Site) -> None:
     """Many systems rank the most urgent order 1, which as a weight means the opposite."""
     is_confirmed = site.priorities or "priority" in table.form.columns
     if not is_confirmed and len(set(table.cells("priority")) - {""}) > 1:

@@ -6,8 +6,8 @@ from datetime import datetime
 from os import PathLike
 from typing import Literal
 
+from pickwave._importing.files.text import Source
 from pickwave._importing.result import ImportResult
-from pickwave._importing.text import Source
 
 
 def import_orders(

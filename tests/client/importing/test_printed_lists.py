@@ -1,4 +1,4 @@
-"""A printed list's furniture is left out with a warning, and a line never is."""
+"""A printed list's other rows are left out with a warning, and a line never is."""
 
 import pytest
 
@@ -31,7 +31,7 @@ def picks(result):
         ("Acme Ltd - for internal use", "a note"),
     ],
 )
-def test_furniture_between_two_orders(row, kind, site):
+def test_other_rows_between_two_orders(row, kind, site):
     result = imported(f"{HEADER}{FOUR}{row}\n{FIVE}", site)
     assert picks(result) == ORDERS
     [warning] = result.warnings
@@ -94,7 +94,7 @@ def test_a_groups_label_stands_in_the_first_column_whatever_that_is(export):
         *("Page 2,a,A-1,1", "SO-6,Album page 2,A-1,1", ",Mug (1),A-1,1", ",Total,A-1,5"),
     ],
 )
-def test_a_line_that_looks_like_furniture_is_read(row):
+def test_a_line_that_looks_like_a_total_or_a_footer_is_read(row):
     result = imported(f"{HEADER}{FOUR}{row}\n{FIVE}", FILL_DOWN)
     assert sum(map(len, picks(result).values())) == 4
 

@@ -175,7 +175,7 @@ def test_a_password_is_named_as_the_cause():
         ("xlsb", "xl/sharedStrings.bin", b"", b"\x25\0", 600_000),
     ],
 )
-def test_a_swollen_part_is_refused_by_name(kind, part, before, filler, count):
+def test_an_oversized_part_is_refused_by_name(kind, part, before, filler, count):
     [fault] = faults(edited(kind, part, before, filler * count + before))
     assert f"its part {part.lower()} is far larger" in fault
 

@@ -97,12 +97,12 @@ def test_rows_beyond_the_declared_size_are_read():
     assert len(lines_of(imported(with_markup(content, b'ref="A1:B3"', b'ref="A1:A1"')))) == 2
 
 
-def test_a_damaged_or_swollen_workbook_is_refused():
+def test_a_damaged_or_oversized_workbook_is_refused():
     content = workbook(S=[["Order", "Bin"], [1, "A-1"]])
     assert "it is damaged" in faults(content[:-50])[0]
     assert "it is damaged" in faults(with_markup(content, b"</sheetData>", b""))[0]
-    swollen = with_markup(content, b"<sheetData>", b"<sheetData>" + b" " * (101 << 20))
-    assert faults(swollen) == ["orders: it unpacks to more than the limit of 100 MB"]
+    oversized = with_markup(content, b"<sheetData>", b"<sheetData>" + b" " * (101 << 20))
+    assert faults(oversized) == ["orders: it unpacks to more than the limit of 100 MB"]
 
 
 def test_cells_as_other_programs_write_them():

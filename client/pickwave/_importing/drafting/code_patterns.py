@@ -46,7 +46,7 @@ class _Field:
     """What follows it."""
     width: int | None = None
     name: str = ""
-    """In the pattern. Without one, it stands there as it is."""
+    """Its placeholder in the pattern. A field without one is literal text."""
     is_prefix: bool = False
 
     @cached_property

@@ -5,15 +5,15 @@ from copy import deepcopy
 from dataclasses import replace
 from datetime import UTC
 
+from pickwave._importing.columns.inferred import holds_warehouses, why_unreadable
+from pickwave._importing.columns.loads import settle_load_column
+from pickwave._importing.columns.units import find_unit_columns
 from pickwave._importing.drafting.code_patterns import cover
 from pickwave._importing.drafting.lines import Value, comment, guess, setting, todo
-from pickwave._importing.inferred_columns import holds_warehouses, why_unreadable
-from pickwave._importing.load_columns import settle_load_column
 from pickwave._importing.tables.headers import fitting_columns, list_headers
 from pickwave._importing.tables.system_headers import BINS, CODE_PARTS, DRAFT_TIERS, READ_TIERS
 from pickwave._importing.tables.table import Table
 from pickwave._importing.tables.vocabulary import EXPORT_ROLES, TIERS
-from pickwave._importing.unit_columns import find_unit_columns
 from pickwave._json.faults import quote
 
 _MOST_LISTED = 50
@@ -50,24 +50,15 @@ def choose_columns(table: Table) -> list[str]:
             _choose_filled(table, role, reasons)
     _choose_load_roles(table, reasons)
     lines = [line for role in EXPORT_ROLES if (line := _line(table, role, reasons))]
-    if unread := list_headers(list(unread_columns(table).values())):
+    if unread := list_headers(list(table.unread().values())):
         lines.append(comment(f"Not read: {unread}"))
     return lines
-
-
-def unread_columns(table: Table) -> dict[int, str]:
-    used = {index for indices in table.match.columns.values() for index in indices}
-    return {at: name for at, name in enumerate(table.header) if name and at not in used}
-
-
-def values_in(table: Table, index: int) -> set[str]:
-    return {cells[index] for _, cells in table.rows} - {""}
 
 
 def _candidates(table: Table, role: str) -> list[int]:
     """The unread columns that could play the role, best first."""
     tiers = (*TIERS[role], *READ_TIERS.get(role, ()), *DRAFT_TIERS.get(role, ()))
-    return fitting_columns(unread_columns(table), role, tiers)
+    return fitting_columns(table.unread(), role, tiers)
 
 
 def _choose_location(table: Table, reasons: dict[str, str]) -> None:
@@ -79,11 +70,11 @@ def _choose_location(table: Table, reasons: dict[str, str]) -> None:
             columns.setdefault("warehouse", columns.pop("location"))
             codes = []
     bins = table.match.bin_column
-    if bins is not None and len(values_in(table, bins)) >= len(codes):
+    if bins is not None and len(table.distinct(bins)) >= len(codes):
         columns["location"] = (bins,)
         reasons["location"] = ""
     elif all(len(code) <= _LONGEST_CODE_PART for code in codes) and not cover(codes):
-        names = unread_columns(table)
+        names = table.unread()
         parts = [fitting_columns(names, "location", (tier,))[:1] for tier in CODE_PARTS]
         joined = (*(at for part in parts for at in part), *columns.get("location", ()))
         if parts[0] and len(joined) > 1:
@@ -101,7 +92,7 @@ def _choose_filled(table: Table, role: str, reasons: dict[str, str]) -> None:
     """Give a role without a column, or with one that holds nothing, the next best."""
 
     def is_filled(index: int) -> bool:
-        return not all(map(_NOTHING.fullmatch, values_in(table, index)))
+        return not all(map(_NOTHING.fullmatch, table.distinct(index)))
 
     chosen = table.match.columns.get(role, ())
     if any(map(is_filled, chosen)) or not (chosen or role in DRAFT_TIERS):
@@ -133,7 +124,7 @@ def _line(table: Table, role: str, reasons: dict[str, str]) -> str:
         return setting(role, value)
     if not headers:
         if role in ("order", "location"):
-            names = list_headers(list(unread_columns(table).values()))
+            names = list_headers(list(table.unread().values()))
             return todo(f"run init again with --column {role}=HEADER, naming one of {names}")
         return ""
     if role.endswith("_unit") and table.header.count(headers[0]) > 1:
@@ -176,7 +167,7 @@ def column_doubts(table: Table) -> list[str]:
     is_bin = fitting_columns(dict(enumerate(table.headers("location"))), "location", BINS)
     others = [] if is_bin else _candidates(table, "location")
     parts = (CODE_PARTS[0] - {"row"}, CODE_PARTS[1])
-    others += fitting_columns(unread_columns(table), "location", parts)
+    others += fitting_columns(table.unread(), "location", parts)
     for index in others:
         first: dict[tuple[str, str], str] = {}
         for place, (_, cells) in zip(places, table.rows, strict=True):

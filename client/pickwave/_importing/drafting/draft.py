@@ -27,13 +27,13 @@ from pickwave._importing.drafting.named_columns import (
     require_named_columns,
     table_formats,
 )
+from pickwave._importing.files.text import Source
 from pickwave._importing.findings import Findings
 from pickwave._importing.importer import EXPORT
 from pickwave._importing.site.site import FORMAT_VERSION
 from pickwave._importing.tables.headers import list_headers
 from pickwave._importing.tables.reading import read_table
 from pickwave._importing.tables.table import Table
-from pickwave._importing.text import Source
 
 _LINES_FOR_A_PICKER = 500
 _URGENT_WORDS = ("express", "high", "rush", "urgent")

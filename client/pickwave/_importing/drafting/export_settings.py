@@ -5,13 +5,12 @@ from collections.abc import Iterator
 from contextlib import suppress
 from datetime import UTC, datetime
 
-from pickwave._importing.drafting.columns import unread_columns, values_in
 from pickwave._importing.drafting.lines import guess, setting, todo
 from pickwave._importing.findings import BadValueError
 from pickwave._importing.tables.headers import TIME_ROLES, header_unit, spelling
-from pickwave._importing.tables.moments import DATE_ORDERS, END_OF_DAY, Moments
 from pickwave._importing.tables.system_headers import LINE_PREFIX
 from pickwave._importing.tables.table import Table
+from pickwave._importing.tables.times import DATE_ORDERS, END_OF_DAY, TimeReader
 from pickwave._importing.tables.vocabulary import UNITS
 from pickwave._json.faults import quote
 
@@ -21,8 +20,8 @@ _CHILD_TABLE = re.compile(r"\((Item Locations|Items|Locations)\)$")
 
 def leave_out_put_aways(table: Table) -> list[str]:
     """Business Central lists each pick twice: as a Take from its bin, and a Place at the dock."""
-    for index, header in unread_columns(table).items():
-        actions = {cell.casefold() for cell in values_in(table, index)}
+    for index, header in table.unread().items():
+        actions = {cell.casefold() for cell in table.distinct(index)}
         if spelling(header) == "actiontype" and actions <= {"take", "place"}:
             table.rows = [row for row in table.rows if row[1][index].casefold() != "place"]
             note = "such a row puts down what another has taken"
@@ -43,7 +42,7 @@ def export_settings(table: Table) -> Iterator[str]:
         if bare and not table.has(f"{role}_unit"):
             yield guess(f"{role}_unit", "g" if spelling(bare[0]).endswith("grams") else unit)
     yield from _fill_down(table)
-    # What today's cells settle, tomorrow's may not.
+    # These are written down because a later export may have no cell that settles them.
     yield from _decimal_mark(table)
     yield from _date_order(table)
 
@@ -100,9 +99,9 @@ def _time_cells(table: Table) -> set[str]:
 
 def _read_times(cells: set[str], date_order: str | None) -> dict[str, datetime]:
     """Those that can be read."""
-    moments = Moments(cells, zone=UTC, start=None, date_order=date_order)
+    reader = TimeReader(cells, zone=UTC, start=None, date_order=date_order)
     found = {}
     for cell in cells:
         with suppress(BadValueError):
-            found[cell] = moments.read(cell, clock=END_OF_DAY)
+            found[cell] = reader.read(cell, clock=END_OF_DAY)
     return found

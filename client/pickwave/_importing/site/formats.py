@@ -14,7 +14,7 @@ from pickwave._importing.site.section import (
     text,
 )
 from pickwave._importing.tables.format import TableFormat
-from pickwave._importing.tables.moments import DATE_ORDERS
+from pickwave._importing.tables.times import DATE_ORDERS
 from pickwave._importing.tables.vocabulary import EXPORT_ROLES
 from pickwave._importing.units import CUBIC_METRES, KILOGRAMS
 

@@ -9,6 +9,7 @@ from os import PathLike
 from pathlib import Path
 from zoneinfo import ZoneInfo, available_timezones
 
+from pickwave._importing.files.text import Document, Source, decode_text, read_document
 from pickwave._importing.findings import BadValueError, Findings
 from pickwave._importing.site.formats import ExportSettings, read_export_settings
 from pickwave._importing.site.pick_lists import read_pick_list_columns
@@ -16,7 +17,6 @@ from pickwave._importing.site.resources import read_resources, report_repeats
 from pickwave._importing.site.section import Section, number, one_of, text, whole_number
 from pickwave._importing.site.times import SiteTimes
 from pickwave._importing.site.warehouses import WarehouseSettings, read_warehouse
-from pickwave._importing.text import Document, Source, decode_text, read_document
 from pickwave._importing.units import METRES
 from pickwave._json.faults import quote, suggest
 from pickwave.v1.problem_pb2 import Problem

@@ -8,7 +8,7 @@ from google.protobuf.timestamp_pb2 import Timestamp
 from pickwave._errors import invalid_input
 from pickwave._importing.findings import BadValueError
 from pickwave._importing.site.section import Section, expected
-from pickwave._importing.tables.moments import Moments
+from pickwave._importing.tables.times import TimeReader
 from pickwave._wording import local_time
 
 _NOW = "now"
@@ -52,15 +52,15 @@ class SiteTimes:
         """Also whether it names its day."""
         if (text := _text(value)) == _NOW:
             return _now(), False
-        moments = Moments([text], zone=self._zone, start=None, date_order=self._date_order)
-        return moments.read(text), moments.is_dated(text)
+        reader = TimeReader([text], zone=self._zone, start=None, date_order=self._date_order)
+        return reader.read(text), reader.is_dated(text)
 
     def _read_available(self, value: object) -> tuple[datetime, str]:
         """Also what is in doubt about it."""
         if (text := _text(value)) == _NOW:
             return _now(), ""
-        moments = Moments([text], zone=self._zone, start=self.start, date_order=self._date_order)
-        moment, doubt = moments.read_near_start(text, is_deadline=False)
+        reader = TimeReader([text], zone=self._zone, start=self.start, date_order=self._date_order)
+        moment, doubt = reader.read_near_start(text, is_deadline=False)
         if (self.start or _now()) - moment > _ACROSS_MIDNIGHT:
             doubt = "its day has passed, so it has no effect; a time alone holds for every day"
         return moment, doubt

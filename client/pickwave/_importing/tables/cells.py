@@ -19,7 +19,7 @@ class NumberCell(str):
         return cell
 
 
-class MomentCell(str):
+class DateTimeCell(str):
     """A date, a time or both, in ISO 8601."""
 
 

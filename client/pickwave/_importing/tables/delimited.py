@@ -5,8 +5,8 @@ import io
 import re
 from collections.abc import Iterator
 
+from pickwave._importing.files.text import Document
 from pickwave._importing.tables.cells import Row, trim_all, without_empty_end
-from pickwave._importing.text import Document
 
 _DELIMITERS = ",;\t|\u2502"
 _DECLARATION = re.compile(r'"?sep=(.)"?[,;\t ]*(?:\n|$)', re.IGNORECASE)

@@ -38,7 +38,7 @@ class HeaderMatch:
     """By role, the columns that fit it equally well."""
     faults: list[BadValueError] = field(default_factory=list)
     inferred: set[str] = field(default_factory=set)
-    """The roles that only one system's headers fill, which their cells have yet to bear out."""
+    """The roles matched by one system's headers alone. Their cells are checked before use."""
     bin_column: int | None = None
     """A column of bins, beside a location column that may hold only stock areas."""
 

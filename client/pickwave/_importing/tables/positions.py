@@ -14,7 +14,7 @@ Position = tuple[float, float]
 
 
 def position_role(table: Table) -> str | None:
-    """The role to blame for a position, if the table has positions."""
+    """The role under which a faulty position is reported, if the table has positions."""
     if table.has("x") and table.has("y"):
         return "y"
     return "coordinates" if table.has("coordinates") else None

@@ -9,16 +9,16 @@ from itertools import islice
 from typing import TYPE_CHECKING
 
 from pickwave._errors import InvalidInputError
+from pickwave._importing.files.text import Document, Source, decode_text, read_document
 from pickwave._importing.findings import BadValueError, Findings, name_rows
 from pickwave._importing.tables.cells import Row
 from pickwave._importing.tables.delimited import possible_delimiters, split_rows, swallows_rows
 from pickwave._importing.tables.format import LARGEST_FILE_MB, MOST_ROWS, TableFormat
-from pickwave._importing.tables.furniture.pages import is_page_text, overlong_kind, row_shape
-from pickwave._importing.tables.furniture.removal import remove_furniture
 from pickwave._importing.tables.headers import HeaderMatch, list_headers, match_header
+from pickwave._importing.tables.printouts.pages import is_page_text, overlong_kind, row_shape
+from pickwave._importing.tables.printouts.removal import remove_non_lines
 from pickwave._importing.tables.table import Table
 from pickwave._importing.tables.workbooks import is_workbook
-from pickwave._importing.text import Document, Source, decode_text, read_document
 from pickwave._json.faults import quote
 
 if TYPE_CHECKING:
@@ -196,7 +196,7 @@ def _take_rows(document: Document, table: Table, rows: Iterable[Row]) -> None:
         if len(cells) != width:
             cells = cells[:width] + [""] * (width - len(cells))
         table.rows.append((number, cells))
-    for number, cause in remove_furniture(table, title_shapes):
+    for number, cause in remove_non_lines(table, title_shapes):
         left_out.setdefault(cause, []).append(number)
     for cause, numbers in sorted(left_out.items(), key=lambda item: min(item[1])):
         table.findings.warn(f"{table.name}, {name_rows(sorted(numbers))}: left out as {cause}")

@@ -1,7 +1,7 @@
 """The headers of Odoo, ERPNext, Shopify, Business Central, SAP and open WMSs.
 
 Tiers and spellings are as in the vocabulary. These headers count only for a role that the
-vocabulary leaves without a column, so that adding one never unsettles an export that imports.
+vocabulary leaves without a column, so that adding one never changes how an export is read.
 """
 
 import re

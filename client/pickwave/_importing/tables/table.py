@@ -7,7 +7,7 @@ from itertools import chain
 from typing import TypeVar
 
 from pickwave._importing.findings import BadValueError, Findings
-from pickwave._importing.tables.cells import MomentCell, Row, UncalculatedCell, column_letters
+from pickwave._importing.tables.cells import DateTimeCell, Row, UncalculatedCell, column_letters
 from pickwave._importing.tables.format import TableFormat
 from pickwave._importing.tables.headers import TIME_ROLES, HeaderMatch, list_headers
 from pickwave._json.faults import quote
@@ -16,7 +16,7 @@ T = TypeVar("T")
 
 NO_RESULT = "the formula has no stored result; open the workbook in a spreadsheet and save it"
 _ERROR_VALUE = re.compile(r"#(N/A|NV|(REF|VALUE|DIV/0|NUM|NULL|SPILL|CALC)!|NAME\?|##+)")
-# What a data frame makes of whole numbers.
+# A data frame writes the id 12 as 12.0 when its column has empty cells.
 _WHOLE_WITH_POINT = re.compile(r"(0|[1-9]\d*)\.0")
 _ROUNDED_ID = re.compile(r"\d([.,]\d+)?E\+\d\d", re.IGNORECASE)
 # How SAP, Business Central, Odoo and databases write a date that is not set.
@@ -50,6 +50,9 @@ class Table:
     def has(self, role: str) -> bool:
         return role in self.match.columns
 
+    def indices(self, *roles: str) -> list[int]:
+        return [index for role in roles for index in self.match.columns.get(role, ())]
+
     def headers(self, role: str) -> list[str]:
         return [self.header[index] for index in self.match.columns.get(role, ())]
 
@@ -80,10 +83,10 @@ class Table:
             for cells in zip(*map(self.column, indices), strict=True)
         ]
 
-    def unread(self) -> list[int]:
-        """The columns that have a header and play no role."""
+    def unread(self) -> dict[int, str]:
+        """By index, the headers of the columns that play no role."""
         read = {index for indices in self.match.columns.values() for index in indices}
-        return [index for index, name in enumerate(self.header) if name and index not in read]
+        return {at: name for at, name in enumerate(self.header) if name and at not in read}
 
     def distinct(self, index: int) -> list[str]:
         """A column's cells that are not empty, each once."""
@@ -94,7 +97,7 @@ class Table:
         return replace(self, findings=Findings(), _refused=set())
 
     def report(self, error: BadValueError, at: int, role: str, *, skippable: bool = False) -> None:
-        """`at` is an index into `rows`. What follows from a refused cell is not told."""
+        """`at` is an index into `rows`. Only the first fault of a cell is reported."""
         if (at, role) in self._refused:
             return
         if not skippable:
@@ -200,7 +203,7 @@ def _check_intact(cell: str) -> None:
 
 def _check_id(cell: str) -> None:
     mend = "export again, and open the column as text"
-    if isinstance(cell, MomentCell):
+    if isinstance(cell, DateTimeCell):
         raise BadValueError(f"a spreadsheet has turned this id into the date {cell}; {mend}")
     if "+" in cell and _ROUNDED_ID.fullmatch(cell):
         raise BadValueError(f"a spreadsheet has rounded this id to {cell}; {mend}")

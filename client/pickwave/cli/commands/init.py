@@ -9,8 +9,8 @@ import typer
 
 from pickwave import InvalidInputError, import_orders
 from pickwave._errors import describe_violation
+from pickwave._importing.files.text import Document, Source, read_document
 from pickwave._importing.tables.format import LARGEST_FILE_MB
-from pickwave._importing.text import Document, Source, read_document
 from pickwave._json.faults import quote
 from pickwave.cli.arguments import flags
 from pickwave.cli.display.text import count, tell

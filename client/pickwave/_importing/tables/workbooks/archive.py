@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from xml.etree.ElementTree import Element, XMLPullParser
 
 from pickwave._importing.tables.format import LARGEST_FILE_MB
-from pickwave._importing.tables.workbooks.limits import Budget, swollen, too_large
+from pickwave._importing.tables.workbooks.limits import Budget, oversized, too_large
 
 _MOST_PARTS = 10_000
 _DIRECTORY_ENTRY = b"PK\x01\x02"
@@ -36,7 +36,7 @@ class Archive:
     def read(self, name: str, largest: int = LARGEST_FILE_MB << 20) -> bytes:
         part = self.parts[name]
         if part.file_size > largest:
-            raise swollen(name)
+            raise oversized(name)
         if part.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED):
             raise ValueError("zipfile puts no bound on what other methods unpack")
         with self._zip.open(part) as file:
@@ -73,7 +73,7 @@ def elements(markup: bytes, name: str, budget: Budget | None = None) -> Iterator
         ended = _ended(parser)
         chunks_in_element = 0 if ended else chunks_in_element + 1
         if chunks_in_element > _MOST_CHUNKS_IN_AN_ELEMENT:
-            raise swollen(name)
+            raise oversized(name)
         yield from ended
     parser.close()
     yield from _ended(parser)

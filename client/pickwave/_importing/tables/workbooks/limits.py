@@ -1,4 +1,4 @@
-"""Bounds the work of reading one workbook, so that a swollen one is refused early."""
+"""Bounds the work of reading one workbook, so that an oversized one is refused early."""
 
 from pickwave._importing.findings import BadValueError
 
@@ -17,7 +17,7 @@ def too_large(text: str) -> BadValueError:
     return BadValueError(text, "TOO_LARGE")
 
 
-def swollen(part: str) -> BadValueError:
+def oversized(part: str) -> BadValueError:
     return too_large(
         f"its part {part} is far larger than its cells need; "
         "paste the values into a new workbook, or save it as CSV"
@@ -34,7 +34,7 @@ class Budget:
     def count_entries(self, count: int, part: str) -> None:
         self._entries_left -= count
         if self._entries_left < 0:
-            raise swollen(part)
+            raise oversized(part)
 
     def count_values(self, count: int) -> None:
         self._entries_left += count * _ENTRIES_PER_VALUE

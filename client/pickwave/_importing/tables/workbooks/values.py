@@ -8,7 +8,7 @@ from functools import lru_cache
 from openpyxl.styles.numbers import BUILTIN_FORMATS, is_date_format, is_datetime
 from openpyxl.utils.datetime import MAC_EPOCH, WINDOWS_EPOCH, from_excel
 
-from pickwave._importing.tables.cells import MomentCell, NumberCell
+from pickwave._importing.tables.cells import DateTimeCell, NumberCell
 
 # By their codes in the binary formats.
 ERRORS = {
@@ -34,9 +34,9 @@ def format_codes(format_ids: Iterable[int], custom: Mapping[int, str]) -> dict[i
 
 def number_cell(value: float, number_format: str, *, is_1904: bool = False) -> str:
     number_format = number_format[:_LONGEST_FORMAT]
-    if _moment_kind(number_format) and 0 <= value < _LAST_DAY:
+    if _date_time_kind(number_format) and 0 <= value < _LAST_DAY:
         moment = from_excel(value, MAC_EPOCH if is_1904 else WINDOWS_EPOCH)
-        return _moment_cell(moment, number_format)
+        return _date_time_cell(moment, number_format)
     return NumberCell(_shown(value, number_format), value)
 
 
@@ -47,13 +47,13 @@ def iso_cell(text: str, number_format: str) -> str:
         moment = datetime.fromisoformat(f"{WINDOWS_EPOCH.date()}T{text}" if is_time else text)
         moment += timedelta(microseconds=round(moment.microsecond, -3) - moment.microsecond)
     except (ValueError, OverflowError):
-        return MomentCell(text)
+        return DateTimeCell(text)
     number_format = number_format[:_LONGEST_FORMAT]
     if moment.year < WINDOWS_EPOCH.year + 1:
-        return MomentCell(moment.timetz())
-    if ":" not in text and _moment_kind(number_format) != "datetime":
-        return MomentCell(moment.date())
-    return _moment_cell(moment, number_format)
+        return DateTimeCell(moment.timetz())
+    if ":" not in text and _date_time_kind(number_format) != "datetime":
+        return DateTimeCell(moment.date())
+    return _date_time_cell(moment, number_format)
 
 
 def truth_cell(value: bool) -> str:
@@ -64,15 +64,15 @@ def error_cell(code: int) -> str:
     return ERRORS.get(code, "#VALUE!")
 
 
-def _moment_cell(moment: date | time | timedelta | None, number_format: str) -> str:
-    shows_day = _moment_kind(number_format) == "date"
+def _date_time_cell(moment: date | time | timedelta | None, number_format: str) -> str:
+    shows_day = _date_time_kind(number_format) == "date"
     if shows_day and isinstance(moment, datetime) and moment.time() == time():
-        return MomentCell(moment.date())
-    return MomentCell(moment)
+        return DateTimeCell(moment.date())
+    return DateTimeCell(moment)
 
 
 @lru_cache(maxsize=256)
-def _moment_kind(number_format: str) -> str | None:
+def _date_time_kind(number_format: str) -> str | None:
     return is_datetime(number_format.lower()) if is_date_format(number_format) else None
 
 

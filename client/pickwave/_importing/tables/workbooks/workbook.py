@@ -8,6 +8,7 @@ merged cells, and openpyxl's quick mode omits those, so only XLS is left to a li
 from collections.abc import Iterator
 from contextlib import contextmanager
 
+from pickwave._importing.files.text import Document
 from pickwave._importing.findings import BadValueError
 from pickwave._importing.tables.cells import Row
 from pickwave._importing.tables.workbooks import ZIP_SIGNATURE
@@ -19,7 +20,6 @@ from pickwave._importing.tables.workbooks.sheet import Reader, Sheet
 from pickwave._importing.tables.workbooks.xls import XlsReader
 from pickwave._importing.tables.workbooks.xlsb import XlsbReader
 from pickwave._importing.tables.workbooks.xlsx import XlsxReader
-from pickwave._importing.text import Document
 
 
 class Workbook:

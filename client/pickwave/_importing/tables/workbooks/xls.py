@@ -8,7 +8,7 @@ import xlrd
 from xlrd.compdoc import SIGNATURE, CompDoc
 
 from pickwave._importing.tables.cells import trim, without_empty_end
-from pickwave._importing.tables.workbooks.limits import SPARE_ENTRIES, Budget, swollen
+from pickwave._importing.tables.workbooks.limits import SPARE_ENTRIES, Budget, oversized
 from pickwave._importing.tables.workbooks.sheet import Sheet, has_password
 from pickwave._importing.tables.workbooks.values import error_cell, number_cell, truth_cell
 
@@ -111,5 +111,5 @@ def _measured(stream: bytes, budget: Budget) -> bytes:
         budget.count_entries(_COSTLY_ENTRIES if kind in _COSTLY else _PLAIN_ENTRIES, _PART)
         at += 4 + size
     if strings > SPARE_ENTRIES + values:
-        raise swollen(_PART)
+        raise oversized(_PART)
     return bytes(records)

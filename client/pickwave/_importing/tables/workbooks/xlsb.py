@@ -5,7 +5,7 @@ from struct import unpack_from
 
 from pickwave._importing.tables.cells import trim
 from pickwave._importing.tables.workbooks.archive import LARGEST_MINOR_PART
-from pickwave._importing.tables.workbooks.limits import SPARE_ENTRIES, Budget, swollen
+from pickwave._importing.tables.workbooks.limits import SPARE_ENTRIES, Budget, oversized
 from pickwave._importing.tables.workbooks.package import Package
 from pickwave._importing.tables.workbooks.sheet import Sheet, put
 from pickwave._importing.tables.workbooks.values import (
@@ -49,7 +49,7 @@ class XlsbReader:
         self._strings = []
         for count, (kind, body) in enumerate(_records(package.read_strings(sheets_size))):
             if count > SPARE_ENTRIES + sheets_size // _SMALLEST_CELL_BYTES:
-                raise swollen(package.strings or "")
+                raise oversized(package.strings or "")
             if kind == _SHARED_STRING:
                 self._strings.append(trim(_text(body, 1)[0]))
 

@@ -14,7 +14,7 @@ from pickwave._importing.tables.workbooks.limits import (
     RANGE_ENTRIES,
     ROW_ENTRIES,
     SPARE_ENTRIES,
-    swollen,
+    oversized,
 )
 from pickwave._importing.tables.workbooks.package import Package
 from pickwave._importing.tables.workbooks.sheet import Sheet, check_row_count, put
@@ -68,7 +68,7 @@ class XlsxReader:
         self._strings_markup = package.read_strings(sheets_size)
         most = SPARE_ENTRIES + _STRING_ELEMENTS_PER_SHEET_BYTE * sheets_size
         if count_elements(self._strings_markup) > most:
-            raise swollen(self._strings_part)
+            raise oversized(self._strings_part)
 
     def read(self, name: str) -> Iterator[Sheet]:
         part, sheet = self._parts[name], Sheet(self._archive.budget)

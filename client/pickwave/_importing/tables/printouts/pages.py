@@ -3,8 +3,8 @@
 import re
 from collections.abc import Collection, Sequence
 
-from pickwave._importing.tables.furniture.listing import LONGEST_LABEL, Cells, Listing, given, shape
 from pickwave._importing.tables.headers import spelling
+from pickwave._importing.tables.printouts.listing import LONGEST_LABEL, Cells, Listing, given, shape
 
 _RULED_LINE = "a ruled line"
 _PAGE_LINE = "a page header or footer"

@@ -1,16 +1,16 @@
-"""One warehouse, which gains the locations that the export names."""
+"""Builds one warehouse, adding each location that the export names."""
 
 from bisect import bisect_left
 from copy import copy
 from typing import Self
 
+from pickwave._importing.files.text import read_document
 from pickwave._importing.findings import BadValueError, Findings
-from pickwave._importing.locations_file import read_locations
+from pickwave._importing.layouts.locations_file import read_locations
 from pickwave._importing.site.grid import Slot
 from pickwave._importing.site.warehouses import WarehouseSettings
 from pickwave._importing.tables.format import LARGEST_FILE_MB
 from pickwave._importing.tables.positions import Position
-from pickwave._importing.text import read_document
 from pickwave._json.decoding import decode
 from pickwave._json.faults import quote
 from pickwave.v1.warehouse_pb2 import AisleLayout, Location, Point, Warehouse
@@ -19,7 +19,7 @@ from pickwave.v1.warehouse_pb2 import AisleLayout, Location, Point, Warehouse
 _FURTHEST_FROM_AISLE_M = 6.0
 
 
-class Floor:
+class WarehouseBuilder:
     def __init__(self, settings: WarehouseSettings, length_unit: str, findings: Findings) -> None:
         self.id = settings.id
         self._settings = settings
@@ -38,7 +38,7 @@ class Floor:
             )
         self._by_lower_case = {code.casefold(): code for code in self._listed}
 
-    def emptied(self) -> Self:
+    def without_placed(self) -> Self:
         """A copy in which nothing is placed yet, for a trial."""
         other = copy(self)
         other._placed, other._slots = {}, []

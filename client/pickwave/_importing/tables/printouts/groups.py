@@ -1,12 +1,12 @@
-"""Recognises the rows that head a group of lines, and hands their values down to those lines."""
+"""Recognises the rows that head a group of lines, and copies their values to those lines."""
 
 import math
 import re
 from itertools import takewhile
 
-from pickwave._importing.tables.furniture.listing import LONGEST_LABEL, Cells, Listing, given
-from pickwave._importing.tables.furniture.totals import is_a_sum
 from pickwave._importing.tables.headers import spelling
+from pickwave._importing.tables.printouts.listing import LONGEST_LABEL, Cells, Listing, given
+from pickwave._importing.tables.printouts.totals import is_a_sum
 
 _COUNTED = re.compile(r"(?P<name>.*\S)\s*\((?P<size>\d{1,9})(?: [^\W\d]+)?\)")
 _ORDER_LABEL = re.compile(r"(?P<label>[^:]+):\s*(?P<name>\S.*)")

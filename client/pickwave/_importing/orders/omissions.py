@@ -6,12 +6,12 @@ from datetime import UTC
 from itertools import islice
 
 from pickwave._importing.findings import BadValueError, name_rows
-from pickwave._importing.loads import load_roles
+from pickwave._importing.orders.loads import load_roles
 from pickwave._importing.site.site import Site
 from pickwave._importing.tables.headers import list_headers, spelling
-from pickwave._importing.tables.moments import Moments
 from pickwave._importing.tables.numbers import possible_values
 from pickwave._importing.tables.table import Table
+from pickwave._importing.tables.times import TimeReader
 from pickwave._json.faults import quote
 
 _SAMPLED_ROWS = 1000
@@ -131,21 +131,19 @@ def _is_a_time(cell: str) -> bool:
     if re.fullmatch(r"\d\d?-\d\d?-\d\d?", cell):
         return False  # As likely a location.
     try:
-        Moments([cell], zone=UTC, start=None, date_order=None).read(cell)
+        TimeReader([cell], zone=UTC, start=None, date_order=None).read(cell)
     except BadValueError as error:
         return error.reason == "AMBIGUOUS_VALUE"
     return True
 
 
 def _varies(table: Table, index: int) -> bool:
-    return len({cells[index] for _, cells in table.rows}) > 1
+    return len(set(table.column(index))) > 1
 
 
 def _may_be_items(table: Table, index: int) -> bool:
     """Codes that differ from location to location, and never within one."""
-    pairs = set(
-        zip(table.cells("location"), (cells[index] for _, cells in table.rows), strict=True)
-    )
+    pairs = set(zip(table.cells("location"), table.column(index), strict=True))
     places, codes = {place for place, _ in pairs}, {code for _, code in pairs}
     is_one_to_one = len(codes) > 1 and len(pairs) <= 1.2 * min(len(places), len(codes))
     is_text = not _mostly(table, index, lambda cell: len(cell) < 4 and possible_values(cell))
@@ -177,7 +175,7 @@ def _other_quantities(table: Table, unread: dict[int, str]) -> list[int]:
         return []
     found = []
     for index in (index for index, header in unread.items() if _OPEN_QUANTITY.search(header)):
-        cells = [cells[index] for _, cells in table.rows]
+        cells = table.column(index)
         if cells != table.cells("quantity") and any(any(possible_values(c)) for c in set(cells)):
             found.append(index)
     return found

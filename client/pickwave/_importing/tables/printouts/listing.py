@@ -12,7 +12,7 @@ Cells = list[str]
 
 
 def shape(text: str) -> str:
-    """What stays the same from page to page, or from id to id."""
+    """The text with each number as 0, so that "Page 2" equals "Page 3" and "SO-1" "SO-2"."""
     return re.sub(r"\d+", "0", " ".join(text.casefold().split()))
 
 
@@ -65,7 +65,7 @@ class Listing:
         return min(possible_values(line[self.quantity[0]]), default=0.0)
 
     def has_only_figures(self, cells: Cells, line: Cells) -> bool:
-        """But for the order, and for what a line beside it says too, such as a unit."""
+        """Whether each cell is a number, the order, or a repeat of `line`, such as its unit."""
         return all(
             not cell or cell == line[index] or index in self.order or possible_values(cell)
             for index, cell in enumerate(cells)

@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Sequence
 
 from pickwave._importing.findings import BadValueError
-from pickwave._importing.floor import Floor
+from pickwave._importing.layouts.builder import WarehouseBuilder
 from pickwave._importing.site.site import Site
 from pickwave._importing.tables.headers import list_headers
 from pickwave._importing.tables.numbers import Numbers
@@ -35,36 +35,40 @@ class SiteIds:
         )
 
 
-def place_lines(table: Table, numbers: Numbers, site: Site, floors: Sequence[Floor]) -> list[Place]:
+def place_lines(
+    table: Table, numbers: Numbers, site: Site, builders: Sequence[WarehouseBuilder]
+) -> list[Place]:
     """One for each row. A line that cannot be placed is reported, and keeps the export's words."""
     _require_coordinates(table, site)
     places = list(zip(table.ids("warehouse"), table.ids("location"), strict=True))
-    known = SiteIds("warehouse", (floor.id for floor in floors))
-    by_id = {floor.id: floor for floor in floors}
-    homes: dict[Place, Floor] = {}
-    rows_at: dict[tuple[Floor, str], list[int]] = {}
+    known = SiteIds("warehouse", (builder.id for builder in builders))
+    by_id = {builder.id: builder for builder in builders}
+    homes: dict[Place, WarehouseBuilder] = {}
+    rows_at: dict[tuple[WarehouseBuilder, str], list[int]] = {}
     for at, (named, code) in enumerate(places):
         try:
             if not code:
                 raise BadValueError("it is empty; give the line a location", "MISSING_VALUE")
             if (named, code) not in homes:
-                homes[named, code] = by_id[known.find(named)] if named else _home(code, floors)
+                homes[named, code] = by_id[known.find(named)] if named else _home(code, builders)
             rows_at.setdefault((homes[named, code], code), []).append(at)
         except BadValueError as error:
             table.report(error, at, "warehouse" if named and code else "location", skippable=True)
 
     positions: Sequence[Position | None] = [None] * len(places)
-    if any(floor.takes_coordinates for floor in floors):
+    if any(builder.takes_coordinates for builder in builders):
         positions = read_positions(table, numbers, site.length_unit)
-    for (floor, code), rows in rows_at.items():
-        given = _agreed_position(table, code, rows, positions) if floor.takes_coordinates else None
+    for (builder, code), rows in rows_at.items():
+        given = (
+            _agreed_position(table, code, rows, positions) if builder.takes_coordinates else None
+        )
         try:
-            code = floor.place(code, given)
+            code = builder.place(code, given)
         except BadValueError as error:
             for at in rows:
                 table.report(error, at, "location", skippable=True)
         for at in rows:
-            places[at] = (floor.id, code)
+            places[at] = (builder.id, code)
     return places
 
 
@@ -84,11 +88,11 @@ def _require_coordinates(table: Table, site: Site) -> None:
             table.findings.raise_faults()
 
 
-def _home(code: str, floors: Sequence[Floor]) -> Floor:
+def _home(code: str, builders: Sequence[WarehouseBuilder]) -> WarehouseBuilder:
     """The warehouse of a line that names none."""
-    if len(floors) == 1:
-        return floors[0]
-    homes = [floor for floor in floors if floor.knows(code)]
+    if len(builders) == 1:
+        return builders[0]
+    homes = [builder for builder in builders if builder.knows(code)]
     if len(homes) == 1:
         return homes[0]
     fits = f"each of {list_headers([home.id for home in homes])}" if homes else "no warehouse"

@@ -67,7 +67,7 @@ def _fill_down(table: Table) -> None:
 
 
 def _rows_by_order(table: Table, *, fill_down: bool) -> _Orders:
-    """A line without an order goes with the one above, so that no filter hides it unasked."""
+    """A line without an order counts with the one above, so that a filter treats them alike."""
     orders: _Orders = {}
     indices = table.match.columns["order"]
     parts = [""] * len(indices)
@@ -86,10 +86,10 @@ def _rows_by_order(table: Table, *, fill_down: bool) -> _Orders:
 
 def _is_the_orders(table: Table, index: int, orders: _Orders, named: Sequence[bool]) -> bool:
     """Whether an empty cell of the column means what the order's other rows say."""
-    if _plays(table, index, _ORDER_ROLES):
+    if index in table.indices(*_ORDER_ROLES):
         return True
     header = spelling(table.header[index])
-    if _plays(table, index, _LINE_ROLES):
+    if index in table.indices(*_LINE_ROLES):
         return False
     column = [cells[index].casefold() for _, cells in table.rows]
     filled = [[at for at in rows if column[at]] for rows in orders.values()]
@@ -114,9 +114,9 @@ def _is_all_or_first(orders: _Orders, filled: Sequence[list[int]]) -> bool:
 
 
 def _is_surely_the_orders(table: Table, index: int, orders: _Orders) -> bool:
-    """A mark that only some orders have may be a line's, and on the first row by chance."""
+    """A value that only some orders have may be a line's, and on their first row by chance."""
     return (
-        _plays(table, index, _ORDER_ROLES)
+        index in table.indices(*_ORDER_ROLES)
         or bool(_ORDER_HEADER.search(spelling(table.header[index])))
         or (
             all(table.rows[rows[0]][1][index] for rows in orders.values())
@@ -124,10 +124,6 @@ def _is_surely_the_orders(table: Table, index: int, orders: _Orders) -> bool:
             and not any(table.rows[at][1][index] for rows in orders.values() for at in rows[1:])
         )
     )
-
-
-def _plays(table: Table, index: int, roles: Sequence[str]) -> bool:
-    return any(index in table.match.columns.get(role, ()) for role in roles)
 
 
 def _follow_the_order(passes: list[bool], cells: Sequence[str], orders: _Orders) -> list[int]:
@@ -181,7 +177,7 @@ def _apply(
 
 def _keep_order_values(table: Table, orders: _Orders, stays: Sequence[bool]) -> None:
     """The only row that states an order's due time or destination may be one that is left out."""
-    indices = [index for role in _ORDER_ROLES for index in table.match.columns.get(role, ())]
+    indices = table.indices(*_ORDER_ROLES)
     for rows in orders.values():
         kept = [table.rows[at][1] for at in rows if stays[at]]
         if not 0 < len(kept) < len(rows):

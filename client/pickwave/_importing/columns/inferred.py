@@ -4,24 +4,26 @@ from collections.abc import Callable, Sequence
 from datetime import datetime, tzinfo
 
 from pickwave._errors import InvalidInputError
-from pickwave._importing.floor import Floor
+from pickwave._importing.layouts.builder import WarehouseBuilder
 from pickwave._importing.site.site import Site
 from pickwave._importing.tables.headers import TIME_ROLES, fitting_columns
-from pickwave._importing.tables.moments import END_OF_DAY, Moments
 from pickwave._importing.tables.numbers import Numbers
 from pickwave._importing.tables.positions import position_role
 from pickwave._importing.tables.system_headers import WAREHOUSES_AS_BINS
 from pickwave._importing.tables.table import Table
+from pickwave._importing.tables.times import END_OF_DAY, TimeReader
 from pickwave._importing.tables.vocabulary import UNITS
 from pickwave._json.faults import quote
 
 
-def review_location(table: Table, site: Site, floors: Sequence[Floor]) -> None:
+def review_location(table: Table, site: Site, builders: Sequence[WarehouseBuilder]) -> None:
     """Of the columns that may be the location, take the one that the site file places."""
-    has_positions = position_role(table) and any(floor.takes_coordinates for floor in floors)
+    has_positions = position_role(table) and any(builder.takes_coordinates for builder in builders)
 
     def is_placed(code: str) -> bool:
-        return bool(code) and (bool(has_positions) or any(floor.knows(code) for floor in floors))
+        return bool(code) and (
+            bool(has_positions) or any(builder.knows(code) for builder in builders)
+        )
 
     if holds_warehouses(table) and not any(map(is_placed, set(table.cells("location")))):
         del table.match.columns["location"]
@@ -30,7 +32,7 @@ def review_location(table: Table, site: Site, floors: Sequence[Floor]) -> None:
 
 
 def review_inferred(table: Table, site: Site) -> None:
-    """Tell of each inferred column. An export that is whole without one is not refused for it."""
+    """Warns of each inferred column, and drops an unreadable one that the export can spare."""
     is_whole = not table.match.inferred & {"order", "location"}
     for role in sorted(table.match.inferred):
         where = f"{table.name}, {table.label(role)}"
@@ -64,7 +66,7 @@ def holds_warehouses(table: Table) -> bool:
 
 
 def _prefer_bins(table: Table, index: int, is_placed: Callable[[str], bool]) -> None:
-    areas, bins = table.cells("location"), [cells[index] for _, cells in table.rows]
+    areas, bins = table.cells("location"), table.column(index)
     placed = set(filter(is_placed, {*areas, *bins}))
     lead = sum(code in placed for code in bins) - sum(code in placed for code in areas)
     is_finer = len(set(bins) - {""}) > len(set(areas) - {""})
@@ -90,9 +92,9 @@ def why_unreadable(table: Table, role: str, zone: tzinfo | None, start: datetime
         cause = "" if all((each or 0) > 0 for each in quantities) else "a row has none above 0"
     elif role == "due_time":
         cells = [cell for each in TIME_ROLES for cell in trial.cells(each)]
-        moments = Moments(cells, zone=zone, start=start, date_order=table.form.date_order)
-        trial.read("release_time", moments.read)
-        dues = trial.read(role, lambda cell: moments.read(cell, clock=END_OF_DAY))
+        reader = TimeReader(cells, zone=zone, start=start, date_order=table.form.date_order)
+        trial.read("release_time", reader.read)
+        dues = trial.read(role, lambda cell: reader.read(cell, clock=END_OF_DAY))
         pairs = {pair for pair in zip(trial.cells("order"), dues, strict=True) if all(pair)}
         cause = "an order's rows disagree" if len(dict(pairs)) < len(pairs) else ""
     elif role in ("order_weight", "order_volume"):

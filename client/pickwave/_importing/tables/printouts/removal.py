@@ -1,23 +1,23 @@
-"""Takes the furniture out of a table.
+"""Takes the rows that are not order lines out of a table.
 
 A row that may be a line, however faulty, stays. It is then refused by its number, and not lost.
 """
 
 from collections.abc import Collection
 
-from pickwave._importing.tables.furniture.groups import take_counted_group, take_order_heading
-from pickwave._importing.tables.furniture.listing import Listing, given
-from pickwave._importing.tables.furniture.pages import is_note, page_kind
-from pickwave._importing.tables.furniture.totals import (
+from pickwave._importing.tables.headers import spelling
+from pickwave._importing.tables.printouts.groups import take_counted_group, take_order_heading
+from pickwave._importing.tables.printouts.listing import Listing, given
+from pickwave._importing.tables.printouts.pages import is_note, page_kind
+from pickwave._importing.tables.printouts.totals import (
     RunningSums,
     is_labelled_total,
     is_total_label,
 )
-from pickwave._importing.tables.headers import spelling
 from pickwave._importing.tables.table import Table
 
 
-def remove_furniture(table: Table, title_shapes: Collection[str]) -> list[tuple[int, str]]:
+def remove_non_lines(table: Table, title_shapes: Collection[str]) -> list[tuple[int, str]]:
     """Returns the number and the kind of each row that is left out."""
     listing = Listing(table)
     if _has_only_lines(listing):

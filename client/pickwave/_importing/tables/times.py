@@ -18,7 +18,7 @@ END_OF_DAY = time(23, 59, 59)
 _DEADLINE_TOMORROW_H = 12
 _READY_TOMORROW_H = 16
 _READY_YESTERDAY_H = 20
-# Beyond these, the day stays and a warning says so.
+# A time further from the start than these keeps its day, but with a warning.
 _SURELY_TODAY_H = 18
 _READY_SURELY_TODAY_H = 8
 
@@ -43,7 +43,7 @@ class _Spelling:
     offset: tzinfo | None = None
 
 
-class Moments:
+class TimeReader:
     def __init__(
         self,
         cells: Iterable[str],
@@ -210,7 +210,7 @@ def _parse_day(text: str, this_year: int) -> dict[str, date]:
         raise ValueError(text)
     year = last if len(numeric[4]) == 4 else 2000 + last
     parts = {"day-first": (year, middle, first), "month-first": (year, first, middle)}
-    # The year leads only where it would be the wave's own, or next to it.
+    # Two leading digits are a year only if that is within one of the current year.
     if len(numeric[4]) == 2 and abs(2000 + first - this_year) <= 1:
         parts = parts if abs(year - this_year) <= 1 else {}
         parts["year-first"] = (2000 + first, middle, last)
@@ -228,7 +228,7 @@ def _parse_named_month(text: str) -> date:
 
     if not re.search(r"[a-z]{3}", text) or ":" in text:
         raise ValueError(text)
-    # dateutil fills in what is missing, which shows when the filling changes.
+    # dateutil takes missing parts from its default, so two defaults reveal an incomplete date.
     days = {
         parse(text, default=filling, dayfirst=True, ignoretz=True).date()
         for filling in (datetime(2000, 1, 1), datetime(2004, 3, 2))

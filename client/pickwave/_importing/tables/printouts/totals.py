@@ -4,8 +4,8 @@ import math
 import re
 from collections.abc import Iterable
 
-from pickwave._importing.tables.furniture.listing import LONGEST_LABEL, Cells, Listing, given
 from pickwave._importing.tables.numbers import possible_values
+from pickwave._importing.tables.printouts.listing import LONGEST_LABEL, Cells, Listing, given
 
 _WORD = (
     r"(?:(?:grand|sub|sous|order|page|report|overall)[ -]?)?"

@@ -4,9 +4,9 @@ from collections.abc import Callable, Sequence
 from functools import partial
 
 from pickwave._importing.findings import BadValueError
-from pickwave._importing.loads import read_loads, read_quantities
-from pickwave._importing.order_times import read_times
-from pickwave._importing.placing import Place, SiteIds
+from pickwave._importing.layouts.placing import Place, SiteIds
+from pickwave._importing.orders.loads import read_loads, read_quantities
+from pickwave._importing.orders.times import read_times
 from pickwave._importing.site.site import Site
 from pickwave._importing.tables.numbers import Numbers, amount
 from pickwave._importing.tables.table import Table

@@ -21,7 +21,7 @@ _NOT_A_UNIT_HEADER = re.compile(r"(?<!o)per|price|cost|handling|storage|business
 def find_unit_columns(table: Table) -> None:
     """A list may head every unit "Unit" or "UoM", so a column's place and its cells decide too."""
     for load in _LOAD_UNITS:
-        measures = _columns(table, load, f"unit_{load}", f"order_{load}")
+        measures = table.indices(load, f"unit_{load}", f"order_{load}")
         role = f"{load}_unit"
         if not measures:
             table.match.columns.pop(role, None)
@@ -30,16 +30,12 @@ def find_unit_columns(table: Table) -> None:
                 index for index in table.unread() if _holds_load_units(table, index, load, measures)
             ]
             _take_nearest(table, role, found, measures)
-    role, quantities = "quantity_unit", _columns(table, "quantity")
+    role, quantities = "quantity_unit", table.indices("quantity")
     if not table.has(role) and role not in table.form.columns:
         found = [index for index in table.unread() if _holds_quantity_units(table, index)]
         if any(map(is_in_base_unit, table.headers("quantity"))):
             found = [index for index in found if is_in_base_unit(table.header[index])]
         _take_nearest(table, role, found, quantities)
-
-
-def _columns(table: Table, *roles: str) -> list[int]:
-    return [index for role in roles for index in table.match.columns.get(role, ())]
 
 
 def _take_nearest(table: Table, role: str, found: list[int], measures: list[int]) -> None:
@@ -52,7 +48,7 @@ def _take_nearest(table: Table, role: str, found: list[int], measures: list[int]
 def _holds_load_units(table: Table, index: int, load: str, measures: list[int]) -> bool:
     header = spelling(table.header[index])
     is_named = bool(_LOAD_HEADERS[load].search(header))
-    if not is_named and index - 1 in _columns(table, "quantity"):
+    if not is_named and index - 1 in table.indices("quantity"):
         return False  # Goods sold by the kilogram or the litre.
     cells = table.distinct(index)
     known = sum(unit_symbol(cell) in _LOAD_UNITS[load] for cell in cells)

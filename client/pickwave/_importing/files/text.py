@@ -9,7 +9,7 @@ from os import PathLike
 from typing import IO
 
 from pickwave._errors import InvalidInputError, invalid_input
-from pickwave._importing.code_pages import guess_code_page
+from pickwave._importing.files.code_pages import guess_code_page
 from pickwave._json.faults import escape_surrogates
 
 Source = str | PathLike[str] | IO[bytes] | IO[str]

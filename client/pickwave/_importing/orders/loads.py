@@ -4,8 +4,8 @@ import math
 from collections.abc import Sequence
 from functools import partial
 
+from pickwave._importing.columns.loads import ROUNDING
 from pickwave._importing.findings import BadValueError, name_rows
-from pickwave._importing.load_columns import ROUNDING
 from pickwave._importing.site.site import Site
 from pickwave._importing.tables.headers import header_remark, header_unit, list_headers
 from pickwave._importing.tables.numbers import Numbers, amount

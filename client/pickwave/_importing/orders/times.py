@@ -6,8 +6,8 @@ from statistics import median_low
 from pickwave._importing.findings import name_rows
 from pickwave._importing.site.site import Site
 from pickwave._importing.tables.headers import TIME_ROLES, list_headers
-from pickwave._importing.tables.moments import Moments
 from pickwave._importing.tables.table import Table
+from pickwave._importing.tables.times import TimeReader
 from pickwave._wording import local_time
 
 _LONGEST_WAVE = timedelta(hours=18)
@@ -23,9 +23,9 @@ def read_times(table: Table, site: Site, orders: dict[str, list[int]]) -> tuple[
     if not any(map(table.has, TIME_ROLES)):
         return [None] * len(orders), [None] * len(orders)
     cells = [cell for role in TIME_ROLES for cell in table.cells(role)]
-    moments = Moments(cells, zone=site.zone, start=site.start, date_order=table.form.date_order)
+    reader = TimeReader(cells, zone=site.zone, start=site.start, date_order=table.form.date_order)
     releases, dues = (
-        table.shared_by_lines(orders, role, _read_column(table, moments, role))
+        table.shared_by_lines(orders, role, _read_column(table, reader, role))
         for role in TIME_ROLES
     )
     _warn_of_overdue(table, site, orders, releases, dues)
@@ -33,11 +33,11 @@ def read_times(table: Table, site: Site, orders: dict[str, list[int]]) -> tuple[
     return releases, dues
 
 
-def _read_column(table: Table, moments: Moments, role: str) -> Times:
+def _read_column(table: Table, reader: TimeReader, role: str) -> Times:
     doubts: dict[str, str] = {}
 
     def read(cell: str) -> datetime:
-        moment, doubts[cell] = moments.read_near_start(cell, is_deadline=role == "due_time")
+        moment, doubts[cell] = reader.read_near_start(cell, is_deadline=role == "due_time")
         return moment
 
     times = table.read(role, read)

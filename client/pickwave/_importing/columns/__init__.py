@@ -1,0 +1,1 @@
+"""Settles from their cells the roles that headers leave in doubt."""

@@ -1,0 +1,1 @@
+"""Reads files of bounded size, and decodes their text."""

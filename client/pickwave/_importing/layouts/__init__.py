@@ -1,0 +1,1 @@
+"""Builds each warehouse from the site file and from the locations that the export names."""

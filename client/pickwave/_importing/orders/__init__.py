@@ -1,0 +1,1 @@
+"""Turns the rows of an export into orders and their lines."""
