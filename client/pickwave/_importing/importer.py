@@ -109,6 +109,8 @@ def _refuse_if_mostly_faulty(
     filled = [index for index in read if top.distinct(index)]
     count = len(top.rows)
     top.rows = [row for row in top.rows if all(row[1][index] for index in filled)]
+    if 2 * len(top.rows) <= count:
+        return
     top.findings.skip_invalid_orders = skip_invalid_orders
     _read_orders(top, site, [builder.without_placed() for builder in builders])
     if 2 * len(top.findings.refused_rows(ignoring="AMBIGUOUS_VALUE")) > count:
