@@ -12,7 +12,7 @@ TEST_WORKERS ?= 2
 help:
 	@echo "make demo      plan a three-warehouse example"
 	@echo "make test      run the tests"
-	@echo "make lint      check style, types and schemas"
+	@echo "make lint      check style, types, layers and schemas"
 	@echo "make stubs     write the Python stubs again after a change in proto/"
 	@echo "make promises  at a release, record its names, schema and files for later tests"
 	@echo "make tools     install what test and lint need, and run neither"
@@ -37,6 +37,7 @@ lint: .venv/installed-lint
 	$(BIN)/ruff check
 	$(BIN)/ruff format --check
 	$(BIN)/mypy
+	$(BIN)/lint-imports --no-cache
 	$(BIN)/buf lint
 	$(BIN)/buf breaking --against tests/promises/released/schema.binpb
 

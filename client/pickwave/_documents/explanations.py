@@ -4,7 +4,7 @@ import math
 from typing import NamedTuple
 
 from pickwave._documents.clock import Clock, epoch_s
-from pickwave._documents.report_model import Parcel, Result
+from pickwave._documents.report_model import OrderEntry, Result
 from pickwave._wording import count, seconds, span
 from pickwave.v1 import options_pb2, solution_pb2
 from pickwave.v1.solution_pb2 import Solution
@@ -16,7 +16,7 @@ class GoalWords(NamedTuple):
     is_maximised: bool = False
 
 
-class Verdict(NamedTuple):
+class Quality(NamedTuple):
     headline: str
     detail: str
 
@@ -39,40 +39,43 @@ def goal_words(goal: options_pb2.Goal.ValueType) -> GoalWords:
     return _GOALS.get(goal, _BALANCE)
 
 
-def judge(result: Result) -> Verdict:
+def describe_quality(result: Result) -> Quality:
+    """Say what is proven of a solution, or whether an evaluated plan obeys the rules."""
     if not isinstance(result, Solution):
         detail = "It was checked and scored as it stands, not optimised."
         if result.violations:
-            return Verdict(f"This plan has {count(len(result.violations), 'fault')}.", detail)
-        return Verdict("This plan obeys every rule.", detail)
+            return Quality(f"This plan has {count(len(result.violations), 'fault')}.", detail)
+        return Quality("This plan obeys every rule.", detail)
     words, objective = goal_words(result.goal), result.objective
     ending = _ENDINGS.get(result.termination.reason, "ended")
     elapsed_s = seconds(result.statistics.elapsed)
-    story = f"The solve aimed at {words.aim} and {ending} after {elapsed_s:.1f}\N{NO-BREAK SPACE}s."
+    detail = (
+        f"The solve aimed at {words.aim} and {ending} after {elapsed_s:.1f}\N{NO-BREAK SPACE}s."
+    )
     if words.is_maximised:
-        story += (
+        detail += (
             f" The plan scores {objective.value:.2f}, where about 1 would be both as fast as the "
             "fastest plan and as cheap as the cheapest."
         )
     if not objective.HasField("gap"):
-        return Verdict("This is the best plan found. No gap is proven.", story)
+        return Quality("This is the best plan found. No gap is proven.", detail)
     if not objective.gap:
-        return Verdict(f"Proven optimal: no plan has a better {words.measure}.", story)
+        return Quality(f"Proven optimal: no plan has a better {words.measure}.", detail)
     # Rounded up, or the sentence would claim more than is proven.
     digits = 2 if objective.gap < 0.01 else 1
     gap = f"{math.ceil(objective.gap * 10 ** (digits + 2)) / 10**digits:,.{digits}f}%"
     claim = f"no plan can improve on this {words.measure} by more than {gap}."
     if result.termination.reason == solution_pb2.TERMINATION_REASON_OPTIMAL:
-        return Verdict(f"Proven optimal within the tolerance: {claim}", story)
+        return Quality(f"Proven optimal within the tolerance: {claim}", detail)
     caveat = "The gap is a guarantee, not an estimate: the best plan may be much closer."
-    return Verdict(f"Proven gap: {claim}", f"{story} {caveat}")
+    return Quality(f"Proven gap: {claim}", f"{detail} {caveat}")
 
 
-def why_late(parcel: Parcel, clock: Clock) -> str:
-    """The first step of the order's way at which it could no longer be on time."""
-    order, batch, shipment = parcel
+def why_late(entry: OrderEntry, clock: Clock) -> str:
+    """Name the earliest step, from release to loading, that made the order late."""
+    order, batch, numbered_trip = entry
     due_s, ready_s = epoch_s(order.due_time), epoch_s(batch.ready_time)
-    loading_s = epoch_s(shipment.trip.loading_start_time) if shipment else ready_s
+    loading_s = epoch_s(numbered_trip.trip.loading_start_time) if numbered_trip else ready_s
     transit_s = epoch_s(batch.delivery_time) - loading_s
     needed_s = due_s - transit_s
     wait = f"waits {span(loading_s - ready_s)} for its truck to load."

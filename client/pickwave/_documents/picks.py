@@ -4,7 +4,7 @@ from collections import defaultdict, deque
 from collections.abc import Callable, Hashable, Iterable, Iterator
 from typing import NamedTuple
 
-from pickwave._documents.report_model import Dossier, quantity_of
+from pickwave._documents.report_model import ReportModel, quantity_of
 from pickwave._errors import invalid_input
 from pickwave.v1.order_pb2 import OrderLine
 from pickwave.v1.plan_pb2 import Pick, Stop, Tour
@@ -24,15 +24,15 @@ class PickRow(NamedTuple):
 class PickLists(NamedTuple):
     attribute_names: list[str]
     rows: list[list[PickRow]]
-    """For each of the dossier's walks."""
+    """One list for each of `ReportModel.tours`."""
 
 
-def pick_lists(dossier: Dossier) -> PickLists:
+def pick_lists(model: ReportModel) -> PickLists:
     """Attributes come from the problem, so a stored solution can be given more of them."""
     names: dict[str, None] = {}
     # Lines that their picks cannot tell apart, as when only the lot differs, are taken in turn.
     unpicked: dict[Hashable, deque[dict[str, str]]] = defaultdict(deque)
-    for order in dossier.problem.orders:
+    for order in model.problem.orders:
         for line in order.lines:
             attributes = _attributes(line)
             names.update(dict.fromkeys(attributes))
@@ -63,7 +63,7 @@ def pick_lists(dossier: Dossier) -> PickLists:
                 for alike in _grouped(item, lambda each: tuple(each.attributes.items())):
                     yield from alike
 
-    return PickLists(list(names), [list(rows(walk.tour)) for walk in dossier.walks])
+    return PickLists(list(names), [list(rows(entry.tour)) for entry in model.tours])
 
 
 def _attributes(line: OrderLine) -> dict[str, str]:

@@ -10,31 +10,32 @@ from typing import Any
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
 from pickwave._documents.convergence import lay_out_charts
-from pickwave._documents.explanations import judge, why_late
+from pickwave._documents.explanations import describe_quality, why_late
 from pickwave._documents.picks import pick_lists
-from pickwave._documents.report_model import Dossier, Parcel, totes_of
+from pickwave._documents.report_model import OrderEntry, ReportModel, totes_of
 from pickwave._documents.savings import savings
 from pickwave._documents.timeline import lay_out_timeline
-from pickwave._documents.warehouse_maps import floor_plan
+from pickwave._documents.warehouse_maps import warehouse_map
 from pickwave._wording import count, seconds, span
 from pickwave.v1.plan_pb2 import Pick, Tour
 from pickwave.v1.solution_pb2 import Solution
 
-# Control characters, and those that would turn the text around them backwards.
+# Control characters, and the bidirectional overrides that reorder the text around them.
 _UNSEEN = re.compile(r"[\x00-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069]")
 
 
-def render_report(dossier: Dossier) -> str:
-    result, clock = dossier.result, dossier.clock
+def render_report(model: ReportModel) -> str:
+    """The report as one HTML page that needs no other file."""
+    result, clock = model.result, model.clock
     page = files("pickwave._documents") / "page"
     script = "".join((page / name).read_text("utf-8") for name in ("map.js", "report.js"))
-    cargo: dict[int, list[Parcel]] = defaultdict(list)
-    for parcel in dossier.parcels:
-        cargo[parcel.shipment.number if parcel.shipment else 0].append(parcel)
-    late = sorted((p for p in dossier.parcels if p.late_s), key=lambda parcel: -parcel.late_s)
+    orders_by_trip: dict[int, list[OrderEntry]] = defaultdict(list)
+    for entry in model.order_entries:
+        orders_by_trip[entry.numbered_trip.number if entry.numbered_trip else 0].append(entry)
+    late = sorted((p for p in model.order_entries if p.late_s), key=lambda entry: -entry.late_s)
 
     def totes(pick: Pick) -> str:
-        last = pick.tote + totes_of(dossier.orders[pick.order_id]) - 1
+        last = pick.tote + totes_of(model.orders[pick.order_id]) - 1
         return f"{pick.tote}\N{EN DASH}{last}" if last > pick.tote else str(pick.tote or "")
 
     template = _environment().get_template("report.html")
@@ -42,20 +43,20 @@ def render_report(dossier: Dossier) -> str:
         style=(page / "report.css").read_text("utf-8"),
         script=script,
         script_hash=base64.b64encode(hashlib.sha256(script.encode()).digest()).decode(),
-        drawing=_drawing(dossier),
-        dossier=dossier,
-        plan=dossier.plan,
+        drawing=_drawing(model),
+        model=model,
+        plan=model.plan,
         clock=clock,
-        verdict=judge(result),
+        quality=describe_quality(result),
         baseline=result.baseline if result.HasField("baseline") else None,
-        savings=savings(dossier.plan.metrics, result.baseline.metrics),
+        savings=savings(model.plan.metrics, result.baseline.metrics),
         warnings=result.warnings,
         violations=[] if isinstance(result, Solution) else result.violations,
         charts=lay_out_charts(result) if isinstance(result, Solution) else [],
-        timeline=lay_out_timeline(dossier) if dossier.walks else None,
-        late=[(parcel, why_late(parcel, clock)) for parcel in late],
-        cargo=cargo,
-        pick_lists=pick_lists(dossier),
+        timeline=lay_out_timeline(model) if model.tours else None,
+        late=[(entry, why_late(entry, clock)) for entry in late],
+        orders_by_trip=orders_by_trip,
+        pick_lists=pick_lists(model),
         totes=totes,
         first_picks=_first_picks,
     )
@@ -90,23 +91,23 @@ def _environment() -> Environment:
 
 
 def _visible(value: object) -> object:
-    """Markup, which is a subclass of str, is the page's own."""
+    """Show control characters as escapes. Markup, a subclass of str, is ours and is kept."""
     return _UNSEEN.sub(lambda found: ascii(found[0])[1:-1], value) if type(value) is str else value
 
 
-def _drawing(dossier: Dossier) -> dict[str, Any]:
+def _drawing(model: ReportModel) -> dict[str, Any]:
     """Numbers alone: the script takes all text from the page, where it is escaped."""
-    warehouses = dossier.problem.warehouses
-    site_at = {warehouse.id: at for at, warehouse in enumerate(warehouses)}
+    warehouses = model.problem.warehouses
+    warehouse_at = {warehouse.id: at for at, warehouse in enumerate(warehouses)}
     used: list[dict[str, int]] = [{} for _ in warehouses]
     tours = []
-    for tour, _, shipment in dossier.walks:
-        places = used[site_at[tour.warehouse_id]]
+    for tour, _, numbered_trip in model.tours:
+        places = used[warehouse_at[tour.warehouse_id]]
         stops = [places.setdefault(stop.location_id, len(places)) for stop in tour.stops]
-        trip = shipment.number - 1 if shipment else None
-        tours.append({"site": site_at[tour.warehouse_id], "stops": stops, "trip": trip})
+        trip = numbered_trip.number - 1 if numbered_trip else None
+        tours.append({"site": warehouse_at[tour.warehouse_id], "stops": stops, "trip": trip})
     sites = []
     for warehouse, places in zip(warehouses, used, strict=True):
         locations = {location.id: location for location in warehouse.locations}
-        sites.append(floor_plan(warehouse, [locations[location_id] for location_id in places]))
+        sites.append(warehouse_map(warehouse, [locations[location_id] for location_id in places]))
     return {"sites": sites, "tours": tours}

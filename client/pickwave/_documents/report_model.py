@@ -17,28 +17,30 @@ from pickwave.v1.violation_pb2 import Violation
 Result: TypeAlias = Solution | EvaluateResponse
 
 _MOST_MISMATCHES = 5
-# A plan's times are rounded to microseconds, and a float holds a date no finer.
+# Lateness below this is rounding: a plan's times are kept in microseconds.
 _LATE_S = 2e-6
 
 
-class Shipment(NamedTuple):
+class NumberedTrip(NamedTuple):
     number: int
     """From 1, in the order of loading."""
     trip: Trip
 
 
-class Walk(NamedTuple):
+class TourEntry(NamedTuple):
+    """One tour, with its batch and the trip that carries the batch."""
+
     tour: Tour
     batch: Batch
-    shipment: Shipment | None
+    numbered_trip: NumberedTrip | None
 
 
-class Parcel(NamedTuple):
+class OrderEntry(NamedTuple):
     """One order, as it is loaded."""
 
     order: Order
     batch: Batch
-    shipment: Shipment | None
+    numbered_trip: NumberedTrip | None
 
     @property
     def totes(self) -> int:
@@ -66,7 +68,9 @@ def quantity_of(line: OrderLine) -> float:
     return line.quantity if line.HasField("quantity") else 1.0
 
 
-class Dossier:
+class ReportModel:
+    """What every document is drawn from. It refuses a plan that is not of this problem."""
+
     def __init__(self, problem: Problem, result: Result) -> None:
         if not isinstance(problem, Problem) or not isinstance(result, Result):
             raise TypeError("expected a pickwave.Problem, then a Solution or an EvaluateResponse")
@@ -82,22 +86,26 @@ class Dossier:
                 Violation(field="solution", description=f"{fault}; {mend}", reason="WRONG_PROBLEM")
                 for fault in faults
             )
-        self.shipments = [Shipment(*each) for each in enumerate(self.plan.trips, start=1)]
-        shipment_of = {name: each for each in self.shipments for name in each.trip.batch_ids}
-        batches = [(batch, shipment_of.get(batch.id)) for batch in self.plan.batches]
-        site_at = {warehouse.id: at for at, warehouse in enumerate(problem.warehouses)}
+        self.trips = [NumberedTrip(*each) for each in enumerate(self.plan.trips, start=1)]
+        trip_of = {name: each for each in self.trips for name in each.trip.batch_ids}
+        batches = [(batch, trip_of.get(batch.id)) for batch in self.plan.batches]
+        warehouse_at = {warehouse.id: at for at, warehouse in enumerate(problem.warehouses)}
         picker_at = {picker.id: at for at, picker in enumerate(problem.pickers)}
-        self.walks = sorted(
-            (Walk(tour, batch, shipment) for batch, shipment in batches for tour in batch.tours),
-            key=lambda walk: (
-                site_at[walk.tour.warehouse_id],
-                picker_at[walk.tour.picker_id],
-                epoch_s(walk.tour.start_time),
+        self.tours = sorted(
+            (
+                TourEntry(tour, batch, numbered_trip)
+                for batch, numbered_trip in batches
+                for tour in batch.tours
+            ),
+            key=lambda entry: (
+                warehouse_at[entry.tour.warehouse_id],
+                picker_at[entry.tour.picker_id],
+                epoch_s(entry.tour.start_time),
             ),
         )
-        self.parcels = [
-            Parcel(self.orders[order_id], batch, shipment)
-            for batch, shipment in sorted(batches, key=lambda b: b[1].number if b[1] else 0)
+        self.order_entries = [
+            OrderEntry(self.orders[order_id], batch, numbered_trip)
+            for batch, numbered_trip in sorted(batches, key=lambda b: b[1].number if b[1] else 0)
             for order_id in batch.order_ids
         ]
 

@@ -13,7 +13,7 @@ from pickwave._errors import invalid_input
 
 _FORMULA = re.compile(r"'*([\t\r\n]|\s*[=+\-@\uff1d\uff0b\uff0d\uff20])")
 _FORMULA_STARTS = "=#+-@"
-# What XML cannot hold, and text that would itself be read as the escape for that.
+# Characters that XML cannot hold, and text that looks like their _xHHHH_ escape.
 _NOT_XML = re.compile(r"[\x00-\x08\x0b-\x1f\ufffe\uffff]|_(?=x[0-9A-Fa-f]{4}_)")
 _MOST_SHEET_ROWS = 1_048_575
 _ROWS_MEASURED, _WIDEST_COLUMN = 200, 40
@@ -34,7 +34,7 @@ def csv_text(table: Table) -> str:
     out = io.StringIO()
     csv.writer(out).writerows(map(_csv_cell, row) for row in (table.columns, *table.rows))
     text = out.getvalue()
-    # Without the mark, Excel reads UTF-8 as a legacy code page.
+    # Without the byte order mark, Excel reads UTF-8 as a legacy code page.
     return text if text.isascii() else "\ufeff" + text
 
 

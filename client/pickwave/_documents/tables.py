@@ -5,7 +5,7 @@ from datetime import datetime
 from typing import NamedTuple, TypeAlias
 
 from pickwave._documents.picks import PickLists, pick_lists
-from pickwave._documents.report_model import Dossier, Shipment
+from pickwave._documents.report_model import NumberedTrip, ReportModel
 from pickwave._importing.tables.headers import spelling
 
 Cell: TypeAlias = str | float | datetime | None
@@ -29,13 +29,13 @@ _MANIFEST_COLUMNS = (
 )
 
 
-def pick_table(dossier: Dossier) -> Table:
-    lists = pick_lists(dossier)
-    return Table("Pick lists", _pick_columns(lists.attribute_names), list(_picks(dossier, lists)))
+def pick_table(model: ReportModel) -> Table:
+    lists = pick_lists(model)
+    return Table("Pick lists", _pick_columns(lists.attribute_names), list(_picks(model, lists)))
 
 
-def manifest_table(dossier: Dossier) -> Table:
-    return Table("Manifests", _MANIFEST_COLUMNS, list(_parcels(dossier)))
+def manifest_table(model: ReportModel) -> Table:
+    return Table("Manifests", _MANIFEST_COLUMNS, list(_manifest_rows(model)))
 
 
 def _pick_columns(attribute_names: list[str]) -> tuple[str, ...]:
@@ -50,33 +50,33 @@ def _pick_columns(attribute_names: list[str]) -> tuple[str, ...]:
     return tuple(columns)
 
 
-def _picks(dossier: Dossier, lists: PickLists) -> Iterator[Row]:
-    local = dossier.clock.local
-    for (tour, batch, shipment), rows in zip(dossier.walks, lists.rows, strict=True):
+def _picks(model: ReportModel, lists: PickLists) -> Iterator[Row]:
+    local = model.clock.local
+    for (tour, batch, numbered_trip), rows in zip(model.tours, lists.rows, strict=True):
         head = (tour.warehouse_id, tour.picker_id, batch.id, local(tour.start_time))
-        tail = (batch.destination_id, *_trip(dossier, shipment))
+        tail = (batch.destination_id, *_trip(model, numbered_trip))
         for number, stop, pick, attributes in rows:
             goods = (pick.sku, pick.quantity, pick.tote or None, pick.order_id, pick.line_id)
             shown = (attributes.get(name, "") for name in lists.attribute_names)
             yield (*head, number, stop.location_id, *goods, local(stop.arrival_time), *tail, *shown)
 
 
-def _parcels(dossier: Dossier) -> Iterator[Row]:
-    local = dossier.clock.local
-    for parcel in dossier.parcels:
-        order, batch, shipment = parcel
+def _manifest_rows(model: ReportModel) -> Iterator[Row]:
+    local = model.clock.local
+    for entry in model.order_entries:
+        order, batch, numbered_trip = entry
         yield (
-            *_trip(dossier, shipment),
+            *_trip(model, numbered_trip),
             *(batch.destination_id, batch.id, order.id),
-            *(len(order.lines), round(parcel.units, 9), parcel.totes, round(parcel.weight_kg, 9)),
+            *(len(order.lines), round(entry.units, 9), entry.totes, round(entry.weight_kg, 9)),
             *(local(batch.ready_time), local(batch.delivery_time)),
             local(order.due_time) if order.HasField("due_time") else None,
-            round(parcel.late_s, 3),
+            round(entry.late_s, 3),
         )
 
 
-def _trip(dossier: Dossier, shipment: Shipment | None) -> Row:
-    if shipment is None:
+def _trip(model: ReportModel, numbered_trip: NumberedTrip | None) -> Row:
+    if numbered_trip is None:
         return None, None, None
-    number, trip = shipment
-    return number, trip.truck_id, dossier.clock.local(trip.loading_start_time)
+    number, trip = numbered_trip
+    return number, trip.truck_id, model.clock.local(trip.loading_start_time)

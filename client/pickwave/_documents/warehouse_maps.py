@@ -9,12 +9,12 @@ from typing import Any
 from pickwave._errors import invalid_input
 from pickwave.v1.warehouse_pb2 import GraphLayout, Location, Point, Warehouse
 
-Spot = tuple[float, float]
-Reach = Callable[[int], Sequence[float]]
+Position = tuple[float, float]
+DistancesFrom = Callable[[int], Sequence[float]]
 """The distances from one place to every place."""
 
 
-def floor_plan(warehouse: Warehouse, used: Sequence[Location]) -> dict[str, Any]:
+def warehouse_map(warehouse: Warehouse, used: Sequence[Location]) -> dict[str, Any]:
     """`places` follows `used`. A sketch has positions that are estimated from distances."""
     match warehouse.WhichOneof("layout"):
         case "aisles" if warehouse.aisles.aisle_x and warehouse.aisles.cross_aisle_y:
@@ -33,7 +33,7 @@ def floor_plan(warehouse: Warehouse, used: Sequence[Location]) -> dict[str, Any]
     raise invalid_input("INVALID_VALUE", fault, field="problem.warehouses")
 
 
-def _spot(point: Point) -> Spot:
+def _spot(point: Point) -> Position:
     return point.x, point.y
 
 
@@ -61,7 +61,7 @@ def _graph(graph: GraphLayout, used: Sequence[Location]) -> dict[str, Any] | Non
     }
 
 
-def _graph_reach(size: int, edges: list[tuple[int, int, float, bool]]) -> Reach:
+def _graph_reach(size: int, edges: list[tuple[int, int, float, bool]]) -> DistancesFrom:
     neighbours: list[list[tuple[float, int]]] = [[] for _ in range(size)]
     for start, end, length_m, _ in edges:
         neighbours[start].append((length_m, end))
@@ -94,11 +94,11 @@ def _matrix(warehouse: Warehouse, used: Sequence[Location]) -> dict[str, Any]:
     return {"kind": "matrix", "isSketch": True, "dock": dock, "places": places}
 
 
-def _sketch(measure: Reach, dock: int) -> list[Spot]:
+def _sketch(measure: DistancesFrom, dock: int) -> list[Position]:
     """FastMap (Faloutsos and Lin): each axis joins two far places, and the rest project on it."""
     reach = cache(measure)
 
-    def axis(squares: Reach) -> list[float]:
+    def axis(squares: DistancesFrom) -> list[float]:
         def farthest(source: int) -> int:
             return max(enumerate(squares(source)), key=lambda each: each[1])[0]
 

@@ -4,7 +4,7 @@ import asyncio
 from os import PathLike
 from pathlib import Path
 
-from pickwave._documents.report_model import Dossier, Result
+from pickwave._documents.report_model import ReportModel, Result
 from pickwave._documents.spreadsheets import spreadsheet, spreadsheet_format
 from pickwave._documents.tables import manifest_table, pick_table
 from pickwave._files.atomic import write_atomically
@@ -24,19 +24,19 @@ def write_report(problem: Problem, solution: Result, path: str | PathLike[str], 
     """
     from pickwave._documents.report import render_report
 
-    write_atomically(Path(path), render_report(Dossier(problem, solution)))
+    write_atomically(Path(path), render_report(ReportModel(problem, solution)))
 
 
 def write_pick_lists(problem: Problem, solution: Result, path: str | PathLike[str], /) -> None:
     """Write one row a pick, in walking order, to a .csv or .xlsx file. See `write_report`."""
     kind = spreadsheet_format(path)
-    write_atomically(Path(path), spreadsheet(pick_table(Dossier(problem, solution)), kind))
+    write_atomically(Path(path), spreadsheet(pick_table(ReportModel(problem, solution)), kind))
 
 
 def write_manifests(problem: Problem, solution: Result, path: str | PathLike[str], /) -> None:
     """Write one row for each order, trip by trip, to a .csv or .xlsx file. See `write_report`."""
     kind = spreadsheet_format(path)
-    write_atomically(Path(path), spreadsheet(manifest_table(Dossier(problem, solution)), kind))
+    write_atomically(Path(path), spreadsheet(manifest_table(ReportModel(problem, solution)), kind))
 
 
 async def write_report_async(

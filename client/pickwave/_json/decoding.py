@@ -79,7 +79,7 @@ class _ObjectReader:
             for field in descriptor.fields
             for key in (field.name, field.json_name)
         }
-        # An optional field is a oneof of one.
+        # Protobuf models an optional field as a oneof with one member.
         self._oneofs = [
             [field.name for field in oneof.fields]
             for oneof in descriptor.oneofs
@@ -149,7 +149,7 @@ def _read_list(read_item: Reader, items: object) -> list[object]:
     return values
 
 
-# An export misspells a field on every one of its lines.
+# The same misspelt field often recurs on every order line.
 @lru_cache(maxsize=256)
 def _unknown_field(descriptor: Descriptor, key: str) -> str:
     return f"unknown field {quote(key)}; {suggest(key, descriptor.fields_by_name)}"

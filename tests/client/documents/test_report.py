@@ -7,7 +7,7 @@ import shutil
 import pytest
 
 import pickwave
-from pickwave._documents.explanations import judge
+from pickwave._documents.explanations import describe_quality
 from pickwave.generator import generate_problem
 
 QUICK = {"method": "search", "goal": "fastest", "threads": 1, "iteration_limit": 1}
@@ -208,4 +208,4 @@ def test_the_gap_in_words_never_claims_more_than_is_proven(gap, reason, words):
         objective={"value": 1, "gap": gap},
         termination={"reason": f"TERMINATION_REASON_{reason}"},
     )
-    assert re.search(words, judge(solution).headline)
+    assert re.search(words, describe_quality(solution).headline)

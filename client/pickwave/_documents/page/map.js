@@ -101,7 +101,7 @@ function shortestWay(arcs, from, to) {
   return way;
 }
 
-class FloorMap {
+class WarehouseMap {
   constructor(figure, site) {
     this.svg = figure.querySelector("svg");
     this.site = site;

@@ -5,7 +5,7 @@ const drawing = JSON.parse(one("#drawing").textContent);
 const pickLists = all("#pick-lists .sheet");
 const manifests = all("#manifests .sheet");
 const figures = all(".map");
-const maps = figures.map((figure, site) => new FloorMap(figure, drawing.sites[site]));
+const maps = figures.map((figure, site) => new WarehouseMap(figure, drawing.sites[site]));
 const tourOptions = all("#tour option");
 const shownIn = drawing.sites.map((_, site) => drawing.tours.findIndex((tour) => tour.site === site));
 

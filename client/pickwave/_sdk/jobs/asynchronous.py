@@ -10,7 +10,7 @@ import grpc
 from pickwave._errors import InvalidInputError, NotFoundError
 from pickwave._sdk.jobs import messages
 from pickwave._sdk.jobs.messages import StateName, checked_id, is_finished
-from pickwave._sdk.jobs.retries import Patience, Reconnecting, closed_error
+from pickwave._sdk.jobs.retries import ReconnectingClient, RetryPolicy, closed_error
 from pickwave._sdk.rpc.options import OptionKeywords
 from pickwave._sdk.rpc.status import omits_violations
 from pickwave.v1 import job_service_pb2 as rpc
@@ -28,7 +28,7 @@ if TYPE_CHECKING:
 Response = TypeVar("Response")
 
 
-class AsyncJobs(Reconnecting):
+class AsyncJobs(ReconnectingClient):
     """`Jobs` for asyncio, as `AsyncClient.jobs`. Cancelling a task never ends a job."""
 
     def __init__(
@@ -50,47 +50,47 @@ class AsyncJobs(Reconnecting):
     ) -> Job:
         """Store a problem to be solved. See `Jobs.submit`."""
         request = messages.submit_request(problem, job_id, options, initial_plan, keywords)
-        _, patience = await self._begin(timeout)
-        return (await _call(self._submit, request, patience)).job
+        _, retries = await self._begin(timeout)
+        return (await _call(self._submit, request, retries)).job
 
     async def get(
         self, job_id: str, *, include_plan: bool = True, timeout: float | None = None
     ) -> Job:
         """The job as it stands. See `Jobs.get`."""
-        stub, patience = await self._begin(timeout)
-        return (await _call(stub.GetJob, messages.get_request(job_id, include_plan), patience)).job
+        stub, retries = await self._begin(timeout)
+        return (await _call(stub.GetJob, messages.get_request(job_id, include_plan), retries)).job
 
     async def watch(
         self, job_id: str, *, resume_token: str = "", timeout: float | None = None
     ) -> AsyncGenerator[JobEvent, None]:
         """Each event of the job once, until it finishes. See `Jobs.watch`."""
-        stub, patience = await self._begin(timeout)
+        stub, retries = await self._begin(timeout)
         request = rpc.WatchJobRequest(job_id=checked_id(job_id), resume_token=resume_token)
         is_over = False
         while not is_over:
-            await _call(stub.GetJob, messages.get_request(job_id, False), patience)
-            call = stub.WatchJob(request, timeout=patience.timeout())
+            await _call(stub.GetJob, messages.get_request(job_id, False), retries)
+            call = stub.WatchJob(request, timeout=retries.timeout())
             try:
                 while response := await _read(call):
                     request.resume_token = response.event.resume_token
-                    patience.note_news()
+                    retries.reset_backoff()
                     is_over = is_finished(response.event)
                     yield response.event
             except grpc.RpcError as failure:
                 if not is_over:
-                    await asyncio.sleep(patience.pause_after(failure, waits_its_turn=True))
+                    await asyncio.sleep(retries.pause_after(failure, retry_if_busy=True))
             finally:
                 call.cancel()
 
     async def wait(self, job_id: str, *, timeout: float | None = None) -> Job:
         """The job once it has finished, in whatever way."""
-        stub, patience = await self._begin(timeout)
+        stub, retries = await self._begin(timeout)
         request = messages.wait_request(job_id, 0)
         while not is_finished(
-            (await _call(stub.WaitJob, request, patience, waits_its_turn=True)).job
+            (await _call(stub.WaitJob, request, retries, retry_if_busy=True)).job
         ):
             request = messages.wait_request(job_id, messages.LONGEST_WAIT_S)
-        return (await _call(stub.GetJob, messages.get_request(job_id, True), patience)).job
+        return (await _call(stub.GetJob, messages.get_request(job_id, True), retries)).job
 
     async def result(self, job_id: str, *, timeout: float | None = None) -> Solution:
         """Wait for the job's solution, which has a plan. It raises as `Client.solve` does."""
@@ -104,10 +104,10 @@ class AsyncJobs(Reconnecting):
         timeout: float | None = None,
     ) -> AsyncIterator[Job]:
         """Your jobs, newest first, without plans. Pages are fetched as they are needed."""
-        stub, patience = await self._begin(timeout)
+        stub, retries = await self._begin(timeout)
         request = messages.list_request(states, page_size)
         while True:
-            page = await _call(stub.ListJobs, request, patience)
+            page = await _call(stub.ListJobs, request, retries)
             for job in page.jobs:
                 yield job
             if not page.next_page_token:
@@ -116,27 +116,28 @@ class AsyncJobs(Reconnecting):
 
     async def cancel(self, job_id: str, *, timeout: float | None = None) -> Job:
         """Ask the job to end now with its best plan, which `wait` and `result` then give."""
-        stub, patience = await self._begin(timeout)
+        stub, retries = await self._begin(timeout)
         request = rpc.CancelJobRequest(job_id=checked_id(job_id))
-        return (await _call(stub.CancelJob, request, patience)).job
+        return (await _call(stub.CancelJob, request, retries)).job
 
     async def delete(
         self, job_id: str, *, force: bool = False, timeout: float | None = None
     ) -> None:
         """Remove a finished job and its plan. With `force`, also one that has not finished."""
-        stub, patience = await self._begin(timeout)
+        stub, retries = await self._begin(timeout)
         request = rpc.DeleteJobRequest(job_id=checked_id(job_id), force=force)
         try:
-            await _call(stub.DeleteJob, request, patience)
+            await _call(stub.DeleteJob, request, retries)
         except NotFoundError:
-            if not patience.has_retried:  # Otherwise the try whose answer was lost did the work.
+            # After a retry, the attempt whose response was lost may have deleted the job.
+            if not retries.has_retried:
                 raise
 
-    async def _begin(self, timeout: float | None) -> tuple["JobServiceAsyncStub", Patience]:
-        patience = self._patience(timeout)
+    async def _begin(self, timeout: float | None) -> tuple["JobServiceAsyncStub", RetryPolicy]:
+        retries = self._retry_policy(timeout)
         if self._stub is None:
             self._stub = JobServiceStub(await self._connect())
-        return self._stub, patience
+        return self._stub, retries
 
     async def _submit(
         self, request: rpc.SubmitJobRequest, timeout: float | None
@@ -157,18 +158,18 @@ class AsyncJobs(Reconnecting):
 async def _call(
     method: Callable[..., Awaitable[Response]],
     request: Any,
-    patience: Patience,
+    retries: RetryPolicy,
     *,
-    waits_its_turn: bool = False,
+    retry_if_busy: bool = False,
 ) -> Response:
     while True:
         try:
             with _noticing_a_close():
-                response = await method(request, timeout=patience.timeout())
+                response = await method(request, timeout=retries.timeout())
         except grpc.RpcError as failure:
-            await asyncio.sleep(patience.pause_after(failure, waits_its_turn=waits_its_turn))
+            await asyncio.sleep(retries.pause_after(failure, retry_if_busy=retry_if_busy))
         else:
-            patience.note_answer()
+            retries.note_response()
             return response
 
 

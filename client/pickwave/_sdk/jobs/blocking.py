@@ -10,7 +10,7 @@ import grpc
 from pickwave._errors import InvalidInputError, NotFoundError
 from pickwave._sdk.jobs import messages
 from pickwave._sdk.jobs.messages import StateName, checked_id, is_finished
-from pickwave._sdk.jobs.retries import Patience, Reconnecting, closed_error
+from pickwave._sdk.jobs.retries import ReconnectingClient, RetryPolicy, closed_error
 from pickwave._sdk.rpc.options import OptionKeywords
 from pickwave._sdk.rpc.status import omits_violations
 from pickwave.v1 import job_service_pb2 as rpc
@@ -25,7 +25,7 @@ from pickwave.v1.solution_pb2 import Solution
 Response = TypeVar("Response")
 
 
-class Jobs(Reconnecting):
+class Jobs(ReconnectingClient):
     """The durable jobs of a server, as `Client.jobs`. Every call reconnects by itself.
 
     `timeout` is in seconds, for a whole call with its retries. Passing it never ends a job.
@@ -57,12 +57,12 @@ class Jobs(Reconnecting):
             ServerBusyError: The queue is full.
         """
         request = messages.submit_request(problem, job_id, options, initial_plan, keywords)
-        return self._call(self._submit, request, self._patience(timeout)).job
+        return self._call(self._submit, request, self._retry_policy(timeout)).job
 
     def get(self, job_id: str, *, include_plan: bool = True, timeout: float | None = None) -> Job:
         """The job as it stands. Its `solution` is the best so far. Raises NotFoundError."""
         request = messages.get_request(job_id, include_plan)
-        return self._call(self._stub.GetJob, request, self._patience(timeout)).job
+        return self._call(self._stub.GetJob, request, self._retry_policy(timeout)).job
 
     def watch(
         self, job_id: str, *, resume_token: str = "", timeout: float | None = None
@@ -72,33 +72,33 @@ class Jobs(Reconnecting):
         Args:
             resume_token: An event's token, to begin after that event instead of at the first.
         """
-        patience = self._patience(timeout)
+        retries = self._retry_policy(timeout)
         request = rpc.WatchJobRequest(job_id=checked_id(job_id), resume_token=resume_token)
         is_over = False
         while not is_over:
             # A queued job may be silent for hours, so only this tells that the server is there.
-            self._call(self._stub.GetJob, messages.get_request(job_id, False), patience)
-            call = self._stub.WatchJob(request, timeout=patience.timeout())
+            self._call(self._stub.GetJob, messages.get_request(job_id, False), retries)
+            call = self._stub.WatchJob(request, timeout=retries.timeout())
             try:
                 for response in call:
                     request.resume_token = response.event.resume_token
-                    patience.note_news()
+                    retries.reset_backoff()
                     is_over = is_finished(response.event)
                     yield response.event
             except grpc.RpcError as failure:
                 if not is_over:
-                    time.sleep(patience.pause_after(failure, waits_its_turn=True))
+                    time.sleep(retries.pause_after(failure, retry_if_busy=True))
             finally:
                 call.cancel()
 
     def wait(self, job_id: str, *, timeout: float | None = None) -> Job:
         """The job once it has finished, in whatever way."""
         # The first call returns at once, and so tells that the server is there.
-        patience, request = self._patience(timeout), messages.wait_request(job_id, 0)
+        retries, request = self._retry_policy(timeout), messages.wait_request(job_id, 0)
         stub = self._stub
-        while not is_finished(self._call(stub.WaitJob, request, patience, waits_its_turn=True).job):
+        while not is_finished(self._call(stub.WaitJob, request, retries, retry_if_busy=True).job):
             request = messages.wait_request(job_id, messages.LONGEST_WAIT_S)
-        return self._call(stub.GetJob, messages.get_request(job_id, True), patience).job
+        return self._call(stub.GetJob, messages.get_request(job_id, True), retries).job
 
     def result(self, job_id: str, *, timeout: float | None = None) -> Solution:
         """Wait for the job's solution, which has a plan. It raises as `Client.solve` does."""
@@ -112,9 +112,9 @@ class Jobs(Reconnecting):
         timeout: float | None = None,
     ) -> Iterator[Job]:
         """Your jobs, newest first, without plans. Pages are fetched as they are needed."""
-        patience, request = self._patience(timeout), messages.list_request(states, page_size)
+        retries, request = self._retry_policy(timeout), messages.list_request(states, page_size)
         while True:
-            page = self._call(self._stub.ListJobs, request, patience)
+            page = self._call(self._stub.ListJobs, request, retries)
             yield from page.jobs
             if not page.next_page_token:
                 return
@@ -123,16 +123,17 @@ class Jobs(Reconnecting):
     def cancel(self, job_id: str, *, timeout: float | None = None) -> Job:
         """Ask the job to end now with its best plan, which `wait` and `result` then give."""
         request = rpc.CancelJobRequest(job_id=checked_id(job_id))
-        return self._call(self._stub.CancelJob, request, self._patience(timeout)).job
+        return self._call(self._stub.CancelJob, request, self._retry_policy(timeout)).job
 
     def delete(self, job_id: str, *, force: bool = False, timeout: float | None = None) -> None:
         """Remove a finished job and its plan. With `force`, also one that has not finished."""
-        patience = self._patience(timeout)
+        retries = self._retry_policy(timeout)
         request = rpc.DeleteJobRequest(job_id=checked_id(job_id), force=force)
         try:
-            self._call(self._stub.DeleteJob, request, patience)
+            self._call(self._stub.DeleteJob, request, retries)
         except NotFoundError:
-            if not patience.has_retried:  # Otherwise the try whose answer was lost did the work.
+            # After a retry, the attempt whose response was lost may have deleted the job.
+            if not retries.has_retried:
                 raise
 
     def _submit(
@@ -152,19 +153,19 @@ class Jobs(Reconnecting):
         self,
         method: Callable[..., Response],
         request: Any,
-        patience: Patience,
+        retries: RetryPolicy,
         *,
-        waits_its_turn: bool = False,
+        retry_if_busy: bool = False,
     ) -> Response:
         while True:
             try:
-                response = method(request, timeout=patience.timeout())
+                response = method(request, timeout=retries.timeout())
             except grpc.RpcError as failure:
-                time.sleep(patience.pause_after(failure, waits_its_turn=waits_its_turn))
+                time.sleep(retries.pause_after(failure, retry_if_busy=retry_if_busy))
             except InvalidInputError:
                 raise
             except ValueError:
                 raise closed_error() from None
             else:
-                patience.note_answer()
+                retries.note_response()
                 return response

@@ -28,7 +28,7 @@ from pickwave.v1.solution_pb2 import TERMINATION_REASON_INFEASIBLE, Solution
 
 StateName = Literal["queued", "running", "succeeded", "failed", "cancelled"]
 
-# Short enough to pass a proxy that cuts silent calls.
+# Short enough to pass a proxy that closes idle calls.
 LONGEST_WAIT_S = 20
 
 
@@ -40,7 +40,7 @@ def submit_request(
     keywords: Mapping[str, object],
 ) -> rpc.SubmitJobRequest:
     solve = solve_request(problem, options, keywords, initial_plan=initial_plan)
-    # With an id from this side, a submit whose answer was lost can be repeated.
+    # The client chooses the id, so that a submit whose response was lost is safe to repeat.
     return rpc.SubmitJobRequest(
         job_id=uuid.uuid4().hex if job_id is None else checked_id(job_id),
         problem=solve.problem,
@@ -60,7 +60,7 @@ def get_request(job_id: str, include_plan: bool) -> rpc.GetJobRequest:
 
 
 def wait_request(job_id: str, wait_s: int) -> rpc.WaitJobRequest:
-    """Without the plan, which a job that is still running would send at every turn."""
+    """Asks for no plan, since a running job would send its plan at every poll."""
     return rpc.WaitJobRequest(
         job_id=checked_id(job_id), timeout=Duration(seconds=wait_s), view=job_pb2.JOB_VIEW_BASIC
     )
@@ -89,12 +89,12 @@ def checked_id(job_id: str) -> str:
     return job_id
 
 
-def is_finished(news: Job | JobEvent) -> bool:
-    return news.state not in (job_pb2.JOB_STATE_QUEUED, job_pb2.JOB_STATE_RUNNING)
+def is_finished(status: Job | JobEvent) -> bool:
+    return status.state not in (job_pb2.JOB_STATE_QUEUED, job_pb2.JOB_STATE_RUNNING)
 
 
 def solution_of(job: Job) -> Solution:
-    """Of a finished job. It raises what a solve would have raised."""
+    """The solution of a finished job, or the error that a solve would have raised."""
     if job.solution.HasField("plan"):
         return job.solution
     if job.HasField("error"):

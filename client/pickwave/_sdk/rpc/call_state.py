@@ -37,7 +37,7 @@ class CallState(ABC, Generic[Result]):
         return None
 
     def take_stop_request(self) -> StopSolveRequest | None:
-        """A stop that was asked for falls due once the first response has named the solve."""
+        """The request to stop, once: after `stop()`, and when a response has given the id."""
         if not self.stop_wanted or not self._solve_id or self._stop_sent or self.is_over:
             return None
         self._stop_sent = True
@@ -58,35 +58,35 @@ class CallState(ABC, Generic[Result]):
             ending = "was closed" if self.closed else "ended"
             name = self.answer_field.replace("_", "-")
             raise self.error or PickwaveError(f"the stream {ending} before its {name} came")
-        if (excuse := self._lack_of_plan(self._answer)) is None:
+        if (planless := self._planless_solution(self._answer)) is None:
             return self._answer
-        if excuse.termination.reason == TERMINATION_REASON_INFEASIBLE:
-            raise InfeasibleError(excuse)
-        raise NoPlanError(excuse)
+        if planless.termination.reason == TERMINATION_REASON_INFEASIBLE:
+            raise InfeasibleError(planless)
+        raise NoPlanError(planless)
 
     @abstractmethod
-    def _lack_of_plan(self, answer: Result) -> Solution | None:
+    def _planless_solution(self, answer: Result) -> Solution | None:
         """For an answer that holds nothing of use, the solution that says why."""
 
 
 class SolveState(CallState[Solution]):
     rpc, answer_field = "Solve", "solution"
 
-    def _lack_of_plan(self, answer: Solution) -> Solution | None:
+    def _planless_solution(self, answer: Solution) -> Solution | None:
         return None if answer.HasField("plan") else answer
 
 
 class TradeOffState(CallState[TradeOff]):
     rpc, answer_field = "ExploreTradeOff", "trade_off"
 
-    def _lack_of_plan(self, answer: TradeOff) -> Solution | None:
+    def _planless_solution(self, answer: TradeOff) -> Solution | None:
         return None if answer.solutions else _planless(answer)
 
 
 class WhatIfState(CallState[WhatIf]):
     rpc, answer_field = "ExploreWhatIf", "what_if"
 
-    def _lack_of_plan(self, answer: WhatIf) -> Solution | None:
+    def _planless_solution(self, answer: WhatIf) -> Solution | None:
         return None if answer.rows else _planless(answer)
 
 

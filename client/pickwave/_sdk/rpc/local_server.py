@@ -1,4 +1,4 @@
-"""The server that answers when the caller names none. The only door to the service package."""
+"""The server that answers when the caller names none. Only this module loads the service."""
 
 import atexit
 import os
@@ -18,7 +18,7 @@ _at_exit = getattr(threading, "_register_atexit", atexit.register)
 
 
 def launcher(otherwise: str = "") -> ModuleType:
-    """`otherwise` tells a user of the light client how to do without it."""
+    """Load the service's launcher. If it is not installed, `otherwise` ends the error."""
     if find_spec("pickwave_service") is None:
         raise ServerUnavailableError(
             "the solver (package pickwave_service) is not installed here, only the client: "
@@ -35,7 +35,7 @@ def local_server() -> tuple[str, str]:
 
 @cache
 def _server_of(process_id: int) -> tuple[str, str]:
-    # Every user of the machine can reach a loopback port, but none knows this.
+    # Every user of the machine can reach a loopback port, so calls need this token.
     token = secrets.token_urlsafe(32)
     try:
         otherwise = ", or name a running server with --server (server= in Python)"

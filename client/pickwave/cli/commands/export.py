@@ -1,7 +1,7 @@
 """`pickwave export`."""
 
 from pickwave._documents.plan_files import read_result
-from pickwave._documents.report_model import Dossier
+from pickwave._documents.report_model import ReportModel
 from pickwave._documents.spreadsheets import csv_text
 from pickwave._documents.tables import pick_table
 from pickwave.cli.arguments import flags
@@ -25,5 +25,5 @@ def export(
         documents.check([*source.paths, solution])
         result, problem = read_result(plan_file(solution, source)), source.load()
         if documents == Documents():
-            save_text(csv_text(pick_table(Dossier(problem, result))), STANDARD_STREAM)
+            save_text(csv_text(pick_table(ReportModel(problem, result))), STANDARD_STREAM)
         documents.write(problem, result)

@@ -1,7 +1,7 @@
 """`pickwave report`."""
 
 from pickwave._documents.plan_files import read_result
-from pickwave._documents.report_model import Dossier
+from pickwave._documents.report_model import ReportModel
 from pickwave.cli.arguments import flags
 from pickwave.cli.arguments.plan_source import SolutionFile, plan_file
 from pickwave.cli.arguments.problem_source import ProblemSource
@@ -21,4 +21,4 @@ def report(
     with errors_as_exit_status():
         check_output(output, inputs=[*source.paths, solution])
         result = read_result(plan_file(solution, source))
-        save_text(render_report(Dossier(source.load(), result)), output)
+        save_text(render_report(ReportModel(source.load(), result)), output)

@@ -71,6 +71,7 @@ class PlainReporter(Reporter):
 
 
 def choose_reporter(mode: str, options: SolveOptions) -> Reporter:
+    """The reporter for a value of --progress. The live display needs a capable terminal."""
     if mode == "none":
         return Reporter()
     if mode == "jsonl":

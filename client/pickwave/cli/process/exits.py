@@ -20,6 +20,7 @@ def fail(message: str, status: int = FAILURE) -> NoReturn:
 
 @contextmanager
 def errors_as_exit_status() -> Iterator[None]:
+    """Print an error of the SDK, and exit with 2 for bad input or 1 for anything else."""
     try:
         yield
     except InvalidInputError as error:

@@ -35,6 +35,7 @@ def save(result: Message, output: str) -> None:
 
 
 def save_text(text: str, output: str) -> None:
+    """If the file cannot be written, print the text, so that it is not lost, and fail."""
     if output == STANDARD_STREAM:
         _print(text)
         return

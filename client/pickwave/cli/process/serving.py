@@ -25,7 +25,7 @@ def run_worker(settings: WorkerSettings) -> None:
 def _run(settings: WorkerSettings) -> None:
     signals: list[int] = []
     for number in (signal.SIGINT, signal.SIGTERM):
-        # A handler may cut in on code that holds any lock, so it takes none.
+        # A signal handler may interrupt code that holds a lock, so it must take none.
         signal.signal(number, lambda received, _frame: signals.append(received))
     with errors_as_exit_status(), _start(settings) as running:
         _greet(running.greeting)
@@ -37,7 +37,7 @@ def _greet(greeting: str) -> None:
     try:
         print(greeting, flush=True)
     except OSError:
-        # Nobody reads it, which is no reason to stop. Python would try it again at the exit.
+        # Standard output is closed. Keep serving, and let the flush at exit succeed.
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
 
 

@@ -16,7 +16,7 @@ def on_interrupt(stop: Callable[[], object]) -> Iterator[None]:
         if interrupted:
             raise KeyboardInterrupt
         interrupted = True
-        # The handler may have cut in on code that holds a lock which `stop` needs.
+        # The handler may have interrupted code that holds a lock which `stop` needs.
         Thread(target=stop, daemon=True).start()
 
     previous = {number: signal.signal(number, handle) for number in (signal.SIGINT, signal.SIGTERM)}

@@ -17,7 +17,7 @@ WeightedGoal = Literal["balanced", "lai-hwang", "weighted-sum"]
 _TIME_LIMIT = flag("For the whole study.", "30", "SECONDS")
 _VALUES = "Such as 3, 1,2,4 or 1..4; with a sign, a change: +1 or -1..+2."
 _RANGE = re.compile(r"([+-]?[0-9]{1,6})(?:(?:\.\.|-)([+-]?[0-9]{1,6}))?")
-# The server states the real limit. This one only keeps a slip from filling the memory.
+# The server states the real limit. This one only keeps a typo from filling the memory.
 _LONGEST_RANGE = 10_000
 
 
