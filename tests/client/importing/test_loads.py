@@ -191,3 +191,9 @@ def test_the_pick_lists_unit_follows_a_converted_quantity():
         (24, "pcs (2 Box)"),
         (3, "Roll"),
     ]
+
+
+def test_a_packs_unit_on_the_pick_lists_beside_a_base_quantity_is_said():
+    export = "Order,Bin,Qty. (Base),UoM\n1,A-1,24,BOX"
+    [warning] = imported(export, site_text('pick_lists.columns = ["UoM"]')).warnings
+    assert 'show "UoM", which is not the unit of column C' in warning

@@ -32,7 +32,7 @@ def find_unit_columns(table: Table) -> None:
             _take_nearest(table, role, found, measures)
     role, quantities = "quantity_unit", table.indices("quantity")
     if not table.has(role) and role not in table.form.columns:
-        found = [index for index in table.unread() if _holds_quantity_units(table, index)]
+        found = [index for index in table.unread() if holds_quantity_units(table, index)]
         if any(map(is_in_base_unit, table.headers("quantity"))):
             found = [index for index in found if is_in_base_unit(table.header[index])]
         _take_nearest(table, role, found, quantities)
@@ -60,7 +60,7 @@ def _holds_load_units(table: Table, index: int, load: str, measures: list[int]) 
     return 0 < known == len(cells) and (is_unit_header or is_clear)
 
 
-def _holds_quantity_units(table: Table, index: int) -> bool:
+def holds_quantity_units(table: Table, index: int) -> bool:
     header = spelling(table.header[index])
     if not _UNIT_HEADER.search(header) or _NOT_A_UNIT_HEADER.search(header):
         return False
