@@ -150,8 +150,8 @@ def race_rows(results: Results, method: str) -> Iterator[list[str]]:
             work[name] = [*(iterations(pair[0], p) for p in arrivals), *map(seconds, arrivals)]
     if len(work) > 1:
         work["all"] = [sum(column) for column in zip(*work.values(), strict=True)]
-    for name, figures in work.items():
-        yield [method, name, *(f"{round(figure, 1):g}" for figure in figures)]
+    for name, measures in work.items():
+        yield [method, name, *(f"{round(figure, 1):g}" for figure in measures)]
 
 
 def race_table(results: Results) -> str:

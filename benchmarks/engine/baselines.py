@@ -30,22 +30,26 @@ def savings(message: pickwave.Problem, *, fast: bool) -> pickwave.Solution:
     problem = decode_problem(message, 0, [])
     router = Router(problem)
     wave, evaluator = Wave(problem, router), Evaluator(problem, router.route, limits_batches=False)
-    dispatcher = Dispatcher(wave, router.new_floor(), _savings_batches(wave))
+    dispatcher = Dispatcher(wave, router.new_tables(), _savings_batches(wave))
     schedule = evaluator.schedule(dispatcher.fast() if fast else dispatcher.cheap())
     return _solution(problem, build_plan(problem, schedule))
 
 
 def _savings_batches(wave: Wave) -> list[Numbers]:
     """Clarke and Wright: merge the two batches that save most, and work the savings out again."""
-    floor, lanes, arrival = wave.router.new_floor(), wave.orders["lane"].tolist(), count()
+    routing, destinations, arrival = (
+        wave.router.new_tables(),
+        wave.orders["destination"].tolist(),
+        count(),
+    )
     alone: list[Numbers] = [(order,) for order in range(wave.size)]
-    costs = dict(zip(alone, walking_costs(wave, floor, alone).tolist(), strict=True))
+    costs = dict(zip(alone, walking_costs(wave, routing, alone).tolist(), strict=True))
     merges: list[tuple[float, int, float, Numbers, Numbers]] = []
 
     def consider(pairs: list[tuple[Numbers, Numbers]]) -> None:
-        pairs = [(a, b) for a, b in pairs if lanes[a[0]] == lanes[b[0]]]
+        pairs = [(a, b) for a, b in pairs if destinations[a[0]] == destinations[b[0]]]
         pairs = [(a, b) for a, b in pairs if len(a + b) <= wave.max_orders]
-        merged = walking_costs(wave, floor, [a + b for a, b in pairs]).tolist() if pairs else []
+        merged = walking_costs(wave, routing, [a + b for a, b in pairs]).tolist() if pairs else []
         for (a, b), cost in zip(pairs, merged, strict=True):
             if cost < NEVER:
                 heapq.heappush(merges, (cost - costs[a] - costs[b], next(arrival), cost, a, b))

@@ -85,12 +85,12 @@ class _Maker:
     def problem(self, most_orders):
         rng = self.rng
         warehouses = [self.warehouse(f"W{n}") for n in range(rng.choice((1, 1, 2)))]
-        lanes = [
+        destinations = [
             Destination(f"D{n}", self.number(1, 300, huge_with="far starts"), self.number(1, 300))
             for n in range(rng.choice((1, 1, 2)))
         ]
         size = min(rng.choice((1, 2, 3, 3, 4, 4, 5)), most_orders)
-        orders = [self.order(f"O{n}", warehouses, lanes) for n in range(size)]
+        orders = [self.order(f"O{n}", warehouses, destinations) for n in range(size)]
         homes = [*warehouses, *rng.sample(warehouses, rng.choice((0, 1)))]
         pickers = [self.picker(f"P{n}", home.id, orders) for n, home in enumerate(homes)]
         trucks = [self.truck(f"T{n}") for n in range(rng.choice((0, 1, 1, 2)))]
@@ -104,7 +104,7 @@ class _Maker:
             tuple(orders),
             tuple(pickers),
             tuple(trucks),
-            tuple(lanes),
+            tuple(destinations),
             max_orders=rng.choice((None, None, 1, 2, 3)),
             max_batches=rng.choice((None, None, 1, 2, 3) if size < 5 else (2, 3)),
             time_measure=rng.choice((TimeMeasure.PER_ORDER, *TimeMeasure)),
@@ -129,7 +129,7 @@ class _Maker:
         dock = Point(self.number(1, 40), rng.choice((0.0, -3.0, ys[1])))
         return Warehouse(name, tuple(map(Location, ids, spots)), AisleLayout(dock, xs, ys))
 
-    def order(self, name, warehouses, lanes):
+    def order(self, name, warehouses, destinations):
         rng, lines = self.rng, []
         for warehouse in rng.choices(warehouses, k=rng.choice((1, 1, 2, 3))):
             amounts = [rng.choice((0.1, 0.7, 1.2, 3.0, 12.3, 400.1)) for _ in range(3)]
@@ -143,7 +143,7 @@ class _Maker:
         return Order(
             name,
             tuple(lines),
-            rng.choice(lanes).id,
+            rng.choice(destinations).id,
             priority=rng.choice((1, 1, 3, 0.5, 0 if "zeros" in self.quirks else 100)),
             totes=rng.choice((1, 1, 2, 0)),
             release_s=self.moment(),

@@ -23,7 +23,7 @@ def instance_of(problem):
     for order in problem.orders:
         for line in order.lines:
             circuits.setdefault(line.warehouse_id, {})[line.location_id] = None
-    return Instance(problem, {site: list(places) for site, places in circuits.items()})
+    return Instance(problem, {warehouse: list(places) for warehouse, places in circuits.items()})
 
 
 def task_for(known=(1e4, 1e2), criterion=FASTEST):
@@ -51,27 +51,31 @@ def plan_points(problem, variables, most=math.inf):
         schedules = random.Random(0).sample(schedules, most)
     routes = {}
 
-    def shortest(site, stops):
-        if (site, *stops) not in routes:
-            routes[site, *stops] = min(permutations(stops), key=site.length_m)
-        return routes[site, *stops]
+    def shortest(warehouse, stops):
+        if (warehouse, *stops) not in routes:
+            routes[warehouse, *stops] = min(permutations(stops), key=warehouse.length_m)
+        return routes[warehouse, *stops]
 
     return [(plan, point_of(variables, plan.decisions, shortest)) for plan in schedules]
 
 
 def _staffings(problem, batches):
-    crews, choices = [], []
-    for site in problem.warehouses:
-        crew = [r for r, picker in enumerate(problem.pickers) if picker.warehouse_id == site.id]
+    picker_groups, choices = [], []
+    for warehouse in problem.warehouses:
+        group = [
+            r for r, picker in enumerate(problem.pickers) if picker.warehouse_id == warehouse.id
+        ]
         needed = [
             b
             for b, batch in enumerate(batches)
-            if any(site.id in problem.orders[o].loads() for o in batch)
+            if any(warehouse.id in problem.orders[o].loads() for o in batch)
         ]
-        crews += crew
-        choices.append(list(queues(needed, len(crew))))
+        picker_groups += group
+        choices.append(list(queues(needed, len(group))))
     for choice in product(*choices):
-        walked = dict(zip(crews, (queue for site in choice for queue in site), strict=True))
+        walked = dict(
+            zip(picker_groups, (queue for warehouse in choice for queue in warehouse), strict=True)
+        )
         yield tuple(walked[r] for r in range(len(problem.pickers)))
 
 

@@ -33,7 +33,7 @@ def queues(jobs, workers):
 
 def staffings(problem, warehouse, batches, tour_length):
     """Rows of each batch's end time in this warehouse, and then the cost."""
-    crew = [p for p in problem.pickers if p.warehouse_id == warehouse.id]
+    group = [p for p in problem.pickers if p.warehouse_id == warehouse.id]
     work = {}
     for number, batch in enumerate(batches):
         lines = [(o, ln) for o in batch for ln in o.lines if ln.warehouse_id == warehouse.id]
@@ -46,9 +46,9 @@ def staffings(problem, warehouse, batches, tour_length):
             metres = tour_length(warehouse.id, frozenset(ln.location_id for _, ln in lines))
             work[number] = (metres, len(lines), max(order.release_s for order in orders), load)
     rows = []
-    for assignment in queues(list(work), max(len(crew), 1)):
+    for assignment in queues(list(work), max(len(group), 1)):
         row, fits = [0.0] * (len(batches) + 1), True
-        for picker, queue in zip(crew, assignment, strict=False):
+        for picker, queue in zip(group, assignment, strict=False):
             now = max(picker.available_s, 0)
             for number in queue:
                 metres, lines, release, load = work[number]
@@ -65,7 +65,7 @@ def shipments(problem, batches, ready):
     if not problem.trucks:
         yield ready, 0.0, []
         return
-    lanes = {lane.id: lane for lane in problem.lanes()}
+    destinations = {destination.id: destination for destination in problem.all_destinations()}
     for loads in groupings(range(len(batches))):
         targets = [{problem.destination_id_of(batches[b][0]) for b in load} for load in loads]
         if any(len(target) > 1 for target in targets):
@@ -79,10 +79,10 @@ def shipments(problem, batches, ready):
                 back = truck.available_s
                 cost += truck.fixed_cost * bool(queue)
                 for load in queue:
-                    lane = lanes[problem.destination_id_of(batches[load[0]][0])]
+                    destination = destinations[problem.destination_id_of(batches[load[0]][0])]
                     start = np.maximum(back, ready[:, load].max(axis=1))
-                    delivery[:, load] = (start + truck.loading_s + lane.outbound_s)[:, None]
-                    back = delivery[:, load[0]] + lane.return_s
+                    delivery[:, load] = (start + truck.loading_s + destination.outbound_s)[:, None]
+                    back = delivery[:, load[0]] + destination.return_s
                     cost += truck.cost_per_trip + truck.cost_per_batch * len(load)
                     trips.append((truck, load, start))
             yield delivery, cost, trips
@@ -94,7 +94,7 @@ def all_plans(problem):
     Z1 leaves out `overdue_score`, which would drown its last digits.
     """
     distances = {warehouse.id: distance_function(warehouse) for warehouse in problem.warehouses}
-    tour_length = cache(lambda site, stops: shortest_tour(distances[site], stops))
+    tour_length = cache(lambda name, stops: shortest_tour(distances[name], stops))
     for grouping in groupings(range(len(problem.orders))):
         batches = [[problem.orders[number] for number in batch] for batch in grouping]
         if len(batches) > (problem.max_batches or np.inf) or any(

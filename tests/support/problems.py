@@ -59,7 +59,7 @@ def varied(size, seed):
 
 
 def without_enumeration(monkeypatch):
-    def give_up(self, pulse):
+    def give_up(self, checkpoint):
         raise small_waves.TooLargeError
 
     monkeypatch.setattr(small_waves.Enumeration, "advance", give_up)
@@ -68,7 +68,7 @@ def without_enumeration(monkeypatch):
 def without_exact_methods(monkeypatch):
     """Leaves small waves to the search and the Benders engine, as large ones are."""
     without_enumeration(monkeypatch)
-    monkeypatch.setattr(small_waves, "is_a_single_line", lambda wave: False)
+    monkeypatch.setattr(small_waves, "is_single_sequence", lambda wave: False)
     monkeypatch.setattr(small_waves, "least_cost", lambda *arguments: None)
 
 

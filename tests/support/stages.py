@@ -23,12 +23,12 @@ def staged(problem, **settings):
     hub = Hub(options, Budget(options, time.monotonic(), 0, 1), problem.overdue_score_s())
     for decisions in first_plans(wave, random.Random(0), list, for_time=True, for_cost=True):
         hub.offer(evaluator, decisions, "construction")
-    stage, floor = hub.begin(Phase.GOAL), wave.router.new_floor(floors_only=True)
-    context = StageContext(wave, wave.router.new_floor, evaluator, hub, stage, lambda _: None)
+    stage, routing = hub.begin(Phase.GOAL), wave.router.new_tables(lower_bounds=True)
+    context = StageContext(wave, wave.router.new_tables, evaluator, hub, stage, lambda _: None)
     timed = stage.criterion.weighs_time
     grid = Grid.around(wave, context.incumbent()) if timed else Grid.untimed(wave)
-    decomposition = Decomposition(wave, Shares(wave, floor), grid, floor, options)
-    hub.prove_floors(decomposition.fleet.shares.counting_floors())
+    decomposition = Decomposition(wave, Shares(wave, routing), grid, routing, options)
+    hub.prove_objective_bounds(decomposition.fleet.shares.counting_bounds())
     return SimpleNamespace(
         wave=wave, evaluator=evaluator, hub=hub, context=context, decomposition=decomposition
     )

@@ -36,7 +36,7 @@ RouteFinder = Callable[[int, Sequence[int]], Route]
 """Takes a warehouse's number and the numbers of a batch's orders that have a line there."""
 
 
-class Errand(NamedTuple):
+class TourDemand(NamedTuple):
     """What a batch needs from one warehouse."""
 
     route: Route
@@ -47,7 +47,7 @@ class Errand(NamedTuple):
 
 class TimedTour(NamedTuple):
     picker: Picker
-    errand: Errand
+    demand: TourDemand
     start_s: float
     end_s: float
 
@@ -100,10 +100,12 @@ class Evaluator:
     ) -> None:
         self.problem, self._route = problem, route
         self._max_batches = problem.max_batches if limits_batches else None
-        self._site_of = {warehouse.id: site for site, warehouse in enumerate(problem.warehouses)}
-        lanes = {lane.id: lane for lane in problem.lanes()}
-        self._lane_of = [lanes[problem.destination_id_of(order)] for order in problem.orders]
-        self._errands: dict[Numbers, dict[str, Errand]] = {}
+        self._warehouse_of = {each.id: number for number, each in enumerate(problem.warehouses)}
+        destinations = {destination.id: destination for destination in problem.all_destinations()}
+        self._destination_of = [
+            destinations[problem.destination_id_of(order)] for order in problem.orders
+        ]
+        self._demands: dict[Numbers, dict[str, TourDemand]] = {}
         self._loads = cache(lambda number: problem.orders[number].loads())
 
     def schedule(self, decisions: Decisions) -> Schedule:
@@ -116,7 +118,7 @@ class Evaluator:
             for batch in trip.batches:
                 delivery_s[batch] = trip.delivery_s
         costs = Costs(
-            walking=sum(t.errand.route.length_m * t.picker.cost_per_m for t in chain(*tours)),
+            walking=sum(t.demand.route.length_m * t.picker.cost_per_m for t in chain(*tours)),
             batches=sum(len(trip.batches) * trip.truck.cost_per_batch for trip in trips),
             trips=sum(trip.truck.cost_per_trip for trip in trips),
             fixed=sum({trip.truck.id: trip.truck.fixed_cost for trip in trips}.values()),
@@ -136,27 +138,28 @@ class Evaluator:
             waiting = 1.0
         return waiting * delivery_s + self.problem.lateness_weight * late
 
-    def errands(self, batch: Numbers) -> dict[str, Errand]:
+    def demands(self, batch: Numbers) -> dict[str, TourDemand]:
         """By the id of each warehouse in which the batch has a line."""
-        if batch not in self._errands:
-            if len(self._errands) > _MOST_REMEMBERED_BATCHES:
-                self._errands.clear()
+        if batch not in self._demands:
+            if len(self._demands) > _MOST_REMEMBERED_BATCHES:
+                self._demands.clear()
             lines: dict[str, list[OrderLine]] = {}
             owners: dict[str, dict[int, None]] = {}
             for number in batch:
                 for line in self.problem.orders[number].lines:
                     lines.setdefault(line.warehouse_id, []).append(line)
                     owners.setdefault(line.warehouse_id, {})[number] = None
-            self._errands[batch] = {
-                site: self._errand(site, list(owners[site]), lines[site]) for site in lines
+            self._demands[batch] = {
+                warehouse: self._demand(warehouse, list(owners[warehouse]), lines[warehouse])
+                for warehouse in lines
             }
-        return self._errands[batch]
+        return self._demands[batch]
 
-    def _errand(self, warehouse_id: str, numbers: list[int], lines: list[OrderLine]) -> Errand:
+    def _demand(self, warehouse_id: str, numbers: list[int], lines: list[OrderLine]) -> TourDemand:
         orders = [self.problem.orders[number] for number in numbers]
         load = Load.total([self._loads(number)[warehouse_id] for number in numbers])
-        route = self._route(self._site_of[warehouse_id], numbers)
-        return Errand(route, len(lines), load, max([order.release_s for order in orders]))
+        route = self._route(self._warehouse_of[warehouse_id], numbers)
+        return TourDemand(route, len(lines), load, max([order.release_s for order in orders]))
 
     def _check_batches(self, batches: tuple[Numbers, ...]) -> None:
         """Rule 1."""
@@ -167,26 +170,29 @@ class Evaluator:
         self._require(len(batches) <= (self._max_batches or len(batches)), "too many batches")
         for batch in batches:
             self._require(0 < len(batch) <= (problem.max_orders or len(batch)), "a batch's size")
-            self._only_lane(batch)
+            self._only_destination(batch)
 
-    def _only_lane(self, orders: Sequence[int]) -> Destination:
-        lane = self._lane_of[orders[0]]
-        self._require(all(self._lane_of[order] is lane for order in orders), "mixed destinations")
-        return lane
+    def _only_destination(self, orders: Sequence[int]) -> Destination:
+        destination = self._destination_of[orders[0]]
+        self._require(
+            all(self._destination_of[order] is destination for order in orders),
+            "mixed destinations",
+        )
+        return destination
 
     def _time_tours(self, decisions: Decisions) -> list[list[TimedTour]]:
         """Rules 2 and 4."""
-        waiting = [dict(self.errands(batch)) for batch in decisions.batches]
+        waiting = [dict(self.demands(batch)) for batch in decisions.batches]
         tours: list[list[TimedTour]] = [[] for _ in waiting]
         for picker, batches in zip(self.problem.pickers, decisions.tours, strict=True):
             free_s = max(0.0, picker.available_s)
             for batch in batches:
                 self._require(picker.warehouse_id in waiting[batch], "a tour is not needed")
-                errand = waiting[batch].pop(picker.warehouse_id)
-                self._require(errand.load.fits(picker.capacity), "a tour is over capacity")
-                start_s = self._tour_start(picker, batch, free_s, errand.release_s)
-                free_s = start_s + tour_time(picker, errand.route.length_m, errand.line_count)
-                tours[batch].append(TimedTour(picker, errand, start_s, free_s))
+                demand = waiting[batch].pop(picker.warehouse_id)
+                self._require(demand.load.fits(picker.capacity), "a tour is over capacity")
+                start_s = self._tour_start(picker, batch, free_s, demand.release_s)
+                free_s = start_s + tour_time(picker, demand.route.length_m, demand.line_count)
+                tours[batch].append(TimedTour(picker, demand, start_s, free_s))
         self._require(not any(waiting), "a tour is missing")
         return tours
 
@@ -201,11 +207,13 @@ class Evaluator:
             back_s = truck.available_s
             for batches in rounds:
                 self._require(0 < len(batches) <= truck.capacity_batches, "a trip's size")
-                lane = self._only_lane([decisions.batches[batch][0] for batch in batches])
+                destination = self._only_destination(
+                    [decisions.batches[batch][0] for batch in batches]
+                )
                 start_s = self._loading_start(len(trips), back_s, max(ready_s[b] for b in batches))
-                delivery_s = start_s + truck.loading_s + lane.outbound_s
-                back_s = delivery_s + lane.return_s
-                trips.append(TimedTrip(truck, lane, batches, start_s, delivery_s))
+                delivery_s = start_s + truck.loading_s + destination.outbound_s
+                back_s = delivery_s + destination.return_s
+                trips.append(TimedTrip(truck, destination, batches, start_s, delivery_s))
         return trips
 
     # The audit of a caller's plan overrides these three, to follow that plan's own times.

@@ -18,11 +18,13 @@ def build_plan(problem: Problem, schedule: Schedule, batch_ids: Sequence[str] = 
     digits = max(3, len(str(len(members))))
     names = {batch: f"B{rank:0{digits}}" for rank, batch in enumerate(by_readiness, start=1)}
     names.update(enumerate(batch_ids))
-    site_of = {warehouse.id: site for site, warehouse in enumerate(problem.warehouses)}
+    warehouse_of = {each.id: number for number, each in enumerate(problem.warehouses)}
     batches = []
     for batch in by_readiness:
         orders = [problem.orders[number] for number in members[batch]]
-        tours = sorted(schedule.tours[batch], key=lambda tour: site_of[tour.picker.warehouse_id])
+        tours = sorted(
+            schedule.tours[batch], key=lambda tour: warehouse_of[tour.picker.warehouse_id]
+        )
         batches.append(
             Batch(
                 id=names[batch],
@@ -48,7 +50,7 @@ def build_plan(problem: Problem, schedule: Schedule, batch_ids: Sequence[str] = 
 
 
 def _tour(timed: TimedTour, orders: list[Order]) -> Tour:
-    picker, route = timed.picker, timed.errand.route
+    picker, route = timed.picker, timed.demand.route
     picks: dict[str, list[Pick]] = defaultdict(list)
     next_tote = 1
     for order in orders:
@@ -89,7 +91,7 @@ def measure(problem: Problem, schedule: Schedule) -> Metrics:
     return Metrics(
         time_score_s=problem.overdue_score_s() + schedule.net_score_s,
         costs=schedule.costs,
-        distance_m=sum(tour.errand.route.length_m for tour in tours),
+        distance_m=sum(tour.demand.route.length_m for tour in tours),
         makespan_s=max(schedule.ready_s, default=0.0),
         mean_delivery_s=sum(at for at, _ in deliveries) / max(len(deliveries), 1),
         order_count=len(deliveries),
@@ -112,7 +114,7 @@ def _workloads(ids: Iterable[str], tours: Iterable[tuple[str, TimedTour]]) -> tu
         Workload(
             id=owner,
             tour_count=len(walked),
-            distance_m=sum(tour.errand.route.length_m for tour in walked),
+            distance_m=sum(tour.demand.route.length_m for tour in walked),
             finish_s=max((tour.end_s for tour in walked), default=None),
         )
         for owner, walked in owned.items()

@@ -183,7 +183,7 @@ class Problem:
     time_measure: TimeMeasure = TimeMeasure.PER_ORDER
     lateness_weight: float = 10.0
 
-    def lanes(self) -> tuple[Destination, ...]:
+    def all_destinations(self) -> tuple[Destination, ...]:
         """The destinations, or the nameless one that takes no time to reach."""
         return self.destinations or (Destination(""),)
 
@@ -196,4 +196,4 @@ class Problem:
         return self.lateness_weight * math.fsum(overdue)
 
     def destination_id_of(self, order: Order) -> str:
-        return order.destination_id or self.lanes()[0].id
+        return order.destination_id or self.all_destinations()[0].id

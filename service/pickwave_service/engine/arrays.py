@@ -10,11 +10,11 @@ from pickwave_service.domain.problem import Problem, TimeMeasure, load_limit
 from pickwave_service.engine.kernels.decorators import NEVER
 from pickwave_service.engine.routing.router import Router
 
-ORDER = np.dtype([("lane", "i8"), ("priority", "f8"), ("release_s", "f8"), ("due_s", "f8")])
+ORDER = np.dtype([("destination", "i8"), ("priority", "f8"), ("release_s", "f8"), ("due_s", "f8")])
 PICKER = np.dtype(
     [
         ("number", "i8"),  # In the problem.
-        ("site", "i8"),
+        ("warehouse", "i8"),
         ("pace_s_per_m", "f8"),
         ("cost_per_m", "f8"),
         ("setup_s", "f8"),
@@ -23,8 +23,8 @@ PICKER = np.dtype(
         ("capacity", "f8", 4),
     ]
 )
-# A site's pickers, and the best that any of them offers in each respect.
-CREW = np.dtype([("first", "i8"), ("last", "i8"), *PICKER.descr[2:]])
+# A warehouse's pickers, and the best that any of them offers in each respect.
+PICKER_GROUP = np.dtype([("first", "i8"), ("last", "i8"), *PICKER.descr[2:]])
 TRUCK = np.dtype(
     [
         ("capacity", "i8"),
@@ -35,37 +35,49 @@ TRUCK = np.dtype(
         ("available_s", "f8"),
     ]
 )
-LANE = np.dtype([("outbound_s", "f8"), ("return_s", "f8")])
+DESTINATION = np.dtype([("outbound_s", "f8"), ("return_s", "f8")])
 
 
 class Wave:
-    """A site is a warehouse, and a lane is a destination with orders. Pickers go by site."""
+    """A warehouse is a warehouse, and a destination is a destination with orders. Pickers go by warehouse."""
 
     def __init__(self, problem: Problem, router: Router) -> None:
         self.router, self.parts = router, router.parts
-        self.size, self.site_count = self.parts.shape
+        self.size, self.warehouse_count = self.parts.shape
         self.max_orders = min(problem.max_orders or self.size, self.size)
         self.max_batches = min(problem.max_batches or self.size, self.size)
         self.per_batch = problem.time_measure is TimeMeasure.PER_BATCH
         self.lateness_weight = problem.lateness_weight
 
-        lane_ids = [problem.destination_id_of(order) for order in problem.orders]
-        wanted = set(lane_ids)
-        lanes = [lane for lane in problem.lanes() if lane.id in wanted]
-        lane_of = {lane.id: number for number, lane in enumerate(lanes)}
-        self.lanes = np.array([(lane.outbound_s, lane.return_s) for lane in lanes], LANE)
+        destination_ids = [problem.destination_id_of(order) for order in problem.orders]
+        wanted = set(destination_ids)
+        destinations = [
+            destination for destination in problem.all_destinations() if destination.id in wanted
+        ]
+        destination_of = {destination.id: number for number, destination in enumerate(destinations)}
+        self.destinations = np.array(
+            [(destination.outbound_s, destination.return_s) for destination in destinations],
+            DESTINATION,
+        )
         self.orders = np.array(
             [
-                (lane_of[lane_id], o.priority, max(o.release_s, 0), min(max(o.due_s, 0), NEVER))
-                for lane_id, o in zip(lane_ids, problem.orders, strict=True)
+                (
+                    destination_of[destination_id],
+                    o.priority,
+                    max(o.release_s, 0),
+                    min(max(o.due_s, 0), NEVER),
+                )
+                for destination_id, o in zip(destination_ids, problem.orders, strict=True)
             ],
             ORDER,
         )
-        by_lane = np.argsort(self.orders["lane"], kind="stable").astype(np.int32)
-        self.lane_orders = np.split(by_lane, np.cumsum(np.bincount(self.orders["lane"]))[:-1])
+        by_destination = np.argsort(self.orders["destination"], kind="stable").astype(np.int32)
+        self.destination_orders = np.split(
+            by_destination, np.cumsum(np.bincount(self.orders["destination"]))[:-1]
+        )
         self.reach = router.reach()
         self.pickers = _pickers(problem)
-        self.crews = _crews(self.pickers, self.site_count)
+        self.picker_groups = _picker_groups(self.pickers, self.warehouse_count)
         self.trucks = np.array(
             [
                 (
@@ -81,12 +93,14 @@ class Wave:
             TRUCK,
         )
 
-    def crew(self, site: int) -> NDArray[np.void]:
-        return self.pickers[self.crews[site]["first"] : self.crews[site]["last"]]
+    def pickers_in(self, warehouse: int) -> NDArray[np.void]:
+        return self.pickers[
+            self.picker_groups[warehouse]["first"] : self.picker_groups[warehouse]["last"]
+        ]
 
 
 class BatchTable:
-    """Sums over the orders of some batches. Two-dimensional arrays go by batch and site."""
+    """Sums over the orders of some batches. Two-dimensional arrays go by batch and warehouse."""
 
     def __init__(self, wave: Wave, batches: Sequence[Sequence[int]]) -> None:
         members = np.fromiter(chain.from_iterable(batches), np.int64)
@@ -98,12 +112,12 @@ class BatchTable:
         self.release_s = np.maximum.reduceat(releases, starts)
         self.priority = np.add.reduceat(orders["priority"], starts)
         self.due_s = np.minimum.reduceat(orders["due_s"], starts)
-        self.lane = orders["lane"][starts]
+        self.destination = orders["destination"][starts]
         self._wave, self._orders, self._starts = wave, orders, starts
 
-    def carried(self, site: int, capacities: NDArray[np.float64]) -> NDArray[np.bool_]:
-        """By batch and capacity: whether the tour in the site fits."""
-        return np.asarray((self.loads[:, site, None] <= capacities).all(axis=2))
+    def carried(self, warehouse: int, capacities: NDArray[np.float64]) -> NDArray[np.bool_]:
+        """By batch and capacity: whether the tour in the warehouse fits."""
+        return np.asarray((self.loads[:, warehouse, None] <= capacities).all(axis=2))
 
     def scores(self, delivery_s: NDArray[np.float64]) -> NDArray[np.float64]:
         """Shares of Z1, for delivery times by batch after any leading axes."""
@@ -115,11 +129,11 @@ class BatchTable:
 
 
 def _pickers(problem: Problem) -> NDArray[np.void]:
-    site_of = {warehouse.id: site for site, warehouse in enumerate(problem.warehouses)}
+    warehouse_of = {each.id: number for number, each in enumerate(problem.warehouses)}
     rows = [
         (
             number,
-            site_of[p.warehouse_id],
+            warehouse_of[p.warehouse_id],
             1 / p.speed_m_per_s,
             p.cost_per_m,
             p.tour_setup_s,
@@ -132,13 +146,13 @@ def _pickers(problem: Problem) -> NDArray[np.void]:
     return np.array(sorted(rows, key=lambda row: row[1]), PICKER)
 
 
-def _crews(pickers: NDArray[np.void], site_count: int) -> NDArray[np.void]:
-    crews = np.zeros(site_count, CREW)
-    edges = np.searchsorted(pickers["site"], np.arange(site_count + 1))
-    crews["first"], crews["last"] = edges[:-1], edges[1:]
-    for site in np.unique(pickers["site"]):
-        crew = pickers[edges[site] : edges[site + 1]]
+def _picker_groups(pickers: NDArray[np.void], warehouse_count: int) -> NDArray[np.void]:
+    picker_groups = np.zeros(warehouse_count, PICKER_GROUP)
+    edges = np.searchsorted(pickers["warehouse"], np.arange(warehouse_count + 1))
+    picker_groups["first"], picker_groups["last"] = edges[:-1], edges[1:]
+    for warehouse in np.unique(pickers["warehouse"]):
+        group = pickers[edges[warehouse] : edges[warehouse + 1]]
         for name in ("pace_s_per_m", "cost_per_m", "setup_s", "line_s", "available_s"):
-            crews[name][site] = crew[name].min()
-        crews["capacity"][site] = crew["capacity"].max(axis=0)
-    return crews
+            picker_groups[name][warehouse] = group[name].min()
+        picker_groups["capacity"][warehouse] = group["capacity"].max(axis=0)
+    return picker_groups

@@ -27,7 +27,7 @@ class TradeOff:
     """Without a plan: why the study ended, its work and its warnings."""
     points: tuple[Point, ...] = ()
     solutions: tuple[Solution, ...] = ()
-    floors: Pair | None = None
+    objective_bounds: Pair | None = None
     corners: tuple[Pair, ...] = ()
 
 

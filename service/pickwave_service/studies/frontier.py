@@ -56,11 +56,15 @@ def bound_corner(criterion: Criterion, least_loss: float, plan: Pair) -> Pair | 
     return (time, cost) if is_proven else None
 
 
-def least_loss_beyond(criterion: Criterion, floors: Pair, corners: Collection[Pair]) -> float:
+def least_loss_beyond(
+    criterion: Criterion, objective_bounds: Pair, corners: Collection[Pair]
+) -> float:
     """The bound that other weights' corners give to these. The corners make a staircase that no
     plan is under, so the least loss is at one of its inner angles."""
-    times = {floors[0], *(max(time, floors[0]) for time, _ in corners)}
+    times = {objective_bounds[0], *(max(time, objective_bounds[0]) for time, _ in corners)}
     return min(
-        criterion.loss(time, max([floors[1], *(cost for later, cost in corners if later > time)]))
+        criterion.loss(
+            time, max([objective_bounds[1], *(cost for later, cost in corners if later > time)])
+        )
         for time in times
     )

@@ -9,7 +9,7 @@ from pickwave_service.domain.plan import Plan
 from pickwave_service.domain.problem import Problem
 
 
-class PlanShelf:
+class PlanCache:
     def __init__(self) -> None:
         self._plans: dict[Schedule, Plan] = {}
         self._lock = threading.Lock()

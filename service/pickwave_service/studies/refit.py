@@ -25,15 +25,15 @@ def _tours(plan: Schedule, source: Problem, target: Problem) -> tuple[Numbers, .
         (tour.picker.id, batch): tour for batch, walked in enumerate(plan.tours) for tour in walked
     }
     work: dict[Picker, list[tuple[float, int]]] = {picker: [] for picker in target.pickers}
-    orphans: list[tuple[TimedTour, int]] = []
+    unassigned: list[tuple[TimedTour, int]] = []
     for picker, batches in zip(source.pickers, plan.decisions.tours, strict=True):
         if picker in work:
             work[picker] = [(timed[picker.id, batch].start_s, batch) for batch in batches]
         else:
-            orphans += [(timed[picker.id, batch], batch) for batch in batches]
-    for tour, batch in orphans:
-        site, load = tour.picker.warehouse_id, tour.errand.load
-        able = [p for p in work if p.warehouse_id == site and load.fits(p.capacity)]
+            unassigned += [(timed[picker.id, batch], batch) for batch in batches]
+    for tour, batch in unassigned:
+        warehouse, load = tour.picker.warehouse_id, tour.demand.load
+        able = [p for p in work if p.warehouse_id == warehouse and load.fits(p.capacity)]
         if not able:
             return None
         work[min(able, key=lambda p: (p.cost_per_m, len(work[p])))].append((tour.start_s, batch))
@@ -56,8 +56,10 @@ def _trips(
         able = [truck for truck in work if truck.capacity_batches >= max(map(len, trips))]
         if not able:
             return None
-        heir = min(able, key=lambda t: (_added_cost(t, trips, used=bool(work[t])), len(work[t])))
-        work[heir] = sorted([*work[heir], *trips], key=lambda trip: departure_s[trip[0]])
+        successor = min(
+            able, key=lambda t: (_added_cost(t, trips, used=bool(work[t])), len(work[t]))
+        )
+        work[successor] = sorted([*work[successor], *trips], key=lambda trip: departure_s[trip[0]])
     return tuple(map(tuple, work.values()))
 
 

@@ -13,7 +13,7 @@ from pickwave_service.engine.portfolio.budget import Budget
 from pickwave_service.engine.portfolio.solve import DETAILS, RESERVE_S_A_LINE, Solve
 from pickwave_service.studies.findings import Point, TradeOff
 from pickwave_service.studies.frontier import Pair, choose_in_order, spread_out
-from pickwave_service.studies.plan_cache import PlanShelf
+from pickwave_service.studies.plan_cache import PlanCache
 from pickwave_service.studies.sweep_hub import Proof, Survey, SweepHub
 from pickwave_service.studies.weights import cost_weight
 
@@ -38,7 +38,7 @@ class Sweep(Solve):
         reserve_s = min(writing_s, _LARGEST_RESERVE * options.time_limit_s)
         self._budget = Budget(options, started_at, reserve_s, self._threads)
         self._hub = SweepHub(options, self._budget, problem.overdue_score_s(), time_weights)
-        self._shelf = PlanShelf()
+        self._plan_cache = PlanCache()
 
     @property
     def turn(self) -> int:
@@ -82,7 +82,7 @@ class Sweep(Solve):
         ]
         chosen = {0, len(plans) - 1, *(choice for _, choice in shown)}
         kept = spread_out([plan[:2] for plan in plans], chosen, extra_plans)
-        built = self._shelf.build((plans[index].schedule, self._problem) for index in kept)
+        built = self._plan_cache.build((plans[index].schedule, self._problem) for index in kept)
         points = tuple(
             Point(
                 time_weight=proof.time_weight,
@@ -103,8 +103,14 @@ class Sweep(Solve):
             solutions.append(
                 self._solution(summary, plans[index], built[plans[index].schedule], proof)
             )
-        floors, corners = survey.floors, tuple(map(self._shown, survey.corners))
-        return TradeOff(summary, points, tuple(solutions), floors and self._shown(floors), corners)
+        objective_bounds, corners = survey.objective_bounds, tuple(map(self._shown, survey.corners))
+        return TradeOff(
+            summary,
+            points,
+            tuple(solutions),
+            objective_bounds and self._shown(objective_bounds),
+            corners,
+        )
 
     def _solution(self, summary: Solution, found: Found, plan: Plan, proof: Proof) -> Solution:
         reference = summary.reference if proof.goal.needs_reference else None

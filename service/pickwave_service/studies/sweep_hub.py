@@ -36,7 +36,7 @@ class Survey:
     """Undominated, and fastest first."""
     proofs: list[Proof]
     reference: Reference
-    floors: Pair | None
+    objective_bounds: Pair | None
     corners: tuple[Pair, ...]
 
 
@@ -80,12 +80,14 @@ class SweepHub(Hub):
             # A later point's plan may expose an earlier point's bound.
             for stage in self._stages.values():
                 self._check_bound(stage)
-            reference, floors = self._reference_so_far(), self._proven_floors()
-            own = [self._proof(weight, reference, floors) for weight in self._time_weights]
+            reference, objective_bounds = self._reference_so_far(), self._proven_bounds()
+            own = [
+                self._proof(weight, reference, objective_bounds) for weight in self._time_weights
+            ]
             corners = tuple(dict.fromkeys(filter(None, map(self._corner, own))))
-            proofs = [self._lifted(proof, floors, corners) for proof in own]
+            proofs = [self._lifted(proof, objective_bounds, corners) for proof in own]
             plans = sorted(self._archive.plans, key=lambda plan: plan.net_score_s)
-            return Survey(plans, proofs, reference, floors, corners)
+            return Survey(plans, proofs, reference, objective_bounds, corners)
 
     def _aim(self, phase: Phase) -> tuple[Criterion, float]:
         if phase is not Phase.GOAL:
@@ -106,23 +108,23 @@ class SweepHub(Hub):
             return self.options.goal
         return Goal.FASTEST if weight else Goal.CHEAPEST
 
-    def _proven_floors(self) -> Pair | None:
+    def _proven_bounds(self) -> Pair | None:
         if self.complete:
             table = self._archive.payoff_table(0.0, proven=True)
             return table.best_time_score_s, table.best_total_cost
-        floors = list(self.floors or (-math.inf, -math.inf))
+        objective_bounds = list(self.objective_bounds or (-math.inf, -math.inf))
         for axis, phase in enumerate((Phase.PAYOFF_TIME, Phase.PAYOFF_COST)):
             if stage := self._stages.get(phase):
-                floors[axis] = min(self.least_loss(stage), self.best(stage)[:2][axis])
-        if not self._trusted or max(floors) == -math.inf:
+                objective_bounds[axis] = min(self.least_loss(stage), self.best(stage)[:2][axis])
+        if not self._trusted or max(objective_bounds) == -math.inf:
             return None
-        return max(floors[0], 0.0), max(floors[1], 0.0)
+        return max(objective_bounds[0], 0.0), max(objective_bounds[1], 0.0)
 
-    def _proof(self, weight: float, reference: Reference, floors: Pair | None) -> Proof:
+    def _proof(self, weight: float, reference: Reference, objective_bounds: Pair | None) -> Proof:
         criterion = self._criterion(weight, reference)
         stage = self._stages.get(self._ends.get(weight, weight))
         best = criterion.loss(*self._archive.best(criterion)[:2])
-        least = criterion.loss(*floors) if floors else -math.inf
+        least = criterion.loss(*objective_bounds) if objective_bounds else -math.inf
         source = stage.bound_source if stage and weight in self._ends else ""
         if stage and stage.phase is Phase.GOAL and stage.least_loss > least:
             least, source = stage.least_loss, stage.bound_source
@@ -148,12 +150,14 @@ class SweepHub(Hub):
         plan = self._archive.best(proof.criterion)
         return bound_corner(proof.criterion, proof.least_loss, plan[:2])
 
-    def _lifted(self, proof: Proof, floors: Pair | None, corners: Sequence[Pair]) -> Proof:
+    def _lifted(
+        self, proof: Proof, objective_bounds: Pair | None, corners: Sequence[Pair]
+    ) -> Proof:
         """A point whose own turn proved little gains from its neighbours."""
-        if floors is None or proof.least_loss is None:
+        if objective_bounds is None or proof.least_loss is None:
             return proof
         best = proof.criterion.loss(*self._archive.best(proof.criterion)[:2])
-        least = min(least_loss_beyond(proof.criterion, floors, corners), best)
+        least = min(least_loss_beyond(proof.criterion, objective_bounds, corners), best)
         if least <= proof.least_loss:
             return proof
         return replace(proof, least_loss=least, bound_source="other weights")

@@ -20,7 +20,7 @@ from pickwave_service.engine.routing.layouts import Layouts
 from pickwave_service.engine.routing.router import Router
 from pickwave_service.studies.cases import GOALS, Case, Exchange, Means, best_bound
 from pickwave_service.studies.findings import Row, WhatIf
-from pickwave_service.studies.plan_cache import PlanShelf
+from pickwave_service.studies.plan_cache import PlanCache
 from pickwave_service.studies.variants import Variant
 
 _PHASES = {Goal.FASTEST: Phase.PAYOFF_TIME, Goal.CHEAPEST: Phase.PAYOFF_COST}
@@ -51,7 +51,7 @@ class WhatIfStudy:
         measured_by = started_at + _MEASURING_SHARE * options.time_limit_s
         self._layouts = Layouts(variants[0].problem, lambda: measured_by - time.monotonic())
         self._exchange = Exchange(lambda problem: Evaluator(problem, self._route))
-        self._shelf, self._lock = PlanShelf(), threading.Lock()
+        self._plan_cache, self._lock = PlanCache(), threading.Lock()
         self._running: tuple[Goal, Solve] | None = None
         self._overdue_s = variants[0].problem.overdue_score_s()
         self._is_stopped = False
@@ -105,7 +105,7 @@ class WhatIfStudy:
         route = lru_cache(_REMEMBERED_ROUTES)(
             Router(self._variants[0].problem, self._layouts).route
         )
-        return lambda site, orders: route(site, tuple(orders))
+        return lambda warehouse, orders: route(warehouse, tuple(orders))
 
     def _take_turn(self, case: Case, goal: Goal, turns_left: int) -> None:
         if not case.endings and not self._open(case):
@@ -164,7 +164,9 @@ class WhatIfStudy:
                 for key, case in self._cases.items()
             }
         every = list(cases.values())
-        plans = self._shelf.build((f.schedule, c.problem) for c in every for f in c.best.values())
+        plans = self._plan_cache.build(
+            (f.schedule, c.problem) for c in every for f in c.best.values()
+        )
         rows = []
         for variant, means in zip(self._variants, self._means, strict=True):
             case = cases[means]

@@ -52,7 +52,7 @@ def assert_sound(trade_off, truth, options):
         assert pairs[point.solution_index] == point.objectives
         best = optimum(truth, options, point, trade_off.summary.reference)
         assert point.objective.lower_bound - 1e-6 <= best <= point.objective.upper_bound + 1e-6
-    assert (truth.min(axis=0) + 1e-6 >= trade_off.floors).all()
+    assert (truth.min(axis=0) + 1e-6 >= trade_off.objective_bounds).all()
     for corner in trade_off.corners:
         assert not (truth + 1e-6 < corner).all(axis=1).any()
 
@@ -87,7 +87,7 @@ def test_the_ends_state_their_gaps_in_seconds_and_money():
     trade_off, _ = swept(generated("paper", 3), [1.0, 0.0], iteration_limit=2)
     for axis, point in enumerate(trade_off.points):
         assert point.objective.gap == pytest.approx(
-            1 - trade_off.floors[axis] / point.objectives[axis]
+            1 - trade_off.objective_bounds[axis] / point.objectives[axis]
         )
     assert [trade_off.solutions[end].goal for end in (0, -1)] == [Goal.FASTEST, Goal.CHEAPEST]
 
@@ -105,7 +105,7 @@ def test_the_search_alone_claims_no_bound_and_repeats_itself():
     assert first.points == second.points
     assert first.summary.reason is TerminationReason.ITERATION_LIMIT
     assert [point.objective.gap for point in first.points] == [None] * len(WEIGHTS)
-    assert (first.floors, first.corners) == (None, ())
+    assert (first.objective_bounds, first.corners) == (None, ())
 
 
 @pytest.mark.parametrize("weights", [WEIGHTS, [1.0, 0.0]])

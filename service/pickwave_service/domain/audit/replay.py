@@ -63,7 +63,7 @@ class _StatedTimesEvaluator(_NonRaisingEvaluator):
         for number, batch in enumerate(self._resolved.batches):
             for timed in schedule.tours[number]:
                 subject, tour, _ = batch.tours[timed.picker.warehouse_id]
-                self._compare(subject, "distance_m", tour.distance_m, timed.errand.route.length_m)
+                self._compare(subject, "distance_m", tour.distance_m, timed.demand.route.length_m)
                 self._compare(subject, "end_time", tour.end_s, timed.end_s)
             if self._resolved.is_whole:
                 subject, draft = batch.subject, batch.draft

@@ -53,15 +53,15 @@ class _PlainRoutes:
         self._problem, self._fixed = problem, FixedRoutes(layouts)
         self._orders = [plain_stop_order(layouts, at) for at in range(len(problem.warehouses))]
 
-    def route(self, site: int, orders: Sequence[int]) -> Route:
-        warehouse_id = self._problem.warehouses[site].id
+    def route(self, warehouse: int, orders: Sequence[int]) -> Route:
+        warehouse_id = self._problem.warehouses[warehouse].id
         locations = {
             line.location_id
             for order in orders
             for line in self._problem.orders[order].lines
             if line.warehouse_id == warehouse_id
         }
-        return self._fixed.route(site, self._orders[site](locations))
+        return self._fixed.route(warehouse, self._orders[warehouse](locations))
 
 
 class _Picking:
@@ -77,9 +77,9 @@ class _Picking:
         self.ready_s: list[float] = []
         self.tours: list[list[int]] = [[] for _ in problem.pickers]
         self._free_s = [max(picker.available_s, 0.0) for picker in problem.pickers]
-        self._crews: dict[str, list[int]] = defaultdict(list)
+        self._picker_groups: dict[str, list[int]] = defaultdict(list)
         for number, picker in enumerate(problem.pickers):
-            self._crews[picker.warehouse_id].append(number)
+            self._picker_groups[picker.warehouse_id].append(number)
         orders = problem.orders
         arrivals = sorted(range(len(orders)), key=lambda number: orders[number].release_s)
         queues: dict[str, deque[int]] = defaultdict(deque)
@@ -111,26 +111,26 @@ class _Picking:
     ) -> dict[str, tuple[int, Load]] | None:
         """By warehouse: the picker and the load, with this order added. None if it does not fit."""
         grown, pickers = {}, self._problem.pickers
-        for site, added in self._problem.orders[order].loads().items():
-            picker, held = carried.get(site, (None, _NO_LOAD))
+        for warehouse, added in self._problem.orders[order].loads().items():
+            picker, held = carried.get(warehouse, (None, _NO_LOAD))
             load = Load(*map(add, held, added))
             if picker is None or not load.fits(pickers[picker].capacity):
                 if picker is not None and not self._tightly:
                     return None
-                by_turn = sorted(self._crews[site], key=self._free_s.__getitem__)
+                by_turn = sorted(self._picker_groups[warehouse], key=self._free_s.__getitem__)
                 picker = next((n for n in by_turn if load.fits(pickers[n].capacity)), None)
                 if picker is None:
                     return None
-            grown[site] = picker, load
+            grown[warehouse] = picker, load
         return grown
 
     def _walk(self, batch: Numbers, carried: dict[str, tuple[int, Load]]) -> None:
-        for site, errand in self._evaluator.errands(batch).items():
-            picker = carried[site][0]
+        for warehouse, demand in self._evaluator.demands(batch).items():
+            picker = carried[warehouse][0]
             busy_s = tour_time(
-                self._problem.pickers[picker], errand.route.length_m, errand.line_count
+                self._problem.pickers[picker], demand.route.length_m, demand.line_count
             )
-            self._free_s[picker] = max(self._free_s[picker], errand.release_s) + busy_s
+            self._free_s[picker] = max(self._free_s[picker], demand.release_s) + busy_s
             self.tours[picker].append(len(self.batches))
         self.batches.append(batch)
         self.ready_s.append(max(self._free_s[picker] for picker, _ in carried.values()))
@@ -138,16 +138,21 @@ class _Picking:
 
 def _trips(problem: Problem, picking: _Picking) -> tuple[tuple[Numbers, ...], ...]:
     """The first truck in the yard takes a full load of the batches that are ready first."""
-    ready_s, lanes = picking.ready_s, {lane.id: lane for lane in problem.lanes()}
-    lane_of = [problem.destination_id_of(problem.orders[batch[0]]) for batch in picking.batches]
+    ready_s, destinations = (
+        picking.ready_s,
+        {destination.id: destination for destination in problem.all_destinations()},
+    )
+    destination_of = [
+        problem.destination_id_of(problem.orders[batch[0]]) for batch in picking.batches
+    ]
     by_readiness = sorted(range(len(ready_s)), key=ready_s.__getitem__) if problem.trucks else []
     queues: dict[str, deque[int]] = defaultdict(deque)
     for batch in by_readiness:
-        queues[lane_of[batch]].append(batch)
+        queues[destination_of[batch]].append(batch)
     back_s = [truck.available_s for truck in problem.trucks]
     trips: list[list[Numbers]] = [[] for _ in problem.trucks]
     for batch in by_readiness:
-        queue, lane = queues[lane_of[batch]], lanes[lane_of[batch]]
+        queue, destination = queues[destination_of[batch]], destinations[destination_of[batch]]
         if queue and queue[0] == batch:
             # Of trucks that are equally soon, one that is already paid for goes.
             *_, number = min(
@@ -156,6 +161,8 @@ def _trips(problem: Problem, picking: _Picking) -> tuple[tuple[Numbers, ...], ..
             truck = problem.trucks[number]
             cargo = tuple(queue.popleft() for _ in range(min(truck.capacity_batches, len(queue))))
             start_s = max(back_s[number], ready_s[cargo[-1]])
-            back_s[number] = start_s + truck.loading_s + lane.outbound_s + lane.return_s
+            back_s[number] = (
+                start_s + truck.loading_s + destination.outbound_s + destination.return_s
+            )
             trips[number].append(cargo)
     return tuple(map(tuple, trips))

@@ -12,11 +12,11 @@ from pickwave_service.engine.routing.layouts import Layouts
 StopOrder = Callable[[Collection[str]], list[str]]
 
 
-def plain_stop_order(layouts: Layouts, site: int) -> StopOrder:
+def plain_stop_order(layouts: Layouts, warehouse: int) -> StopOrder:
     """S-shape where there are aisles, and elsewhere the order in which locations are listed."""
-    layout, locations = layouts.warehouses[site].layout, layouts.used_locations(site)
+    layout, locations = layouts.warehouses[warehouse].layout, layouts.used_locations(warehouse)
     if isinstance(layout, AisleLayout):
-        return _SShape(layout, picking_spots(layouts[site]))
+        return _SShape(layout, picking_spots(layouts[warehouse]))
     rank = {location.id: at for at, location in enumerate(locations)}
     return partial(sorted, key=rank.__getitem__)
 

@@ -8,7 +8,7 @@ from pickwave_service.domain.criterion import Criterion, Plane
 from pickwave_service.domain.decisions import Numbers
 from pickwave_service.domain.evaluator import Schedule
 
-Pulse = Callable[[int], None]
+Checkpoint = Callable[[int], None]
 
 # Objectives are scaled to about this, where the LP solvers' absolute tolerances suit them.
 _LP_MAGNITUDE = 1000.0
@@ -28,7 +28,7 @@ class Context(Protocol):
     def least_loss(self) -> float:
         """The best bound so far."""
 
-    def floors(self) -> tuple[float, float]:
+    def objective_bounds(self) -> tuple[float, float]:
         """Proven lower bounds on Z1 and Z2."""
 
     def seconds_left(self) -> float: ...
@@ -39,7 +39,7 @@ class Context(Protocol):
     @property
     def effort_spent(self) -> int: ...
 
-    def pulse(self, effort: int) -> None:
+    def checkpoint(self, effort: int) -> None:
         """Report work done. It raises when the stage is over."""
 
     def prove(self, least_loss: float, source: str) -> None: ...

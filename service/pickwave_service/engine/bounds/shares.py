@@ -9,58 +9,60 @@ from numpy.typing import NDArray
 
 from pickwave_service.engine.arrays import Wave
 from pickwave_service.engine.routing.router import tour_lengths
-from pickwave_service.engine.routing.tables import Floor
+from pickwave_service.engine.routing.tables import RoutingTables
 
 _ROUNDING = 1e-9
 
 
 class Shares:
-    """Arrays go by order, and then by site."""
+    """Arrays go by order, and then by warehouse."""
 
-    def __init__(self, wave: Wave, floor: Floor) -> None:
-        """`floor` must give lower bounds on tours."""
-        self._wave, crews, lines = wave, wave.crews, wave.parts["lines"]
-        lengths = tour_lengths(floor, [(order,) for order in range(wave.size)])
+    def __init__(self, wave: Wave, routing: RoutingTables) -> None:
+        """`routing` must give lower bounds on tours."""
+        self._wave, picker_groups, lines = wave, wave.picker_groups, wave.parts["lines"]
+        lengths = tour_lengths(routing, [(order,) for order in range(wave.size)])
         by_count = np.broadcast_to(((lines > 0) / wave.max_orders)[..., None], (*lines.shape, 1))
-        by_load = wave.parts["load"] / np.maximum(crews["capacity"], 1e-12)
+        by_load = wave.parts["load"] / np.maximum(picker_groups["capacity"], 1e-12)
         measures = np.concatenate([by_count, by_load], axis=2)
         tightest = measures.sum(axis=0).argmax(axis=1)
-        of_tour = measures[:, np.arange(wave.site_count), tightest]
+        of_tour = measures[:, np.arange(wave.warehouse_count), tightest]
 
         self.of_batch = np.full(wave.size, 1 / wave.max_orders)
-        self.least_batches = np.zeros(len(wave.lanes))
-        for lane, orders in enumerate(wave.lane_orders):
+        self.least_batches = np.zeros(len(wave.destinations))
+        for destination, orders in enumerate(wave.destination_orders):
             choices = np.column_stack(
                 [self.of_batch[orders], by_load[orders].reshape(len(orders), -1)]
             )
             self.of_batch[orders] = choices[:, choices.sum(axis=0).argmax()]
-            self.least_batches[lane] = max(1, np.ceil(self.of_batch[orders].sum() - _ROUNDING))
+            self.least_batches[destination] = max(
+                1, np.ceil(self.of_batch[orders].sum() - _ROUNDING)
+            )
         self.bulk = by_load.reshape(wave.size, -1)[:, by_load.sum(axis=0).argmax()].copy()
         """Of the capacity that is scarcest over the whole wave."""
 
-        walking_s = crews["setup_s"] + lengths * crews["pace_s_per_m"]
-        self.busy_s = of_tour * walking_s + lines * crews["line_s"]
-        self.cost = (of_tour * lengths * crews["cost_per_m"]).sum(axis=1)
+        walking_s = picker_groups["setup_s"] + lengths * picker_groups["pace_s_per_m"]
+        self.busy_s = of_tour * walking_s + lines * picker_groups["line_s"]
+        self.cost = (of_tour * lengths * picker_groups["cost_per_m"]).sum(axis=1)
         self.weight = self.of_batch if wave.per_batch else wave.orders["priority"].copy()
-        start_s = np.maximum(wave.orders["release_s"][:, None], crews["available_s"])
-        alone_s = (start_s + walking_s + lines * crews["line_s"]) * (lines > 0)
+        start_s = np.maximum(wave.orders["release_s"][:, None], picker_groups["available_s"])
+        alone_s = (start_s + walking_s + lines * picker_groups["line_s"]) * (lines > 0)
 
         shipping = len(wave.trucks) > 0
         self.first_truck_s = float(wave.trucks["available_s"].min()) if shipping else 0.0
         self.earliest_s = np.maximum(alone_s.max(axis=1), self.first_truck_s)
-        self.lead_s = np.zeros(len(wave.lanes))
-        """By lane: the least time from departure to delivery."""
+        self.lead_s = np.zeros(len(wave.destinations))
+        """By destination: the least time from departure to delivery."""
         if shipping:
-            self.lead_s = wave.trucks["loading_s"].min() + wave.lanes["outbound_s"]
+            self.lead_s = wave.trucks["loading_s"].min() + wave.destinations["outbound_s"]
 
     def scores(self, departure_s: NDArray[np.float64]) -> NDArray[np.float64]:
         """Each order's least share of Z1."""
         orders = self._wave.orders
-        delivery_s = departure_s + self.lead_s[orders["lane"]]
+        delivery_s = departure_s + self.lead_s[orders["destination"]]
         late = orders["priority"] * np.maximum(delivery_s - orders["due_s"], 0)
         return np.asarray(self.weight * delivery_s + self._wave.lateness_weight * late)
 
-    def counting_floors(self) -> tuple[float, float]:
+    def counting_bounds(self) -> tuple[float, float]:
         """Lower bounds on Z1 and Z2, as if no order ever waited and every load were full."""
         trucks, cost = self._wave.trucks, self.cost.sum()
         if len(trucks):

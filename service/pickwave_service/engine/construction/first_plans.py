@@ -23,17 +23,22 @@ class InfeasibleError(Exception):
 
 
 def first_plans(
-    wave: Wave, rng: random.Random, pulse: Callable[[], None], *, for_time: bool, for_cost: bool
+    wave: Wave,
+    rng: random.Random,
+    checkpoint: Callable[[], None],
+    *,
+    for_time: bool,
+    for_cost: bool,
 ) -> Iterator[Decisions]:
-    packer, floor = Packer(wave), wave.router.new_floor()
+    packer, routing = Packer(wave), wave.router.new_tables()
     size = min(wave.max_orders, _FIRST_BATCH_SIZE)
     batches = _group(wave, packer, size, by_time=for_time)
     if len(batches) > wave.max_batches:
-        packed = packer.within_limit(rng, pulse)
+        packed = packer.within_limit(rng, checkpoint)
         if packed is None:
             raise InfeasibleError
         batches = packed
-    dispatcher = Dispatcher(wave, floor, batches)
+    dispatcher = Dispatcher(wave, routing, batches)
     if for_time:
         yield dispatcher.fast()
     if for_cost:
@@ -43,20 +48,20 @@ def first_plans(
     if for_time and for_cost:
         ranked = dispatcher.trucks_by_cost()
         for count in np.unique(np.geomspace(1, max(len(ranked), 1), 6).round().astype(int))[:-1]:
-            yield dispatcher.using(ranked[:count], thrifty=False)
+            yield dispatcher.using(ranked[:count], by_cost=False)
     if for_cost:
         batches = _group(wave, packer, wave.max_orders, by_time=False)
         if len(batches) <= wave.max_batches:
-            yield Dispatcher(wave, floor, batches).cheap()
+            yield Dispatcher(wave, routing, batches).cheap()
     while for_time and (size := size // 2):
         batches = _group(wave, packer, size, by_time=True)
         if len(batches) <= wave.max_batches:
-            yield Dispatcher(wave, floor, batches).fast()
+            yield Dispatcher(wave, routing, batches).fast()
 
 
 def _group(wave: Wave, packer: Packer, size: int, *, by_time: bool) -> Batches:
     batches = []
-    for orders in wave.lane_orders:
+    for orders in wave.destination_orders:
         ranked = similar_first(wave, orders)
         if by_time and len(orders) > 2 * _TIME_CLASSES * size:
             classes = []

@@ -16,22 +16,25 @@ _OPEN_BATCHES = 4
 class Packer:
     def __init__(self, wave: Wave) -> None:
         self._wave, self._loads = wave, wave.parts["load"]
-        self._lane = wave.orders["lane"].tolist()
-        kinds = [np.unique(wave.crew(site)["capacity"], axis=0) for site in range(wave.site_count)]
-        # By site, kind of picker and dimension. A site with no picker has no load either.
-        self._capacities = np.zeros((wave.site_count, max(map(len, kinds)), 4))
-        for site, capacities in enumerate(kinds):
-            self._capacities[site, : len(capacities)] = capacities
-        largest = np.maximum(wave.crews["capacity"], 1e-12)
+        self._destination = wave.orders["destination"].tolist()
+        kinds = [
+            np.unique(wave.pickers_in(warehouse)["capacity"], axis=0)
+            for warehouse in range(wave.warehouse_count)
+        ]
+        # By warehouse, kind of picker and dimension. A warehouse with no picker has no load either.
+        self._capacities = np.zeros((wave.warehouse_count, max(map(len, kinds)), 4))
+        for warehouse, capacities in enumerate(kinds):
+            self._capacities[warehouse, : len(capacities)] = capacities
+        largest = np.maximum(wave.picker_groups["capacity"], 1e-12)
         self._bulk = (self._loads / largest).max(axis=(1, 2))
 
     def fits(self, loads: NDArray[np.float64]) -> NDArray[np.bool_]:
-        """For loads by site and dimension, after any leading axes."""
+        """For loads by warehouse and dimension, after any leading axes."""
         carried = (loads[..., None, :] <= self._capacities).all(axis=-1)
         return np.asarray(carried.any(axis=-1).all(axis=-1))
 
     def in_turn(self, orders: Iterable[int], size: int, reach: int = _OPEN_BATCHES) -> Batches:
-        """First fit for one lane's orders, among the newest `reach` batches that are not full."""
+        """First fit for one destination's orders, among the newest `reach` batches that are not full."""
         batches: Batches = []
         waiting: list[tuple[list[int], NDArray[np.float64]]] = []
         for order in orders:
@@ -49,28 +52,34 @@ class Packer:
                 del waiting[at]
         return batches
 
-    def within_limit(self, rng: random.Random, pulse: Callable[[], None]) -> Batches | None:
+    def within_limit(self, rng: random.Random, checkpoint: Callable[[], None]) -> Batches | None:
         """At most `max_batches` batches, or None once that is proven impossible.
 
-        It may take very long: `pulse` is called often, and ends it by raising.
+        It may take very long: `checkpoint` is called often, and ends it by raising.
         """
-        lanes = [sorted(o.tolist(), key=lambda o: -self._bulk[o]) for o in self._wave.lane_orders]
-        packed = [self._first_fit(orders, pulse) for orders in lanes]
-        unsettled, patience = set(range(len(lanes))), 200
+        destinations = [
+            sorted(o.tolist(), key=lambda o: -self._bulk[o]) for o in self._wave.destination_orders
+        ]
+        packed = [self._first_fit(orders, checkpoint) for orders in destinations]
+        unsettled, allowance = set(range(len(destinations))), 200
         while sum(map(len, packed)) > self._wave.max_batches:
             if not unsettled:
                 return None
-            for lane in sorted(unsettled):
-                count = len(packed[lane]) - 1
-                fewer, settled = self._try_all(lanes[lane], count, patience, pulse)
+            for destination in sorted(unsettled):
+                count = len(packed[destination]) - 1
+                fewer, settled = self._try_all(
+                    destinations[destination], count, allowance, checkpoint
+                )
                 if not fewer and settled:
-                    unsettled.remove(lane)
+                    unsettled.remove(destination)
                     continue
-                packed[lane] = fewer or self._shuffle_down(packed[lane], rng, patience // 50, pulse)
-            patience += patience // 4
+                packed[destination] = fewer or self._ruin_and_recreate(
+                    packed[destination], rng, allowance // 50, checkpoint
+                )
+            allowance += allowance // 4
         return [batch for batches in packed for batch in batches]
 
-    def _first_fit(self, orders: list[int], pulse: Callable[[], None]) -> Batches:
+    def _first_fit(self, orders: list[int], checkpoint: Callable[[], None]) -> Batches:
         batches: Batches = []
         loads = np.zeros((len(orders), *self._loads.shape[1:]))
         sizes = np.zeros(len(orders), int)
@@ -79,14 +88,14 @@ class Packer:
             chosen = int(roomy[self.fits(loads[roomy] + self._loads[order]).argmax()])
             if chosen == len(batches):
                 batches.append([])
-                pulse()
+                checkpoint()
             batches[chosen].append(order)
             loads[chosen] += self._loads[order]
             sizes[chosen] += 1
         return batches
 
-    def _shuffle_down(
-        self, batches: Batches, rng: random.Random, rounds: int, pulse: Callable[[], None]
+    def _ruin_and_recreate(
+        self, batches: Batches, rng: random.Random, rounds: int, checkpoint: Callable[[], None]
     ) -> Batches:
         """Repack the emptiest batch with a few others, keeping whatever packs more unevenly."""
 
@@ -99,7 +108,7 @@ class Packer:
             opened, kept = [emptiest, *others[:3]], others[3:]
             orders = [order for batch in opened for order in batch]
             orders.sort(key=lambda order: -self._bulk[order] * rng.uniform(0.5, 1.5))
-            repacked = self._first_fit(orders, pulse)
+            repacked = self._first_fit(orders, checkpoint)
             if len(repacked) < len(opened):
                 return kept + repacked
             if len(repacked) == len(opened) and (
@@ -109,7 +118,7 @@ class Packer:
         return batches
 
     def _try_all(
-        self, orders: list[int], count: int, patience: int, pulse: Callable[[], None]
+        self, orders: list[int], count: int, allowance: int, checkpoint: Callable[[], None]
     ) -> tuple[Batches | None, bool]:
         """Depth-first search for `count` batches, and whether it ended within its patience."""
         if count * self._wave.max_orders < len(orders):
@@ -117,8 +126,8 @@ class Packer:
         loads, sizes = np.zeros((count, *self._loads.shape[1:])), np.zeros(count, int)
         placed: list[tuple[int, NDArray[np.float64]]] = []
         tried = -1
-        for _ in range(patience):
-            pulse()
+        for _ in range(allowance):
+            checkpoint()
             if len(placed) == len(orders):
                 homes = np.array([home for home, _ in placed])
                 return [np.array(orders)[homes == b].tolist() for b in np.unique(homes)], True

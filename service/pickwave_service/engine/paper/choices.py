@@ -19,18 +19,18 @@ def one_batch_an_order(v: Variables) -> Rows:
     data = v.instance
     for o in data.orders:
         yield xsum(v.in_batch[o, b] for b in data.batches) == 1
-    for site, b in product(data.sites, data.batches):
-        for o in site.orders:
-            yield xsum(v.picks[o, b, r] for r in site.crew) == v.in_batch[o, b]
+    for warehouse, b in product(data.warehouses, data.batches):
+        for o in warehouse.orders:
+            yield xsum(v.picks[o, b, r] for r in warehouse.pickers) == v.in_batch[o, b]
 
 
 def one_picker_a_tour(v: Variables) -> Rows:
     """Missing from (3) and (4), though assumption 2 asks for it."""
-    for site, b in product(v.instance.sites, v.instance.batches):
-        yield xsum(v.walks[b, r] for r in site.crew) <= 1
-        for r in site.crew:
-            yield v.walks[b, r] <= xsum(v.picks[o, b, r] for o in site.orders)
-            for o in site.orders:
+    for warehouse, b in product(v.instance.warehouses, v.instance.batches):
+        yield xsum(v.walks[b, r] for r in warehouse.pickers) <= 1
+        for r in warehouse.pickers:
+            yield v.walks[b, r] <= xsum(v.picks[o, b, r] for o in warehouse.orders)
+            for o in warehouse.orders:
                 yield v.picks[o, b, r] <= v.walks[b, r]
 
 
@@ -39,8 +39,8 @@ def batch_size(v: Variables) -> Rows:
     data = v.instance
     for b in data.batches:
         yield v.used(b) <= 1
-        for d in v.lanes:
-            members = [v.in_batch[o, b] for o in data.orders if data.lane_of[o] == d]
+        for d in v.destinations:
+            members = [v.in_batch[o, b] for o in data.orders if data.destination_of[o] == d]
             yield xsum(members) <= data.max_orders * v.bound_for[b, d]
             yield v.bound_for[b, d] <= xsum(members)
             yield from (member <= v.bound_for[b, d] for member in members)
@@ -51,7 +51,7 @@ def picker_capacity(v: Variables) -> Rows:
     for b, r in v.tours:
         for dimension, most in enumerate(v.instance.pickers[r].capacity):
             if most < math.inf:
-                loads = v.site_of[r].load.items()
+                loads = v.warehouse_of[r].load.items()
                 carried = xsum(load[dimension] * v.picks[o, b, r] for o, load in loads)
                 yield carried <= (most + _CAPACITY_MARGIN * (1 + most)) * v.walks[b, r]
 
@@ -59,9 +59,9 @@ def picker_capacity(v: Variables) -> Rows:
 def covers(v: Variables, point: Point) -> Rows:
     """For each overloaded tour of the point: its picker never takes all those orders together."""
     for b, r in v.tours:
-        site = v.site_of[r]
-        orders = [o for o in site.orders if point[v.picks[o, b, r].idx]]
-        if not Load.total(site.load[o] for o in orders).fits(v.instance.pickers[r].capacity):
+        warehouse = v.warehouse_of[r]
+        orders = [o for o in warehouse.orders if point[v.picks[o, b, r].idx]]
+        if not Load.total(warehouse.load[o] for o in orders).fits(v.instance.pickers[r].capacity):
             for c in v.instance.batches:
                 yield xsum(v.picks[o, c, r] for o in orders) <= len(orders) - 1
 
@@ -70,7 +70,7 @@ def needed_stops_are_visited(v: Variables) -> Rows:
     """(5), corrected: the index is the stop's own, and the dock is on every tour."""
     for b, r in v.tours:
         yield v.visits(DOCK, b, r) == v.walks[b, r]
-        for o, stops in v.site_of[r].stops_of.items():
+        for o, stops in v.warehouse_of[r].stops_of.items():
             for j in stops:
                 yield v.picks[o, b, r] <= v.visits(j, b, r)
 
@@ -78,7 +78,7 @@ def needed_stops_are_visited(v: Variables) -> Rows:
 def flow_balance(v: Variables) -> Rows:
     """(6)"""
     for b, r in v.tours:
-        nodes = v.site_of[r].nodes
+        nodes = v.warehouse_of[r].nodes
         for j in nodes:
             yield v.visits(j, b, r) == xsum(v.arc[j, k, b, r] for k in nodes if k != j)
 
@@ -86,17 +86,17 @@ def flow_balance(v: Variables) -> Rows:
 def one_visit_a_stop(v: Variables) -> Rows:
     """(7)"""
     for b, r in v.tours:
-        for j in v.site_of[r].stops:
+        for j in v.warehouse_of[r].stops:
             yield v.visits(j, b, r) <= v.walks[b, r]
 
 
 def tours_are_sequenced(v: Variables) -> Rows:
     """Missing before (11): of two tours, one precedes the other just when they share a picker."""
-    for h, site in enumerate(v.instance.sites):
+    for h, warehouse in enumerate(v.instance.warehouses):
         for b, c in combinations(v.instance.batches, 2):
             ordered = v.precedes[b, c, h] + v.precedes[c, b, h]
-            yield ordered <= xsum(v.walks[b, r] for r in site.crew)
-            for r in site.crew:
+            yield ordered <= xsum(v.walks[b, r] for r in warehouse.pickers)
+            for r in warehouse.pickers:
                 yield ordered >= v.walks[b, r] + v.walks[c, r] - 1
                 yield ordered <= 1 - v.walks[b, r] + v.walks[c, r]
 
@@ -117,7 +117,7 @@ def truck_capacity(v: Variables) -> Rows:
         yield loaded <= capacity * v.driven(g, p)
         yield v.driven(g, p) <= loaded
         yield v.driven(g, p) <= v.truck_used[p]
-        for b, d in product(data.batches, v.lanes):
+        for b, d in product(data.batches, v.destinations):
             yield v.on_trip[b, g, p] + v.bound_for[b, d] - v.used(b) <= v.drives_to[g, p, d]
 
 

@@ -15,7 +15,7 @@ def oversized_number(problem: Problem, plan: Schedule) -> str | None:
 
 
 def _numbers(problem: Problem, plan: Schedule) -> Iterator[tuple[str, float]]:
-    longest_m = max(tour.errand.route.length_m for walked in plan.tours for tour in walked)
+    longest_m = max(tour.demand.route.length_m for walked in plan.tours for tour in walked)
     for order in problem.orders:
         yield f"the release_time of order {order.id!r}", order.release_s
         weight = order.priority * (1 + problem.lateness_weight * (order.due_s <= _LARGEST))

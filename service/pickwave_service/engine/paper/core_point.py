@@ -14,7 +14,7 @@ import numpy as np
 from pickwave_service.domain.decisions import Decisions, Numbers
 from pickwave_service.domain.problem import Load
 from pickwave_service.engine.lp.cuts import Point
-from pickwave_service.engine.paper.instance import Instance, Site
+from pickwave_service.engine.paper.instance import Instance, WarehouseData
 from pickwave_service.engine.paper.points import point_of
 from pickwave_service.engine.paper.variables import Variables
 
@@ -45,27 +45,27 @@ def _regroup(data: Instance, batches: tuple[Numbers, ...], rng: Random) -> tuple
     regrouped = tuple(filter(None, groups))
     allowed = all(
         len(batch) <= data.max_orders
-        and len({data.lane_of[o] for o in batch}) == 1
-        and all(_carriers(data, site, batch) != [] for site in data.sites)
+        and len({data.destination_of[o] for o in batch}) == 1
+        and all(_carriers(data, warehouse, batch) != [] for warehouse in data.warehouses)
         for batch in set(regrouped) - set(batches)
     )
     return regrouped if allowed else batches
 
 
-def _carriers(data: Instance, site: Site, batch: Numbers) -> list[int] | None:
-    """None if the batch needs no tour in the site."""
-    loads = [site.load[o] for o in batch if o in site.load]
+def _carriers(data: Instance, warehouse: WarehouseData, batch: Numbers) -> list[int] | None:
+    """None if the batch needs no tour in the warehouse."""
+    loads = [warehouse.load[o] for o in batch if o in warehouse.load]
     if not loads:
         return None
     load = Load.total(loads)
-    return [r for r in site.crew if load.fits(data.pickers[r].capacity)]
+    return [r for r in warehouse.pickers if load.fits(data.pickers[r].capacity)]
 
 
 def _tours(data: Instance, batches: tuple[Numbers, ...], rng: Random) -> tuple[Numbers, ...]:
     tours: list[list[int]] = [[] for _ in data.pickers]
-    for site in data.sites:
+    for warehouse in data.warehouses:
         for b in rng.sample(range(len(batches)), len(batches)):
-            if carriers := _carriers(data, site, batches[b]):
+            if carriers := _carriers(data, warehouse, batches[b]):
                 tours[rng.choice(carriers)].append(b)
     return tuple(map(tuple, tours))
 
@@ -74,13 +74,16 @@ def _trips(
     data: Instance, batches: tuple[Numbers, ...], rng: Random
 ) -> tuple[tuple[Numbers, ...], ...]:
     trips: list[list[Numbers]] = [[] for _ in data.trucks]
-    lane = [data.lane_of[batch[0]] for batch in batches]
+    destination = [data.destination_of[batch[0]] for batch in batches]
     # An even spread would hardly ever reach a truck's last trips.
     busiest = rng.randrange(len(trips) or 1)
     for b in rng.sample(range(len(batches)), len(batches)) if trips else ():
         p = busiest if rng.random() < 0.5 else rng.randrange(len(trips))
         last = trips[p][-1] if trips[p] else ()
-        has_room = 0 < len(last) < data.trucks[p].capacity_batches and lane[last[0]] == lane[b]
+        has_room = (
+            0 < len(last) < data.trucks[p].capacity_batches
+            and destination[last[0]] == destination[b]
+        )
         if has_room and rng.random() < 0.5:
             trips[p][-1] = (*last, b)
         else:
@@ -88,11 +91,11 @@ def _trips(
     return tuple(map(tuple, trips))
 
 
-def _route(rng: Random, site: Site, stops: list[int]) -> list[int]:
+def _route(rng: Random, warehouse: WarehouseData, stops: list[int]) -> list[int]:
     """Stops in rising order are never too long. Move them about while that stays so."""
     for _ in range(2 * len(stops)):
         moved = stops.copy()
         moved.insert(rng.randrange(len(stops)), moved.pop(rng.randrange(len(stops))))
-        if site.length_m(moved) <= site.longest_m:
+        if warehouse.length_m(moved) <= warehouse.longest_m:
             stops = moved
     return stops

@@ -16,11 +16,11 @@ from pickwave_service.engine.paper.distances import distance_table
 
 DOCK = 0
 # The floor under an order's walk is the best tour through this many of its furthest stops.
-_STOPS_IN_FLOOR = 5
+_STOPS_IN_BOUND = 5
 _ROUNDING = 1e-9
 
 
-class Site:
+class WarehouseData:
     """A warehouse in which some order has a line. Stops are numbered along one known tour."""
 
     def __init__(self, problem: Problem, warehouse: Warehouse, circuit: Sequence[str]) -> None:
@@ -37,7 +37,7 @@ class Site:
         self.longest_m = self.length_m(self.stops) * (1 + _ROUNDING)
         """No shortest tour is longer, since leaving a stop out never lengthens a walk."""
 
-        self.crew = [r for r, p in enumerate(problem.pickers) if p.warehouse_id == warehouse.id]
+        self.pickers = [r for r, p in enumerate(problem.pickers) if p.warehouse_id == warehouse.id]
         lines = {
             o: here
             for o, order in enumerate(problem.orders)
@@ -53,7 +53,7 @@ class Site:
         return sum(self.metres[i][j] for i, j in pairwise([DOCK, *route, DOCK]))
 
     def _least_m(self, stops: Sequence[int]) -> float:
-        furthest = sorted(stops, key=lambda stop: -self.length_m([stop]))[:_STOPS_IN_FLOOR]
+        furthest = sorted(stops, key=lambda stop: -self.length_m([stop]))[:_STOPS_IN_BOUND]
         return min(map(self.length_m, permutations(furthest)))
 
 
@@ -62,8 +62,8 @@ class Instance:
         """`circuits` has, by warehouse id, a short tour through all the locations in use."""
         self.problem, self.trucks = problem, problem.trucks
         self.pickers = [replace(p, available_s=max(p.available_s, 0.0)) for p in problem.pickers]
-        self.sites = [
-            Site(problem, warehouse, circuits[warehouse.id])
+        self.warehouses = [
+            WarehouseData(problem, warehouse, circuits[warehouse.id])
             for warehouse in problem.warehouses
             if warehouse.id in circuits
         ]
@@ -71,47 +71,61 @@ class Instance:
         self.batches = range(min(problem.max_batches or len(self.orders), len(self.orders)))
         self.max_orders = min(problem.max_orders or len(self.orders), len(self.orders))
         self.trips = [(g, p) for p in range(len(self.trucks)) for g in self.batches]
-        lane_ids = [problem.destination_id_of(order) for order in problem.orders]
-        self.lanes = [lane for lane in problem.lanes() if lane.id in lane_ids]
-        self.lane_of = [[lane.id for lane in self.lanes].index(name) for name in lane_ids]
+        destination_ids = [problem.destination_id_of(order) for order in problem.orders]
+        self.destinations = [
+            destination
+            for destination in problem.all_destinations()
+            if destination.id in destination_ids
+        ]
+        self.destination_of = [
+            [destination.id for destination in self.destinations].index(name)
+            for name in destination_ids
+        ]
         self.release_s = [max(order.release_s, 0.0) for order in problem.orders]
         self.due_s = [max(order.due_s, 0.0) for order in problem.orders]
 
         self.earliest_ready_s = [self._earliest_ready_s(o) for o in self.orders]
-        self.latest_end_s = [self._latest_end_s(site) for site in self.sites]
+        self.latest_end_s = list(map(self._latest_end_s, self.warehouses))
         self.latest_ready_s = max(self.latest_end_s)
         self.latest_delivery_s = max(
             (
-                self.latest_loading_s(g, p) + self.trucks[p].loading_s + lane.outbound_s
+                self.latest_loading_s(g, p) + self.trucks[p].loading_s + destination.outbound_s
                 for g, p in self.trips
-                for lane in self.lanes
+                for destination in self.destinations
             ),
             default=self.latest_ready_s,
         )
 
     def round_trip_s(self, p: int, d: int) -> float:
         """The paper's tQ."""
-        return self.trucks[p].loading_s + self.lanes[d].outbound_s + self.lanes[d].return_s
+        return (
+            self.trucks[p].loading_s
+            + self.destinations[d].outbound_s
+            + self.destinations[d].return_s
+        )
 
     def earliest_loading_s(self, g: int, p: int) -> float:
-        shortest_s = min(self.round_trip_s(p, d) for d in range(len(self.lanes)))
+        shortest_s = min(self.round_trip_s(p, d) for d in range(len(self.destinations)))
         return max(self.trucks[p].available_s, min(self.earliest_ready_s)) + g * shortest_s
 
     def latest_loading_s(self, g: int, p: int) -> float:
-        longest_s = max(self.round_trip_s(p, d) for d in range(len(self.lanes)))
+        longest_s = max(self.round_trip_s(p, d) for d in range(len(self.destinations)))
         return max(self.trucks[p].available_s, self.latest_ready_s) + g * longest_s
 
-    def earliest_end_s(self, site: Site, o: int, r: int) -> float:
+    def earliest_end_s(self, warehouse: WarehouseData, o: int, r: int) -> float:
         picker = self.pickers[r]
         start_s = max(picker.available_s, self.release_s[o])
-        return start_s + tour_time(picker, site.least_m[o], site.line_count[o])
+        return start_s + tour_time(picker, warehouse.least_m[o], warehouse.line_count[o])
 
     def earliest_delivery_s(self, o: int) -> float:
-        ready_s, outbound_s = self.earliest_ready_s[o], self.lanes[self.lane_of[o]].outbound_s
+        ready_s, outbound_s = (
+            self.earliest_ready_s[o],
+            self.destinations[self.destination_of[o]].outbound_s,
+        )
         arrivals = (max(ready_s, t.available_s) + t.loading_s + outbound_s for t in self.trucks)
         return min(arrivals, default=ready_s)
 
-    def floors(self) -> tuple[float, float]:
+    def objective_bounds(self) -> tuple[float, float]:
         """Lower bounds on Z1 and Z2 that need no solver."""
         problem, moments = self.problem, [self.earliest_delivery_s(o) for o in self.orders]
         timed = list(zip(problem.orders, moments, self.due_s, strict=True))
@@ -120,28 +134,32 @@ class Instance:
             waiting = max(moments)
         late = sum(order.priority * max(at - due_s, 0.0) for order, at, due_s in timed)
         walking = sum(
-            max(site.least_m.values()) * min(self.pickers[r].cost_per_m for r in site.crew)
-            for site in self.sites
+            max(warehouse.least_m.values())
+            * min(self.pickers[r].cost_per_m for r in warehouse.pickers)
+            for warehouse in self.warehouses
         )
         one_trip = (t.fixed_cost + t.cost_per_trip + t.cost_per_batch for t in self.trucks)
         return waiting + problem.lateness_weight * late, walking + min(one_trip, default=0.0)
 
     def _earliest_ready_s(self, o: int) -> float:
         return max(
-            min(self.earliest_end_s(site, o, r) for r in site.crew)
-            for site in self.sites
-            if o in site.load
+            min(self.earliest_end_s(warehouse, o, r) for r in warehouse.pickers)
+            for warehouse in self.warehouses
+            if o in warehouse.load
         )
 
-    def _latest_end_s(self, site: Site) -> float:
+    def _latest_end_s(self, warehouse: WarehouseData) -> float:
         """One picker walks every tour, after the last release, and never idles."""
-        tours, lines = min(len(self.batches), len(site.orders)), sum(site.line_count.values())
-        release_s = max(self.release_s[o] for o in site.orders)
+        tours, lines = (
+            min(len(self.batches), len(warehouse.orders)),
+            sum(warehouse.line_count.values()),
+        )
+        release_s = max(self.release_s[o] for o in warehouse.orders)
         return max(
             max(picker.available_s, release_s)
-            + (tours - 1) * tour_time(picker, site.longest_m, 0)
-            + tour_time(picker, site.longest_m, lines)
-            for picker in (self.pickers[r] for r in site.crew)
+            + (tours - 1) * tour_time(picker, warehouse.longest_m, 0)
+            + tour_time(picker, warehouse.longest_m, lines)
+            for picker in (self.pickers[r] for r in warehouse.pickers)
         )
 
 

@@ -22,7 +22,7 @@ class Runner:
         batches: tuple[Numbers, ...],
     ) -> None:
         instance = Instance(problem, circuits)
-        self._floors = instance.floors()
+        self._objective_bounds = instance.objective_bounds()
         self._method: Milp | Benders = (
             Milp(instance, options.solver)
             if options.method is Method.PAPER_MILP
@@ -31,7 +31,10 @@ class Runner:
 
     def steps(self, task: Task) -> Iterator[Step]:
         """Ends after a final step, or at the deadline."""
-        least = max(task.least[0], self._floors[0]), max(task.least[1], self._floors[1])
+        least = (
+            max(task.least[0], self._objective_bounds[0]),
+            max(task.least[1], self._objective_bounds[1]),
+        )
         task = replace(task, least=least)
         yield Step(task.criterion.loss(*least), noise=task.noise)
         try:

@@ -9,12 +9,12 @@ from mip import Var
 
 from pickwave_service.domain.decisions import Decisions
 from pickwave_service.engine.lp.cuts import Point
-from pickwave_service.engine.paper.instance import DOCK, Site, twins
+from pickwave_service.engine.paper.instance import DOCK, WarehouseData, twins
 from pickwave_service.engine.paper.variables import Variables
 
 Key = TypeVar("Key")
 Work = TypeVar("Work")
-RouteFinder = Callable[[Site, list[int]], Sequence[int]]
+RouteFinder = Callable[[WarehouseData, list[int]], Sequence[int]]
 
 
 def decisions_at(v: Variables, point: Point) -> Decisions:
@@ -27,9 +27,9 @@ def decisions_at(v: Variables, point: Point) -> Decisions:
     walks, loads = chosen(v.walks), chosen(v.on_trip)
     used = sorted({b for _, b in members})
     tours: list[tuple[int, ...]] = [() for _ in data.pickers]
-    for h, site in enumerate(data.sites):
+    for h, warehouse in enumerate(data.warehouses):
         followers = [c for _, c, where in before if where == h]
-        for r in site.crew:
+        for r in warehouse.pickers:
             tours[r] = tuple(sorted((b for b, who in walks if who == r), key=followers.count))
     trips: list[list[tuple[int, ...]]] = [[] for _ in data.trucks]
     for g, p in data.trips:
@@ -53,19 +53,19 @@ def point_of(v: Variables, decisions: Decisions, route: RouteFinder) -> Point:
     trips = _among_twins(trips, twins(data.trucks), lambda rounds: list(chain(*rounds)))
 
     ones = [v.in_batch[o, b] for b, batch in enumerate(batches) for o in batch]
-    ones += [v.bound_for[b, data.lane_of[batch[0]]] for b, batch in enumerate(batches)]
-    for h, site in enumerate(data.sites):
-        for r in site.crew:
+    ones += [v.bound_for[b, data.destination_of[batch[0]]] for b, batch in enumerate(batches)]
+    for h, warehouse in enumerate(data.warehouses):
+        for r in warehouse.pickers:
             ones += [v.precedes[b, c, h] for b, c in combinations(tours[r], 2)]
             for b in tours[r]:
-                orders = [o for o in batches[b] if o in site.load]
-                stops = route(site, sorted({j for o in orders for j in site.stops_of[o]}))
-                stops = stops[::-1] if site.symmetric and stops[0] > stops[-1] else stops
+                orders = [o for o in batches[b] if o in warehouse.load]
+                stops = route(warehouse, sorted({j for o in orders for j in warehouse.stops_of[o]}))
+                stops = stops[::-1] if warehouse.symmetric and stops[0] > stops[-1] else stops
                 ones += [v.walks[b, r], *(v.picks[o, b, r] for o in orders)]
                 ones += [v.arc[i, j, b, r] for i, j in pairwise([DOCK, *stops, DOCK])]
     for p, rounds in enumerate(trips):
         for g, load in enumerate(rounds):
-            ones += [v.truck_used[p], v.drives_to[g, p, data.lane_of[batches[load[0]][0]]]]
+            ones += [v.truck_used[p], v.drives_to[g, p, data.destination_of[batches[load[0]][0]]]]
             ones += [v.on_trip[b, g, p] for b in load]
     point = np.zeros(v.binary_count)
     point[[variable.idx for variable in ones]] = 1.0

@@ -25,8 +25,8 @@ class MethodProcess:
     def __init__(
         self, evaluator: Evaluator, options: Options, batches: tuple[Numbers, ...]
     ) -> None:
-        errands = evaluator.errands(tuple(range(len(evaluator.problem.orders))))
-        circuits = {site: errand.route.location_ids for site, errand in errands.items()}
+        demands = evaluator.demands(tuple(range(len(evaluator.problem.orders))))
+        circuits = {warehouse: demand.route.location_ids for warehouse, demand in demands.items()}
         self._greeting = (evaluator.problem, options, circuits, batches)
         self._process: subprocess.Popen[bytes] | None = None
 

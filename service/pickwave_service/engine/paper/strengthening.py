@@ -25,7 +25,7 @@ def twins_go_by_first_batch(v: Variables) -> Rows:
     data = v.instance
     for b in data.batches:
         for first, second in (pair for group in twins(data.pickers) for pair in pairwise(group)):
-            if first in v.site_of:
+            if first in v.warehouse_of:
                 yield v.walks[b, second] <= xsum(v.walks[c, first] for c in range(b))
         for first, second in (pair for group in twins(data.trucks) for pair in pairwise(group)):
             earlier = xsum(v.on_trip[c, g, first] for c in range(b) for g in data.batches)
@@ -40,34 +40,37 @@ def trips_leave_no_gaps(v: Variables) -> Rows:
 def tours_go_one_way_round(v: Variables) -> Rows:
     """Where a tour is as long as its reverse, it starts at the lower of its two end stops."""
     for b, r in v.tours:
-        site = v.site_of[r]
-        if site.symmetric:
-            yield xsum(j * (v.arc[DOCK, j, b, r] - v.arc[j, DOCK, b, r]) for j in site.stops) <= 0
+        warehouse = v.warehouse_of[r]
+        if warehouse.symmetric:
+            yield (
+                xsum(j * (v.arc[DOCK, j, b, r] - v.arc[j, DOCK, b, r]) for j in warehouse.stops)
+                <= 0
+            )
 
 
 def enough_batches(v: Variables) -> Rows:
     """(4), summed and rounded up."""
     data = v.instance
-    for d in v.lanes:
-        fewest = math.ceil(data.lane_of.count(d) / data.max_orders)
+    for d in v.destinations:
+        fewest = math.ceil(data.destination_of.count(d) / data.max_orders)
         yield xsum(v.bound_for[b, d] for b in data.batches) >= fewest
 
 
 def tours_have_no_detours(v: Variables) -> Rows:
     for b, r in v.tours:
-        site, walked_m = v.site_of[r], v.walked_m(b, r)
-        yield walked_m <= site.longest_m * v.walks[b, r]
-        for o in site.orders:
-            yield walked_m >= site.least_m[o] * v.picks[o, b, r]
-        for j in site.stops:
-            needs = xsum(v.picks[o, b, r] for o in site.orders if j in site.stops_of[o])
+        warehouse, walked_m = v.warehouse_of[r], v.walked_m(b, r)
+        yield walked_m <= warehouse.longest_m * v.walks[b, r]
+        for o in warehouse.orders:
+            yield walked_m >= warehouse.least_m[o] * v.picks[o, b, r]
+        for j in warehouse.stops:
+            needs = xsum(v.picks[o, b, r] for o in warehouse.orders if j in warehouse.stops_of[o])
             yield v.visits(j, b, r) <= needs
 
 
 def no_short_cycles(v: Variables) -> Rows:
     """Dantzig, Fulkerson and Johnson's rows for two or three stops. (9) forbids longer cycles."""
     for b, r in v.tours:
-        stops = v.site_of[r].stops
+        stops = v.warehouse_of[r].stops
         for size in (2, 3) if len(stops) <= _MOST_STOPS_FOR_TRIPLES else (2,):
             for group in combinations(stops, size):
                 inside = xsum(v.arc[i, j, b, r] for i, j in permutations(group, 2))
@@ -96,11 +99,11 @@ def delivery_with_no_queues(v: Variables) -> Rows:
         leaves_s = xsum((data.earliest_loading_s(g, p) + s) * on for on, s, g, p in trips)
         yield v.delivery[b] >= leaves_s + v.outbound_s(b)
         shipping_s = xsum(loading_s * on for on, loading_s, _, _ in trips) + v.outbound_s(b)
-        for site in data.sites:
-            rest_s = xsum(v.tour_s(b, r) for r in site.crew) + shipping_s
-            free_s = xsum(data.pickers[r].available_s * v.walks[b, r] for r in site.crew)
+        for warehouse in data.warehouses:
+            rest_s = xsum(v.tour_s(b, r) for r in warehouse.pickers) + shipping_s
+            free_s = xsum(data.pickers[r].available_s * v.walks[b, r] for r in warehouse.pickers)
             yield v.delivery[b] >= free_s + rest_s
-            for o in site.orders:
+            for o in warehouse.orders:
                 if data.release_s[o]:
                     yield v.delivery[b] >= data.release_s[o] * v.in_batch[o, b] + rest_s
 

@@ -12,22 +12,22 @@ from pickwave_service.engine.portfolio.small_waves import SmallWaves
 from pickwave_service.engine.portfolio.stage_context import StageContext, StageOverError
 
 
-class Prover:
+class BoundDriver:
     def __init__(self, wave: Wave, evaluator: Evaluator, hub: Hub) -> None:
         self._wave, self._evaluator, self._hub = wave, evaluator, hub
         self._engine, self._small_waves = BendersEngine(wave, hub.options), SmallWaves(wave, hub)
-        self._floor = cache(wave.router.new_floor)
-        hub.prove_floors(self._engine.shares.counting_floors())
+        self._routing = cache(wave.router.new_tables)
+        hub.prove_objective_bounds(self._engine.shares.counting_bounds())
 
-    def pursue(self, stage: Stage, on_effort: Callable[[int], None]) -> None:
+    def run_stage(self, stage: Stage, on_effort: Callable[[int], None]) -> None:
         """Returns when the stage is over, or when nothing more can be proven."""
         hub = self._hub
-        context = StageContext(self._wave, self._floor, self._evaluator, hub, stage, on_effort)
+        context = StageContext(self._wave, self._routing, self._evaluator, hub, stage, on_effort)
         try:
-            context.pulse(0)
+            context.checkpoint(0)
             root = self._engine.solve_root(context)
             self._small_waves.solve(context)
-            context.pulse(0)
+            context.checkpoint(0)
             root.solve_tree()
             root.close_gap()
         except (StageOverError, LpTimeoutError):

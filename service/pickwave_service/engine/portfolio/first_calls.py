@@ -43,18 +43,18 @@ def call_the_search(wave: Wave) -> None:
 
 
 def call_the_engine(wave: Wave) -> None:
-    floor = wave.router.new_floor()
-    shares, grid = Shares(wave, floor), Grid.untimed(wave)
+    routing = wave.router.new_tables()
+    shares, grid = Shares(wave, routing), Grid.untimed(wave)
     prices = Prices(1.0, 1.0, np.zeros(1), np.zeros((2, 1)), np.zeros((1, 1)))
-    idle = cast(Context, SimpleNamespace(pulse=lambda effort: None, effort_left=lambda: NEVER))
+    idle = cast(Context, SimpleNamespace(checkpoint=lambda effort: None, effort_left=lambda: NEVER))
     for relaxation in (
         ShareRelaxation(wave, shares, grid),
-        BatchRelaxation(wave, shares, grid, floor),
+        BatchRelaxation(wave, shares, grid, routing),
     ):
         relaxation.price(idle, prices, [], Accuracy(1.0, 1.0))
-    pool = Pool.of(wave, floor, [(0,)], idle.pulse)
-    Recombiner(wave, floor, pool, np.zeros(1), np.zeros(1), random.Random(0)).improve([(0,)])
-    least_cost(wave, floor, idle.pulse, NEVER)
+    pool = Pool.of(wave, routing, [(0,)], idle.checkpoint)
+    Recombiner(wave, routing, pool, np.zeros(1), np.zeros(1), random.Random(0)).improve([(0,)])
+    least_cost(wave, routing, idle.checkpoint, NEVER)
 
 
 if __name__ == "__main__":

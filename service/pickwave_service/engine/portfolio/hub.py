@@ -55,7 +55,7 @@ class Hub:
         self.stage: Stage | None = None
         self.finished = False
         self.fault: str | None = None
-        self.floors: tuple[float, float] | None = None
+        self.objective_bounds: tuple[float, float] | None = None
         self.complete = False
         """Whether the archive is proven to hold every undominated pair of objectives."""
         self.payoff_table_proven = False
@@ -120,15 +120,15 @@ class Hub:
             if least_loss <= self.least_loss(stage):
                 return
             stage.least_loss, stage.bound_source = least_loss, source
-            if self.floors and stage.criterion == FASTEST:
-                self.floors = (least_loss, self.floors[1])
-            elif self.floors and stage.criterion == CHEAPEST:
-                self.floors = (self.floors[0], least_loss)
+            if self.objective_bounds and stage.criterion == FASTEST:
+                self.objective_bounds = (least_loss, self.objective_bounds[1])
+            elif self.objective_bounds and stage.criterion == CHEAPEST:
+                self.objective_bounds = (self.objective_bounds[0], least_loss)
             self._check_bounds()
 
-    def prove_floors(self, floors: tuple[float, float]) -> None:
+    def prove_objective_bounds(self, objective_bounds: tuple[float, float]) -> None:
         with self._lock:
-            self.floors = floors
+            self.objective_bounds = objective_bounds
             self._check_bounds()
 
     def prove_complete(self) -> None:
@@ -136,7 +136,9 @@ class Hub:
         self.news.set()
 
     def least_loss(self, stage: Stage) -> float:
-        counted = stage.criterion.loss(*self.floors) if self.floors else -math.inf
+        counted = (
+            stage.criterion.loss(*self.objective_bounds) if self.objective_bounds else -math.inf
+        )
         return max(stage.least_loss, counted)
 
     def count(self, *, cuts: int = 0, columns: int = 0, nodes: int = 0) -> None:

@@ -31,7 +31,7 @@ _RESOLUTION, _SPAN_RESOLUTION, _SATISFACTION_RESOLUTION = 1e-3, 1e-5, 1e-5
 _RESCALING = 100
 
 
-class PaperCrew:
+class PaperDriver:
     """An iteration is one solve of the master, or of the MILP."""
 
     def __init__(self, evaluator: Evaluator, hub: Hub) -> None:
@@ -39,18 +39,18 @@ class PaperCrew:
 
     def run(self) -> None:
         hub = self._hub
-        hub.prove_floors((0.0, 0.0))
+        hub.prove_objective_bounds((0.0, 0.0))
         first, *later = hub.phases()
         stage = hub.begin(first)
         batches = hub.best(stage).schedule.decisions.batches
         with closing(MethodProcess(self._evaluator, hub.options, batches)) as process:
-            noises = [self._pursue(process, stage)]
+            noises = [self._run_stage(process, stage)]
             for phase in later:
                 hub.payoff_table_proven = phase is Phase.GOAL and self._is_resolved(noises)
-                noises.append(self._pursue(process, hub.begin(phase)))
+                noises.append(self._run_stage(process, hub.begin(phase)))
         hub.finished = True
 
-    def _pursue(self, process: MethodProcess, stage: Stage) -> tuple[float, float]:
+    def _run_stage(self, process: MethodProcess, stage: Stage) -> tuple[float, float]:
         """A row of (22) and (23), with ties broken. Returns how closely Z1 and Z2 are proven."""
         if stage.phase is not Phase.GOAL:
             stage.last_used = stage.first_used + _PAYOFF_SHARE * (1 - stage.first_used)
@@ -80,7 +80,7 @@ class PaperCrew:
         if used < 1 and not hub.options.iteration_limit:
             seconds *= (stage.last_used - used) / (1 - used)
         seconds -= min(_HAND_IN_S + _HAND_IN_SHARE * seconds, seconds / 4)
-        deadline, least = time.monotonic() + seconds, hub.floors or (0.0, 0.0)
+        deadline, least = time.monotonic() + seconds, hub.objective_bounds or (0.0, 0.0)
         return Task(criterion, hub.best(stage)[:2], deadline, *most, least)
 
     def _minimise(

@@ -41,7 +41,7 @@ _OFFER_EFFORT, _OFFER_RARITY = 5_000, 15
 _FLEET_SHARE, _FLEET_EFFORT = 0.25, 150_000
 
 
-class Searcher:
+class SearchDriver:
     def __init__(self, wave: Wave, evaluator: Evaluator, hub: Hub, number: int) -> None:
         self._wave, self._evaluator, self._hub = wave, evaluator, hub
         seed = np.random.SeedSequence([hub.options.seed, number])
@@ -51,7 +51,7 @@ class Searcher:
         self._capped = False
         self._whole_effort = 0.0  # What the whole budget would buy, at the last cycle's pace.
 
-    def pursue(self, stage: Stage) -> Iterator[None]:
+    def run_stage(self, stage: Stage) -> Iterator[None]:
         """Yields after each slice of work, until the stage has had its time or needs no more."""
         hub, whole, full_cycles = self._hub, stage.last_used - stage.first_used, 0
 
@@ -90,8 +90,8 @@ class Searcher:
         if has_time and number % 2 == 0 and criterion.weighs_time and wave.size >= _POPULATION_FROM:
             start = yield from self._cool_population(stage, start, done)
             heat = population.LAST_HEAT
-        self._annealer.start(start, criterion, rough=wave.size >= _ROUGH_FROM)
-        if self._annealer.rough and criterion.weighs_time and len(wave.trucks):
+        self._annealer.start(start, criterion, surrogate_only=wave.size >= _ROUGH_FROM)
+        if self._annealer.surrogate_only and criterion.weighs_time and len(wave.trucks):
             melting = min(effort / wave.size / _EFFORT_A_HEAT, _MELTING_HEAT)
             heat = max(melting * self._annealer.time_share, 1.0)
         cooled_by = end - _TIE_BREAK_SHARE * span * _has_ties(stage)
@@ -103,17 +103,19 @@ class Searcher:
         return not _has_ties(stage) and len(self._wave.trucks) > 1
 
     def _offer_fleets_of_all_sizes(self, stage: Stage, done: Callable[[], bool]) -> Iterator[None]:
-        hub, annealer, rivals = self._hub, self._annealer, []
+        hub, annealer, candidates = self._hub, self._annealer, []
         for extreme in (FASTEST, CHEAPEST):
             plan = hub.best(replace(stage, criterion=extreme)).schedule
             for fleet in fleets.fleets_of_all_sizes(self._wave):
                 if not done():
                     decisions = fleets.with_fleet(self._wave, plan, fleet)
                     annealer.start(decisions, stage.criterion)
-                    rivals.append((annealer.best_loss, decisions))
+                    candidates.append((annealer.best_loss, decisions))
             yield
-        if rivals:
-            hub.offer(self._evaluator, min(rivals, key=lambda rival: rival[0])[1], "search")
+        if candidates:
+            hub.offer(
+                self._evaluator, min(candidates, key=lambda candidate: candidate[0])[1], "search"
+            )
 
     def _choose_fleet(
         self, stage: Stage, until: float, adventurous: bool, done: Callable[[], bool]
@@ -148,16 +150,16 @@ class Searcher:
     def _cool_population(
         self, stage: Stage, start: Decisions, done: Callable[[], bool]
     ) -> Generator[None, None, Decisions]:
-        rivals, owed = population.Population(self._annealer, start, stage.criterion), 0
-        for spent in rivals.cool(_POPULATION_CYCLES * self._longest, SLICE):
+        candidates, owed = population.Population(self._annealer, start, stage.criterion), 0
+        for spent in candidates.cool(_POPULATION_CYCLES * self._longest, SLICE):
             owed += spent
             if owed >= SLICE:
                 owed -= SLICE
                 yield
                 if done():
                     break
-        self._hub.offer(self._evaluator, rivals.best, "search")
-        return rivals.best
+        self._hub.offer(self._evaluator, candidates.best, "search")
+        return candidates.best
 
     def _break_ties(
         self, stage: Stage, end: float, effort: int, done: Callable[[], bool]
@@ -172,7 +174,9 @@ class Searcher:
             [(0.0, 1.0), (wall, 1.0)] if stage.criterion.weighs_time else [(1.0, 0.0), (1.0, wall)]
         )
         tie = Criterion((Plane(*planes[0]), Plane(*planes[1], -wall * held * (1 + 1e-12))))
-        self._annealer.start(plan.decisions, tie, regroup=False, heat_by=Plane(*planes[0]))
+        self._annealer.start(
+            plan.decisions, tie, regroup=False, temperature_plane=Plane(*planes[0])
+        )
         size = self._wave.size
         effort = min(effort, _LONGEST_TIE_BREAK * size**2, 40 * SLICE + 100_000 * size)
         yield from self._cool(tie, 1.0, end, effort, done)
@@ -185,18 +189,18 @@ class Searcher:
         offered_loss = first_loss = annealer.best_loss
         begin, remeasurings = hub.budget.used(), list(_REMEASURINGS)
         step = min(SLICE, max(effort // 20, 100_000))
-        hottest, spent, offered_at, cooled = heat * annealer.usual_heat, 0, 0, 0.0
+        hottest, spent, offered_at, cooled = heat * annealer.base_temperature, 0, 0, 0.0
         while True:
             temperature = hottest * (heat * _COOLING_RANGE) ** -cooled * (cooled < 0.97)
             spent += annealer.run(temperature if spent else 0.0, step)
             yield
             cooled = max(spent / effort, (hub.budget.used() - begin) / max(end - begin, 1e-12))
             last = cooled >= 1 or done()
-            if annealer.rough and cooled >= remeasurings[0] and not last:
+            if annealer.surrogate_only and cooled >= remeasurings[0] and not last:
                 remeasurings = [moment for moment in remeasurings if moment > cooled]
                 annealer.forget_best()
                 spent += annealer.run(temperature, step)
-                annealer.start(annealer.best(), criterion, rough=bool(remeasurings))
+                annealer.start(annealer.best(), criterion, surrogate_only=bool(remeasurings))
                 offered_loss = first_loss
                 yield
             if annealer.best_loss < offered_loss and (

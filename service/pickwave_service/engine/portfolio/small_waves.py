@@ -10,7 +10,11 @@ from pickwave_service.engine.arrays import Wave
 from pickwave_service.engine.bounds.context import incumbent_loss
 from pickwave_service.engine.bounds.exact.enumeration import MOST_ORDERS, Enumeration, TooLargeError
 from pickwave_service.engine.bounds.exact.least_cost import least_cost
-from pickwave_service.engine.bounds.exact.subset_bounds import Figures, figures_of, is_a_single_line
+from pickwave_service.engine.bounds.exact.subset_bounds import (
+    SubsetBounds,
+    is_single_sequence,
+    subset_bounds_of,
+)
 from pickwave_service.engine.bounds.exact.trip_search import OutOfEffortError, TripSearch
 from pickwave_service.engine.portfolio.hub import Hub
 from pickwave_service.engine.portfolio.stage_context import StageContext
@@ -25,14 +29,14 @@ _FEW_ORDERS = 5
 class SmallWaves:
     def __init__(self, wave: Wave, hub: Hub) -> None:
         self._wave, self._hub = wave, hub
-        few, self._single_line = wave.size <= _FEW_ORDERS, is_a_single_line(wave)
-        self._tiny = few or (wave.size <= MOST_ORDERS and not self._single_line)
+        few, self._single_sequence = wave.size <= _FEW_ORDERS, is_single_sequence(wave)
+        self._tiny = few or (wave.size <= MOST_ORDERS and not self._single_sequence)
         self._enumeration: Enumeration | None = None
-        self._figures: Figures | None = None
+        self._least_table: SubsetBounds | None = None
         self._costed = False
         self._solved: set[Criterion] = set()
         wants_proof = hub.options.gap_tolerance <= Options().gap_tolerance
-        hub.enumeration_due = few or (wants_proof and (self._tiny or self._single_line))
+        hub.enumeration_due = few or (wants_proof and (self._tiny or self._single_sequence))
 
     def solve(self, context: StageContext) -> None:
         if self._tiny:
@@ -41,7 +45,7 @@ class SmallWaves:
         if is_goal and not timed:  # Only a payoff table needs its ties broken with proof.
             self._hub.enumeration_due = False
             self._batch_cheapest(context)
-        if self._single_line and not self._hub.complete and self._search_trips(context):
+        if self._single_sequence and not self._hub.complete and self._search_trips(context):
             self._solved.add(context.criterion)
             self._hub.payoff_table_proven = {FASTEST, CHEAPEST} <= self._solved
             context.stage.ties_broken = True
@@ -54,7 +58,7 @@ class SmallWaves:
         enumeration = self._enumeration = self._enumeration or Enumeration(self._wave)
         spared = (1 - _SHARE) * context.effort_left() * (context.stage.phase is Phase.GOAL)
         with suppress(TooLargeError):
-            while (plans := enumeration.advance(context.pulse)) is None:
+            while (plans := enumeration.advance(context.checkpoint)) is None:
                 if context.effort_left() < spared:
                     return
             for decisions in plans:
@@ -63,13 +67,13 @@ class SmallWaves:
         self._tiny = False
 
     def _search_trips(self, context: StageContext) -> bool:
-        self._figures = self._figures or figures_of(
-            self._wave, context.pulse, _SHARE * context.effort_left()
+        self._least_table = self._least_table or subset_bounds_of(
+            self._wave, context.checkpoint, _SHARE * context.effort_left()
         )
-        if not self._figures:
+        if not self._least_table:
             return False
         offer = partial(context.offer_plan, source=_SOURCE)
-        search = TripSearch(self._figures, context, offer, (1 - _SHARE) * context.effort_left())
+        search = TripSearch(self._least_table, context, offer, (1 - _SHARE) * context.effort_left())
         with suppress(OutOfEffortError):
             for bound in search.bounds():
                 context.prove(min(bound, incumbent_loss(context)), _SOURCE)
@@ -80,9 +84,11 @@ class SmallWaves:
     def _batch_cheapest(self, context: StageContext) -> None:
         if self._costed or self._hub.complete:
             return
-        floor = self._wave.router.new_floor(floors_only=True)
-        if least := least_cost(self._wave, floor, context.pulse, _SHARE * context.effort_left()):
+        routing = self._wave.router.new_tables(lower_bounds=True)
+        if least := least_cost(
+            self._wave, routing, context.checkpoint, _SHARE * context.effort_left()
+        ):
             self._costed = True
             context.offer_batches(least.batches, _SOURCE)
-            context.prove(context.criterion.loss(0.0, least.floor), _SOURCE)
-            context.pulse(0)
+            context.prove(context.criterion.loss(0.0, least.routing), _SOURCE)
+            context.checkpoint(0)

@@ -18,9 +18,9 @@ from pickwave_service.engine.construction.first_plans import InfeasibleError, fi
 from pickwave_service.engine.paper.conditioning import oversized_number
 from pickwave_service.engine.portfolio.budget import Budget
 from pickwave_service.engine.portfolio.hub import Hub
-from pickwave_service.engine.portfolio.paper_driver import FIRST_PLAN_NOTICE, PaperCrew
+from pickwave_service.engine.portfolio.paper_driver import FIRST_PLAN_NOTICE, PaperDriver
 from pickwave_service.engine.portfolio.stated_plans import initial_decisions, keeping_shorter_routes
-from pickwave_service.engine.portfolio.threads import Crew
+from pickwave_service.engine.portfolio.threads import Portfolio
 from pickwave_service.engine.routing.layouts import Layouts
 from pickwave_service.engine.routing.router import Router
 
@@ -154,9 +154,9 @@ class Solve:
                 cancelled = self._budget.cancelled
                 return TerminationReason.CANCELLED if cancelled else TerminationReason.NO_PLAN_FOUND
         if not router.estimated and self._runs_paper_method():
-            PaperCrew(evaluator, hub).run()
+            PaperDriver(evaluator, hub).run()
         else:
-            Crew(wave, evaluator, hub, self._threads).run()
+            Portfolio(wave, evaluator, hub, self._threads).run()
         if hub.stage and hub.is_closed(hub.stage) and not self._budget.cancelled:
             return TerminationReason.OPTIMAL
         return self._budget.exhausted() or TerminationReason.TIME_LIMIT
@@ -176,17 +176,17 @@ class Solve:
 
     def _construct(self, wave: Wave, evaluator: Evaluator) -> None:
         """The first plan is built even past the limit, unless packing it turns out hard."""
-        patience = wave.size
+        allowance = wave.size
 
-        def pulse() -> None:
-            nonlocal patience
-            patience -= 1
-            if patience < 0 and (self._initial or self._budget.exhausted()):
+        def checkpoint() -> None:
+            nonlocal allowance
+            allowance -= 1
+            if allowance < 0 and (self._initial or self._budget.exhausted()):
                 raise _OutOfBudgetError
 
         goal, rng = self._options.goal, random.Random(self._options.seed)
         wanted = {"for_time": goal is not Goal.CHEAPEST, "for_cost": goal is not Goal.FASTEST}
-        for decisions in first_plans(wave, rng, pulse, **wanted):
+        for decisions in first_plans(wave, rng, checkpoint, **wanted):
             self._hub.offer(evaluator, decisions, "construction")
             if self._budget.exhausted():
                 return

@@ -10,7 +10,7 @@ from pickwave_service.engine.construction.dispatching import Dispatcher
 from pickwave_service.engine.construction.packing import Packer
 from pickwave_service.engine.portfolio.hub import Hub, Stage
 from pickwave_service.engine.portfolio.search_driver import SLICE
-from pickwave_service.engine.routing.tables import Floor
+from pickwave_service.engine.routing.tables import RoutingTables
 
 _EFFORT_A_SECOND = 6e8
 
@@ -23,13 +23,13 @@ class StageContext:
     def __init__(
         self,
         wave: Wave,
-        floor: Callable[[], Floor],
+        routing: Callable[[], RoutingTables],
         evaluator: Evaluator,
         hub: Hub,
         stage: Stage,
         on_effort: Callable[[int], None],
     ) -> None:
-        self._wave, self._floor, self._evaluator = wave, floor, evaluator
+        self._wave, self._routing, self._evaluator = wave, routing, evaluator
         self._hub, self.stage, self._on_effort = hub, stage, on_effort
         self.criterion, self.gap_tolerance = stage.criterion, hub.options.gap_tolerance
         self.count, self.effort_spent = hub.count, 0
@@ -40,8 +40,8 @@ class StageContext:
     def least_loss(self) -> float:
         return self._hub.least_loss(self.stage)
 
-    def floors(self) -> tuple[float, float]:
-        return self._hub.floors or (0.0, 0.0)
+    def objective_bounds(self) -> tuple[float, float]:
+        return self._hub.objective_bounds or (0.0, 0.0)
 
     def seconds_left(self) -> float:
         return self._hub.budget.seconds_left
@@ -52,7 +52,7 @@ class StageContext:
             return part * options.iteration_limit * SLICE
         return part * options.time_limit_s * _EFFORT_A_SECOND
 
-    def pulse(self, effort: int) -> None:
+    def checkpoint(self, effort: int) -> None:
         self.effort_spent += effort
         self._on_effort(effort)
         if self._hub.is_over(self.stage) or self._hub.is_settled(self.stage) or self._hub.fault:
@@ -72,4 +72,4 @@ class StageContext:
             and len(batches) <= wave.max_batches
             and Packer(wave).fits(BatchTable(wave, batches).loads).all()
         ):
-            self.offer_plan(Dispatcher(wave, self._floor(), batches).cheap(), source)
+            self.offer_plan(Dispatcher(wave, self._routing(), batches).cheap(), source)

@@ -21,9 +21,9 @@ def evaluate(
     """Tours follow their own stops. One without gets the route that a solve would give it."""
     fixed, router = FixedRoutes(layouts), cache(lambda: Router(problem, layouts))
 
-    def route(site: int, orders: Sequence[int]) -> Route:
-        stops = resolved.stop_orders.get((site, frozenset(orders)))
-        return fixed.route(site, stops) if stops else router().route(site, orders)
+    def route(warehouse: int, orders: Sequence[int]) -> Route:
+        stops = resolved.stop_orders.get((warehouse, frozenset(orders)))
+        return fixed.route(warehouse, stops) if stops else router().route(warehouse, orders)
 
     return replay(problem, draft, resolved, route, reschedule=reschedule)
 
@@ -39,12 +39,12 @@ def keeping_shorter_routes(
     """Long tours are routed by a heuristic, which the caller's own order of stops may beat."""
     fixed = FixedRoutes(layouts)
 
-    def route(site: int, orders: Sequence[int]) -> Route:
-        found = find(site, orders)
-        stops = tuple(dict.fromkeys(resolved.stop_orders.get((site, frozenset(orders)), ())))
+    def route(warehouse: int, orders: Sequence[int]) -> Route:
+        found = find(warehouse, orders)
+        stops = tuple(dict.fromkeys(resolved.stop_orders.get((warehouse, frozenset(orders)), ())))
         if not stops or stops == found.location_ids:
             return found
-        stated = fixed.route(site, stops)
+        stated = fixed.route(warehouse, stops)
         return stated if stated.length_m < found.length_m * (1 - 1e-12) else found
 
     return route

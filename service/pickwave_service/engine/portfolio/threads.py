@@ -9,21 +9,21 @@ import structlog
 from pickwave_service.domain.evaluator import Evaluator
 from pickwave_service.domain.options import Method
 from pickwave_service.engine.arrays import Wave
-from pickwave_service.engine.portfolio.bound_driver import Prover
+from pickwave_service.engine.portfolio.bound_driver import BoundDriver
 from pickwave_service.engine.portfolio.hub import Hub, Stage
-from pickwave_service.engine.portfolio.search_driver import SLICE, Searcher
+from pickwave_service.engine.portfolio.search_driver import SLICE, SearchDriver
 
 # A thread inside an LP cannot be interrupted, and the answer does not wait for it.
 _JOIN_S = 0.2
 
 
-class Crew:
+class Portfolio:
     """The calling thread leads: it searches, counts the iterations and moves through the stages."""
 
     def __init__(self, wave: Wave, evaluator: Evaluator, hub: Hub, threads: int) -> None:
         self._wave, self._evaluator, self._hub, self._threads = wave, evaluator, hub, threads
         proves = hub.options.method is not Method.SEARCH and not wave.router.estimated
-        self._prover = Prover(wave, evaluator, hub) if proves else None
+        self._bounds = BoundDriver(wave, evaluator, hub) if proves else None
         self._steps = self._lead()
         self._owed = 0
 
@@ -37,8 +37,8 @@ class Crew:
         try:
             for thread in others:
                 thread.start()
-            while self._prover and not others and (stage := self._open_stage()):
-                self._prover.pursue(stage, self._search_in_turn)
+            while self._bounds and not others and (stage := self._open_stage()):
+                self._bounds.run_stage(stage, self._search_in_turn)
                 while hub.stage is stage and not hub.finished:
                     next(self._steps, None)
             for _ in self._steps:
@@ -59,8 +59,8 @@ class Crew:
             yield
             if hub.is_over(stage):
                 continue
-            searcher = searcher or Searcher(self._wave, self._evaluator, hub, 0)
-            for _ in searcher.pursue(stage):
+            searcher = searcher or SearchDriver(self._wave, self._evaluator, hub, 0)
+            for _ in searcher.run_stage(stage):
                 hub.budget.iterations += 1
                 yield
         hub.finished = True
@@ -76,11 +76,11 @@ class Crew:
         hub, searcher = self._hub, None
         try:
             while stage := self._open_stage():
-                if self._prover and number == 1:
-                    self._prover.pursue(stage, lambda effort: None)
+                if self._bounds and number == 1:
+                    self._bounds.run_stage(stage, lambda effort: None)
                 if not hub.is_over(stage):
-                    searcher = searcher or Searcher(self._wave, self._evaluator, hub, number)
-                    for _ in searcher.pursue(stage):
+                    searcher = searcher or SearchDriver(self._wave, self._evaluator, hub, number)
+                    for _ in searcher.run_stage(stage):
                         pass
                 while self._open_stage() is stage:
                     time.sleep(0.002)

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from pickwave_service.domain.problem import AisleLayout, Location
-from pickwave_service.engine.routing.stop_map import SitePlan
+from pickwave_service.engine.routing.stop_map import StopMap
 from pickwave_service.engine.routing.tables import (
     BESIDE_DOCK,
     BLOCKS,
@@ -29,7 +29,7 @@ class _Lines:
         return min(around, key=lambda line: (abs(line - value), self._rank[line]))
 
 
-def plan_aisles(layout: AisleLayout, locations: Sequence[Location]) -> SitePlan:
+def map_aisles(layout: AisleLayout, locations: Sequence[Location]) -> StopMap:
     aisles, crossings = _Lines(layout.aisle_x), _Lines(layout.cross_aisle_y)
     rows = crossings.sorted
 
@@ -53,7 +53,7 @@ def plan_aisles(layout: AisleLayout, locations: Sequence[Location]) -> SitePlan:
         marks.append((aisles.sorted[right], -np.inf, BESIDE_DOCK))
     stops = sorted({dock, *marks, *spots.values()})
     number = {stop: index for index, stop in enumerate(stops)}
-    return SitePlan(
+    return StopMap(
         kind=ONE_BLOCK if len(rows) == 2 and not between else BLOCKS,
         stops=np.array(stops, STOP),
         stop_of={location_id: number[stop] for location_id, stop in spots.items()},

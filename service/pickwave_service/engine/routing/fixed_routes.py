@@ -7,38 +7,38 @@ from itertools import accumulate, pairwise
 from pickwave_service.domain.evaluator import Route
 from pickwave_service.domain.problem import AisleLayout, Point
 from pickwave_service.engine.routing.layouts import Layouts
-from pickwave_service.engine.routing.stop_map import SitePlan
+from pickwave_service.engine.routing.stop_map import StopMap
 
 Legs = Callable[[Sequence[str]], list[float]]
 """Metres from the dock to the first location, on to each of the others, and back."""
 
 
 class FixedRoutes:
-    """Sites are the problem's warehouses, in order. Each is measured when it is first needed."""
+    """Warehouses are the problem's warehouses, in order. Each is measured when it is first needed."""
 
     def __init__(self, layouts: Layouts) -> None:
         self._layouts = layouts
         self._legs: dict[int, Legs] = {}
 
-    def route(self, site: int, location_ids: Sequence[str]) -> Route:
+    def route(self, warehouse: int, location_ids: Sequence[str]) -> Route:
         """Every location must be that of an order line."""
-        if site not in self._legs:
-            self._legs[site] = self._measure(site)
-        *walked_m, length_m = accumulate(self._legs[site](location_ids))
+        if warehouse not in self._legs:
+            self._legs[warehouse] = self._measure(warehouse)
+        *walked_m, length_m = accumulate(self._legs[warehouse](location_ids))
         return Route(tuple(location_ids), tuple(walked_m), length_m)
 
-    def _measure(self, site: int) -> Legs:
-        layout, plan = self._layouts.warehouses[site].layout, self._layouts[site]
+    def _measure(self, warehouse: int) -> Legs:
+        layout, plan = self._layouts.warehouses[warehouse].layout, self._layouts[warehouse]
         return _aisle_legs(layout, plan) if isinstance(layout, AisleLayout) else _network_legs(plan)
 
 
-def picking_spots(plan: SitePlan) -> dict[str, Point]:
+def picking_spots(plan: StopMap) -> dict[str, Point]:
     """By location id: where on its aisle's centre line the picker stands."""
     spots = [Point(*spot) for spot in plan.stops[["x", "y"]].tolist()]
     return {location_id: spots[stop] for location_id, stop in plan.stop_of.items()}
 
 
-def _aisle_legs(layout: AisleLayout, plan: SitePlan) -> Legs:
+def _aisle_legs(layout: AisleLayout, plan: StopMap) -> Legs:
     spots, rows = picking_spots(plan), sorted(layout.cross_aisle_y)
     entry = Point(layout.dock.x, min(layout.cross_aisle_y, key=lambda y: abs(y - layout.dock.y)))
     spur_m = abs(layout.dock.y - entry.y)
@@ -60,7 +60,7 @@ def _aisle_legs(layout: AisleLayout, plan: SitePlan) -> Legs:
     return legs
 
 
-def _network_legs(plan: SitePlan) -> Legs:
+def _network_legs(plan: StopMap) -> Legs:
     table = plan.numbers.reshape(len(plan.stops), -1)
 
     def legs(location_ids: Sequence[str]) -> list[float]:

@@ -11,10 +11,10 @@ from pickwave_service.domain.problem import (
     MatrixLayout,
     Problem,
 )
-from pickwave_service.engine.routing.aisle_layouts import plan_aisles
+from pickwave_service.engine.routing.aisle_layouts import map_aisles
 from pickwave_service.engine.routing.distance_tables import SecondsLeft
-from pickwave_service.engine.routing.network_layouts import plan_graph, plan_matrix
-from pickwave_service.engine.routing.stop_map import SitePlan
+from pickwave_service.engine.routing.network_layouts import map_graph, map_matrix
+from pickwave_service.engine.routing.stop_map import StopMap
 
 
 class Layouts:
@@ -27,27 +27,27 @@ class Layouts:
         for order in problem.orders:
             for line in order.lines:
                 self._used[line.warehouse_id].add(line.location_id)
-        self._plans: dict[int, SitePlan] = {}
+        self._plans: dict[int, StopMap] = {}
         self._lock = threading.Lock()
 
-    def __getitem__(self, site: int) -> SitePlan:
+    def __getitem__(self, number: int) -> StopMap:
         with self._lock:
-            if site not in self._plans:
-                self._plans[site] = self._measure(site)
-            return self._plans[site]
+            if number not in self._plans:
+                self._plans[number] = self._measure(number)
+            return self._plans[number]
 
-    def used_locations(self, site: int) -> list[Location]:
-        warehouse = self.warehouses[site]
+    def used_locations(self, number: int) -> list[Location]:
+        warehouse = self.warehouses[number]
         used = self._used[warehouse.id]
         return [location for location in warehouse.locations if location.id in used]
 
-    def _measure(self, site: int) -> SitePlan:
-        warehouse, locations = self.warehouses[site], self.used_locations(site)
+    def _measure(self, number: int) -> StopMap:
+        warehouse, locations = self.warehouses[number], self.used_locations(number)
         match warehouse.layout:
             case AisleLayout() as aisles:
-                return plan_aisles(aisles, locations)
+                return map_aisles(aisles, locations)
             case GraphLayout() as graph:
-                return plan_graph(graph, locations, self._seconds_left)
+                return map_graph(graph, locations, self._seconds_left)
             case MatrixLayout() as matrix:
-                return plan_matrix(warehouse, matrix, locations, self._seconds_left)
+                return map_matrix(warehouse, matrix, locations, self._seconds_left)
         raise ValueError(f"warehouse {warehouse.id!r} has no layout")

@@ -16,7 +16,7 @@ from pickwave_service.engine.routing.distance_tables import (
     through_matrix,
 )
 from pickwave_service.engine.routing.narrow_graphs import plan_sweep
-from pickwave_service.engine.routing.stop_map import SitePlan
+from pickwave_service.engine.routing.stop_map import StopMap
 from pickwave_service.engine.routing.tables import NARROW_GRAPH, NETWORK, STEP, STOP
 
 # Shrinking a graph pays from this many stops, if it has fewer arcs for each node than this.
@@ -25,9 +25,9 @@ _SHRINKING_STOPS, _SHRINKING_ARCS = 100, 3
 _NOTABLE_SHORT_CUT_M = 1e-6
 
 
-def plan_graph(
+def map_graph(
     layout: GraphLayout, locations: Sequence[Location], seconds_left: SecondsLeft
-) -> SitePlan:
+) -> StopMap:
     number = {node_id: index for index, node_id in enumerate(layout.node_ids)}
     arcs: ArcLengths = {}
     for edge in layout.edges:
@@ -46,7 +46,7 @@ def plan_graph(
         stops["block"], stops["y"] = zip(*(sweep.places[node] for node in nodes), strict=True)
     stop_at = {node: stop for stop, node in enumerate(nodes)}
     distances = _distances(arcs, len(number), nodes, seconds_left)
-    return SitePlan(
+    return StopMap(
         kind=NARROW_GRAPH if sweep else NETWORK,
         stops=stops,
         stop_of={location.id: stop_at[number[location.node_id]] for location in locations},
@@ -70,12 +70,12 @@ def _distances(
     return through_graph(table, numbers[: len(stops)], seconds_left)
 
 
-def plan_matrix(
+def map_matrix(
     warehouse: Warehouse,
     layout: MatrixLayout,
     locations: Sequence[Location],
     seconds_left: SecondsLeft,
-) -> SitePlan:
+) -> StopMap:
     row_of = {location.id: row for row, location in enumerate(warehouse.locations, start=1)}
     rows = np.array([0, *(row_of[location.id] for location in locations)], np.int64)
     table = np.asarray(layout.distances_m, np.float64).reshape(len(row_of) + 1, -1)
@@ -83,7 +83,7 @@ def plan_matrix(
     np.fill_diagonal(stated, 0)
     shortest, leg_m = through_matrix(table, rows, seconds_left)
     names = ["the dock", *(repr(location.id) for location in locations)]
-    return SitePlan(
+    return StopMap(
         kind=NETWORK,
         stops=np.zeros(len(rows), STOP),
         stop_of={location.id: stop for stop, location in enumerate(locations, start=1)},

@@ -11,19 +11,19 @@ from pickwave_service.domain.problem import LOAD_STEP, Problem
 from pickwave_service.engine.kernels.decorators import Records
 from pickwave_service.engine.routing import frontier, tables
 from pickwave_service.engine.routing.layouts import Layouts
-from pickwave_service.engine.routing.stop_map import SitePlan
-from pickwave_service.engine.routing.tables import Floor
+from pickwave_service.engine.routing.stop_map import StopMap
+from pickwave_service.engine.routing.tables import RoutingTables
 from pickwave_service.engine.routing.tours import measure_tours, walk
 
 _MEMO_SIZE = 1 << 19
 
 
 class Router:
-    """Sites are the problem's warehouses, in order."""
+    """Warehouses are the problem's warehouses, in order."""
 
     def __init__(self, problem: Problem, layouts: Layouts | None = None) -> None:
         self._problem, self.layouts = problem, layouts or Layouts(problem)
-        self._plans = [self.layouts[site] for site in range(len(problem.warehouses))]
+        self._plans = [self.layouts[number] for number in range(len(problem.warehouses))]
         self.warnings = tuple(warning for plan in self._plans for warning in plan.warnings)
         self.estimated = [
             warehouse.id
@@ -33,7 +33,7 @@ class Router:
         """The warehouses whose tables hold estimates. Routes are measured all the same."""
         self.parts, part_stops = _parts(problem, self._plans)
         self._tables = (
-            _sites(self._plans),
+            _warehouses(self._plans),
             np.concatenate([np.zeros(0, tables.STOP), *(plan.stops for plan in self._plans)]),
             self.parts,
             part_stops,
@@ -41,17 +41,17 @@ class Router:
             np.concatenate([np.zeros(0, tables.STEP), *(plan.steps for plan in self._plans)]),
             *frontier.transitions(),
         )
-        self._floor = self.new_floor()
-        self._walked_m = np.zeros(len(self._floor.tour) + 1)
+        self._routing = self.new_tables()
+        self._walked_m = np.zeros(len(self._routing.tour) + 1)
 
-    def new_floor(self, *, floors_only: bool = False) -> Floor:
-        """Tables for one thread. `floors_only` gives lower bounds on tours too long to solve."""
+    def new_tables(self, *, lower_bounds: bool = False) -> RoutingTables:
+        """Tables for one thread. `lower_bounds` gives lower bounds on tours too long to solve."""
         stops = max((len(plan.stops) for plan in self._plans), default=0)
         steps = frontier.WIDTH + max((_most_steps(plan) for plan in self._plans), default=0)
         held_karp = (tables.EXACT_STOPS_IN_PLAN + 1) << tables.EXACT_STOPS_IN_PLAN
         status = np.zeros(1, tables.STATUS)
-        status["floors_only"] = floors_only
-        return Floor(
+        status["lower_bounds"] = lower_bounds
+        return RoutingTables(
             *self._tables,
             status=status,
             memo=np.zeros(_MEMO_SIZE, tables.MEMO),
@@ -64,20 +64,25 @@ class Router:
         )
 
     def reach(self) -> NDArray[np.float64]:
-        """By order and site: how far along the site's stops its last one lies, from 0 to 1."""
+        """By order and warehouse: how far along the warehouse's stops its last one lies, from 0 to 1."""
         parts, furthest = self.parts.ravel(), np.zeros(self.parts.size)
         present = parts["lines"] > 0
-        furthest[present] = np.maximum.reduceat(self._floor.part_stops, parts["first"][present])
-        return np.asarray(furthest.reshape(self.parts.shape) / self._floor.sites["stop_count"])
+        furthest[present] = np.maximum.reduceat(self._routing.part_stops, parts["first"][present])
+        return np.asarray(
+            furthest.reshape(self.parts.shape) / self._routing.warehouses["stop_count"]
+        )
 
-    def route(self, site: int, orders: Sequence[int]) -> Route:
+    def route(self, warehouse: int, orders: Sequence[int]) -> Route:
         """For one thread at a time."""
-        count = walk(self._floor, site, np.array(orders, np.int32), self._walked_m)
-        walked_m, stops = self._walked_m[: count + 1].tolist(), self._floor.tour[:count].tolist()
-        if leg_m := self._plans[site].leg_m:
+        count = walk(self._routing, warehouse, np.array(orders, np.int32), self._walked_m)
+        walked_m, stops = self._walked_m[: count + 1].tolist(), self._routing.tour[:count].tolist()
+        if leg_m := self._plans[warehouse].leg_m:
             walked_m = [0.0, *accumulate(leg_m(*leg) for leg in pairwise([*stops, stops[0]]))]
         turn = {stop: at for at, stop in enumerate(stops)}
-        stop_of, warehouse_id = self._plans[site].stop_of, self._problem.warehouses[site].id
+        stop_of, warehouse_id = (
+            self._plans[warehouse].stop_of,
+            self._problem.warehouses[warehouse].id,
+        )
         visits = sorted(
             {
                 (turn[stop_of[line.location_id]], line.location_id)
@@ -93,41 +98,44 @@ class Router:
         )
 
 
-def tour_lengths(floor: Floor, batches: Sequence[Sequence[int]]) -> NDArray[np.float64]:
-    """Metres by batch and site."""
+def tour_lengths(routing: RoutingTables, batches: Sequence[Sequence[int]]) -> NDArray[np.float64]:
+    """Metres by batch and warehouse."""
     starts = np.cumsum([0, *map(len, batches)], dtype=np.int64)
-    lengths = np.zeros((len(batches), len(floor.sites)))
-    measure_tours(floor, np.fromiter(chain.from_iterable(batches), np.int32), starts, lengths)
+    lengths = np.zeros((len(batches), len(routing.warehouses)))
+    measure_tours(routing, np.fromiter(chain.from_iterable(batches), np.int32), starts, lengths)
     return lengths
 
 
-def _most_steps(plan: SitePlan) -> int:
+def _most_steps(plan: StopMap) -> int:
     if plan.kind <= tables.BLOCKS:
         return 2 * frontier.WIDTH * len(np.unique(plan.stops["x"]))
     return len(plan.steps)
 
 
-def _sites(plans: list[SitePlan]) -> Records:
-    sites = np.zeros(len(plans), tables.SITE)
+def _warehouses(plans: list[StopMap]) -> Records:
+    warehouses = np.zeros(len(plans), tables.WAREHOUSE)
     for name in ("kind", "dock", "dock_margin", "dock_row", "spur_m"):
-        sites[name] = [getattr(plan, name) for plan in plans]
+        warehouses[name] = [getattr(plan, name) for plan in plans]
     for first, count, sizes in (
         ("first_stop", "stop_count", [len(plan.stops) for plan in plans]),
         ("first_number", "row_count", [len(plan.numbers) for plan in plans]),
         ("first_step", "step_count", [len(plan.steps) for plan in plans]),
     ):
-        sites[count], sites[first] = sizes, np.cumsum(sizes) - sizes
-    return sites
+        warehouses[count], warehouses[first] = sizes, np.cumsum(sizes) - sizes
+    return warehouses
 
 
-def _parts(problem: Problem, plans: list[SitePlan]) -> tuple[Records, NDArray[np.int32]]:
-    site_of = {warehouse.id: site for site, warehouse in enumerate(problem.warehouses)}
+def _parts(problem: Problem, plans: list[StopMap]) -> tuple[Records, NDArray[np.int32]]:
+    warehouse_of = {each.id: number for number, each in enumerate(problem.warehouses)}
     shape = (len(problem.orders), len(plans))
     lines = [line for order in problem.orders for line in order.lines]
-    sites = [site_of[line.warehouse_id] for line in lines]
-    stops = [plans[site].stop_of[line.location_id] for site, line in zip(sites, lines, strict=True)]
+    warehouses = [warehouse_of[line.warehouse_id] for line in lines]
+    stops = [
+        plans[warehouse].stop_of[line.location_id]
+        for warehouse, line in zip(warehouses, lines, strict=True)
+    ]
     owners = np.repeat(np.arange(shape[0]), [len(order.lines) for order in problem.orders])
-    cells = owners * shape[1] + np.array(sites, np.int64)
+    cells = owners * shape[1] + np.array(warehouses, np.int64)
 
     parts = np.zeros(shape[0] * shape[1], tables.PART)
     parts["lines"] = np.bincount(cells, minlength=len(parts))

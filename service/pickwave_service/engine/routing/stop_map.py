@@ -11,8 +11,8 @@ from pickwave_service.engine.routing.tables import STEP
 
 
 @dataclass(frozen=True, slots=True)
-class SitePlan:
-    """See `tables.SITE` for the fields."""
+class StopMap:
+    """See `tables.WAREHOUSE` for the fields."""
 
     kind: int
     stops: Records

@@ -16,7 +16,7 @@ from pickwave_service.engine.routing.frontier import (
     WIDTH,
     operation,
 )
-from pickwave_service.engine.routing.tables import Floor
+from pickwave_service.engine.routing.tables import RoutingTables
 
 
 @inlined
@@ -32,12 +32,14 @@ def price_empty(step: Record, length: float) -> None:
 
 
 @inlined
-def price_stops(floor: Floor, site: Record, step: Record, origin: float, length: float) -> None:
+def price_stops(
+    routing: RoutingTables, warehouse: Record, step: Record, origin: float, length: float
+) -> None:
     """Price each way to serve the step's stops, on a walkway that starts at y = `origin`."""
-    nearest = farthest = floor.stops[site.first_stop + floor.tour[step.first]].y - origin
+    nearest = farthest = routing.stops[warehouse.first_stop + routing.tour[step.first]].y - origin
     widest = -NEVER
     for at in range(step.first + 1, step.last):
-        along = floor.stops[site.first_stop + floor.tour[at]].y - origin
+        along = routing.stops[warehouse.first_stop + routing.tour[at]].y - origin
         if along - farthest > widest:
             widest, step.widest_gap = along - farthest, at
         farthest = along
@@ -47,12 +49,12 @@ def price_stops(floor: Floor, site: Record, step: Record, origin: float, length:
 
 
 @inlined
-def close_frontier(floor: Floor, count: int, width: int) -> int:
+def close_frontier(routing: RoutingTables, count: int, width: int) -> int:
     """Append steps that leave every junction behind, and return the new number of steps."""
-    floor.status[0].width = width
+    routing.status[0].width = width
     for slot in range(width):
-        set_walkway(floor.steps[count + slot], slot, slot, 0, 0)
-        price_empty(floor.steps[count + slot], NEVER)
+        set_walkway(routing.steps[count + slot], slot, slot, 0, 0)
+        price_empty(routing.steps[count + slot], NEVER)
     return count + width
 
 
@@ -62,20 +64,20 @@ def _ways(step: Record) -> range:
 
 
 @kernel
-def sweep(floor: Floor, step_count: int) -> float:
-    """The length of the shortest tour over `floor.steps`. Each step fills a row of `reached`."""
-    status, reached = floor.status[0], floor.reached
-    state_count = np.int64(floor.transition_counts[operation(0, 1), SKIP, status.width])
+def sweep(routing: RoutingTables, step_count: int) -> float:
+    """The length of the shortest tour over `routing.steps`. Each step fills a row of `reached`."""
+    status, reached = routing.status[0], routing.reached
+    state_count = np.int64(routing.transition_counts[operation(0, 1), SKIP, status.width])
     for state in range(state_count):
         reached[0, state] = NEVER
     reached[0, OPEN] = 0.0
     for number in range(step_count):
-        step, before, after = floor.steps[number], reached[number], reached[number + 1]
+        step, before, after = routing.steps[number], reached[number], reached[number + 1]
         for state in range(state_count):
             after[state] = NEVER
         for way in _ways(step):
-            cost, pairs = step.cost[way], floor.transitions[step.operation, way]
-            count = floor.transition_counts[step.operation, way, status.width] * (cost < NEVER)
+            cost, pairs = step.cost[way], routing.transitions[step.operation, way]
+            count = routing.transition_counts[step.operation, way, status.width] * (cost < NEVER)
             for at in range(count):
                 after[pairs[at, 1]] = min(after[pairs[at, 1]], before[pairs[at, 0]] + cost)
     status.effort += step_count * (10 + 2 * state_count)
@@ -83,51 +85,51 @@ def sweep(floor: Floor, step_count: int) -> float:
 
 
 @kernel
-def _way_into(floor: Floor, number: int, state: int) -> tuple[int, int]:
+def _way_into(routing: RoutingTables, number: int, state: int) -> tuple[int, int]:
     """The state before a step of the last sweep, and the way from it, that led to `state`."""
-    step, best, best_state, best_way = floor.steps[number], NEVER, 0, 0
+    step, best, best_state, best_way = routing.steps[number], NEVER, 0, 0
     for way in _ways(step):
-        pairs = floor.transitions[step.operation, way]
-        for at in range(floor.transition_counts[step.operation, way, floor.status[0].width]):
-            cost = floor.reached[number, pairs[at, 0]] + step.cost[way]
+        pairs = routing.transitions[step.operation, way]
+        for at in range(routing.transition_counts[step.operation, way, routing.status[0].width]):
+            cost = routing.reached[number, pairs[at, 0]] + step.cost[way]
             if pairs[at, 1] == state and cost < best:
                 best, best_state, best_way = cost, pairs[at, 0], way
     return best_state, best_way
 
 
 @inlined
-def _add_leg(floor: Floor, at: int, start: int, end: int, first: int, last: int) -> int:
-    floor.links[at], floor.links[at + 1] = start, end
-    floor.links[at + 2], floor.links[at + 3] = first, last
+def _add_leg(routing: RoutingTables, at: int, start: int, end: int, first: int, last: int) -> int:
+    routing.links[at], routing.links[at + 1] = start, end
+    routing.links[at + 2], routing.links[at + 3] = first, last
     return at + 4
 
 
 @kernel
-def _list_legs(floor: Floor, step_count: int) -> int:
+def _list_legs(routing: RoutingTables, step_count: int) -> int:
     """Write the last sweep's legs into `links`: start, end, first stop, last stop."""
     state, at = CLOSED, 0
     for number in range(step_count - 1, -1, -1):
-        state, way = _way_into(floor, number, state)
-        step = floor.steps[number]
+        state, way = _way_into(routing, number, state)
+        step = routing.steps[number]
         if way in (ONCE, TWICE):
-            at = _add_leg(floor, at, step.start, step.end, step.first, step.last)
+            at = _add_leg(routing, at, step.start, step.end, step.first, step.last)
             if way == TWICE:
-                at = _add_leg(floor, at, step.start, step.end, step.first, step.first)
+                at = _add_leg(routing, at, step.start, step.end, step.first, step.first)
         elif way != SKIP:
             turn = step.last if way == FROM_START else step.first
             turn = step.widest_gap if way == FROM_BOTH else turn
             if way != FROM_END:
-                at = _add_leg(floor, at, step.start, step.start, step.first, turn)
+                at = _add_leg(routing, at, step.start, step.start, step.first, turn)
             if way != FROM_START:
-                at = _add_leg(floor, at, step.end, step.end, turn, step.last)
+                at = _add_leg(routing, at, step.end, step.end, turn, step.last)
     return at
 
 
 @kernel
-def order_swept_stops(floor: Floor, step_count: int) -> int:
-    """Put `floor.tour` in the order of the last sweep's circuit (Hierholzer). Return its size."""
-    links = floor.links
-    bottom = top = _list_legs(floor, step_count)
+def order_swept_stops(routing: RoutingTables, step_count: int) -> int:
+    """Put `routing.tour` in the order of the last sweep's circuit (Hierholzer). Return its size."""
+    links = routing.links
+    bottom = top = _list_legs(routing, step_count)
     walked = written = bottom + 2 * step_count
     junction = links[0]
     while True:
@@ -152,28 +154,31 @@ def order_swept_stops(floor: Floor, step_count: int) -> int:
                 links[leg + 3],
             )
             for at in range(first, last):
-                links[written] = floor.tour[at if junction == start else first + last - 1 - at]
+                links[written] = routing.tour[at if junction == start else first + last - 1 - at]
                 written += 1
             junction = start + end - junction
         else:
             break
     for at in range(written - walked):
-        floor.tour[at] = links[walked + at]
+        routing.tour[at] = links[walked + at]
     return int(written - walked)
 
 
 @kernel
-def lay_graph_steps(floor: Floor, site: Record, stop_count: int) -> int:
+def lay_graph_steps(routing: RoutingTables, warehouse: Record, stop_count: int) -> int:
     """Lay the tour's stops on a narrow graph's walkways. Return the number of steps."""
     at = 0
-    for number in range(site.step_count):
-        copy_record(floor.steps[number], floor.graph_steps[site.first_step + number])
-        step, first = floor.steps[number], at
-        while at < stop_count and floor.stops[site.first_stop + floor.tour[at]].block == number:
+    for number in range(warehouse.step_count):
+        copy_record(routing.steps[number], routing.graph_steps[warehouse.first_step + number])
+        step, first = routing.steps[number], at
+        while (
+            at < stop_count
+            and routing.stops[warehouse.first_stop + routing.tour[at]].block == number
+        ):
             at += 1
         if at > first:
             step.first, step.last = first, at
-            price_stops(floor, site, step, 0.0, step.length_m)
+            price_stops(routing, warehouse, step, 0.0, step.length_m)
         else:
             price_empty(step, step.length_m)
-    return close_frontier(floor, site.step_count, WIDTH)
+    return close_frontier(routing, warehouse.step_count, WIDTH)

@@ -7,7 +7,7 @@ from numpy.typing import NDArray
 
 from pickwave_service.engine.kernels.decorators import Records
 
-# How a site's tours are found.
+# How a warehouse's tours are found.
 ONE_BLOCK, BLOCKS, NARROW_GRAPH, NETWORK = range(4)
 
 # Blocks of stops that stand for no pick. A dock between two aisles has no aisle of its own, and
@@ -17,12 +17,12 @@ BESIDE_DOCK, DOCK_BETWEEN_AISLES = -1, -2
 # The most stops, the dock apart, that Held-Karp takes: while searching, and for a returned plan.
 EXACT_STOPS, EXACT_STOPS_IN_PLAN = 9, 12
 
-SITE = np.dtype(
+WAREHOUSE = np.dtype(
     [
         ("kind", "i8"),
         ("first_stop", "i8"),
         ("stop_count", "i8"),
-        ("dock", "i8"),  # Like all stop numbers, counted within the site.
+        ("dock", "i8"),  # Like all stop numbers, counted within the warehouse.
         ("dock_margin", "i8"),  # Stops on each side of the dock's number that every tour has.
         ("dock_row", "i8"),
         ("spur_m", "f8"),  # From the real dock to the dock's stop.
@@ -37,7 +37,7 @@ SITE = np.dtype(
 # In a narrow graph, `block` is the step and `y` the distance along that step's walkway.
 STOP = np.dtype([("x", "f8"), ("y", "f8"), ("block", "i8")])
 
-# The lines of one order in one site.
+# The lines of one order in one warehouse.
 PART = np.dtype(
     [
         ("key", "u8"),  # Random, so that the XOR of parts names their tour.
@@ -65,15 +65,15 @@ STEP = np.dtype(
 MEMO = np.dtype([("key", "u8"), ("length_m", "f8")])
 
 # Effort is counted in rough nanoseconds, so that work can be shared out without reading a clock.
-STATUS = np.dtype([(name, "i8") for name in ("effort", "floors_only", "inexact_tours", "width")])
+STATUS = np.dtype([(name, "i8") for name in ("effort", "lower_bounds", "inexact_tours", "width")])
 
 
-class Floor(NamedTuple):
-    """The fixed tables of all sites, and one thread's room to work."""
+class RoutingTables(NamedTuple):
+    """The fixed tables of all warehouses, and one thread's room to work."""
 
-    sites: Records
+    warehouses: Records
     stops: Records
-    parts: Records  # By order and site.
+    parts: Records  # By order and warehouse.
     part_stops: NDArray[np.int32]
     numbers: NDArray[np.float64]
     graph_steps: Records
@@ -82,7 +82,7 @@ class Floor(NamedTuple):
     status: Records
     memo: Records
     marks: NDArray[np.uint64]
-    tour: NDArray[np.int32]  # The stops of the tour in hand.
+    tour: NDArray[np.int32]  # The stops of the tour at hand.
     steps: Records
     reached: NDArray[np.float64]  # By step and state.
     costs: NDArray[np.float64]

@@ -13,10 +13,10 @@ from pickwave_service.engine.construction.similarity import similar_first
 from pickwave_service.engine.kernels.bits import WORDS
 from pickwave_service.engine.kernels.decorators import NEVER
 from pickwave_service.engine.search import annealing
-from pickwave_service.engine.search.annealing import Workbench, anneal
+from pickwave_service.engine.search.annealing import Buffers, anneal
 from pickwave_service.engine.search.scanning import WINDOW
 from pickwave_service.engine.search.state import CHANGE, CONTROL, NODE, NONE, RANK, SAVING, State
-from pickwave_service.engine.search.surrogates import fit_sketches, no_sketches
+from pickwave_service.engine.search.surrogates import fit_surrogate, no_surrogate
 
 _KINDS = ("batches", "tours", "trips", "pickers", "trucks", "spare_batches", "spare_trips")
 # A cycle starts at this part of what an order's walking adds to the loss. Time comes in larger
@@ -39,11 +39,11 @@ _MUCH_TIME = 0.3
 
 class Annealer:
     def __init__(self, wave: Wave, seed: np.random.SeedSequence) -> None:
-        self._wave, self._floor = wave, wave.router.new_floor()
+        self._wave, self._routing = wave, wave.router.new_tables()
         most = wave.max_batches
         # A move may open a trip for every batch before the emptied ones are dropped.
         trips = 2 * most + 1 if len(wave.trucks) else 0
-        sizes = [wave.size, most, most * wave.site_count, trips, len(wave.pickers)]
+        sizes = [wave.size, most, most * wave.warehouse_count, trips, len(wave.pickers)]
         self._first = dict(zip(_KINDS, accumulate([*sizes, len(wave.trucks), 1]), strict=True))
         control = np.zeros(1, CONTROL)
         for kind, first in self._first.items():
@@ -56,12 +56,12 @@ class Annealer:
             wave.orders,
             wave.parts,
             _unlimited_largest(wave),
-            wave.crews,
+            wave.picker_groups,
             wave.trucks,
-            wave.lanes,
+            wave.destinations,
         )
-        scratch = np.zeros(3, CHANGE), np.zeros((3, wave.site_count))
-        rows, words, weights = no_sketches()
+        scratch = np.zeros(3, CHANGE), np.zeros((3, wave.warehouse_count))
+        rows, words, weights = no_surrogate()
         self._state = State(
             nodes,
             journal,
@@ -69,17 +69,17 @@ class Annealer:
             *fixed,
             *_peers(wave),
             *scratch,
-            sketch_rows=rows,
-            sketches=words,
-            sketch_weights=weights,
-            footprints=np.zeros((most * wave.site_count, 2, WORDS), np.uint64),
+            signature_rows=rows,
+            signatures=words,
+            surrogate_weights=weights,
+            tour_signatures=np.zeros((most * wave.warehouse_count, 2, WORDS), np.uint64),
             savings=np.zeros(wave.size, SAVING),
             window=np.full(WINDOW, self._first["batches"]),
         )
         self._unfitted: np.random.Generator | None = np.random.default_rng(seed)
         self._control = control[0]
-        self._bench = Workbench(best, np.zeros(wave.size, np.int32), np.zeros(1, np.int64))
-        self.usual_heat = 0.0
+        self._buffers = Buffers(best, np.zeros(wave.size, np.int32), np.zeros(1, np.int64))
+        self.base_temperature = 0.0
         """The temperature to start a cycle at, for the plan last loaded."""
         self.time_share = 0.0
         """Of what a metre adds to the loss, the part that is for its time."""
@@ -89,9 +89,9 @@ class Annealer:
         return float(self._control["best_loss"])
 
     @property
-    def rough(self) -> bool:
+    def surrogate_only(self) -> bool:
         """Whether sketches stand in for exact tours, which makes every loss an estimate."""
-        return bool(self._control["rough"])
+        return bool(self._control["surrogate_only"])
 
     def start(
         self,
@@ -99,64 +99,67 @@ class Annealer:
         criterion: Criterion,
         *,
         regroup: bool = True,
-        rough: bool = False,
-        heat_by: Plane | None = None,
+        surrogate_only: bool = False,
+        temperature_plane: Plane | None = None,
     ) -> None:
         """Without `regroup`, the batches mostly stay as they are.
 
-        `heat_by` is the plane that counts, where the other is only a wall.
+        `temperature_plane` is the plane that counts, where the other is only a wall.
         """
         if rng := self._unfitted:
-            rows, words, weights = fit_sketches(self._wave, self._floor, decisions.batches, rng)
+            rows, words, weights = fit_surrogate(self._wave, self._routing, decisions.batches, rng)
             self._state = self._state._replace(
-                sketch_rows=rows, sketches=words, sketch_weights=weights
+                signature_rows=rows, signatures=words, surrogate_weights=weights
             )
             self._unfitted = None
         control, nodes = self._control, self._state.nodes
         control["planes"] = (criterion.planes * 2)[:2]
         control["timed"] = criterion.weighs_time
         control["score"] = control["cost"] = 0
-        control["overloaded"], control["leeway"] = 0, _LEEWAY * regroup
-        control["best_loss"], control["rough"] = NEVER, rough and len(self._state.sketches) > 0
+        control["overloaded"], control["overload_limit"] = 0, _LEEWAY * regroup
+        control["best_loss"], control["surrogate_only"] = (
+            NEVER,
+            surrogate_only and len(self._state.signatures) > 0,
+        )
         nodes.view(np.uint8).fill(0)
-        nodes["number"], nodes["unsketched_m"] = np.arange(len(nodes)), NEVER
+        nodes["number"], nodes["residual_m"] = np.arange(len(nodes)), NEVER
         for link in ("parent", "first", "last", "previous", "next"):
             nodes[link] = NONE
-        self._link(self._families(decisions))
+        self._link(self._children_by_parent(decisions))
         self._state.journal[:] = nodes
         control["journal_size"], nodes["journalled"] = len(nodes), 1
         first = self._first["batches"]
         nodes["regrouped"][first : first + len(decisions.batches)] = 1
         self.run(0.0, 0)
-        self._set_prices(criterion, heat_by)
-        self._bench = self._bench._replace(mix=self._mix(criterion, regroup))
+        self._set_prices(criterion, temperature_plane)
+        self._buffers = self._buffers._replace(mix=self._mix(criterion, regroup))
 
-    def _set_prices(self, criterion: Criterion, heat_by: Plane | None) -> None:
+    def _set_prices(self, criterion: Criterion, temperature_plane: Plane | None) -> None:
         control, wave, first = self._control, self._wave, self._first
         batches = self._state.nodes[first["batches"] : first["tours"]]
-        tours = self._state.nodes[first["tours"] : first["trips"]].reshape(-1, wave.site_count)
+        tours = self._state.nodes[first["tours"] : first["trips"]].reshape(-1, wave.warehouse_count)
         count = np.count_nonzero(batches["size"])
         waiting = (count if wave.per_batch else wave.orders["priority"].sum()) / len(wave.pickers)
         time, cost, _ = np.mean(criterion.planes, axis=0)
         control["time_price"], control["cost_price"] = time, cost
         control["delay_price"], control["horizon_s"] = time * waiting, batches["ready_s"].max() or 1
         control["batch_loss"] = loss = (time * control["score"] + cost * control["cost"]) / count
-        control["fine"], control["doubt"] = 3 * loss, 0.01 * loss
-        sketching = len(self._state.sketches) > 0
-        control["pass_rate"] = _PASS_RATES[sketching] * criterion.weighs_time
+        control["penalty_weight"], control["surrogate_error"] = 3 * loss, 0.01 * loss
+        has_surrogate = len(self._state.signatures) > 0
+        control["pass_rate"] = _PASS_RATES[has_surrogate] * criterion.weighs_time
         control["screen_limit"] = time * control["score"] / wave.size
 
-        time, cost = (heat_by or (time, cost))[:2]
-        for_time = _TIME_HEAT * time * waiting * wave.crews["pace_s_per_m"]
-        by_metre = for_time + cost * wave.crews["cost_per_m"]
+        time, cost = (temperature_plane or (time, cost))[:2]
+        for_time = _TIME_HEAT * time * waiting * wave.picker_groups["pace_s_per_m"]
+        by_metre = for_time + cost * wave.picker_groups["cost_per_m"]
         self.time_share = float(for_time.sum() / (by_metre.sum() or 1.0))
         everything = time * control["score"] + cost * control["cost"]
         walking = max(tours["length_m"].sum(axis=0) @ by_metre, _LEAST_WALKING * everything)
-        self.usual_heat = float(_HEAT * walking / wave.size)
+        self.base_temperature = float(_HEAT * walking / wave.size)
 
     def run(self, temperature: float, effort: int) -> int:
         """Returns the effort really spent."""
-        anneal(self._state, self._floor, self._bench, temperature, effort)
+        anneal(self._state, self._routing, self._buffers, temperature, effort)
         return int(self._control["effort"])
 
     def forget_best(self) -> None:
@@ -164,20 +167,24 @@ class Annealer:
         self._control["best_loss"] = NEVER
 
     def best(self) -> Decisions:
-        best, first = self._bench.best, self._first
-        eldest, following = best["first"].tolist(), best["next"].tolist()
+        best, first = self._buffers.best, self._first
+        first_child, following = best["first"].tolist(), best["next"].tolist()
 
         def children(parent: int) -> Iterable[int]:
-            child = eldest[parent]
+            child = first_child[parent]
             while child != NONE:
                 yield child
                 child = following[child]
 
-        used = [node for node in range(first["batches"], first["tours"]) if eldest[node] != NONE]
+        used = [
+            node for node in range(first["batches"], first["tours"]) if first_child[node] != NONE
+        ]
         batch_of = {node: batch for batch, node in enumerate(used)}
         tours: list[tuple[int, ...]] = [()] * len(self._wave.pickers)
         for node, number in enumerate(self._wave.pickers["number"].tolist(), first["pickers"]):
-            slots = ((tour - first["tours"]) // self._wave.site_count for tour in children(node))
+            slots = (
+                (tour - first["tours"]) // self._wave.warehouse_count for tour in children(node)
+            )
             tours[number] = tuple(batch_of[first["batches"] + slot] for slot in slots)
         return Decisions(
             batches=tuple(tuple(sorted(children(node))) for node in used),
@@ -188,41 +195,45 @@ class Annealer:
             ),
         )
 
-    def _families(self, decisions: Decisions) -> dict[int, Sequence[int]]:
+    def _children_by_parent(self, decisions: Decisions) -> dict[int, Sequence[int]]:
         first, wave = self._first, self._wave
-        families: dict[int, Sequence[int]] = dict(enumerate(decisions.batches, first["batches"]))
-        crew = wave.pickers[["number", "site"]].tolist()
-        for node, (number, site) in enumerate(crew, first["pickers"]):
-            offset = first["tours"] + site
-            families[node] = [offset + batch * wave.site_count for batch in decisions.tours[number]]
+        children_of: dict[int, Sequence[int]] = dict(enumerate(decisions.batches, first["batches"]))
+        group = wave.pickers[["number", "warehouse"]].tolist()
+        for node, (number, warehouse) in enumerate(group, first["pickers"]):
+            offset = first["tours"] + warehouse
+            children_of[node] = [
+                offset + batch * wave.warehouse_count for batch in decisions.tours[number]
+            ]
         trip = first["trips"]
         for node, loads in enumerate(decisions.trips, first["trucks"]):
-            families[node] = range(trip, trip + len(loads))
+            children_of[node] = range(trip, trip + len(loads))
             for load in loads:
-                families[trip] = [first["batches"] + batch for batch in load]
+                children_of[trip] = [first["batches"] + batch for batch in load]
                 trip += 1
-        families[first["spare_trips"]] = range(trip, first["pickers"])
+        children_of[first["spare_trips"]] = range(trip, first["pickers"])
         unused = first["batches"] + len(decisions.batches)
-        families[first["spare_batches"]] = range(unused, first["tours"])
-        return {parent: children for parent, children in families.items() if children}
+        children_of[first["spare_batches"]] = range(unused, first["tours"])
+        return {parent: children for parent, children in children_of.items() if children}
 
-    def _link(self, families: dict[int, Sequence[int]]) -> None:
-        nodes, parents = self._state.nodes, np.array(list(families))
-        sizes = np.array([len(children) for children in families.values()])
-        children = np.fromiter(chain.from_iterable(families.values()), np.int64)
-        eldest, youngest = children[np.cumsum(sizes) - sizes], children[np.cumsum(sizes) - 1]
+    def _link(self, children_of: dict[int, Sequence[int]]) -> None:
+        nodes, parents = self._state.nodes, np.array(list(children_of))
+        sizes = np.array([len(children) for children in children_of.values()])
+        children = np.fromiter(chain.from_iterable(children_of.values()), np.int64)
+        first_child, last_child = children[np.cumsum(sizes) - sizes], children[np.cumsum(sizes) - 1]
         nodes["parent"][children] = np.repeat(parents, sizes)
         nodes["next"][children[:-1]], nodes["previous"][children[1:]] = children[1:], children[:-1]
-        nodes["next"][youngest] = nodes["previous"][eldest] = NONE
-        nodes["first"][parents], nodes["last"][parents] = eldest, youngest
+        nodes["next"][last_child] = nodes["previous"][first_child] = NONE
+        nodes["first"][parents], nodes["last"][parents] = first_child, last_child
         nodes["size"][parents] = sizes
 
     def _mix(self, criterion: Criterion, regroup: bool) -> NDArray[np.int64]:
         wave, timed = self._wave, criterion.weighs_time
-        rates_differ = wave.pickers["cost_per_m"] > wave.crews["cost_per_m"][wave.pickers["site"]]
-        shipping, sketching = len(wave.trucks) > 0, len(self._state.sketches) > 0
-        hurried = self.time_share > _MUCH_TIME if sketching else timed
-        scans, exchanges = _REGROUPINGS[sketching, hurried] if regroup else (0, 20)
+        rates_differ = (
+            wave.pickers["cost_per_m"] > wave.picker_groups["cost_per_m"][wave.pickers["warehouse"]]
+        )
+        shipping, has_surrogate = len(wave.trucks) > 0, len(self._state.signatures) > 0
+        hurried = self.time_share > _MUCH_TIME if has_surrogate else timed
+        scans, exchanges = _REGROUPINGS[has_surrogate, hurried] if regroup else (0, 20)
         counts = {
             annealing.SCAN: scans,
             annealing.EXCHANGE: exchanges,
@@ -241,15 +252,17 @@ class Annealer:
 def _unlimited_largest(wave: Wave) -> NDArray[np.void]:
     """The pickers, with no limit where theirs is the crew's largest: the fine guards those."""
     pickers = wave.pickers.copy()
-    pickers["capacity"][pickers["capacity"] == wave.crews["capacity"][pickers["site"]]] = NEVER
+    pickers["capacity"][
+        pickers["capacity"] == wave.picker_groups["capacity"][pickers["warehouse"]]
+    ] = NEVER
     return pickers
 
 
 def _peers(wave: Wave) -> tuple[NDArray[np.void], NDArray[np.int32]]:
-    peers = np.concatenate([similar_first(wave, orders) for orders in wave.lane_orders])
-    sizes = np.array([len(orders) for orders in wave.lane_orders])
+    peers = np.concatenate([similar_first(wave, orders) for orders in wave.destination_orders])
+    sizes = np.array([len(orders) for orders in wave.destination_orders])
     ranks = np.zeros(wave.size, RANK)
     ranks["at"][peers] = np.arange(wave.size)
-    ranks["last"] = np.cumsum(sizes)[wave.orders["lane"]]
-    ranks["first"] = ranks["last"] - sizes[wave.orders["lane"]]
+    ranks["last"] = np.cumsum(sizes)[wave.orders["destination"]]
+    ranks["first"] = ranks["last"] - sizes[wave.orders["destination"]]
     return ranks, peers

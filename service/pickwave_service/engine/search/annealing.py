@@ -15,9 +15,9 @@ from pickwave_service.engine.kernels.decorators import (
     pasted,
 )
 from pickwave_service.engine.kernels.intrinsics import by_reference, copy_record
-from pickwave_service.engine.routing.tables import Floor
+from pickwave_service.engine.routing.tables import RoutingTables
 from pickwave_service.engine.routing.tours import tour_length
-from pickwave_service.engine.search.delta_evaluation import repack, settle_costs, settle_times
+from pickwave_service.engine.search.delta_evaluation import repack, update_costs, update_times
 from pickwave_service.engine.search.order_moves import (
     apply_changes,
     dissolve_batch,
@@ -36,7 +36,7 @@ from pickwave_service.engine.search.state import (
     tour_of,
     undo_edits,
 )
-from pickwave_service.engine.search.tour_signatures import renew_footprints, sketched_m, united
+from pickwave_service.engine.search.tour_signatures import surrogate_m, united, update_signatures
 from pickwave_service.engine.search.truck_moves import change_truck, move_trip, reload_batch
 
 SCAN, EXCHANGE, CHAIN, SPLIT, DISSOLVE, TOUR, BATCH, RELOAD, TRIP, TRUCK = range(10)
@@ -45,12 +45,12 @@ _MOVE_EFFORT, _SCREEN_EFFORT, _EDIT_EFFORT = 80, 70, 45
 # Copying the best plan aside may take at most one part in this many of the effort.
 _COPY_RARITY = 30
 # The fine drifts so that no tour is overloaded for this part of the time.
-_SOUND_SHARE, _FINE_PACE = 0.25, 1e-5
+_FEASIBLE_SHARE, _PENALTY_STEP = 0.25, 1e-5
 # The effort of exact tours, as a multiple of that of sketches.
 _ROUTING_SHARE = 0.7
 
 
-class Workbench(NamedTuple):
+class Buffers(NamedTuple):
     best: Records  # The nodes of the best plan seen.
     members: NDArray[np.int32]
     mix: NDArray[np.int64]  # Kinds of move, each as often as it should be drawn.
@@ -74,7 +74,7 @@ def _propose(s: State, kind: int) -> bool:
 
 
 @pasted
-def _reroute(s: State, floor: Floor, members: NDArray[np.int32]) -> bool:
+def _reroute(s: State, routing: RoutingTables, members: NDArray[np.int32]) -> bool:
     """Repack the regrouped batches and, if they all fit, measure their changed tours."""
     edited = s.control[0].journal_size
     for at in range(edited):
@@ -86,17 +86,21 @@ def _reroute(s: State, floor: Floor, members: NDArray[np.int32]) -> bool:
             count, order = 0, batch.first
             while order != NONE:
                 members[count], count, order = order, count + 1, s.nodes[order].next
-            for site in range(len(s.crews)):
-                tour = s.nodes[tour_of(s, batch.number, site)]
+            for warehouse in range(len(s.picker_groups)):
+                tour = s.nodes[tour_of(s, batch.number, warehouse)]
                 if tour.length_m >= 0:
                     continue
-                rough = s.control[0].rough and tour.lines
-                sketch_m = sketched_m(s, site, united(s, site, members[:count])) if rough else 0.0
-                if rough and tour.unsketched_m < NEVER:
-                    tour.length_m = max(sketch_m + tour.unsketched_m, 0.0)
+                surrogate_only = s.control[0].surrogate_only and tour.lines
+                estimate_m = (
+                    surrogate_m(s, warehouse, united(s, warehouse, members[:count]))
+                    if surrogate_only
+                    else 0.0
+                )
+                if surrogate_only and tour.residual_m < NEVER:
+                    tour.length_m = max(estimate_m + tour.residual_m, 0.0)
                 else:
-                    tour.length_m = tour_length(floor, site, members, count)
-                    tour.unsketched_m = tour.length_m - sketch_m if rough else NEVER
+                    tour.length_m = tour_length(routing, warehouse, members, count)
+                    tour.residual_m = tour.length_m - estimate_m if surrogate_only else NEVER
     return True
 
 
@@ -113,7 +117,7 @@ def _loss(s: State, score: float, cost: float) -> float:
 
 @kernel
 def _copy_best(s: State, best: Records, loss: float) -> None:
-    """Copy the plan as it was before the move in hand."""
+    """Copy the plan as it was before the move at hand."""
     for number in range(len(best)):
         copy_record(best[number], s.nodes[number])
     for at in range(s.control[0].journal_size):
@@ -123,7 +127,7 @@ def _copy_best(s: State, best: Records, loss: float) -> None:
 
 @inlined
 def _more_overload(s: State) -> tuple[float, int]:
-    """What the move in hand adds: to the sum of overloads, and to the tours that have one."""
+    """What the move at hand adds: to the sum of overloads, and to the tours that have one."""
     amount, tours = 0.0, 0
     for at in range(s.control[0].journal_size):
         before, after = s.journal[at].overload, s.nodes[s.journal[at].number].overload
@@ -132,25 +136,31 @@ def _more_overload(s: State) -> tuple[float, int]:
 
 
 @pasted
-def _exchange(s: State, floor: Floor, bench: Workbench, kind: int, allowed: float) -> bool:
+def _exchange(
+    s: State, routing: RoutingTables, buffers: Buffers, kind: int, allowed: float
+) -> bool:
     """Without times the estimate is all but exact. With them, only the best few go on."""
     control = s.control[0]
-    doubted = len(s.sketches) > 0 and not control.rough
+    uncertain = len(s.signatures) > 0 and not control.surrogate_only
     limit = max(allowed, control.screen_limit)
-    doubt = -control.doubt * math.log(1 - chance(s)) if doubted else 0.0
-    routed, spent = floor.status[0].effort, control.effort
+    surrogate_error = -control.surrogate_error * math.log(1 - chance(s)) if uncertain else 0.0
+    routed, spent = routing.status[0].effort, control.effort
     if kind == SCAN:
-        count = plan_by_scan(s, limit + doubt)
+        count = plan_by_scan(s, limit + surrogate_error)
     else:
         count = plan_exchange(s) if kind == EXCHANGE else plan_chain(s)
     if not count and kind != SCAN:
         return False
-    promising = count > 0 and is_promising(s, floor, count, limit, doubt, bench.members)
-    control.effort += _SCREEN_EFFORT * len(s.crews) * (count > 0)
-    routed, spent = floor.status[0].effort - routed, control.effort - spent
-    if doubted:  # Trust the sketches so far that exact tours take their share of the effort.
-        control.doubt *= math.exp(2e-7 * (_ROUTING_SHARE * spent - routed))
-        control.doubt = min(max(control.doubt, 1e-4 * control.batch_loss), control.batch_loss)
+    promising = count > 0 and is_promising(
+        s, routing, count, limit, surrogate_error, buffers.members
+    )
+    control.effort += _SCREEN_EFFORT * len(s.picker_groups) * (count > 0)
+    routed, spent = routing.status[0].effort - routed, control.effort - spent
+    if uncertain:  # Trust the sketches so far that exact tours take their share of the effort.
+        control.surrogate_error *= math.exp(2e-7 * (_ROUTING_SHARE * spent - routed))
+        control.surrogate_error = min(
+            max(control.surrogate_error, 1e-4 * control.batch_loss), control.batch_loss
+        )
     control.screen_limit *= 1 + 0.01 * (control.pass_rate - promising)
     if promising:
         apply_changes(s, count)
@@ -158,48 +168,52 @@ def _exchange(s: State, floor: Floor, bench: Workbench, kind: int, allowed: floa
 
 
 @entry
-def anneal(state: State, tables: Floor, bench: Workbench, temperature: float, effort: int) -> None:
+def anneal(
+    state: State, tables: RoutingTables, buffers: Buffers, temperature: float, effort: int
+) -> None:
     """Try moves until the effort is spent. Edits that Python has journalled count as the first."""
-    s, floor = by_reference(state), by_reference(tables)
-    control, routing = s.control[0], floor.status[0]
-    control.effort = routing.effort = 0
+    s, routing = by_reference(state), by_reference(tables)
+    control, status = s.control[0], routing.status[0]
+    control.effort = status.effort = 0
     loss, copied_at = _loss(s, control.score, control.cost), -_COPY_RARITY * 20_000
-    while control.journal_size or control.effort + routing.effort < effort:
-        kind, forced = bench.mix[int(chance(s) * len(bench.mix))], control.journal_size > 0
+    while control.journal_size or control.effort + status.effort < effort:
+        kind, forced = buffers.mix[int(chance(s) * len(buffers.mix))], control.journal_size > 0
         allowed = -temperature * math.log(1 - chance(s))
         control.effort += _MOVE_EFFORT
-        sound = control.overloaded == 0
-        fine = control.fine * (1 + _FINE_PACE * (_SOUND_SHARE - sound))
-        control.fine = min(max(fine, 1e-2 * control.batch_loss), 1e4 * control.batch_loss)
+        feasible = control.overloaded == 0
+        penalty_weight = control.penalty_weight * (1 + _PENALTY_STEP * (_FEASIBLE_SHARE - feasible))
+        control.penalty_weight = min(
+            max(penalty_weight, 1e-2 * control.batch_loss), 1e4 * control.batch_loss
+        )
         if forced:
             moved = True
         elif kind <= CHAIN:
-            moved = _exchange(s, floor, bench, kind, allowed)
+            moved = _exchange(s, routing, buffers, kind, allowed)
         else:
             moved = _propose(s, kind)
-        if not (moved and _reroute(s, floor, bench.members)):
+        if not (moved and _reroute(s, routing, buffers.members)):
             undo_edits(s)
             continue
-        cost = control.cost + settle_costs(s)
-        score = control.score + (settle_times(s) if control.timed or forced else 0.0)
+        cost = control.cost + update_costs(s)
+        score = control.score + (update_times(s) if control.timed or forced else 0.0)
         control.effort += _EDIT_EFFORT * control.journal_size
         setback = _loss(s, score, cost) - loss
         overload, overloaded = _more_overload(s)
         if not forced:
-            if setback + control.fine * overload > allowed + 1e-12 * abs(loss):
+            if setback + control.penalty_weight * overload > allowed + 1e-12 * abs(loss):
                 undo_edits(s)
                 continue
-            spent = control.effort + routing.effort
+            spent = control.effort + status.effort
             overdue = spent - copied_at > _COPY_RARITY * 10 * len(s.nodes)
-            if sound and (setback > 0 or overloaded) and loss < control.best_loss and overdue:
-                _copy_best(s, bench.best, loss)
+            if feasible and (setback > 0 or overloaded) and loss < control.best_loss and overdue:
+                _copy_best(s, buffers.best, loss)
                 copied_at = spent
-        for at in range(control.journal_size if len(s.sketches) else 0):
+        for at in range(control.journal_size if len(s.signatures) else 0):
             if s.nodes[s.journal[at].number].regrouped:
-                renew_footprints(s, s.journal[at].number)
+                update_signatures(s, s.journal[at].number)
         keep_edits(s)
         control.overloaded += overloaded
         control.score, control.cost, loss = score, cost, _loss(s, score, cost)
     if loss < control.best_loss and not control.overloaded:
-        _copy_best(s, bench.best, loss)
-    control.effort += routing.effort
+        _copy_best(s, buffers.best, loss)
+    control.effort += status.effort

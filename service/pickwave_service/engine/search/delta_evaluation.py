@@ -4,7 +4,15 @@ import numpy as np
 
 from pickwave_service.engine.kernels.decorators import NEVER, inlined, kernel
 from pickwave_service.engine.search.placing import can_walk, staff
-from pickwave_service.engine.search.state import NONE, State, attach, detach, edit, lane_of, tour_of
+from pickwave_service.engine.search.state import (
+    NONE,
+    State,
+    attach,
+    destination_of,
+    detach,
+    edit,
+    tour_of,
+)
 
 
 @kernel
@@ -15,33 +23,33 @@ def repack(s: State, batch: int) -> bool:
     """
     if s.nodes[batch].size > s.control[0].max_orders:
         return False
-    for site in range(len(s.crews)):
+    for warehouse in range(len(s.picker_groups)):
         key, lines, release_s = np.uint64(0), 0, 0.0
         totes = units = weight = volume = 0.0
         order = s.nodes[batch].first
         while order != NONE:
-            part = s.parts[order, site]
+            part = s.parts[order, warehouse]
             if part.lines:
                 key, lines = key ^ part.key, lines + part.lines
                 release_s = max(release_s, s.orders[order].release_s)
                 totes, units = totes + part.load[0], units + part.load[1]
                 weight, volume = weight + part.load[2], volume + part.load[3]
             order = s.nodes[order].next
-        number = tour_of(s, batch, site)
+        number = tour_of(s, batch, warehouse)
         if key != s.nodes[number].key:
             tour = edit(s, number)
             tour.key, tour.lines, tour.ready_s, tour.length_m = key, lines, release_s, -1.0
             tour.load[0], tour.load[1], tour.load[2], tour.load[3] = totes, units, weight, volume
             tour.overload = 0.0
             for dimension in range(4):
-                most = s.crews[site].capacity[dimension]
+                most = s.picker_groups[warehouse].capacity[dimension]
                 tour.overload += max(tour.load[dimension] - most, 0.0) / most
             if not lines:
-                tour.unsketched_m = NEVER
+                tour.residual_m = NEVER
                 detach(s, number)
                 continue
             staffed = tour.parent != NONE and can_walk(s, tour.parent, number)
-            if not (staffed or staff(s, number, site, 0.999 * s.nodes[batch].ready_s)):
+            if not (staffed or staff(s, number, warehouse, 0.999 * s.nodes[batch].ready_s)):
                 return False
     if not s.nodes[batch].size:
         attach(s, batch, s.control[0].spare_batches, NONE)
@@ -49,7 +57,7 @@ def repack(s: State, batch: int) -> bool:
 
 
 @kernel
-def settle_costs(s: State) -> float:
+def update_costs(s: State) -> float:
     """Drop emptied trips, price what was edited, and return the change in Z2."""
     control, change, at = s.control[0], 0.0, 0
     while at < control.journal_size:
@@ -91,7 +99,7 @@ def _time_picker(s: State, number: int) -> None:
         free_s = max(free_s, tour.ready_s) + busy_s
         if free_s != tour.end_s or tour.journalled:
             edit(s, at).end_s = free_s
-            edit(s, control.batches + (at - control.tours) // len(s.crews))
+            edit(s, control.batches + (at - control.tours) // len(s.picker_groups))
         at = tour.next
     control.effort += 4 * s.nodes[number].size
 
@@ -120,20 +128,20 @@ def _time_truck(s: State, number: int) -> None:
             trip.ready_s, batch = 0.0, trip.first
             while batch != NONE:
                 trip.ready_s, batch = max(trip.ready_s, s.nodes[batch].ready_s), s.nodes[batch].next
-        lane = s.lanes[lane_of(s, trip.first)]
-        delivery_s = max(back_s, trip.ready_s) + truck.loading_s + lane.outbound_s
+        destination = s.destinations[destination_of(s, trip.first)]
+        delivery_s = max(back_s, trip.ready_s) + truck.loading_s + destination.outbound_s
         if delivery_s != trip.end_s or trip.journalled:
             edit(s, at).end_s, batch = delivery_s, trip.first
             while batch != NONE:
                 if s.nodes[batch].end_s != delivery_s or s.nodes[batch].journalled:
                     _deliver(s, batch, delivery_s)
                 batch = s.nodes[batch].next
-        back_s, at = delivery_s + lane.return_s, trip.next
+        back_s, at = delivery_s + destination.return_s, trip.next
     s.control[0].effort += 4 * s.nodes[number].size
 
 
 @kernel
-def settle_times(s: State) -> float:
+def update_times(s: State) -> float:
     """Push the edits through the pickers and then the trucks, and return the change in Z1."""
     control = s.control[0]
     _edit_parents(s, control.tours, control.trips, control.pickers, control.trucks)
@@ -144,8 +152,8 @@ def settle_times(s: State) -> float:
         batch = s.nodes[s.journal[at].number]
         if control.batches <= batch.number < control.tours:
             batch.ready_s = 0.0
-            for site in range(len(s.crews)):
-                tour = s.nodes[tour_of(s, batch.number, site)]
+            for warehouse in range(len(s.picker_groups)):
+                tour = s.nodes[tour_of(s, batch.number, warehouse)]
                 if tour.lines:
                     batch.ready_s = max(batch.ready_s, tour.end_s)
             if not (len(s.trucks) and batch.size):

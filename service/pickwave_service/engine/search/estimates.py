@@ -21,19 +21,19 @@ def delivery_price(s: State, order: int, batch: int) -> float:
 
 
 @inlined
-def release_wait_s(s: State, order: int, batch: int, site: int) -> float:
+def release_wait_s(s: State, order: int, batch: int, warehouse: int) -> float:
     """How long the batch's tour would have to wait for the order."""
-    tour, crew = s.nodes[tour_of(s, batch, site)], s.crews[site]
+    tour, group = s.nodes[tour_of(s, batch, warehouse)], s.picker_groups[warehouse]
     start_s = s.nodes[batch].ready_s
     if tour.lines:
-        start_s = tour.end_s - tour.length_m * crew.pace_s_per_m - tour.lines * crew.line_s
-    return float(max(s.orders[order].release_s - max(start_s - crew.setup_s, 0.0), 0.0))
+        start_s = tour.end_s - tour.length_m * group.pace_s_per_m - tour.lines * group.line_s
+    return float(max(s.orders[order].release_s - max(start_s - group.setup_s, 0.0), 0.0))
 
 
 @inlined
-def walking_price(s: State, batch: int, site: int, length_m: float, visited: bool) -> float:
-    control, crew = s.control[0], s.crews[site]
-    price = length_m * control.cost_price * crew.cost_per_m
+def walking_price(s: State, batch: int, warehouse: int, length_m: float, visited: bool) -> float:
+    control, group = s.control[0], s.picker_groups[warehouse]
+    price = length_m * control.cost_price * group.cost_per_m
     if control.timed:
-        price += second_price(s, batch) * (length_m * crew.pace_s_per_m + visited * crew.setup_s)
+        price += second_price(s, batch) * (length_m * group.pace_s_per_m + visited * group.setup_s)
     return float(price)

@@ -20,10 +20,10 @@ def fleet_of(decisions: Decisions) -> Numbers:
 
 def with_fleet(wave: Wave, plan: Schedule, fleet: Sequence[int]) -> Decisions:
     """The same picking, with the batches leaving in about the same order."""
-    lanes = wave.orders["lane"][[batch[0] for batch in plan.decisions.batches]]
+    destinations = wave.orders["destination"][[batch[0] for batch in plan.decisions.batches]]
     ready_s = np.array(plan.ready_s)
     turn_s = np.array(plan.departure_s) + 1e-6 * ready_s
-    return replace(plan.decisions, trips=load_trucks(wave, fleet, lanes, ready_s, turn_s))
+    return replace(plan.decisions, trips=load_trucks(wave, fleet, destinations, ready_s, turn_s))
 
 
 def fleets_of_all_sizes(wave: Wave) -> list[Numbers]:

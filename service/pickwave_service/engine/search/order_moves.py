@@ -39,19 +39,19 @@ def _may_hold(s: State, at: int, batch: int, orders: tuple[int, int, int, int]) 
 @kernel
 def _within_capacity(s: State, change: Record) -> bool:
     change.more_overload = 0.0
-    for site in range(len(s.crews)):
-        tour, overload = s.nodes[tour_of(s, change.batch, site)], 0.0
+    for warehouse in range(len(s.picker_groups)):
+        tour, overload = s.nodes[tour_of(s, change.batch, warehouse)], 0.0
         for dimension in range(4):
-            most = s.crews[site].capacity[dimension]
+            most = s.picker_groups[warehouse].capacity[dimension]
             if most < NEVER:
                 load = tour.load[dimension]
                 for side in range(4):
                     if change.orders[side] != NONE:
-                        moved = s.parts[change.orders[side], site].load[dimension]
+                        moved = s.parts[change.orders[side], warehouse].load[dimension]
                         load += moved if side < 2 else -moved
                 if load > most:
                     overload += (load - most) / most
-        if overload > s.control[0].leeway:
+        if overload > s.control[0].overload_limit:
             return False
         change.more_overload += overload - tour.overload
     return True
@@ -158,8 +158,8 @@ def dissolve_batch(s: State) -> bool:
             if tries > _HOMES_TRIED:
                 return False
         _regroup(s, order, target)
-        for site in range(len(s.crews)):
-            tour = edit(s, tour_of(s, target, site))
+        for warehouse in range(len(s.picker_groups)):
+            tour = edit(s, tour_of(s, target, warehouse))
             for dimension in range(4):
-                tour.load[dimension] += s.parts[order, site].load[dimension]
+                tour.load[dimension] += s.parts[order, warehouse].load[dimension]
     return True

@@ -9,7 +9,7 @@ from pickwave_service.engine.search.state import (
     attach,
     below,
     chance,
-    lane_of,
+    destination_of,
     last_ending_by,
     swap_places,
     tour_of,
@@ -41,12 +41,12 @@ def _swap_tails(s: State, picker: int, kept: int, other: int, other_kept: int) -
 @kernel
 def move_tour(s: State) -> bool:
     """Move a tour, or swap it, mostly to about the same time with another picker."""
-    site = below(s, len(s.crews))
-    tour, crew = tour_of(s, any_batch(s), site), s.crews[site]
+    warehouse = below(s, len(s.picker_groups))
+    tour, group = tour_of(s, any_batch(s), warehouse), s.picker_groups[warehouse]
     own = s.nodes[tour].parent
     if own == NONE:
         return False
-    picker = s.control[0].pickers + crew.first + below(s, crew.last - crew.first)
+    picker = s.control[0].pickers + group.first + below(s, group.last - group.first)
     if not can_walk(s, picker, tour):
         return False
     if picker == own and chance(s) < 0.6:
@@ -81,25 +81,27 @@ def _retime_tour(s: State, tour: int, end_s: float) -> None:
 
 @kernel
 def move_batch(s: State) -> bool:
-    """A batch takes another's turn in every site and on the trucks: by a swap, or by cutting in."""
+    """A batch takes another's turn in every warehouse and on the trucks: by a swap, or by cutting in."""
     order = below(s, len(s.orders))
     batch = s.nodes[order].parent
     other = any_batch(s) if chance(s) < 0.2 else s.nodes[partner(s, order)].parent
     if batch == other:
         return False
     swap, nudge = chance(s) < 0.6, 1.0 if chance(s) < 0.5 else 0.999
-    for site in range(len(s.crews)):
-        tour, rival = tour_of(s, batch, site), tour_of(s, other, site)
-        contested = s.nodes[tour].parent != NONE and s.nodes[rival].parent != NONE
-        if swap and contested and _may_swap(s, tour, rival):
-            swap_places(s, tour, rival)
+    for warehouse in range(len(s.picker_groups)):
+        tour, other_tour = tour_of(s, batch, warehouse), tour_of(s, other, warehouse)
+        contested = s.nodes[tour].parent != NONE and s.nodes[other_tour].parent != NONE
+        if swap and contested and _may_swap(s, tour, other_tour):
+            swap_places(s, tour, other_tour)
         else:
             _retime_tour(
-                s, tour, nudge * (s.nodes[rival].end_s if contested else s.nodes[other].ready_s)
+                s,
+                tour,
+                nudge * (s.nodes[other_tour].end_s if contested else s.nodes[other].ready_s),
             )
             if swap:
-                _retime_tour(s, rival, nudge * s.nodes[batch].ready_s)
-    if len(s.trucks) and lane_of(s, batch) == lane_of(s, other):
+                _retime_tour(s, other_tour, nudge * s.nodes[batch].ready_s)
+    if len(s.trucks) and destination_of(s, batch) == destination_of(s, other):
         trip = s.nodes[other].parent
         if not swap and has_room(s, trip):
             attach(s, batch, trip, NONE)

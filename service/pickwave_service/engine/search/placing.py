@@ -7,8 +7,8 @@ from pickwave_service.engine.search.state import (
     attach,
     below,
     chance,
+    destination_of,
     edit,
-    lane_of,
     last_ending_by,
 )
 
@@ -52,7 +52,7 @@ def any_peer(s: State, order: int) -> int:
 
 @kernel
 def partner(s: State, order: int) -> int:
-    """An order of the same lane: any, a similar one, or one that is ready at about its time."""
+    """An order of the same destination: any, a similar one, or one that is ready at about its time."""
     rank, draw = s.ranks[order], chance(s)
     if draw < 0.3:
         first, last = max(rank.first, rank.at - _NEAR_RANKS), min(rank.last, rank.at + _NEAR_RANKS)
@@ -69,13 +69,13 @@ def partner(s: State, order: int) -> int:
 
 
 @kernel
-def staff(s: State, tour: int, site: int, end_s: float) -> bool:
+def staff(s: State, tour: int, warehouse: int, end_s: float) -> bool:
     """Give the tour to the less busy of two pickers who can carry it, to end at about `end_s`."""
-    crew = s.crews[site]
-    size, chosen, least, tried = crew.last - crew.first, NONE, NEVER, 0
+    group = s.picker_groups[warehouse]
+    size, chosen, least, tried = group.last - group.first, NONE, NEVER, 0
     offset = below(s, size)
     for turn in range(size):
-        picker = s.control[0].pickers + crew.first + (offset + turn) % size
+        picker = s.control[0].pickers + group.first + (offset + turn) % size
         if can_walk(s, picker, tour):
             last = s.nodes[picker].last
             busy = 0.0 if last == NONE else s.nodes[last].end_s
@@ -115,7 +115,11 @@ def ship(s: State, batch: int, avoided: int, truck: int) -> None:
         if trip < 0 or trip == avoided or s.nodes[trip].parent == avoided:
             continue
         cargo = s.nodes[trip].first
-        if cargo != NONE and has_room(s, trip) and lane_of(s, cargo) == lane_of(s, batch):
+        if (
+            cargo != NONE
+            and has_room(s, trip)
+            and destination_of(s, cargo) == destination_of(s, batch)
+        ):
             apart = abs(s.nodes[trip].ready_s - s.nodes[batch].ready_s)
             if apart < least:
                 chosen, least = trip, apart

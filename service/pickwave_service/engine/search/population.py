@@ -31,14 +31,16 @@ class Population:
         annealer, each = self._annealer, effort // (_SIZE * _ROUNDS)
         steps = max(2, -(-each // most_at_once))
         annealer.start(self.best, self._criterion)
-        for temperature in annealer.usual_heat * np.geomspace(_FIRST_HEAT, LAST_HEAT, _ROUNDS):
-            rivals = []
+        for temperature in annealer.base_temperature * np.geomspace(
+            _FIRST_HEAT, LAST_HEAT, _ROUNDS
+        ):
+            candidates = []
             for plan in self._plans:
                 annealer.start(plan, self._criterion)
                 for step in range(steps):
                     if step == steps // 2:  # Or the plan that it started from would be its best.
                         annealer.forget_best()
                     yield annealer.run(temperature, each // steps)
-                rivals.append((annealer.best_loss, annealer.best()))
-            rivals.sort(key=lambda rival: rival[0])
-            self._plans = [plan for _, plan in rivals[:-_REPLACED] + rivals[:_REPLACED]]
+                candidates.append((annealer.best_loss, annealer.best()))
+            candidates.sort(key=lambda candidate: candidate[0])
+            self._plans = [plan for _, plan in candidates[:-_REPLACED] + candidates[:_REPLACED]]

@@ -20,14 +20,14 @@ from pickwave_service.engine.search.state import (
     any_child,
     below,
     chance,
-    lane_of,
+    destination_of,
     tour_of,
 )
 from pickwave_service.engine.search.tour_signatures import added_m
 
 WINDOW = 12
 
-# The part of the window's newcomers that may be of another lane or time.
+# The part of the window's newcomers that may be of another destination or time.
 _JUMPS = 0.02
 _JOINING_EFFORT, _PARTNER_EFFORT = 25, 8
 
@@ -36,15 +36,17 @@ _JOINING_EFFORT, _PARTNER_EFFORT = 25, 8
 def _joining_price(s: State, order: int, batch: int, leaving: int) -> float:
     control = s.control[0]
     price = delivery_price(s, order, batch) if control.timed else 0.0
-    for site in range(len(s.crews)):
-        lines = s.parts[order, site].lines
+    for warehouse in range(len(s.picker_groups)):
+        lines = s.parts[order, warehouse].lines
         if lines:
-            kept = s.nodes[tour_of(s, batch, site)].lines
-            kept -= 0 if leaving == NONE else s.parts[leaving, site].lines
-            length_m = added_m(s, order, batch, site, leaving)
-            price += walking_price(s, batch, site, length_m, kept == 0)
+            kept = s.nodes[tour_of(s, batch, warehouse)].lines
+            kept -= 0 if leaving == NONE else s.parts[leaving, warehouse].lines
+            length_m = added_m(s, order, batch, warehouse, leaving)
+            price += walking_price(s, batch, warehouse, length_m, kept == 0)
             if control.timed:
-                busy_s = lines * s.crews[site].line_s + release_wait_s(s, order, batch, site)
+                busy_s = lines * s.picker_groups[warehouse].line_s + release_wait_s(
+                    s, order, batch, warehouse
+                )
                 price += second_price(s, batch) * busy_s
             control.effort += _JOINING_EFFORT
     return price
@@ -79,7 +81,10 @@ def plan_by_scan(s: State, limit: float) -> int:
     offset = below(s, WINDOW - 1)
     for turn in range(WINDOW - 1):
         at = 1 + (offset + turn) % (WINDOW - 1)
-        if not s.nodes[s.window[at]].size or lane_of(s, s.window[at]) != s.orders[order].lane:
+        if (
+            not s.nodes[s.window[at]].size
+            or destination_of(s, s.window[at]) != s.orders[order].destination
+        ):
             s.window[at] = s.nodes[partner(s, order)].parent
         target = s.window[at]
         if target == source:

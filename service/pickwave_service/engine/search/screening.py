@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from pickwave_service.engine.kernels.decorators import NEVER, Record, inlined, kernel, pasted
-from pickwave_service.engine.routing.tables import Floor
+from pickwave_service.engine.routing.tables import RoutingTables
 from pickwave_service.engine.routing.tours import remembered_length, tour_length
 from pickwave_service.engine.search.estimates import (
     delivery_price,
@@ -16,9 +16,9 @@ from pickwave_service.engine.search.estimates import (
     walking_price,
 )
 from pickwave_service.engine.search.state import NONE, State, tour_of
-from pickwave_service.engine.search.tour_signatures import sketch_of, sketched_m, united
+from pickwave_service.engine.search.tour_signatures import signature_of, surrogate_m, united
 
-_SKETCH_EFFORT = 40
+_SURROGATE_EFFORT = 40
 
 
 @kernel
@@ -29,23 +29,23 @@ def _without_walking(s: State, count: int) -> float:
         change = s.changes[at]
         if change.size == 0:
             return -NEVER  # One batch fewer saves more than this can tell.
-        estimate += control.fine * change.more_overload
+        estimate += control.penalty_weight * change.more_overload
         for side in range(4 if control.timed else 0):
             order = change.orders[side]
             if order != NONE:
                 effect = delivery_price(s, order, change.batch)
-                for site in range(len(s.crews)):
-                    picking_s = s.parts[order, site].lines * s.crews[site].line_s
+                for warehouse in range(len(s.picker_groups)):
+                    picking_s = s.parts[order, warehouse].lines * s.picker_groups[warehouse].line_s
                     if picking_s and side < 2 and s.orders[order].release_s:
-                        picking_s += release_wait_s(s, order, change.batch, site)
+                        picking_s += release_wait_s(s, order, change.batch, warehouse)
                     effect += second_price(s, change.batch) * picking_s
                 estimate += effect if side < 2 else -effect
     return estimate
 
 
 @inlined
-def _key(s: State, order: int, site: int) -> np.uint64:
-    return np.uint64(0) if order == NONE else np.uint64(s.parts[order, site].key)
+def _key(s: State, order: int, warehouse: int) -> np.uint64:
+    return np.uint64(0) if order == NONE else np.uint64(s.parts[order, warehouse].key)
 
 
 @kernel
@@ -62,70 +62,78 @@ def _list_members(s: State, change: Record, joined: bool, members: NDArray[np.in
 
 
 @inlined
-def _new_key(s: State, change: Record, site: int, joined: bool) -> np.uint64:
-    key = s.nodes[tour_of(s, change.batch, site)].key
-    key ^= _key(s, change.orders[2], site) ^ _key(s, change.orders[3], site)
+def _new_key(s: State, change: Record, warehouse: int, joined: bool) -> np.uint64:
+    key = s.nodes[tour_of(s, change.batch, warehouse)].key
+    key ^= _key(s, change.orders[2], warehouse) ^ _key(s, change.orders[3], warehouse)
     if joined:
-        key ^= _key(s, change.orders[0], site) ^ _key(s, change.orders[1], site)
+        key ^= _key(s, change.orders[0], warehouse) ^ _key(s, change.orders[1], warehouse)
     return np.uint64(key)
 
 
 @kernel
-def _sketched_growth(s: State, change: Record, site: int, kept: NDArray[np.int32]) -> float:
-    union, orders = united(s, site, kept), change.orders
-    after = union | sketch_of(s, orders[0], site) | sketch_of(s, orders[1], site)
-    before = union | sketch_of(s, orders[2], site) | sketch_of(s, orders[3], site)
-    return sketched_m(s, site, after) - sketched_m(s, site, before)
+def _estimated_growth(s: State, change: Record, warehouse: int, kept: NDArray[np.int32]) -> float:
+    union, orders = united(s, warehouse, kept), change.orders
+    after = union | signature_of(s, orders[0], warehouse) | signature_of(s, orders[1], warehouse)
+    before = union | signature_of(s, orders[2], warehouse) | signature_of(s, orders[3], warehouse)
+    return surrogate_m(s, warehouse, after) - surrogate_m(s, warehouse, before)
 
 
 @kernel
-def _sketched_walking(s: State, count: int, members: NDArray[np.int32]) -> float:
+def _estimated_walking(s: State, count: int, members: NDArray[np.int32]) -> float:
     estimate = 0.0
     for at in range(count):
         change = s.changes[at]
         size = _list_members(s, change, False, members)
-        for site in range(len(s.crews)):
-            tour, key = s.nodes[tour_of(s, change.batch, site)], _new_key(s, change, site, True)
+        for warehouse in range(len(s.picker_groups)):
+            tour, key = (
+                s.nodes[tour_of(s, change.batch, warehouse)],
+                _new_key(s, change, warehouse, True),
+            )
             length_m = tour.length_m * (key != 0)
             if key != tour.key:
-                length_m += _sketched_growth(s, change, site, members[:size]) if key else 0.0
-                estimate += walking_price(s, change.batch, site, length_m, key != 0)
-                estimate -= walking_price(s, change.batch, site, tour.length_m, tour.key != 0)
-                s.control[0].effort += _SKETCH_EFFORT
-            s.assumed_m[at, site] = length_m
+                length_m += _estimated_growth(s, change, warehouse, members[:size]) if key else 0.0
+                estimate += walking_price(s, change.batch, warehouse, length_m, key != 0)
+                estimate -= walking_price(s, change.batch, warehouse, tour.length_m, tour.key != 0)
+                s.control[0].effort += _SURROGATE_EFFORT
+            s.assumed_m[at, warehouse] = length_m
     return estimate
 
 
 @pasted
 def is_promising(
-    s: State, floor: Floor, count: int, limit: float, doubt: float, members: NDArray[np.int32]
+    s: State,
+    routing: RoutingTables,
+    count: int,
+    limit: float,
+    surrogate_error: float,
+    members: NDArray[np.int32],
 ) -> bool:
     """Whether the first `count` of `s.changes` are estimated to add less than `limit` to the loss.
 
     Tours are first sketched or, where they are quick, measured without the orders that leave,
     which is mostly remembered. Then they are measured in full, until the estimate is too high.
     """
-    control, sketching = s.control[0], len(s.sketches) > 0
+    control, has_surrogate = s.control[0], len(s.signatures) > 0
     estimate = _without_walking(s, count)
-    if sketching:
-        estimate += _sketched_walking(s, count, members)
-    for joined in range(int(sketching), 0 if control.rough else 2):
+    if has_surrogate:
+        estimate += _estimated_walking(s, count, members)
+    for joined in range(int(has_surrogate), 0 if control.surrogate_only else 2):
         for at in range(count):
             change = s.changes[at]
-            for site in range(len(s.crews)):
-                if joined and estimate > limit + doubt:
+            for warehouse in range(len(s.picker_groups)):
+                if joined and estimate > limit + surrogate_error:
                     return False
-                tour = s.nodes[tour_of(s, change.batch, site)]
-                key, length_m = _new_key(s, change, site, joined > 0), tour.length_m
-                before_key = _new_key(s, change, site, sketching) if joined else tour.key
-                before_m = s.assumed_m[at, site] if joined else tour.length_m
+                tour = s.nodes[tour_of(s, change.batch, warehouse)]
+                key, length_m = _new_key(s, change, warehouse, joined > 0), tour.length_m
+                before_key = _new_key(s, change, warehouse, has_surrogate) if joined else tour.key
+                before_m = s.assumed_m[at, warehouse] if joined else tour.length_m
                 if key != tour.key:
-                    length_m = remembered_length(floor, key)
+                    length_m = remembered_length(routing, key)
                     if length_m < 0:
                         size = _list_members(s, change, joined > 0, members)
-                        length_m = tour_length(floor, site, members, size)
+                        length_m = tour_length(routing, warehouse, members, size)
                 if length_m != before_m or key != before_key:
-                    estimate += walking_price(s, change.batch, site, length_m, key != 0)
-                    estimate -= walking_price(s, change.batch, site, before_m, before_key != 0)
-                s.assumed_m[at, site] = length_m
+                    estimate += walking_price(s, change.batch, warehouse, length_m, key != 0)
+                    estimate -= walking_price(s, change.batch, warehouse, before_m, before_key != 0)
+                s.assumed_m[at, warehouse] = length_m
     return estimate <= limit

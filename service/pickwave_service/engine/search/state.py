@@ -3,7 +3,7 @@
     truck -> trips -> batches -> orders        picker -> tours
 
 Children are in sequence. Orders are the first nodes, so an order's node has the order's number.
-Each batch owns one tour node for each site, which is attached while it has lines there.
+Each batch owns one tour node for each warehouse, which is attached while it has lines there.
 """
 
 from typing import NamedTuple
@@ -25,7 +25,7 @@ NODE = np.dtype(
         ("regrouped", "i4"),  # Of a batch whose orders changed in this move.
         ("key", "u8"),  # Of a tour: names its orders.
         ("length_m", "f8"),  # Of a tour.
-        ("unsketched_m", "f8"),  # Of a tour: what its sketch lacked when it was last measured.
+        ("residual_m", "f8"),  # Of a tour: what its sketch lacked when it was last measured.
         ("ready_s", "f8"),  # A tour's release; the end of picking for a batch or a trip.
         ("end_s", "f8"),  # A tour's end; the delivery of a batch or a trip.
         ("score", "f8"),  # A batch's share of Z1.
@@ -52,11 +52,11 @@ CONTROL = np.dtype(
         ("horizon_s", "f8"),  # About when picking ends.
         ("screen_limit", "f8"),
         ("pass_rate", "f8"),
-        ("doubt", "f8"),  # How far a sketch may be off.
-        ("rough", "i8"),  # Whether sketches stand in for exact tours.
+        ("surrogate_error", "f8"),  # How far a sketch may be off.
+        ("surrogate_only", "i8"),  # Whether sketches stand in for exact tours.
         # Tightly packed batches change best by way of overloaded ones, so those are only fined.
-        ("leeway", "f8"),
-        ("fine", "f8"),
+        ("overload_limit", "f8"),
+        ("penalty_weight", "f8"),
         ("overloaded", "i8"),
         ("score", "f8"),
         ("cost", "f8"),
@@ -73,7 +73,7 @@ CHANGE = np.dtype([("batch", "i8"), ("orders", "i8", 4), ("size", "i8"), ("more_
 # What a batch is spared if an order leaves it.
 SAVING = np.dtype([("cost", "f8"), ("seconds", "f8")])
 
-# Where an order stands in `peers`, which lists each lane's orders with like next to like.
+# Where an order stands in `peers`, which lists each destination's orders with like next to like.
 RANK = np.dtype([("at", "i4"), ("first", "i4"), ("last", "i4")])
 
 
@@ -84,17 +84,21 @@ class State(NamedTuple):
     orders: Records
     parts: Records
     pickers: Records
-    crews: Records
+    picker_groups: Records
     trucks: Records
-    lanes: Records
+    destinations: Records
     ranks: Records
     peers: NDArray[np.int32]
     changes: Records
-    assumed_m: NDArray[np.float64]  # By change and site: the tour, as far as screening knows it.
-    sketch_rows: NDArray[np.int32]
-    sketches: NDArray[np.uint64]
-    sketch_weights: NDArray[np.int64]
-    footprints: NDArray[np.uint64]  # By tour: the bits set by any of its orders, and by several.
+    assumed_m: NDArray[
+        np.float64
+    ]  # By change and warehouse: the tour, as far as screening knows it.
+    signature_rows: NDArray[np.int32]
+    signatures: NDArray[np.uint64]
+    surrogate_weights: NDArray[np.int64]
+    tour_signatures: NDArray[
+        np.uint64
+    ]  # By tour: the bits set by any of its orders, and by several.
     savings: Records
     window: NDArray[np.int64]  # The batches being scanned.
 
@@ -175,13 +179,15 @@ def swap_places(s: State, one: int, other: int) -> None:
 
 
 @inlined
-def tour_of(s: State, batch: int, site: int) -> int:
-    return int(s.control[0].tours + (batch - s.control[0].batches) * len(s.crews) + site)
+def tour_of(s: State, batch: int, warehouse: int) -> int:
+    return int(
+        s.control[0].tours + (batch - s.control[0].batches) * len(s.picker_groups) + warehouse
+    )
 
 
 @inlined
-def lane_of(s: State, batch: int) -> int:
-    return int(s.orders[s.nodes[batch].first].lane)
+def destination_of(s: State, batch: int) -> int:
+    return int(s.orders[s.nodes[batch].first].destination)
 
 
 @inlined

@@ -14,7 +14,7 @@ from pickwave_service.domain.decisions import Numbers
 from pickwave_service.engine.arrays import Wave
 from pickwave_service.engine.kernels.bits import WORDS
 from pickwave_service.engine.routing.router import tour_lengths
-from pickwave_service.engine.routing.tables import BLOCKS, Floor
+from pickwave_service.engine.routing.tables import BLOCKS, RoutingTables
 
 # The unit of the weights, which are whole numbers.
 METRES = 1e-6
@@ -27,43 +27,43 @@ _SLOW = 1500
 _REGION_COUNTS = (2, 4, 6, 8, 12, 16, 24, 32, 48, 64, 64, 64, 64)
 
 
-class Sketches(NamedTuple):
-    rows: NDArray[np.int32]  # By order and site. Row 0 is empty.
+class Surrogate(NamedTuple):
+    rows: NDArray[np.int32]  # By order and warehouse. Row 0 is empty.
     words: Words
-    weights: NDArray[np.int64]  # By site and word.
+    weights: NDArray[np.int64]  # By warehouse and word.
 
 
-def no_sketches() -> Sketches:
+def no_surrogate() -> Surrogate:
     words = np.zeros((0, WORDS), np.uint64)
-    return Sketches(np.zeros((0, 0), np.int32), words, words.astype(np.int64))
+    return Surrogate(np.zeros((0, 0), np.int32), words, words.astype(np.int64))
 
 
-def fit_sketches(
-    wave: Wave, floor: Floor, batches: Sequence[Numbers], rng: np.random.Generator
-) -> Sketches:
+def fit_surrogate(
+    wave: Wave, routing: RoutingTables, batches: Sequence[Numbers], rng: np.random.Generator
+) -> Surrogate:
     """To what exchanges do to these batches. Empty if exact tours are quick enough."""
     before: list[Numbers] = []
     after: list[Numbers] = []
     changes = []
-    floor.status["effort"] = 0
-    while len(after) < _SAMPLES and floor.status["effort"][0] < _MOST_FITTING_EFFORT:
+    routing.status["effort"] = 0
+    while len(after) < _SAMPLES and routing.status["effort"][0] < _MOST_FITTING_EFFORT:
         old = [batches[at] for at in rng.integers(len(batches), size=_SAMPLES // 8)]
         new = [_exchanged(wave, batch, rng) for batch in old]
-        changes.append(tour_lengths(floor, new) - tour_lengths(floor, old))
+        changes.append(tour_lengths(routing, new) - tour_lengths(routing, old))
         before, after = before + old, after + new
-    if floor.status["effort"][0] < _SLOW * len(after):
-        return no_sketches()
-    rows, words = _sketch_parts(wave, floor, rng)
+    if routing.status["effort"][0] < _SLOW * len(after):
+        return no_surrogate()
+    rows, words = _part_signatures(wave, routing, rng)
     grown = _bit_counts(rows, words, after) - _bit_counts(rows, words, before)
-    weights = np.zeros((wave.site_count, WORDS))
-    for site, longer_m in enumerate(np.concatenate(changes).T):
-        own = grown[:, site]
-        weights[site] = np.linalg.solve(own.T @ own + np.eye(WORDS), own.T @ longer_m)
-    return Sketches(rows, words, np.round(weights / METRES).astype(np.int64))
+    weights = np.zeros((wave.warehouse_count, WORDS))
+    for warehouse, longer_m in enumerate(np.concatenate(changes).T):
+        own = grown[:, warehouse]
+        weights[warehouse] = np.linalg.solve(own.T @ own + np.eye(WORDS), own.T @ longer_m)
+    return Surrogate(rows, words, np.round(weights / METRES).astype(np.int64))
 
 
 def _exchanged(wave: Wave, batch: Numbers, rng: np.random.Generator) -> Numbers:
-    peers = wave.lane_orders[wave.orders["lane"][batch[0]]]
+    peers = wave.destination_orders[wave.orders["destination"][batch[0]]]
     dropped, added = rng.integers(len(batch)), int(peers[rng.integers(len(peers))])
     return tuple({*batch[:dropped], *batch[dropped + 1 :], added})
 
@@ -75,16 +75,24 @@ def _bit_counts(
     return np.asarray(np.bitwise_count(unions), float)
 
 
-def _sketch_parts(
-    wave: Wave, floor: Floor, rng: np.random.Generator
+def _part_signatures(
+    wave: Wave, routing: RoutingTables, rng: np.random.Generator
 ) -> tuple[NDArray[np.int32], Words]:
-    by_stop = np.zeros((len(floor.stops), WORDS), np.uint64)
-    for site in floor.sites:
-        marks = _aisle_marks(floor, site) if site["kind"] <= BLOCKS else _regions(floor, site, rng)
-        by_stop[site["first_stop"] :][: site["stop_count"]] = np.column_stack(list(marks))
+    by_stop = np.zeros((len(routing.stops), WORDS), np.uint64)
+    for warehouse in routing.warehouses:
+        marks = (
+            _aisle_marks(routing, warehouse)
+            if warehouse["kind"] <= BLOCKS
+            else _regions(routing, warehouse, rng)
+        )
+        by_stop[warehouse["first_stop"] :][: warehouse["stop_count"]] = np.column_stack(list(marks))
     parts, present = wave.parts, wave.parts["lines"] > 0
-    first_stops = np.repeat(np.tile(floor.sites["first_stop"], wave.size), parts["lines"].ravel())
-    words = np.bitwise_or.reduceat(by_stop[floor.part_stops + first_stops], parts["first"][present])
+    first_stops = np.repeat(
+        np.tile(routing.warehouses["first_stop"], wave.size), parts["lines"].ravel()
+    )
+    words = np.bitwise_or.reduceat(
+        by_stop[routing.part_stops + first_stops], parts["first"][present]
+    )
     rows = np.cumsum(present).reshape(present.shape) * present
     return rows.astype(np.int32), np.vstack([np.zeros(WORDS, np.uint64), words])
 
@@ -100,10 +108,10 @@ def _stretch(values: NDArray[np.float64], origin: float, bits: int = 64) -> Word
     return _bit(np.maximum(at, start).astype(int)) - _bit(np.minimum(at, start).astype(int))
 
 
-def _aisle_marks(floor: Floor, site: np.void) -> Iterator[Words]:
-    stops = floor.stops[site["first_stop"] :][: site["stop_count"]]
-    crossings = floor.numbers[site["first_number"] :][: site["row_count"]]
-    x, dock = stops["x"], stops[site["dock"]]
+def _aisle_marks(routing: RoutingTables, warehouse: np.void) -> Iterator[Words]:
+    stops = routing.stops[warehouse["first_stop"] :][: warehouse["stop_count"]]
+    crossings = routing.numbers[warehouse["first_number"] :][: warehouse["row_count"]]
+    x, dock = stops["x"], stops[warehouse["dock"]]
     y, block = np.clip(stops["y"], crossings[0], crossings[-1]), np.maximum(stops["block"], 0)
     along = (y - crossings[block]) / np.diff(crossings)[block]
     depth, row = np.minimum(along, 1 - along), block + (along > 0.5)
@@ -120,10 +128,12 @@ def _aisle_marks(floor: Floor, site: np.void) -> Iterator[Words]:
             yield _bit(segment // 2) * (reached & (segment % 2 == half))
 
 
-def _regions(floor: Floor, site: np.void, rng: np.random.Generator) -> Iterator[Words]:
+def _regions(
+    routing: RoutingTables, warehouse: np.void, rng: np.random.Generator
+) -> Iterator[Words]:
     """For graphs and matrices: the landmarks passed on the way from the dock, and the nearest."""
-    size, dock = site["stop_count"], site["dock"]
-    table = floor.numbers[site["first_number"] :][: size * size].reshape(size, size)
+    size, dock = warehouse["stop_count"], warehouse["dock"]
+    table = routing.numbers[warehouse["first_number"] :][: size * size].reshape(size, size)
     out_m = table[dock] + table[:, dock]
     yield _stretch(out_m, 0.0)
     for tolerance in (0.0, 0.05):

@@ -10,55 +10,55 @@ from pickwave_service.engine.search.surrogates import METRES
 
 
 @inlined
-def sketch_of(s: State, order: int, site: int) -> Bits:
+def signature_of(s: State, order: int, warehouse: int) -> Bits:
     """Empty for NONE."""
-    return load_bits(s.sketches[0 if order == NONE else s.sketch_rows[order, site]])
+    return load_bits(s.signatures[0 if order == NONE else s.signature_rows[order, warehouse]])
 
 
 @inlined
-def united(s: State, site: int, orders: NDArray[np.int32]) -> Bits:
-    union = sketch_of(s, NONE, site)
+def united(s: State, warehouse: int, orders: NDArray[np.int32]) -> Bits:
+    union = signature_of(s, NONE, warehouse)
     for order in orders:
-        union = union | load_bits(s.sketches[s.sketch_rows[order, site]])
+        union = union | load_bits(s.signatures[s.signature_rows[order, warehouse]])
     return union
 
 
 @inlined
-def sketched_m(s: State, site: int, sketch: Bits) -> float:
-    return weigh_bits(s.sketch_weights[site], sketch) * METRES
+def surrogate_m(s: State, warehouse: int, signature: Bits) -> float:
+    return weigh_bits(s.surrogate_weights[warehouse], signature) * METRES
 
 
 @inlined
-def added_m(s: State, order: int, batch: int, site: int, leaving: int) -> float:
+def added_m(s: State, order: int, batch: int, warehouse: int, leaving: int) -> float:
     """What the order adds to the batch's tour once `leaving`, which may be NONE, has left."""
-    footprint = s.footprints[tour_of(s, batch, site) - s.control[0].tours]
-    kept = load_bits(footprint[1]) | (load_bits(footprint[0]) & ~sketch_of(s, leaving, site))
-    return sketched_m(s, site, sketch_of(s, order, site) & ~kept)
+    union = s.tour_signatures[tour_of(s, batch, warehouse) - s.control[0].tours]
+    kept = load_bits(union[1]) | (load_bits(union[0]) & ~signature_of(s, leaving, warehouse))
+    return surrogate_m(s, warehouse, signature_of(s, order, warehouse) & ~kept)
 
 
 @kernel
-def renew_footprints(s: State, batch: int) -> None:
+def update_signatures(s: State, batch: int) -> None:
     """Also works out what each of the batch's orders would save by leaving."""
-    for site in range(len(s.crews)):
+    for warehouse in range(len(s.picker_groups)):
         order = s.nodes[batch].first
-        by_any = by_several = sketch_of(s, NONE, site)
+        by_any = by_several = signature_of(s, NONE, warehouse)
         while order != NONE:
-            own, order = sketch_of(s, order, site), s.nodes[order].next
+            own, order = signature_of(s, order, warehouse), s.nodes[order].next
             by_any, by_several = by_any | own, by_several | (by_any & own)
-        footprint = s.footprints[tour_of(s, batch, site) - s.control[0].tours]
-        store_bits(footprint[0], by_any)
-        store_bits(footprint[1], by_several)
+        union = s.tour_signatures[tour_of(s, batch, warehouse) - s.control[0].tours]
+        store_bits(union[0], by_any)
+        store_bits(union[1], by_several)
     order = s.nodes[batch].first
     while order != NONE:
         saving = s.savings[order]
         saving.cost = saving.seconds = 0.0
-        for site in range(len(s.crews)):
-            crew, lines = s.crews[site], s.parts[order, site].lines
+        for warehouse in range(len(s.picker_groups)):
+            group, lines = s.picker_groups[warehouse], s.parts[order, warehouse].lines
             if lines:
-                length_m = added_m(s, order, batch, site, order)
-                alone = s.nodes[tour_of(s, batch, site)].lines == lines
-                saving.cost += length_m * crew.cost_per_m
-                saving.seconds += length_m * crew.pace_s_per_m + lines * crew.line_s
-                saving.seconds += alone * crew.setup_s
+                length_m = added_m(s, order, batch, warehouse, order)
+                alone = s.nodes[tour_of(s, batch, warehouse)].lines == lines
+                saving.cost += length_m * group.cost_per_m
+                saving.seconds += length_m * group.pace_s_per_m + lines * group.line_s
+                saving.seconds += alone * group.setup_s
         order = s.nodes[order].next
-    s.control[0].effort += 20 * s.nodes[batch].size * len(s.crews)
+    s.control[0].effort += 20 * s.nodes[batch].size * len(s.picker_groups)

@@ -65,8 +65,10 @@ class TradeOffEncoder(StudyEncoder[TradeOff]):
             reference=summary.reference if summary.HasField("reference") else None,
             warnings=summary.warnings,
         )
-        if report.floors:
-            message.time_score_lower_bound_s, message.total_cost_lower_bound = report.floors
+        if report.objective_bounds:
+            message.time_score_lower_bound_s, message.total_cost_lower_bound = (
+                report.objective_bounds
+            )
         for time_score_s, total_cost in report.corners:
             message.bound_corners.add(time_score_s=time_score_s, total_cost=total_cost)
         responses = []

@@ -12,7 +12,7 @@ from tests.support.distances import distance_function, walk_length
 from tests.support.problems import generated, varied
 
 
-def site(places, *, dock=(0, 0), rows=(0, 10), together=True, **limits):
+def warehouse(places, *, dock=(0, 0), rows=(0, 10), together=True, **limits):
     """One picker, and one line at each of `places`, which are named by their coordinates."""
     locations = tuple(model.Location(f"{x},{y}", model.Point(x, y)) for x, y in places)
     layout = model.AisleLayout(model.Point(*dock), (0, 2, 4, 6), rows)
@@ -33,17 +33,19 @@ def members(problem):
 
 def test_the_route_snakes_through_the_aisles_that_have_picks():
     places = [(6, 2), (6, 8), (4, 2), (4, 8), (0, 8), (0, 2)]
-    assert stops(site(places)) == ["0,2", "0,8", "4,8", "4,2", "6,2", "6,8"]
-    assert stops(site(places, dock=(6, 10))) == ["6,8", "6,2", "4,2", "4,8", "0,8", "0,2"]
+    assert stops(warehouse(places)) == ["0,2", "0,8", "4,8", "4,2", "6,2", "6,8"]
+    assert stops(warehouse(places, dock=(6, 10))) == ["6,8", "6,2", "4,2", "4,8", "0,8", "0,2"]
 
 
 def test_with_two_blocks_the_route_starts_at_the_far_one():
-    problem = site([(0, 5), (0, 15), (6, 12), (6, 18), (6, 3), (6, 7), (2, 5)], rows=(0, 10, 20))
+    problem = warehouse(
+        [(0, 5), (0, 15), (6, 12), (6, 18), (6, 3), (6, 7), (2, 5)], rows=(0, 10, 20)
+    )
     assert stops(problem) == ["0,5", "0,15", "6,18", "6,12", "6,7", "6,3", "2,5"]
 
 
 def test_batches_are_filled_in_order_of_release_then_of_listing():
-    problem = site([(0, 1), (6, 9), (0, 2), (6, 8), (2, 2)], together=False, max_orders=2)
+    problem = warehouse([(0, 1), (6, 9), (0, 2), (6, 8), (2, 2)], together=False, max_orders=2)
     assert members(problem) == [("O0", "O1"), ("O2", "O3"), ("O4",)]
     late = replace(problem.orders[0], release_s=50)
     problem = replace(problem, orders=(late, *problem.orders[1:]))
@@ -54,7 +56,7 @@ def test_batches_are_filled_in_order_of_release_then_of_listing():
     ("most", "count", "exceeds"), [(None, 3, False), (2, 2, False), (1, 2, True)]
 )
 def test_a_tight_batch_limit_packs_closer_and_says_when_it_cannot(most, count, exceeds):
-    problem = site([(0, 1), (0, 2), (0, 3), (0, 4)], together=False, max_batches=most)
+    problem = warehouse([(0, 1), (0, 2), (0, 3), (0, 4)], together=False, max_batches=most)
     orders = tuple(
         replace(order, totes=totes)
         for order, totes in zip(problem.orders, (2, 2, 1, 1), strict=True)

@@ -107,14 +107,14 @@ def test_the_enumeration_holds_under_other_limits_and_fleets(seed, stream):
 def test_the_trip_search_proves_waves_with_one_picker_a_warehouse(seed, stream, monkeypatch):
     without_enumeration(monkeypatch)
     problem = varied(5, seed)
-    lane = problem.orders[0].destination_id
+    destination = problem.orders[0].destination_id
     problem = replace(
         problem,
         pickers=tuple(
             {p.warehouse_id: replace(p, available_s=40) for p in problem.pickers}.values()
         ),
         orders=tuple(
-            replace(order, due_s=math.inf, release_s=0, destination_id=lane)
+            replace(order, due_s=math.inf, release_s=0, destination_id=destination)
             for order in problem.orders
         ),
         max_orders=2 + seed % 2,

@@ -68,7 +68,7 @@ def test_the_engine_and_the_evaluator_agree_on_a_load_to_its_last_bit():
         capacity = max(sum(volumes) - 1e-6 + rng.uniform(-1, 7) * 1e-9, 0)
         wave, evaluator = prepared(one_shelf(volumes, capacity))
         batch = tuple(rng.sample(range(6), 6))
-        load = evaluator.errands(batch[::-1])["W"].load
+        load = evaluator.demands(batch[::-1])["W"].load
         table = BatchTable(wave, [batch])
         assert table.loads[0, 0].tolist() == list(load)
         fits = load.fits(evaluator.problem.pickers[0].capacity)
@@ -115,7 +115,7 @@ def test_a_trade_off_shows_scores_with_the_overdue_part():
     for point in study.points:
         metrics = study.solutions[point.solution_index].plan.metrics
         assert point.objectives == (metrics.time_score_s, metrics.costs.total)
-        assert 10 * YEAR_S < study.floors[0] <= metrics.time_score_s
+        assert 10 * YEAR_S < study.objective_bounds[0] <= metrics.time_score_s
     assert study.points[0].objective.value == study.points[0].objectives[0]
 
 

@@ -61,11 +61,11 @@ def measure(warehouse):
     assert sorted(route.location_ids) == sorted(names)
     assert route.length_m == pytest.approx(walk_length(distance, route.location_ids))
     assert route.walked_m[0] == pytest.approx(distance(None, route.location_ids[0]))
-    floor, searched = (
-        tour_lengths(router.new_floor(floors_only=floors_only), [everything])[0, 0]
-        for floors_only in (True, False)
+    routing, searched = (
+        tour_lengths(router.new_tables(lower_bounds=lower_bounds), [everything])[0, 0]
+        for lower_bounds in (True, False)
     )
-    return floor, searched, route.length_m, shortest_tour(distance, names)
+    return routing, searched, route.length_m, shortest_tour(distance, names)
 
 
 @pytest.mark.parametrize("blocks", [1, 2, 3])
@@ -89,7 +89,7 @@ def test_long_tours_are_exact_in_narrow_graphs():
     rng, narrow = random.Random(5), 0
     for _ in range(60):
         warehouse = graph(rng, 10, rng.randint(0, 6))
-        if router_for(warehouse).new_floor().sites["kind"][0] == tables.NARROW_GRAPH:
+        if router_for(warehouse).new_tables().warehouses["kind"][0] == tables.NARROW_GRAPH:
             narrow += 1
             *found, best = measure(warehouse)
             assert found == pytest.approx([best] * 3)
@@ -100,8 +100,8 @@ def test_the_floor_under_a_long_tour_is_a_true_bound_and_the_heuristic_is_close(
     rng, excess = random.Random(6), []
     for _ in range(6):
         for warehouse in (aisles(rng, 7, 13), graph(rng, 13, 9, True), matrix(rng, 13)):
-            floor, searched, returned, best = measure(warehouse)
-            assert floor - 1e-9 <= best <= returned + 1e-9 <= searched + 2e-9
+            routing, searched, returned, best = measure(warehouse)
+            assert routing - 1e-9 <= best <= returned + 1e-9 <= searched + 2e-9
             excess.append(searched / best - 1)
     assert np.mean(excess) < 0.05
 
@@ -121,4 +121,4 @@ def test_only_the_locations_in_use_are_measured():
     warehouse = Warehouse("W", locations, GraphLayout(nodes, edges, "0"))
     router = Router(Problem(0, (warehouse,), (Order("O", (OrderLine("W", "700"),)),), ()))
     assert router.route(0, [0]).length_m == 1400
-    assert len(router.new_floor().numbers) == 4
+    assert len(router.new_tables().numbers) == 4

@@ -46,7 +46,7 @@ def test_the_best_plan_obeys_the_rules_and_has_the_loss_claimed(kind, seed, crit
     annealer.start(first_plan(wave), criterion)
     first_loss = annealer.best_loss
     for heat in (10, 1, 0.3, 0):
-        annealer.run(heat * annealer.usual_heat, 15_000_000)
+        annealer.run(heat * annealer.base_temperature, 15_000_000)
         plan = evaluator.schedule(annealer.best())
         loss = criterion.loss(plan.net_score_s, plan.total_cost)
         # A plan's long tours are routed with more care than those of the search.
@@ -57,17 +57,17 @@ def test_the_best_plan_obeys_the_rules_and_has_the_loss_claimed(kind, seed, crit
 
 def test_sketches_follow_the_exact_tours_of_other_batches():
     wave, _ = prepared(generated("wave", 300))
-    rng, floor, batches = (
+    rng, routing, batches = (
         np.random.default_rng(0),
-        wave.router.new_floor(),
+        wave.router.new_tables(),
         first_plan(wave).batches,
     )
-    rows, words, weights = sketches.fit_sketches(wave, floor, batches, rng)
+    rows, words, weights = surrogates.fit_surrogate(wave, routing, batches, rng)
     old = [batches[at] for at in rng.integers(len(batches), size=300)]
     new = [(*batch[1:], int(rng.integers(wave.size))) for batch in old]
-    counts = [sketches._bit_counts(rows, words, side) for side in (old, new)]
+    counts = [surrogates._bit_counts(rows, words, side) for side in (old, new)]
     estimated = ((counts[1] - counts[0]) * weights).sum(axis=(1, 2))
-    exact = (tour_lengths(floor, new) - tour_lengths(floor, old)).sum(axis=1)
+    exact = (tour_lengths(routing, new) - tour_lengths(routing, old)).sum(axis=1)
     assert np.corrcoef(estimated, exact)[0, 1] > 0.85
 
 
@@ -75,10 +75,10 @@ def test_sketches_follow_the_exact_tours_of_other_batches():
 def test_a_search_on_sketches_alone_improves_the_real_plan(criterion):
     wave, evaluator = prepared(generated("wave", 300))
     annealer = Annealer(wave, np.random.SeedSequence(0))
-    annealer.start(first_plan(wave), criterion, rough=True)
-    assert annealer.rough
+    annealer.start(first_plan(wave), criterion, surrogate_only=True)
+    assert annealer.surrogate_only
     first_loss = annealer.best_loss
-    annealer.run(0.3 * annealer.usual_heat, 100_000_000)
+    annealer.run(0.3 * annealer.base_temperature, 100_000_000)
     plan = evaluator.schedule(annealer.best())
     loss = criterion.loss(plan.net_score_s, plan.total_cost)
     assert loss < 0.95 * first_loss
@@ -87,18 +87,20 @@ def test_a_search_on_sketches_alone_improves_the_real_plan(criterion):
     state = annealer._state
     orders = state.nodes[: wave.size]
     for batch in np.unique(orders["parent"]):
-        own = state.sketches[state.sketch_rows[orders["parent"] == batch]]
-        footprints = state.footprints[(batch - wave.size) * wave.site_count :][: wave.site_count]
+        own = state.signatures[state.signature_rows[orders["parent"] == batch]]
+        tour_signatures = state.tour_signatures[(batch - wave.size) * wave.warehouse_count :][
+            : wave.warehouse_count
+        ]
         owners = np.unpackbits(own.view(np.uint8), axis=-1).sum(axis=0)
-        kept = np.unpackbits(footprints.view(np.uint8), axis=-1)
+        kept = np.unpackbits(tour_signatures.view(np.uint8), axis=-1)
         assert (kept == np.stack([owners > 0, owners > 1], axis=1)).all()
 
 
 def test_a_population_ends_near_the_fastest_plan_known():
     wave, evaluator = prepared(generated("paper", 8))
-    rivals = Population(Annealer(wave, np.random.SeedSequence(0)), first_plan(wave), FASTEST)
-    assert sum(rivals.cool(200_000_000, 100_000)) == pytest.approx(200_000_000, rel=0.1)
-    assert evaluator.schedule(rivals.best).net_score_s == pytest.approx(75_579, rel=0.02)
+    candidates = Population(Annealer(wave, np.random.SeedSequence(0)), first_plan(wave), FASTEST)
+    assert sum(candidates.cool(200_000_000, 100_000)) == pytest.approx(200_000_000, rel=0.1)
+    assert evaluator.schedule(candidates.best).net_score_s == pytest.approx(75_579, rel=0.02)
 
 
 def test_a_plan_moves_to_any_other_fleet_within_the_rules():

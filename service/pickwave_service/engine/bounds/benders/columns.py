@@ -13,16 +13,16 @@ from pickwave_service.engine.bounds.context import Context
 
 @dataclass(frozen=True, slots=True, eq=False)
 class Column:
-    """Some orders of one lane, picked and sent off."""
+    """Some orders of one destination, picked and sent off."""
 
     key: Hashable
     covers: tuple[int, ...]
-    lane: int
+    destination: int
     score: float
     cost: float
     """Of walking."""
     work_s: NDArray[np.float64]
-    """By site and closed bucket."""
+    """By warehouse and closed bucket."""
     slots: NDArray[np.float64]
     """Batches that leave, by bucket."""
     departure_s: float = 0.0
@@ -35,12 +35,12 @@ class Prices:
 
     time_weight: float
     cost_weight: float
-    rewards: NDArray[np.float64]
+    order_duals: NDArray[np.float64]
     """By cover row."""
     work: NDArray[np.float64]
-    """By site and bucket, for a second. They never rise with time, and the last is zero."""
+    """By warehouse and bucket, for a second. They never rise with time, and the last is zero."""
     departures: NDArray[np.float64]
-    """By lane and bucket, for a batch."""
+    """By destination and bucket, for a batch."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -48,8 +48,8 @@ class Priced:
     columns: list[Column]
     least_payment: float | None = None
     """If proven: what every plan pays at least, in weighted objectives, work and departures."""
-    rewards: NDArray[np.float64] | None = None
-    """If proven: rewards that sum to that, and at which no column is negative."""
+    order_duals: NDArray[np.float64] | None = None
+    """If proven: duals that sum to that, and at which no column is negative."""
 
 
 @dataclass(frozen=True, slots=True)

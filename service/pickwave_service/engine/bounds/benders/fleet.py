@@ -1,4 +1,4 @@
-"""The master's variables and rows: trucks used, and departures by kind, lane and bucket."""
+"""The master's variables and rows: trucks used, and departures by kind, destination and bucket."""
 
 import math
 from collections.abc import Mapping
@@ -20,33 +20,33 @@ _WHOLE = 1e-5
 _UNLIMITED = (0.0, math.inf)
 
 
-class Tally(NamedTuple):
-    """A whole number to branch on: trucks used or, with a lane, trips that left before a moment."""
+class BranchingVariable(NamedTuple):
+    """A whole number to branch on: trucks used or, with a destination, trips that left before a moment."""
 
     kinds: Numbers
-    lane: int | None = None
+    destination: int | None = None
     before_s: float = 0.0
 
 
-Limits = Mapping[Tally, tuple[float, float]]
-Branching = tuple[Tally, float]
+Limits = Mapping[BranchingVariable, tuple[float, float]]
+Branching = tuple[BranchingVariable, float]
 
 
 def split(limits: Limits, branching: Branching) -> list[Limits]:
-    tally, value = branching
-    least, most = limits.get(tally, _UNLIMITED)
+    branched, value = branching
+    least, most = limits.get(branched, _UNLIMITED)
     return [
-        {**limits, tally: (least, math.floor(value))},
-        {**limits, tally: (math.ceil(value), most)},
+        {**limits, branched: (least, math.floor(value))},
+        {**limits, branched: (math.ceil(value), most)},
     ]
 
 
 class Fleet:
-    """A point of the master is the slots by lane and bucket, and then the trucks' cost."""
+    """A point of the master is the slots by destination and bucket, and then the trucks' cost."""
 
     def __init__(self, wave: Wave, shares: Shares, grid: Grid) -> None:
         self.wave, self.shares, self.grid = wave, shares, grid
-        self.slot_count = len(wave.lanes) * grid.size if len(wave.trucks) else 0
+        self.slot_count = len(wave.destinations) * grid.size if len(wave.trucks) else 0
         self.kinds, self.counts = np.unique(wave.trucks, return_counts=True)
         if len(self.kinds) * self.slot_count > _MOST_DEPARTURE_VARIABLES:
             best = self.kinds[:1].copy()
@@ -57,12 +57,14 @@ class Fleet:
             self.kinds, self.counts = best, np.array([len(wave.trucks)])
 
     def away_s(self, kind: int) -> NDArray[np.float64]:
-        lanes = self.wave.lanes
-        return np.asarray(self.kinds[kind]["loading_s"] + lanes["outbound_s"] + lanes["return_s"])
+        destinations = self.wave.destinations
+        return np.asarray(
+            self.kinds[kind]["loading_s"] + destinations["outbound_s"] + destinations["return_s"]
+        )
 
     def spread_point(self) -> Point:
-        """Every truck half used, and leaving for every lane in every bucket that it can."""
-        slots, cost = np.zeros((len(self.wave.lanes), self.grid.size)), 0.0
+        """Every truck half used, and leaving for every destination in every bucket that it can."""
+        slots, cost = np.zeros((len(self.wave.destinations), self.grid.size)), 0.0
         widths = np.diff(self.grid.edges)
         for kind, (truck, count) in enumerate(zip(self.kinds, self.counts, strict=True)):
             trips = np.minimum(widths / (self.away_s(kind).max() + 1e-9), 1.0) * count / 2
@@ -82,14 +84,14 @@ class FleetVariables:
     def __init__(self, fleet: Fleet, lp: LinearProgram, slack: int) -> None:
         self._fleet, self._lp, self._slack = fleet, lp, slack
         wave, grid = fleet.wave, fleet.grid
-        shape = (len(fleet.kinds), len(wave.lanes), grid.size)
+        shape = (len(fleet.kinds), len(wave.destinations), grid.size)
         self.used = np.array([lp.add_variable(upper=count) for count in fleet.counts.tolist()], int)
         self.departed, self.loaded = np.zeros((2, *shape), int)
-        for kind, lane, bucket in np.ndindex(shape):
+        for kind, destination, bucket in np.ndindex(shape):
             in_yard = grid.edges[bucket + 1] > fleet.kinds[kind]["available_s"]
-            most = float(min(wave.max_batches, len(wave.lane_orders[lane])) * in_yard)
-            self.departed[kind, lane, bucket] = lp.add_variable(upper=most)
-            self.loaded[kind, lane, bucket] = lp.add_variable(upper=most)
+            most = float(min(wave.max_batches, len(wave.destination_orders[destination])) * in_yard)
+            self.departed[kind, destination, bucket] = lp.add_variable(upper=most)
+            self.loaded[kind, destination, bucket] = lp.add_variable(upper=most)
         self.cost: list[tuple[int, float]] = []
         for kind, truck in enumerate(fleet.kinds):
             self.cost.append((self.used[kind], truck["fixed_cost"]))
@@ -99,7 +101,7 @@ class FleetVariables:
             self._add_round_trip_rows(kind)
         if len(fleet.kinds):
             self._add_demand_rows()
-        self._rows: dict[Tally, tuple[int, int]] = {}
+        self._rows: dict[BranchingVariable, tuple[int, int]] = {}
 
     def point(self, values: NDArray[np.float64]) -> Point:
         slots = values[self.loaded].sum(axis=0).ravel()[: self._fleet.slot_count]
@@ -108,14 +110,14 @@ class FleetVariables:
     def restrict(self, limits: Limits) -> None:
         """Replace the limits in force."""
         lp, wave = self._lp, self._fleet.wave
-        for tally in [tally for tally in limits if tally not in self._rows]:
+        for branched in [branched for branched in limits if branched not in self._rows]:
             lower, upper = (
-                lp.add_row(0, [*((v, sign) for v in self._summands(tally)), (self._slack, 1)])
+                lp.add_row(0, [*((v, sign) for v in self._summands(branched)), (self._slack, 1)])
                 for sign in (1.0, -1.0)
             )
-            self._rows[tally] = lower, upper
-        for tally, (lower, upper) in self._rows.items():
-            least, most = limits.get(tally, _UNLIMITED)
+            self._rows[branched] = lower, upper
+        for branched, (lower, upper) in self._rows.items():
+            least, most = limits.get(branched, _UNLIMITED)
             lp.set_least(lower, least)
             lp.set_least(upper, -min(most, max(wave.max_batches, len(wave.trucks))))
 
@@ -132,27 +134,33 @@ class FleetVariables:
 
     def _fractional_use(self, values: NDArray[np.float64], kinds: Numbers) -> Branching | None:
         used = float(values[self.used[list(kinds)]].sum())
-        return (Tally(kinds), used) if abs(used - round(used)) > _WHOLE else None
+        return (BranchingVariable(kinds), used) if abs(used - round(used)) > _WHOLE else None
 
     def _fractional_departure(
         self, values: NDArray[np.float64], kinds: Numbers
     ) -> Branching | None:
         """Halve the trip whose departure is most smeared out over time."""
         departed = values[self.departed[list(kinds)]].sum(axis=0)
-        doubt = np.abs(departed - np.round(departed))
-        if doubt.max() <= _WHOLE:
+        fractionality = np.abs(departed - np.round(departed))
+        if fractionality.max() <= _WHOLE:
             return None
         trips = np.floor(departed + _WHOLE).astype(int)
         trips += (trips.max() + 1) * np.arange(len(trips))[:, None]
-        vaguest = np.bincount(trips.ravel(), doubt.ravel()).argmax()
-        lane, bucket = divmod(int((doubt * (trips == vaguest)).argmax()), doubt.shape[1])
+        most_fractional = np.bincount(trips.ravel(), fractionality.ravel()).argmax()
+        destination, bucket = divmod(
+            int((fractionality * (trips == most_fractional)).argmax()), fractionality.shape[1]
+        )
         before_s = float(self._fleet.grid.edges[bucket + 1])
-        return Tally(kinds, lane, before_s), float(departed[lane, bucket])
+        return BranchingVariable(kinds, destination, before_s), float(departed[destination, bucket])
 
-    def _summands(self, tally: Tally) -> list[int]:
-        bucket = np.searchsorted(self._fleet.grid.edges, tally.before_s) - 1
-        counts = self.used if tally.lane is None else self.departed[:, tally.lane, bucket]
-        return [int(counts[kind]) for kind in tally.kinds]
+    def _summands(self, branched: BranchingVariable) -> list[int]:
+        bucket = np.searchsorted(self._fleet.grid.edges, branched.before_s) - 1
+        counts = (
+            self.used
+            if branched.destination is None
+            else self.departed[:, branched.destination, bucket]
+        )
+        return [int(counts[kind]) for kind in branched.kinds]
 
     def _add_load_rows(self, kind: int) -> None:
         room = float(self._fleet.kinds[kind]["capacity"])
@@ -171,10 +179,10 @@ class FleetVariables:
             # Trips that are certainly still under way as the bucket ends each hold a truck.
             firsts = np.searchsorted(edges, end_s - away_s - 1e-9 * (away_s > 0))
             under_way = []
-            for lane, first in enumerate(firsts.tolist()):
+            for destination, first in enumerate(firsts.tolist()):
                 if first <= bucket:
-                    under_way.append((departed[lane, bucket], 1.0))
-                    under_way += [(departed[lane, first - 1], -1.0)] if first else []
+                    under_way.append((departed[destination, bucket], 1.0))
+                    under_way += [(departed[destination, first - 1], -1.0)] if first else []
             if under_way:
                 self._limit_by_use(kind, 1.0, under_way)
             # All but a truck's last trip fit into the time so far.
@@ -192,6 +200,6 @@ class FleetVariables:
 
         at_least(1, self.used)
         largest = self._fleet.kinds["capacity"].max()
-        for lane, batches in enumerate(self._fleet.shares.least_batches):
-            at_least(batches, self.loaded[:, lane])
-            at_least(np.ceil(batches / largest), self.departed[:, lane, -1])
+        for destination, batches in enumerate(self._fleet.shares.least_batches):
+            at_least(batches, self.loaded[:, destination])
+            at_least(np.ceil(batches / largest), self.departed[:, destination, -1])

@@ -12,7 +12,7 @@ _EVEN_BUCKETS, _GROWING_BUCKETS, _GROWTH = 40, 14, 1.1
 _FEW_TRIPS, _COARSE = 8, 0.5
 # A grid serves plans whose horizon is within these multiples of its own.
 _SUITED = (0.7, 1.3)
-# Keeps the LPs small where there are many sites or lanes.
+# Keeps the LPs small where there are many warehouses or destinations.
 _MOST_ROWS = 600
 # Of the horizon: a narrower bucket is not split.
 _NARROWEST = 0.004
@@ -25,10 +25,10 @@ class Grid:
         self._wave, self._horizon_s = wave, horizon_s
         self.edges = np.append(starts, NEVER)
         self.size = len(starts)
-        self.picker_time = np.zeros((wave.site_count, self.size - 1))
-        """By site and closed bucket."""
+        self.picker_time = np.zeros((wave.warehouse_count, self.size - 1))
+        """By warehouse and closed bucket."""
         on_shift = np.maximum(starts - wave.pickers["available_s"][:, None], 0)
-        np.add.at(self.picker_time, wave.pickers["site"], np.diff(on_shift, axis=1))
+        np.add.at(self.picker_time, wave.pickers["warehouse"], np.diff(on_shift, axis=1))
 
     @classmethod
     def untimed(cls, wave: Wave) -> "Grid":
@@ -38,7 +38,7 @@ class Grid:
     def around(cls, wave: Wave, plan: Schedule) -> "Grid":
         """Even while the plan is busy, and then ever wider for plans that are slower."""
         horizon = _horizon_s(plan)
-        rows = (_EVEN_BUCKETS + _GROWING_BUCKETS) * (wave.site_count + len(wave.lanes))
+        rows = (_EVEN_BUCKETS + _GROWING_BUCKETS) * (wave.warehouse_count + len(wave.destinations))
         thinning = min(_COARSE if 0 < len(plan.trips) <= _FEW_TRIPS else 1.0, _MOST_ROWS / rows)
         even, growing = max(1, int(_EVEN_BUCKETS * thinning)), int(_GROWING_BUCKETS * thinning)
         width = horizon / even
@@ -61,7 +61,7 @@ class Grid:
         beside = np.maximum(np.append(own[1:], 0), np.append(0, own[:-1]))
         chosen = busy[:-1] | ((beside > 0) & (widths > 0.99 * beside))
         chosen &= widths > _NARROWEST * self._horizon_s
-        rows = (self.size + chosen.sum()) * (wave.site_count + len(wave.lanes))
+        rows = (self.size + chosen.sum()) * (wave.warehouse_count + len(wave.destinations))
         if not chosen.any() or rows > _MOST_ROWS:
             return None
         return Grid(wave, np.union1d(starts, (starts[:-1] + widths / 2)[chosen]), self._horizon_s)
@@ -75,7 +75,7 @@ class Grid:
     def spread(
         self, end_s: NDArray[np.float64], busy_s: NDArray[np.float64]
     ) -> NDArray[np.float64]:
-        """Work by column, site and closed bucket, if each tour ends just as its batch leaves."""
+        """Work by column, warehouse and closed bucket, if each tour ends just as its batch leaves."""
         before = np.maximum(end_s[:, None] - self.edges[:-1], 0)
         return np.asarray(np.diff(np.maximum(busy_s[:, :, None] - before[:, None, :], 0), axis=2))
 

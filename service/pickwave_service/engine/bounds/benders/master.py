@@ -27,20 +27,27 @@ class Master:
         self._lp = lp = LinearProgram(solver)
         self._slack = lp.add_variable(cost=_PENALTY, upper=_MOST_SLACK)
         self._fleet = FleetVariables(fleet, lp, self._slack)
-        scale, floors = self._scale, context.floors()
+        scale, objective_bounds = self._scale, context.objective_bounds()
 
         # Finite bounds let us check the LP's answer. Only plans that beat the incumbent matter.
         self._ceiling = incumbent_loss(context)
-        self._least = context.criterion.loss(*floors)
+        self._least = context.criterion.loss(*objective_bounds)
         spare = [
-            (self._ceiling - p.time * floors[0] - p.cost * floors[1] - p.constant)
+            (
+                self._ceiling
+                - p.time * objective_bounds[0]
+                - p.cost * objective_bounds[1]
+                - p.constant
+            )
             for p in scale.planes
         ]
         self._objectives = []
         for axis, unit in enumerate((scale.time, scale.cost)):
             room = [left / p[axis] for left, p in zip(spare, scale.planes, strict=True) if p[axis]]
-            most = floors[axis] + max(min(room, default=0.0), 0.0)
-            self._objectives.append(lp.add_variable(lower=floors[axis] / unit, upper=most / unit))
+            most = objective_bounds[axis] + max(min(room, default=0.0), 0.0)
+            self._objectives.append(
+                lp.add_variable(lower=objective_bounds[axis] / unit, upper=most / unit)
+            )
         above = lp.add_variable(
             cost=1.0, upper=max(self._ceiling - self._least, 0) / scale.loss + 1
         )
@@ -74,7 +81,7 @@ class Master:
         lp, by_cost = self._lp, self._context.criterion.weighs_cost
         self._fleet.restrict(limits)
         solution = lp.solve(self._context.seconds_left())
-        self._context.pulse(lp.effort // 4)
+        self._context.checkpoint(lp.effort // 4)
         bound = self._least + (lp.proven_bound(solution.duals) - _ROUNDING) * self._scale.loss
         return MasterSolution(
             bound=min(bound, self._ceiling),

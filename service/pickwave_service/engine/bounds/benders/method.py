@@ -34,7 +34,7 @@ class Benders:
         self._point, _ = self._subproblem(joint=True).solve_jointly(
             {}, -math.inf, self._add_and_prove
         )
-        self._certificate = self._subproblem(joint=True).certificate
+        self._dual_proof = self._subproblem(joint=True).dual_proof
 
     def solve_tree(self) -> None:
         if self._decomposition.fleet.slot_count:
@@ -42,9 +42,9 @@ class Benders:
                 branch_and_cut(self._context, self)
 
     def close_gap(self) -> None:
-        context, own, proof = self._context, self._decomposition, self._certificate
+        context, own, proof = self._context, self._decomposition, self._dual_proof
         if own.by_batches and proof and not context.criterion.weighs_time:
-            close_gap(context, own.fleet, own.floor, own.by_batches, proof, self._options)
+            close_gap(context, own.fleet, own.routing, own.by_batches, proof, self._options)
 
     def solve_master(self, limits: Limits) -> MasterSolution:
         return self._master.solve(limits)
@@ -101,8 +101,8 @@ class Benders:
 class BendersEngine:
     def __init__(self, wave: Wave, options: Options) -> None:
         self._wave, self._options = wave, options
-        self._floor = wave.router.new_floor(floors_only=True)
-        self.shares = Shares(wave, self._floor)
+        self._routing = wave.router.new_tables(lower_bounds=True)
+        self.shares = Shares(wave, self._routing)
         self._decompositions: list[Decomposition] = []
 
     def solve_root(self, context: Context) -> Benders:
@@ -121,6 +121,6 @@ class BendersEngine:
                 return known
         grid = Grid.around(wave, plan) if timed else Grid.untimed(wave)
         self._decompositions.append(
-            Decomposition(wave, self.shares, grid, self._floor, self._options)
+            Decomposition(wave, self.shares, grid, self._routing, self._options)
         )
         return self._decompositions[-1]

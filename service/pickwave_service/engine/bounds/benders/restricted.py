@@ -21,13 +21,17 @@ _PENALTY = 3000.0
 class Duals:
     prices: Prices
     goal_offset: float
-    rent: float
+    resource_value: float
     """What the picker time and the limits on batches are worth at these prices."""
     slopes: NDArray[np.float64]
 
     def cut(self, least_payment: float) -> Cut:
         """Lagrangian duality: it needs proven pricing, but neither optimal nor accurate duals."""
-        constant = least_payment - self.rent - 1e-10 * (abs(least_payment) + abs(self.rent))
+        constant = (
+            least_payment
+            - self.resource_value
+            - 1e-10 * (abs(least_payment) + abs(self.resource_value))
+        )
         prices = self.prices
         return Cut(prices.time_weight, prices.cost_weight, constant, self.slopes, self.goal_offset)
 
@@ -57,9 +61,9 @@ class RestrictedLp:
 
         self._second = float(np.diff(grid.edges)[0]) if grid.size > 1 else 1.0
         self._work_rows = np.zeros(grid.picker_time.shape, int)
-        for site, bucket in np.ndindex(grid.picker_time.shape):
-            row = self._work_rows[site, bucket] = lp.add_row(
-                float(-grid.picker_time[site, bucket]) / self._second
+        for warehouse, bucket in np.ndindex(grid.picker_time.shape):
+            row = self._work_rows[warehouse, bucket] = lp.add_row(
+                float(-grid.picker_time[warehouse, bucket]) / self._second
             )
             if bucket:  # Work may be done earlier than its batch needs it.
                 lp.add_variable(entries=[(row - 1, -1), (row, 1)])
@@ -80,12 +84,15 @@ class RestrictedLp:
                 continue
             batches, worked = float(column.slots.sum()), column.work_s > 1e-9 * self._second
             entries = [(self._cover_rows[row], 1.0) for row in column.covers]
-            entries += [(self._fewest_rows[column.lane], batches), (self._most_row, -batches)]
+            entries += [
+                (self._fewest_rows[column.destination], batches),
+                (self._most_row, -batches),
+            ]
             work = -column.work_s[worked] / self._second
             entries += zip(self._work_rows[worked].tolist(), work.tolist(), strict=True)
             if len(self._slot_rows):
                 (buckets,) = np.nonzero(column.slots)
-                rows = self._slot_rows[column.lane * size + buckets].tolist()
+                rows = self._slot_rows[column.destination * size + buckets].tolist()
                 entries += zip(rows, (-column.slots[buckets]).tolist(), strict=True)
             at = self._add_paid(column.score, column.cost, entries)
             self.columns[column.key], self._column_at[at] = (at, column), column
@@ -113,21 +120,23 @@ class RestrictedLp:
         share = min(float(solution.duals[self._excess_row]), 1.0)
         time, cost, offset = ((1 - share) * a + share * b for a, b in zip(first, last, strict=True))
         duals = solution.duals * self._scale.loss
-        rates = np.column_stack([duals[self._work_rows] / self._second, np.zeros(wave.site_count)])
+        rates = np.column_stack(
+            [duals[self._work_rows] / self._second, np.zeros(wave.warehouse_count)]
+        )
         rates = np.maximum.accumulate(rates[:, ::-1], axis=1)[:, ::-1]
         fewest, most, slots = (
             duals[self._fewest_rows],
             duals[self._most_row],
             duals[self._slot_rows],
         )
-        departures = np.zeros((len(wave.lanes), grid.size)) + most - fewest[:, None]
+        departures = np.zeros((len(wave.destinations), grid.size)) + most - fewest[:, None]
         if len(slots):
             departures += slots.reshape(departures.shape)
-        rent = (rates[:, :-1] * grid.picker_time).sum() + most * wave.max_batches
+        resource_value = (rates[:, :-1] * grid.picker_time).sum() + most * wave.max_batches
         return Duals(
             Prices(time, cost, duals[self._cover_rows], rates, departures),
             goal_offset=offset,
-            rent=float(rent - fewest @ self._fewest),
+            resource_value=float(resource_value - fewest @ self._fewest),
             slopes=np.append(-slots, cost),
         )
 

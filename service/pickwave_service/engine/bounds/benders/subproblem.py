@@ -28,7 +28,7 @@ class OutOfReachError(Exception):
     """Pricing could not be completed in the effort that is left."""
 
 
-class Certificate(NamedTuple):
+class DualProof(NamedTuple):
     """A cut, and the prices behind it, at which no batch has a negative reduced cost."""
 
     cut: Cut
@@ -51,7 +51,7 @@ class ColumnSubproblem:
         self._build = partial(RestrictedLp, fleet, relaxation, scale, solver, joint=joint)
         self._restricted = self._build()
         self._restricted.add(columns)
-        self.certificate: Certificate | None = None
+        self.dual_proof: DualProof | None = None
         self._limits: Limits = {}
         self._seeded: Schedule | None = None
         self._solution: LpSolution | None = None
@@ -107,7 +107,7 @@ class ColumnSubproblem:
         self._solution = restricted.lp.solve(self._context.seconds_left())
         if restricted.variables:
             self._point = restricted.variables.point(self._solution.values)
-        self._context.pulse(restricted.lp.effort)
+        self._context.checkpoint(restricted.lp.effort)
         return self._solution
 
     def _generate(self, bound: float, offer: Callable[[Cut], None]) -> Cut | None:
@@ -129,9 +129,9 @@ class ColumnSubproblem:
                 if cut.loss_at(self._point) > proven:
                     offer(best := cut)
                     proven = cut.loss_at(self._point)
-                    if priced.rewards is not None:
-                        self.certificate = Certificate(
-                            cut, replace(duals.prices, rewards=priced.rewards)
+                    if priced.order_duals is not None:
+                        self.dual_proof = DualProof(
+                            cut, replace(duals.prices, order_duals=priced.order_duals)
                         )
             if value - proven <= self._tolerance_at(value):
                 return best
@@ -142,7 +142,7 @@ class ColumnSubproblem:
     def _add(self, columns: list[Column]) -> int:
         added = self._restricted.add(columns)
         self._context.count(columns=added)
-        self._context.pulse(added * _COLUMN_EFFORT)
+        self._context.checkpoint(added * _COLUMN_EFFORT)
         return added
 
     def _refresh(self) -> None:

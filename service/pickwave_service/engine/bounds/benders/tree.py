@@ -50,7 +50,7 @@ def branch_and_cut(context: Context, problem: Decomposed) -> None:
         elif fleet_open:
             branching = problem.tighten(limits, bound)
             bound = max(bound, problem.solve_master(limits).bound)
-            fleet_open = branching is not None and (branching[0].lane is None or trucks_free)
+            fleet_open = branching is not None and (branching[0].destination is None or trucks_free)
             children = split(limits, branching) if branching and fleet_open else [limits]
         elif solution.fractional:
             children = split(limits, solution.fractional)

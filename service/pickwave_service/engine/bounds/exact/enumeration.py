@@ -12,7 +12,7 @@ from pickwave_service.engine.arrays import BatchTable, Wave
 from pickwave_service.engine.routing.router import tour_lengths
 
 MOST_ORDERS = 8
-# Ways to staff one site or to load the trucks, and such ways in combination.
+# Ways to staff one warehouse or to load the trucks, and such ways in combination.
 _MOST_WAYS, _MOST_COMBINATIONS = 30_000, 30_000_000
 _WAY_EFFORT = 5_000
 
@@ -26,39 +26,39 @@ class TooLargeError(Exception):
 class _Ways(NamedTuple):
     """Ways to decide something: a row of figures to minimise for each, and what it decides."""
 
-    figures: NDArray[np.float64]
+    measures: NDArray[np.float64]
     choices: list[Any]
 
     def undominated(self) -> "_Ways":
-        left, kept = np.argsort(self.figures.sum(axis=1), kind="stable"), []
+        left, kept = np.argsort(self.measures.sum(axis=1), kind="stable"), []
         while len(left):
             kept.append(left[0])
-            left = left[(self.figures[left] < self.figures[left[0]]).any(axis=1)]
-        return _Ways(self.figures[kept], [self.choices[at] for at in kept])
+            left = left[(self.measures[left] < self.measures[left[0]]).any(axis=1)]
+        return _Ways(self.measures[kept], [self.choices[at] for at in kept])
 
 
 class Enumeration:
     """One batching at a time, so that it can go on in a later stage."""
 
     def __init__(self, wave: Wave) -> None:
-        self._wave, self._floor = wave, wave.router.new_floor()
+        self._wave, self._routing = wave, wave.router.new_tables()
         batchings = _partitions(tuple(range(wave.size)))
         # Those with the most batches go first, since they are the ones that may be too large.
         self._left = sorted((own for own in batchings if _allowed(wave, own)), key=len)
         self._best = _Ways(np.zeros((0, 2)), [])
 
-    def advance(self, pulse: Callable[[int], None]) -> list[Decisions] | None:
+    def advance(self, checkpoint: Callable[[int], None]) -> list[Decisions] | None:
         """After the last batching, returns the undominated plans."""
         wave, batches = self._wave, self._left[-1]
-        table, lengths = BatchTable(wave, batches), tour_lengths(self._floor, batches)
-        if self._floor.status["inexact_tours"][0]:
+        table, lengths = BatchTable(wave, batches), tour_lengths(self._routing, batches)
+        if self._routing.status["inexact_tours"][0]:
             raise TooLargeError
-        picking = _picking(wave, table, lengths, pulse)
+        picking = _picking(wave, table, lengths, checkpoint)
         if picking.choices:
-            whole = _shipping(wave, table, picking, pulse)
+            whole = _shipping(wave, table, picking, checkpoint)
             plans = [Decisions(batches, _by_number(wave, t), s) for t, s in whole.choices]
-            figures = np.concatenate([self._best.figures, whole.figures])
-            self._best = _Ways(figures, self._best.choices + plans).undominated()
+            measures = np.concatenate([self._best.measures, whole.measures])
+            self._best = _Ways(measures, self._best.choices + plans).undominated()
         self._left.pop()
         return None if self._left else self._best.choices
 
@@ -74,9 +74,10 @@ def _partitions(items: Numbers) -> Iterator[tuple[Numbers, ...]]:
 
 
 def _allowed(wave: Wave, batches: tuple[Numbers, ...]) -> bool:
-    lanes = wave.orders["lane"]
+    destinations = wave.orders["destination"]
     return len(batches) <= wave.max_batches and all(
-        len(batch) <= wave.max_orders and len(set(lanes[list(batch)])) == 1 for batch in batches
+        len(batch) <= wave.max_orders and len(set(destinations[list(batch)])) == 1
+        for batch in batches
     )
 
 
@@ -102,67 +103,69 @@ def _queues(
 
 
 def _picking(
-    wave: Wave, table: BatchTable, lengths: NDArray[np.float64], pulse: Callable[[int], None]
+    wave: Wave, table: BatchTable, lengths: NDArray[np.float64], checkpoint: Callable[[int], None]
 ) -> _Ways:
     """Figures: each batch's ready time, then the cost. Choices: each picker's batches."""
     so_far = _Ways(np.zeros((1, len(lengths) + 1)), [()])
-    for site in range(wave.site_count):
-        here = _staffing(wave.crew(site), table, lengths, site, pulse)
+    for warehouse in range(wave.warehouse_count):
+        here = _staffing(wave.pickers_in(warehouse), table, lengths, warehouse, checkpoint)
         if len(here.choices) * len(so_far.choices) > _MOST_WAYS:
             raise TooLargeError
-        figures = np.maximum(so_far.figures[:, None], here.figures)
-        figures[..., -1] = so_far.figures[:, -1:] + here.figures[:, -1]
+        measures = np.maximum(so_far.measures[:, None], here.measures)
+        measures[..., -1] = so_far.measures[:, -1:] + here.measures[:, -1]
         choices = [earlier + later for earlier in so_far.choices for later in here.choices]
-        so_far = _Ways(figures.reshape(-1, len(lengths) + 1), choices).undominated()
+        so_far = _Ways(measures.reshape(-1, len(lengths) + 1), choices).undominated()
     return so_far
 
 
 def _staffing(
-    crew: NDArray[np.void],
+    group: NDArray[np.void],
     table: BatchTable,
     lengths: NDArray[np.float64],
-    site: int,
-    pulse: Callable[[int], None],
+    warehouse: int,
+    checkpoint: Callable[[int], None],
 ) -> _Ways:
-    able = table.carried(site, crew["capacity"])
-    busy_s = crew["setup_s"] + lengths[:, site, None] * crew["pace_s_per_m"]
-    busy_s += table.lines[:, site, None] * crew["line_s"]
-    kinds = [(*picker.tolist()[2:-1], *picker["capacity"]) for picker in crew]
-    jobs = np.nonzero(table.lines[:, site])[0].tolist()
+    able = table.carried(warehouse, group["capacity"])
+    busy_s = group["setup_s"] + lengths[:, warehouse, None] * group["pace_s_per_m"]
+    busy_s += table.lines[:, warehouse, None] * group["line_s"]
+    kinds = [(*picker.tolist()[2:-1], *picker["capacity"]) for picker in group]
+    jobs = np.nonzero(table.lines[:, warehouse])[0].tolist()
     ways = _queues(jobs, kinds, lambda batch, picker: able[batch, picker])
-    figures = np.zeros((len(ways), len(lengths) + 1))
-    rates, available_s = crew["cost_per_m"].tolist(), crew["available_s"].tolist()
-    for row, way in zip(figures, ways, strict=True):
-        pulse(_WAY_EFFORT)
+    measures = np.zeros((len(ways), len(lengths) + 1))
+    rates, available_s = group["cost_per_m"].tolist(), group["available_s"].tolist()
+    for row, way in zip(measures, ways, strict=True):
+        checkpoint(_WAY_EFFORT)
         for picker, queue in enumerate(way):
             free_s = available_s[picker]
             for batch in queue:
                 row[batch] = free_s = (
-                    max(free_s, table.release_s[batch, site]) + busy_s[batch, picker]
+                    max(free_s, table.release_s[batch, warehouse]) + busy_s[batch, picker]
                 )
-                row[-1] += lengths[batch, site] * rates[picker]
-    return _Ways(figures, ways).undominated()
+                row[-1] += lengths[batch, warehouse] * rates[picker]
+    return _Ways(measures, ways).undominated()
 
 
-def _shipping(wave: Wave, table: BatchTable, picking: _Ways, pulse: Callable[[int], None]) -> _Ways:
+def _shipping(
+    wave: Wave, table: BatchTable, picking: _Ways, checkpoint: Callable[[int], None]
+) -> _Ways:
     """Figures: Z1 and Z2. Choices: each picker's batches, and each truck's trips."""
-    ready_s, trucks = picking.figures[:, :-1], wave.trucks
+    ready_s, trucks = picking.measures[:, :-1], wave.trucks
     ways: list[Queues] = [] if len(trucks) else [()]
     for loads in _partitions(tuple(range(ready_s.shape[1]))) if len(trucks) else ():
-        if all(len(set(table.lane[list(load)])) == 1 for load in loads):
+        if all(len(set(table.destination[list(load)])) == 1 for load in loads):
             ways += _queues(loads, trucks.tolist(), lambda load, t: len(load) <= trucks[t][0])
     if len(ways) > _MOST_WAYS or len(ways) * math.prod(ready_s.shape) > _MOST_COMBINATIONS:
         raise TooLargeError
-    figures, choices = [], []
+    measures, choices = [], []
     for way in ways:
-        pulse(20 * _WAY_EFFORT)
+        checkpoint(20 * _WAY_EFFORT)
         delivery_s, cost = _deliver(wave, table, ready_s, way)
         scores = table.scores(delivery_s).sum(axis=1)
-        both = np.column_stack([scores, picking.figures[:, -1] + cost])
+        both = np.column_stack([scores, picking.measures[:, -1] + cost])
         best = _Ways(both, picking.choices).undominated()
-        figures.append(best.figures)
+        measures.append(best.measures)
         choices += [(tours, way) for tours in best.choices]
-    return _Ways(np.concatenate(figures), choices).undominated()
+    return _Ways(np.concatenate(measures), choices).undominated()
 
 
 def _deliver(
@@ -173,10 +176,10 @@ def _deliver(
         back_s = truck["available_s"]
         cost += truck["fixed_cost"] if loads else 0.0
         for load in loads:
-            lane = wave.lanes[table.lane[load[0]]]
+            destination = wave.destinations[table.destination[load[0]]]
             start_s = np.maximum(back_s, ready_s[:, load].max(axis=1))
-            arrival_s = start_s + truck["loading_s"] + lane["outbound_s"]
-            delivery_s[:, load], back_s = arrival_s[:, None], arrival_s + lane["return_s"]
+            arrival_s = start_s + truck["loading_s"] + destination["outbound_s"]
+            delivery_s[:, load], back_s = arrival_s[:, None], arrival_s + destination["return_s"]
             cost += truck["trip_cost"] + len(load) * truck["batch_cost"]
     return delivery_s, cost
 

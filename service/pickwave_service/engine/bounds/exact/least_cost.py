@@ -15,32 +15,32 @@ from pickwave_service.engine.bounds.exact.subset_table import (
     possible_batches,
     table_effort,
 )
-from pickwave_service.engine.construction.costing import least_haul, walking_costs
-from pickwave_service.engine.routing.tables import Floor
+from pickwave_service.engine.construction.costing import least_shipping_cost, walking_costs
+from pickwave_service.engine.routing.tables import RoutingTables
 
 
 class LeastCost(NamedTuple):
-    floor: float
+    routing: float
     """Under the Z2 of every plan."""
     batches: list[Numbers]
 
 
 def least_cost(
-    wave: Wave, floor: Floor, pulse: Callable[[int], None], effort: float
+    wave: Wave, routing: RoutingTables, checkpoint: Callable[[int], None], effort: float
 ) -> LeastCost | None:
-    """None if it would take more than the effort. `floor` must give lower bounds on tours."""
+    """None if it would take more than the effort. `routing` must give lower bounds on tours."""
     batches = possible_batches(wave) if wave.size <= MOST_ORDERS else None
     if batches is None:
         return None
 
-    def measure(lot: list[Numbers]) -> NDArray[np.float64]:
-        return walking_costs(wave, floor, lot)[:, None] + least_haul(wave)
+    def measure(chunk: list[Numbers]) -> NDArray[np.float64]:
+        return walking_costs(wave, routing, chunk)[:, None] + least_shipping_cost(wave)
 
     spare = effort - table_effort(wave.size, batches, 1)
-    costs = measure_batches(batches, measure, floor, pulse, spare)
+    costs = measure_batches(batches, measure, routing, checkpoint, spare)
     if costs is None:
         return None
-    table, everything = SubsetTable(wave.size, batches, costs, pulse), (1 << wave.size) - 1
+    table, everything = SubsetTable(wave.size, batches, costs, checkpoint), (1 << wave.size) - 1
     fixed = wave.trucks["fixed_cost"].min() if len(wave.trucks) else 0.0
     least = float(table.least[everything, 0] + fixed) * (1 - 1e-12)
     return LeastCost(least, table.best_batching(everything, 0))

@@ -7,28 +7,28 @@ from numpy.typing import NDArray
 
 from pickwave_service.domain.decisions import Numbers
 from pickwave_service.engine.bounds.exact.subset_table import Subsets, orders_of
-from pickwave_service.engine.routing.tables import Floor
+from pickwave_service.engine.routing.tables import RoutingTables
 
-_LOT, _BATCH_EFFORT = 2_000, 3_000
+_CHUNK, _BATCH_EFFORT = 2_000, 3_000
 
 
 def measure_batches(
     batches: Subsets,
     measure: Callable[[list[Numbers]], NDArray[np.float64]],
-    floor: Floor,
-    pulse: Callable[[int], None],
+    routing: RoutingTables,
+    checkpoint: Callable[[int], None],
     effort: float,
 ) -> NDArray[np.float64] | None:
-    """`measure` gives a row for each batch, and routes on `floor`."""
-    lots, rows = -(-len(batches) // _LOT), []
-    for lot in range(lots):  # Each takes batches from all over, so that it predicts the others.
-        floor.status["effort"] = 0
-        rows.append(measure([orders_of(batch) for batch in batches[lot::lots].tolist()]))
-        spent = int(floor.status["effort"][0]) + _BATCH_EFFORT * len(rows[-1])
-        pulse(spent)
-        if not lot and spent * lots > effort:
+    """`measure` gives a row for each batch, and routes on `routing`."""
+    chunks, rows = -(-len(batches) // _CHUNK), []
+    for chunk in range(chunks):  # Each takes batches from all over, so that it predicts the others.
+        routing.status["effort"] = 0
+        rows.append(measure([orders_of(batch) for batch in batches[chunk::chunks].tolist()]))
+        spent = int(routing.status["effort"][0]) + _BATCH_EFFORT * len(rows[-1])
+        checkpoint(spent)
+        if not chunk and spent * chunks > effort:
             return None
-    figures = np.zeros((len(batches), rows[0].shape[1]))
-    for lot, measured in enumerate(rows):
-        figures[lot::lots] = measured
-    return figures
+    measures = np.zeros((len(batches), rows[0].shape[1]))
+    for chunk, measured in enumerate(rows):
+        measures[chunk::chunks] = measured
+    return measures

@@ -1,4 +1,4 @@
-"""What each subset of the orders takes at least, where every site has one picker."""
+"""What each subset of the orders takes at least, where every warehouse has one picker."""
 
 from collections.abc import Callable
 from itertools import combinations
@@ -18,13 +18,13 @@ from pickwave_service.engine.bounds.exact.subset_table import (
 from pickwave_service.engine.kernels.decorators import NEVER
 from pickwave_service.engine.routing.router import tour_lengths
 
-# The columns of the table. WORK is the mean picking time over each group of sites.
+# The columns of the table. WORK is the mean picking time over each group of warehouses.
 COST, BATCHES, WEIGHT, WORK = 0, 1, 2, slice(3, None)
 
-_MOST_SITES, _MOST_BATCHES = 4, 100_000
+_MOST_WAREHOUSES, _MOST_BATCHES = 4, 100_000
 
 
-class Figures:
+class SubsetBounds:
     def __init__(self, wave: Wave, table: SubsetTable) -> None:
         self.wave, self.table = wave, table
         sizes = np.bitwise_count(np.arange(len(table.least)))
@@ -37,13 +37,13 @@ class Figures:
             self.soonest_of_size[size] = rows[:, WORK].max(axis=1).min()
 
 
-def is_a_single_line(wave: Wave) -> bool:
-    """Whether the wave is small, and best picked in one sequence that all sites follow."""
-    busy = wave.crews[wave.parts["lines"].any(axis=0)]
+def is_single_sequence(wave: Wave) -> bool:
+    """Whether the wave is small, and best picked in one sequence that all warehouses follow."""
+    busy = wave.picker_groups[wave.parts["lines"].any(axis=0)]
     return bool(
         wave.size <= MOST_ORDERS
-        and len(wave.lanes) == 1
-        and len(busy) <= _MOST_SITES
+        and len(wave.destinations) == 1
+        and len(busy) <= _MOST_WAREHOUSES
         and (busy["last"] - busy["first"] == 1).all()
         and np.ptp(busy["available_s"]) == 0
         and (wave.orders["release_s"] <= busy["available_s"][0]).all()
@@ -51,29 +51,37 @@ def is_a_single_line(wave: Wave) -> bool:
     )
 
 
-def figures_of(wave: Wave, pulse: Callable[[int], None], effort: float) -> Figures | None:
+def subset_bounds_of(
+    wave: Wave, checkpoint: Callable[[int], None], effort: float
+) -> SubsetBounds | None:
     """None if it would take more than the effort, or a tour is too long to solve exactly."""
-    sites = np.flatnonzero(wave.parts["lines"].any(axis=0)).tolist()
-    groups = [list(g) for size in range(len(sites)) for g in combinations(sites, size + 1)]
-    batches, floor = possible_batches(wave), wave.router.new_floor()
+    warehouses = np.flatnonzero(wave.parts["lines"].any(axis=0)).tolist()
+    groups = [
+        list(g) for size in range(len(warehouses)) for g in combinations(warehouses, size + 1)
+    ]
+    batches, routing = possible_batches(wave), wave.router.new_tables()
     if batches is None or len(batches) > _MOST_BATCHES:
         return None
 
-    def measure(lot: list[Numbers]) -> NDArray[np.float64]:
-        sums, lengths, crews = BatchTable(wave, lot), tour_lengths(floor, lot), wave.crews
-        work_s = crews["setup_s"] * (sums.lines > 0) + sums.lines * crews["line_s"]
-        work_s += lengths * crews["pace_s_per_m"]
+    def measure(chunk: list[Numbers]) -> NDArray[np.float64]:
+        sums, lengths, picker_groups = (
+            BatchTable(wave, chunk),
+            tour_lengths(routing, chunk),
+            wave.picker_groups,
+        )
+        work_s = picker_groups["setup_s"] * (sums.lines > 0) + sums.lines * picker_groups["line_s"]
+        work_s += lengths * picker_groups["pace_s_per_m"]
         loading = wave.trucks["batch_cost"].min() if len(wave.trucks) else 0.0
         columns = [
-            lengths @ crews["cost_per_m"] + loading,
-            np.ones(len(lot)),
-            np.ones(len(lot)) if wave.per_batch else sums.priority,
+            lengths @ picker_groups["cost_per_m"] + loading,
+            np.ones(len(chunk)),
+            np.ones(len(chunk)) if wave.per_batch else sums.priority,
             *(work_s[:, group].mean(axis=1) for group in groups),
         ]
         return np.column_stack(columns)
 
     spare = effort - table_effort(wave.size, batches, 3 + len(groups))
-    rows = measure_batches(batches, measure, floor, pulse, spare)
-    if rows is None or floor.status["inexact_tours"][0]:
+    rows = measure_batches(batches, measure, routing, checkpoint, spare)
+    if rows is None or routing.status["inexact_tours"][0]:
         return None
-    return Figures(wave, SubsetTable(wave.size, batches, rows, pulse))
+    return SubsetBounds(wave, SubsetTable(wave.size, batches, rows, checkpoint))

@@ -23,13 +23,13 @@ _LOW_BITS = (1 << 11) - 1
 
 @inlined
 def _extend_block(
-    least: NDArray[np.float64], batch: int, figures: NDArray[np.float64], high: int, above: int
+    least: NDArray[np.float64], batch: int, measures: NDArray[np.float64], high: int, above: int
 ) -> None:
     low = free = above & ~batch
     while True:
         rest, whole = least[high | low], least[high | low | batch]
-        for column in range(len(figures)):
-            total = rest[column] + figures[column]
+        for column in range(len(measures)):
+            total = rest[column] + measures[column]
             whole[column] = total if total < whole[column] else whole[column]
         if low == 0:
             return
@@ -38,7 +38,7 @@ def _extend_block(
 
 @entry
 def _extend(
-    least: NDArray[np.float64], batches: Subsets, figures: NDArray[np.float64], above: int
+    least: NDArray[np.float64], batches: Subsets, measures: NDArray[np.float64], above: int
 ) -> None:
     """Try each batch with every subset of the other orders in `above`.
 
@@ -53,7 +53,7 @@ def _extend(
         high = free_high = above & ~batches[first] & ~_LOW_BITS
         while True:
             for row in range(first, last):
-                _extend_block(least, batches[row], figures[row], high, above & _LOW_BITS)
+                _extend_block(least, batches[row], measures[row], high, above & _LOW_BITS)
             if high == 0:
                 break
             high = (high - 1) & free_high
@@ -65,11 +65,11 @@ def orders_of(subset: int) -> Numbers:
 
 
 def possible_batches(wave: Wave) -> Subsets | None:
-    """Those within the largest capacity of every site, or None if they are too many."""
-    limited = wave.crews["capacity"] < NEVER
-    bulks, most = wave.parts["load"][:, limited], wave.crews["capacity"][limited]
+    """Those within the largest capacity of every warehouse, or None if they are too many."""
+    limited = wave.picker_groups["capacity"] < NEVER
+    bulks, most = wave.parts["load"][:, limited], wave.picker_groups["capacity"][limited]
     found = []
-    for orders in wave.lane_orders:
+    for orders in wave.destination_orders:
         batches, loads = np.zeros(1, np.int64), np.zeros((1, len(most)))
         for order in orders.tolist():
             grown = loads + bulks[order]
@@ -93,35 +93,35 @@ class SubsetTable:
         self,
         size: int,
         batches: Subsets,
-        figures: NDArray[np.float64],
-        pulse: Callable[[int], None],
+        measures: NDArray[np.float64],
+        checkpoint: Callable[[int], None],
     ) -> None:
-        self.least = np.full((1 << size, figures.shape[1]), NEVER)
+        self.least = np.full((1 << size, measures.shape[1]), NEVER)
         self.least[0] = 0.0
         self._by_first = []
         for first in range(size):
             rows = batches & -batches == 1 << first
-            self._by_first.append((batches[rows], figures[rows]))
+            self._by_first.append((batches[rows], measures[rows]))
         for first in reversed(range(size)):
-            own, own_figures = self._by_first[first]  # The order alone is always among them.
-            efforts = np.cumsum(_steps(size, own) * (2 + figures.shape[1]))
+            own, own_measures = self._by_first[first]  # The order alone is always among them.
+            efforts = np.cumsum(_steps(size, own) * (2 + measures.shape[1]))
             edges = [0, *(1 + np.flatnonzero(np.diff(efforts // _SLICE))).tolist(), len(own)]
             for start, end in pairwise(edges):
                 above = (1 << size) - (1 << first)
-                _extend(self.least, own[start:end], own_figures[start:end], above)
-                pulse(int(efforts[end - 1] - efforts[start]))
+                _extend(self.least, own[start:end], own_measures[start:end], above)
+                checkpoint(int(efforts[end - 1] - efforts[start]))
 
     def first_batches(self, subset: int) -> tuple[Subsets, NDArray[np.float64]]:
         """The batches within the subset that hold its first order, and their figures."""
-        batches, figures = self._by_first[(subset & -subset).bit_length() - 1]
+        batches, measures = self._by_first[(subset & -subset).bit_length() - 1]
         within = batches & ~subset == 0
-        return batches[within], figures[within]
+        return batches[within], measures[within]
 
     def best_batching(self, subset: int, column: int) -> list[Numbers]:
         chosen = []
         while subset:
-            batches, figures = self.first_batches(subset)
-            totals = figures[:, column] + self.least[subset ^ batches, column]
+            batches, measures = self.first_batches(subset)
+            totals = measures[:, column] + self.least[subset ^ batches, column]
             chosen.append(orders_of(batch := int(batches[totals.argmin()])))
             subset ^= batch
         return chosen

@@ -7,7 +7,13 @@ import numpy as np
 from numpy.typing import NDArray
 
 from pickwave_service.engine.arrays import TRUCK
-from pickwave_service.engine.bounds.exact.subset_bounds import BATCHES, COST, WEIGHT, WORK, Figures
+from pickwave_service.engine.bounds.exact.subset_bounds import (
+    BATCHES,
+    COST,
+    WEIGHT,
+    WORK,
+    SubsetBounds,
+)
 from pickwave_service.engine.kernels.decorators import NEVER
 
 Rows = NDArray[np.float64]
@@ -19,37 +25,37 @@ class Trip(NamedTuple):
     size: int
 
 
-Outline = tuple[Trip, ...]
+TripSequence = tuple[Trip, ...]
 
 
-class Timetable:
+class SequenceBounds:
     """Lower bounds on both objectives. They are exact once all the batches are known."""
 
-    def __init__(self, figures: Figures) -> None:
-        wave, self._figures = figures.wave, figures
-        self._start_s = float(wave.crews["available_s"][wave.parts["lines"].any(axis=0)][0])
+    def __init__(self, least_table: SubsetBounds) -> None:
+        wave, self._least_table = least_table.wave, least_table
+        self._start_s = float(wave.picker_groups["available_s"][wave.parts["lines"].any(axis=0)][0])
         # With no trucks, each batch leaves alone on a trip that takes no time and costs nothing.
         self.trucks = wave.trucks if len(wave.trucks) else np.array([(1, 0, 0, 0, 0, 0)], TRUCK)
         self._terms = self.trucks.tolist()
         self._outbound_s, self._return_s = (
-            float(wave.lanes[name][0]) * bool(len(wave.trucks))
+            float(wave.destinations[name][0]) * bool(len(wave.trucks))
             for name in ("outbound_s", "return_s")
         )
         self._least_loading = float(self.trucks["batch_cost"].min())
 
     def objectives(
-        self, outline: Outline, loads: Sequence[Rows], totals: Sequence[Rows]
+        self, sequence: TripSequence, loads: Sequence[Rows], totals: Sequence[Rows]
     ) -> tuple[Any, Any]:
         """By trip, `loads` bounds the trip alone, and `totals` it and all before it."""
-        back_s = {trip.truck: self._terms[trip.truck][-1] for trip in outline}
+        back_s = {trip.truck: self._terms[trip.truck][-1] for trip in sequence}
         cost = totals[-1][..., COST] + sum(self._terms[truck][2] for truck in back_s)
         score = departure_s = batches = np.zeros(())
         picked = 0
-        for trip, load, total in zip(outline, loads, totals, strict=True):
+        for trip, load, total in zip(sequence, loads, totals, strict=True):
             capacity, loading_s, _, trip_cost, batch_cost, _ = self._terms[trip.truck]
             picked, batches = picked + trip.size, batches + load[..., BATCHES]
             work_s = np.maximum(
-                total[..., WORK].max(axis=-1), self._figures.soonest_of_size[picked]
+                total[..., WORK].max(axis=-1), self._least_table.soonest_of_size[picked]
             )
             departure_s = np.maximum(departure_s, back_s[trip.truck])
             departure_s = np.maximum(departure_s, self._start_s + work_s)
@@ -58,30 +64,35 @@ class Timetable:
             score = score + load[..., WEIGHT] * delivery_s
             cost = cost + trip_cost + load[..., BATCHES] * (batch_cost - self._least_loading)
             score = np.where(load[..., BATCHES] > capacity, NEVER, score)
-        crowded = np.maximum(batches, totals[-1][..., BATCHES]) > self._figures.wave.max_batches
+        crowded = np.maximum(batches, totals[-1][..., BATCHES]) > self._least_table.wave.max_batches
         return np.where(crowded, NEVER, score), cost
 
-    def outline_objectives(self, outline: Outline) -> tuple[float, float]:
+    def prefix_objectives(self, sequence: TripSequence) -> tuple[float, float]:
         """For any plan that starts with these trips."""
-        figures, wave = self._figures, self._figures.wave
-        sizes = [trip.size for trip in outline]
-        loads, totals = figures.least_of_size[sizes], figures.least_of_size[np.cumsum(sizes)]
+        least_table, wave = self._least_table, self._least_table.wave
+        sizes = [trip.size for trip in sequence]
+        loads, totals = (
+            least_table.least_of_size[sizes],
+            least_table.least_of_size[np.cumsum(sizes)],
+        )
         if left := wave.size - sum(sizes):
             # The rest leaves no earlier than the last trip, and arrives at least as late as this.
-            rest = figures.least_of_size[left]
-            soonest_s = self._start_s + figures.soonest_of_size[sum(sizes) + 1]
-            back_s = self._first_back_s(outline)
+            rest = least_table.least_of_size[left]
+            soonest_s = self._start_s + least_table.soonest_of_size[sum(sizes) + 1]
+            back_s = self._first_back_s(sequence)
             lead_s = self.trucks["loading_s"].min() + self._outbound_s
-            totals[-1, COST] = figures.least_of_size[-1, COST]
+            totals[-1, COST] = least_table.least_of_size[-1, COST]
             totals[-1, BATCHES] = loads[:, BATCHES].sum() + rest[BATCHES]
             later = rest[WEIGHT] * (max(soonest_s, back_s) + lead_s)
-        score, cost = self.objectives(outline, list(loads), list(totals))
+        score, cost = self.objectives(sequence, list(loads), list(totals))
         return float(score + (later if left else 0.0)), float(cost)
 
-    def _first_back_s(self, outline: Outline) -> float:
+    def _first_back_s(self, sequence: TripSequence) -> float:
         back_s, picked = self.trucks["available_s"].copy(), 0
-        for truck, size in outline:
+        for truck, size in sequence:
             picked += size
-            departure_s = max(back_s[truck], self._start_s + self._figures.soonest_of_size[picked])
+            departure_s = max(
+                back_s[truck], self._start_s + self._least_table.soonest_of_size[picked]
+            )
             back_s[truck] = departure_s + self._terms[truck][1] + self._outbound_s + self._return_s
         return float(back_s.min())

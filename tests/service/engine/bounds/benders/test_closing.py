@@ -43,13 +43,13 @@ def optimum(stage):
         return sum(
             min(
                 (
-                    errand.route.length_m * picker.cost_per_m
+                    demand.route.length_m * picker.cost_per_m
                     for picker in problem.pickers
-                    if picker.warehouse_id == site and errand.load.fits(picker.capacity)
+                    if picker.warehouse_id == warehouse and demand.load.fits(picker.capacity)
                 ),
                 default=math.inf,
             )
-            for site, errand in stage.evaluator.errands(batch).items()
+            for warehouse, demand in stage.evaluator.demands(batch).items()
         )
 
     @cache
@@ -112,12 +112,12 @@ def test_recombining_alone_finds_the_optimum(seed, monkeypatch):
 @pytest.mark.parametrize("seed", range(6))
 def test_the_subset_table_gives_the_optimum_or_with_trucks_a_floor(seed):
     stage = staged(eleven_orders(seed, trucks=seed % 2), goal=Goal.CHEAPEST)
-    least = least_cost(stage.wave, stage.decomposition.floor, lambda effort: None, math.inf)
+    least = least_cost(stage.wave, stage.decomposition.routing, lambda effort: None, math.inf)
     stage.context.offer_batches(least.batches, "enumeration")
-    assert least.floor <= optimum(stage)
+    assert least.routing <= optimum(stage)
     if not seed % 2:
         cost = stage.context.incumbent().total_cost
-        assert [least.floor, cost] == pytest.approx([optimum(stage)] * 2)
+        assert [least.routing, cost] == pytest.approx([optimum(stage)] * 2)
 
 
 def test_three_half_pairs_break_a_subset_row_and_a_whole_batching_does_not():

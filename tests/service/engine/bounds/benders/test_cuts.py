@@ -17,13 +17,16 @@ SEEDS = [seed for seed in range(1, 12) if generated("tiny", 3, seed).trucks][:5]
 def plans_with_points(problem, fleet):
     """Z1, Z2 and the master's point of every plan."""
     wanted = {problem.destination_id_of(order) for order in problem.orders}
-    lanes, rows = [lane.id for lane in problem.lanes() if lane.id in wanted], []
+    destinations, rows = (
+        [destination.id for destination in problem.all_destinations() if destination.id in wanted],
+        [],
+    )
     for batches, scores, costs, trips in all_plans(problem):
         points = np.zeros((len(scores), fleet.slot_count + 1))
         points[:, -1] = sum(truck.fixed_cost for truck in {truck for truck, _, _ in trips})
         for truck, load, start_s in trips:
-            lane = lanes.index(problem.destination_id_of(batches[load[0]][0]))
-            slots = lane * fleet.grid.size + fleet.grid.bucket_of(start_s)
+            destination = destinations.index(problem.destination_id_of(batches[load[0]][0]))
+            slots = destination * fleet.grid.size + fleet.grid.bucket_of(start_s)
             points[np.arange(len(points)), slots] += len(load)
             points[:, -1] += truck.cost_per_trip + truck.cost_per_batch * len(load)
         rows.append(np.column_stack([scores, costs, points]))

@@ -22,21 +22,25 @@ def stage_of(seed, goal):
 def every_batch(wave):
     batches = [
         batch
-        for orders in wave.lane_orders
+        for orders in wave.destination_orders
         for size in range(1, wave.max_orders + 1)
         for batch in combinations(orders.tolist(), size)
     ]
-    fits = (BatchTable(wave, batches).loads <= wave.crews["capacity"]).all(axis=(1, 2))
+    fits = (BatchTable(wave, batches).loads <= wave.picker_groups["capacity"]).all(axis=(1, 2))
     return [batch for batch, fitting in zip(batches, fits, strict=True) if fitting]
 
 
 def least_payments(stage, batches, prices):
     """By batch, straight from the definition of a column."""
-    wave, fleet, crews = stage.wave, stage.decomposition.fleet, stage.wave.crews
-    table, lengths = BatchTable(wave, batches), tour_lengths(stage.decomposition.floor, batches)
-    busy = crews["setup_s"] + table.lines * crews["line_s"] + lengths * crews["pace_s_per_m"]
+    wave, fleet, picker_groups = stage.wave, stage.decomposition.fleet, stage.wave.picker_groups
+    table, lengths = BatchTable(wave, batches), tour_lengths(stage.decomposition.routing, batches)
+    busy = (
+        picker_groups["setup_s"]
+        + table.lines * picker_groups["line_s"]
+        + lengths * picker_groups["pace_s_per_m"]
+    )
     busy *= table.lines > 0
-    ends = (np.maximum(table.release_s, crews["available_s"]) + busy) * (table.lines > 0)
+    ends = (np.maximum(table.release_s, picker_groups["available_s"]) + busy) * (table.lines > 0)
     earliest = np.maximum(ends.max(axis=1), fleet.shares.first_truck_s)
     edges, least = fleet.grid.edges, np.full(len(batches), np.inf)
     for bucket in range(fleet.grid.size):
@@ -46,20 +50,26 @@ def least_payments(stage, batches, prices):
             work = np.maximum(
                 before_end - np.maximum(edges[:-1], (moment[:, None] - busy)[..., None]), 0
             )
-            payment = prices.time_weight * table.scores(moment + fleet.shares.lead_s[table.lane])
-            payment += prices.cost_weight * lengths @ crews["cost_per_m"]
-            payment += (work * prices.work).sum(axis=(1, 2)) + prices.departures[table.lane, bucket]
+            payment = prices.time_weight * table.scores(
+                moment + fleet.shares.lead_s[table.destination]
+            )
+            payment += prices.cost_weight * lengths @ picker_groups["cost_per_m"]
+            payment += (work * prices.work).sum(axis=(1, 2)) + prices.departures[
+                table.destination, bucket
+            ]
             least = np.minimum(least, np.where(moment <= edges[bucket + 1], payment, np.inf))
     return least
 
 
 def random_prices(stage, seed, time_weight):
     rng, wave, size = np.random.default_rng(seed), stage.wave, stage.decomposition.fleet.grid.size
-    work = -np.sort(-rng.uniform(0, 4, (wave.site_count, size)))
+    work = -np.sort(-rng.uniform(0, 4, (wave.warehouse_count, size)))
     work[:, -1] = 0
-    prices = Prices(time_weight, 20.0, None, work, rng.uniform(-20, 60, (len(wave.lanes), size)))
+    prices = Prices(
+        time_weight, 20.0, None, work, rng.uniform(-20, 60, (len(wave.destinations), size))
+    )
     alone = least_payments(stage, [(order,) for order in range(wave.size)], prices)
-    return replace(prices, rewards=alone * rng.permutation(np.linspace(0.5, 1.1, wave.size)))
+    return replace(prices, order_duals=alone * rng.permutation(np.linspace(0.5, 1.1, wave.size)))
 
 
 def proof(stage, prices):
@@ -75,14 +85,14 @@ def test_no_batch_is_negative_at_the_rewards_of_a_proof(seed):
     prices, batches = random_prices(stage, seed, 1.0 if seed % 4 else 0.0), every_batch(stage.wave)
     priced, payments = proof(stage, prices), least_payments(stage, batches, prices)
 
-    def least_reduced(rewards):
-        return (payments - [rewards[list(batch)].sum() for batch in batches]).min()
+    def least_reduced(order_duals):
+        return (payments - [order_duals[list(batch)].sum() for batch in batches]).min()
 
-    assert least_reduced(prices.rewards) < 0
-    assert least_reduced(priced.rewards) > -1e-6
-    assert priced.least_payment == pytest.approx(priced.rewards.sum())
+    assert least_reduced(prices.order_duals) < 0
+    assert least_reduced(priced.order_duals) > -1e-6
+    assert priced.least_payment == pytest.approx(priced.order_duals.sum())
     # It gives no more away than it must: some batch just breaks even.
-    assert least_reduced(priced.rewards) < 0.02 * np.abs(prices.rewards).mean()
+    assert least_reduced(priced.order_duals) < 0.02 * np.abs(prices.order_duals).mean()
 
 
 @pytest.mark.parametrize("most", [1000, 9])
@@ -90,9 +100,9 @@ def test_no_batch_is_negative_at_the_rewards_of_a_proof(seed):
 def test_a_listing_has_every_batch_below_its_limit(seed, most):
     stage = stage_of(seed, Goal.CHEAPEST)
     prices, batches = random_prices(stage, seed, 0.0), every_batch(stage.wave)
-    prices = replace(prices, rewards=proof(stage, prices).rewards)
+    prices = replace(prices, order_duals=proof(stage, prices).order_duals)
     reduced = least_payments(stage, batches, prices)
-    reduced -= [prices.rewards[list(batch)].sum() for batch in batches]
+    reduced -= [prices.order_duals[list(batch)].sum() for batch in batches]
     wanted = np.quantile(reduced, 0.7) + 1e-3
     listed, limit = stage.decomposition.by_batches.cheapest_batches(ignore, prices, wanted, most)
     assert {batches[at] for at in np.flatnonzero(reduced < limit - 1e-7)} <= set(listed)

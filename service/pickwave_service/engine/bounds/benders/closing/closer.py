@@ -16,10 +16,10 @@ from pickwave_service.engine.bounds.benders.closing.recombiner import Recombiner
 from pickwave_service.engine.bounds.benders.fleet import Fleet
 from pickwave_service.engine.bounds.benders.master import Master
 from pickwave_service.engine.bounds.benders.pricing.batches import BatchRelaxation
-from pickwave_service.engine.bounds.benders.subproblem import Certificate
+from pickwave_service.engine.bounds.benders.subproblem import DualProof
 from pickwave_service.engine.bounds.context import Context, incumbent_loss
 from pickwave_service.engine.kernels.decorators import NEVER
-from pickwave_service.engine.routing.tables import Floor
+from pickwave_service.engine.routing.tables import RoutingTables
 
 _POOL_SIZES = (30_000, 200_000, 1_000_000)
 _TURN = 100_000_000
@@ -28,28 +28,33 @@ _TURN = 100_000_000
 def close_gap(
     context: Context,
     fleet: Fleet,
-    floor: Floor,
+    routing: RoutingTables,
     relaxation: BatchRelaxation,
-    certificate: Certificate,
+    dual_proof: DualProof,
     options: Options,
 ) -> None:
-    cut, prices = certificate
+    cut, prices = dual_proof
     rng = random.Random(options.seed)
 
-    def floor_with(surcharge: float) -> float:
+    def bound_with(surcharge: float) -> float:
         raised = replace(cut, constant=cut.constant + surcharge)
         return Master(context, fleet, options.solver, [raised]).solve({}).bound
 
     for size in _POOL_SIZES:
-        needed = 1.001 * (incumbent_loss(context) - floor_with(0.0))
+        needed = 1.001 * (incumbent_loss(context) - bound_with(0.0))
         if needed <= 0:
             return
-        batches, limit = relaxation.cheapest_batches(context.pulse, prices, needed, size)
+        batches, limit = relaxation.cheapest_batches(context.checkpoint, prices, needed, size)
         own = context.incumbent().decisions.batches
-        pool = Pool.of(fleet.wave, floor, list(dict.fromkeys([*own, *batches])), context.pulse)
-        pool, outside = pool.only(np.flatnonzero(pool.costs < NEVER)), floor_with(limit)
-        by_unit = prices.rewards / prices.cost_weight, prices.departures[:, 0] / prices.cost_weight
-        recombiner = Recombiner(fleet.wave, floor, pool, *by_unit, rng)
+        pool = Pool.of(
+            fleet.wave, routing, list(dict.fromkeys([*own, *batches])), context.checkpoint
+        )
+        pool, outside = pool.only(np.flatnonzero(pool.costs < NEVER)), bound_with(limit)
+        by_unit = (
+            prices.order_duals / prices.cost_weight,
+            prices.departures[:, 0] / prices.cost_weight,
+        )
+        recombiner = Recombiner(fleet.wave, routing, pool, *by_unit, rng)
         recombiner.run(context, 5 * _TURN)
         turn_at = context.effort_spent + _TURN
         for least_cost in PoolTree(context, fleet, pool, options.solver).bounds():

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from pickwave_service.domain.decisions import Numbers
 from pickwave_service.domain.options import Solver
-from pickwave_service.engine.bounds.benders.closing.pool import Pool, Toll
+from pickwave_service.engine.bounds.benders.closing.pool import Pool, SubsetCharge
 from pickwave_service.engine.bounds.benders.fleet import Fleet, FleetVariables, Limits, split
 from pickwave_service.engine.bounds.context import Context, Scale
 from pickwave_service.engine.kernels.decorators import NEVER
@@ -27,7 +27,7 @@ class Branch:
 
     fleet: Limits = field(default_factory=dict)
     batch_counts: Mapping[int, tuple[float, float]] = field(default_factory=dict)
-    pairs: tuple[Toll, ...] = ()
+    pairs: tuple[SubsetCharge, ...] = ()
 
 
 @dataclass(frozen=True, slots=True)
@@ -59,8 +59,8 @@ class PartitionLp:
         self._trucks = trucks = FleetVariables(fleet, lp, slack)
         rates = [(variable, -rate / self._unit) for variable, rate in trucks.cost]
         lp.add_row(0, [(lp.add_variable(cost=1.0, upper=_MOST_SLACK), 1.0), (slack, 1.0), *rates])
-        for lane, count in enumerate(self._counts if fleet.slot_count else []):
-            loaded = [(int(variable), 1.0) for variable in trucks.loaded[:, lane].flat]
+        for destination, count in enumerate(self._counts if fleet.slot_count else []):
+            loaded = [(int(variable), 1.0) for variable in trucks.loaded[:, destination].flat]
             lp.add_row(0, [*loaded, (count, -1.0), (slack, 1.0)])
         self.triples: dict[Numbers, int] = {}
         self.rows, self._variables = np.zeros((2, 0), np.int64)
@@ -71,14 +71,17 @@ class PartitionLp:
         triples = np.array(list(self.triples), int).reshape(-1, 3)
         triple_rows = np.array(list(self.triples.values()), int)
         for row, cut in enumerate(pool.holdings()[:, triples].sum(axis=2) > 1):
-            ones = [*self._cover_rows[list(pool.batch(row))], self._count_rows[pool.lanes[row]]]
+            ones = [
+                *self._cover_rows[list(pool.batch(row))],
+                self._count_rows[pool.destinations[row]],
+            ]
             entries = [(int(at), 1.0) for at in ones]
             entries += [(at, -1.0) for at in triple_rows[cut].tolist()]
             added.append(self._lp.add_variable(pool.costs[row] / self._unit, 0.0, 2.0, entries))
         self.rows = np.append(self.rows, rows)
         self._variables = np.append(self._variables, np.array(added, np.int64))
         self._barred = np.append(self._barred, np.zeros(len(rows), bool))
-        self._context.pulse(_COLUMN_EFFORT * len(rows))
+        self._context.checkpoint(_COLUMN_EFFORT * len(rows))
 
     def add_triples(self, triples: Iterable[Numbers]) -> None:
         holdings = self.pool.only(self.rows).holdings()
@@ -92,7 +95,7 @@ class PartitionLp:
         self._enter(branch)
         while True:
             solution = lp.solve(context.seconds_left())
-            context.pulse(lp.effort // 4 + 20 * len(self.pool))
+            context.checkpoint(lp.effort // 4 + 20 * len(self.pool))
             reduced = self.reduced_costs(solution.duals, branch.pairs, 0.0)
             reduced[self.rows] = 0.0
             wanted = np.flatnonzero(reduced < 0)
@@ -108,23 +111,28 @@ class PartitionLp:
             self.add_batches(wanted[:_NEW_COLUMNS])
 
     def reduced_costs(
-        self, duals: NDArray[np.float64], pairs: tuple[Toll, ...] = (), enough: float = np.inf
+        self,
+        duals: NDArray[np.float64],
+        pairs: tuple[SubsetCharge, ...] = (),
+        enough: float = np.inf,
     ) -> NDArray[np.float64]:
         """Of the whole pool, in the units of Z2."""
         prices = duals * self._unit
-        tolls = [
-            Toll(triple, 0, prices[row]) for triple, row in self.triples.items() if prices[row]
+        charges = [
+            SubsetCharge(triple, 0, prices[row])
+            for triple, row in self.triples.items()
+            if prices[row]
         ]
-        rewards, by_lane = prices[self._cover_rows], -prices[self._count_rows]
-        return self.pool.reduced_costs(rewards, by_lane, [*tolls, *pairs], enough)
+        order_duals, by_destination = prices[self._cover_rows], -prices[self._count_rows]
+        return self.pool.reduced_costs(order_duals, by_destination, [*charges, *pairs], enough)
 
     def split(self, branch: Branch, partition: Partition) -> list[Branch]:
         """By batch counts, trucks, or a pair of orders (Ryan and Foster). None if all is whole."""
-        for lane, count in enumerate(partition.values[self._counts].tolist()):
+        for destination, count in enumerate(partition.values[self._counts].tolist()):
             if abs(count - round(count)) > _WHOLE:
-                least, most = branch.batch_counts.get(lane, self._usual_counts[lane])
+                least, most = branch.batch_counts.get(destination, self._usual_counts[destination])
                 return [
-                    replace(branch, batch_counts={**branch.batch_counts, lane: half})
+                    replace(branch, batch_counts={**branch.batch_counts, destination: half})
                     for half in ((least, math.floor(count)), (math.ceil(count), most))
                 ]
         if branching := self._trucks.fractional(partition.values, by_cost=True):
@@ -132,20 +140,26 @@ class PartitionLp:
         used = self.pool.only(partition.rows)
         holdings = used.holdings()
         together = np.triu(holdings.T @ (holdings * partition.weights[:, None]), 1)
-        doubt = np.minimum(together, 1 - together)
-        if doubt.max() <= 10 * _WHOLE:
+        fractionality = np.minimum(together, 1 - together)
+        if fractionality.max() <= 10 * _WHOLE:
             return []
-        # Orders with large rewards move the bound most.
-        rewards = np.abs(partition.duals[self._cover_rows]) + _WHOLE
-        score = doubt * (doubt > 10 * _WHOLE) * np.minimum(rewards, rewards[:, None])
+        # Orders with large duals move the bound most.
+        order_duals = np.abs(partition.duals[self._cover_rows]) + _WHOLE
+        score = (
+            fractionality
+            * (fractionality > 10 * _WHOLE)
+            * np.minimum(order_duals, order_duals[:, None])
+        )
         pair = divmod(int(score.argmax()), len(score))
-        tolls = (Toll(pair, 0, NEVER), Toll(pair, NEVER, 0))
-        return [replace(branch, pairs=(*branch.pairs, toll)) for toll in tolls]
+        charges = (SubsetCharge(pair, 0, NEVER), SubsetCharge(pair, NEVER, 0))
+        return [replace(branch, pairs=(*branch.pairs, charge)) for charge in charges]
 
     def _enter(self, branch: Branch) -> None:
         self._trucks.restrict(branch.fleet)
-        for lane, count in enumerate(self._counts):
-            self._lp.set_bounds(count, *branch.batch_counts.get(lane, self._usual_counts[lane]))
+        for destination, count in enumerate(self._counts):
+            self._lp.set_bounds(
+                count, *branch.batch_counts.get(destination, self._usual_counts[destination])
+            )
         nothing = np.zeros(self.pool.order_count), np.zeros(len(self._counts))
         barred = self.pool.only(self.rows).reduced_costs(*nothing, branch.pairs) > NEVER / 2
         for at in np.flatnonzero(barred != self._barred).tolist():

@@ -10,15 +10,15 @@ from numpy.typing import NDArray
 
 from pickwave_service.domain.decisions import Numbers
 from pickwave_service.engine.arrays import Wave
-from pickwave_service.engine.bounds.context import Pulse
+from pickwave_service.engine.bounds.context import Checkpoint
 from pickwave_service.engine.construction.costing import walking_costs
 from pickwave_service.engine.kernels.decorators import entry
-from pickwave_service.engine.routing.tables import Floor
+from pickwave_service.engine.routing.tables import RoutingTables
 
-_LOT, _BATCH_EFFORT = 10_000, 2_000
+_CHUNK, _BATCH_EFFORT = 10_000, 2_000
 
 
-class Toll(NamedTuple):
+class SubsetCharge(NamedTuple):
     """What a batch pays for holding exactly one of some orders, or more than one."""
 
     orders: Numbers
@@ -27,24 +27,24 @@ class Toll(NamedTuple):
 
 
 @entry
-def _subtract_rewards(
+def _subtract_duals(
     members: NDArray[np.int32],
-    rewards: NDArray[np.float64],
-    tolls_of: NDArray[np.uint64],
+    order_duals: NDArray[np.float64],
+    charges_of: NDArray[np.uint64],
     amounts: NDArray[np.float64],
     costs: NDArray[np.float64],
     enough: float,
 ) -> None:
-    """`tolls_of` has a bit for each toll that names an order. No toll is added above `enough`."""
+    """`charges_of` has a bit for each toll that names an order. No toll is added above `enough`."""
     for row in range(len(members)):
         cost = costs[row]
         for order in members[row]:
-            cost -= rewards[order]
-        for word in range(len(tolls_of) if cost < enough else 0):
+            cost -= order_duals[order]
+        for word in range(len(charges_of) if cost < enough else 0):
             touched = again = np.uint64(0)
             for order in members[row]:
-                again |= touched & tolls_of[word, order]
-                touched |= tolls_of[word, order]
+                again |= touched & charges_of[word, order]
+                touched |= charges_of[word, order]
             while touched:
                 bit = trailing_zeros(touched)
                 cost += amounts[64 * word + np.int64(bit), (again >> bit) & np.uint64(1)]
@@ -57,27 +57,35 @@ class Pool:
     order_count: int
     members: NDArray[np.int32]
     """By batch, padded with `order_count`."""
-    lanes: NDArray[np.int64]
+    destinations: NDArray[np.int64]
     costs: NDArray[np.float64]
     """Of walking, with the cheapest pickers who can carry the batch."""
 
     @classmethod
-    def of(cls, wave: Wave, floor: Floor, batches: Sequence[Sequence[int]], pulse: Pulse) -> "Pool":
+    def of(
+        cls,
+        wave: Wave,
+        routing: RoutingTables,
+        batches: Sequence[Sequence[int]],
+        checkpoint: Checkpoint,
+    ) -> "Pool":
         """A batch that nobody can carry costs NEVER."""
         sizes = np.fromiter(map(len, batches), np.int64)
         members = np.full((len(batches), sizes.max()), wave.size, np.int32)
         members[np.arange(sizes.max()) < sizes[:, None]] = [o for batch in batches for o in batch]
         costs = []
-        for first in range(0, len(batches), _LOT):
-            costs.append(walking_costs(wave, floor, batches[first : first + _LOT]))
-            pulse(_BATCH_EFFORT * len(costs[-1]))
-        return cls(wave.size, members, wave.orders["lane"][members[:, 0]], np.concatenate(costs))
+        for first in range(0, len(batches), _CHUNK):
+            costs.append(walking_costs(wave, routing, batches[first : first + _CHUNK]))
+            checkpoint(_BATCH_EFFORT * len(costs[-1]))
+        return cls(
+            wave.size, members, wave.orders["destination"][members[:, 0]], np.concatenate(costs)
+        )
 
     def __len__(self) -> int:
         return len(self.costs)
 
     def only(self, rows: NDArray[np.int64]) -> "Pool":
-        return Pool(self.order_count, self.members[rows], self.lanes[rows], self.costs[rows])
+        return Pool(self.order_count, self.members[rows], self.destinations[rows], self.costs[rows])
 
     def batch(self, row: int) -> Numbers:
         return tuple(order for order in self.members[row].tolist() if order < self.order_count)
@@ -90,16 +98,18 @@ class Pool:
 
     def reduced_costs(
         self,
-        rewards: NDArray[np.float64],
-        by_lane: NDArray[np.float64],
-        tolls: Sequence[Toll] = (),
+        order_duals: NDArray[np.float64],
+        by_destination: NDArray[np.float64],
+        charges: Sequence[SubsetCharge] = (),
         enough: float = np.inf,
     ) -> NDArray[np.float64]:
         """Exact below `enough`, and otherwise at least that."""
-        tolls_of = np.zeros((-(-len(tolls) // 64), self.order_count + 1), np.uint64)
-        for number, toll in enumerate(tolls):
-            tolls_of[number // 64, list(toll.orders)] |= np.uint64(1 << number % 64)
-        amounts = np.array([toll[1:] for toll in tolls], float).reshape(-1, 2)
-        costs = self.costs + by_lane[self.lanes]
-        _subtract_rewards(self.members, np.append(rewards, 0.0), tolls_of, amounts, costs, enough)
+        charges_of = np.zeros((-(-len(charges) // 64), self.order_count + 1), np.uint64)
+        for number, charge in enumerate(charges):
+            charges_of[number // 64, list(charge.orders)] |= np.uint64(1 << number % 64)
+        amounts = np.array([charge[1:] for charge in charges], float).reshape(-1, 2)
+        costs = self.costs + by_destination[self.destinations]
+        _subtract_duals(
+            self.members, np.append(order_duals, 0.0), charges_of, amounts, costs, enough
+        )
         return np.asarray(costs)

@@ -16,14 +16,14 @@ from pickwave_service.engine.bounds.benders.closing.exact_cover import (
 )
 from pickwave_service.engine.bounds.benders.closing.pool import Pool
 from pickwave_service.engine.bounds.context import Context
-from pickwave_service.engine.construction.costing import least_haul, walking_costs
-from pickwave_service.engine.routing.tables import Floor
+from pickwave_service.engine.construction.costing import least_shipping_cost, walking_costs
+from pickwave_service.engine.routing.tables import RoutingTables
 
 _STEP_EFFORT, _PYTHON_EFFORT = 2_000_000, 150_000
 _MOST_OPTIONS = 160_000
 _LINKING_BATCHES = 2_000
 # A step may lose this part of a batch's mean reduced cost, on average.
-_WARMTH = 0.3
+_TEMPERATURE = 0.3
 
 
 class Recombiner:
@@ -32,16 +32,16 @@ class Recombiner:
     def __init__(
         self,
         wave: Wave,
-        floor: Floor,
+        routing: RoutingTables,
         pool: Pool,
-        rewards: NDArray[np.float64],
-        by_lane: NDArray[np.float64],
+        order_duals: NDArray[np.float64],
+        by_destination: NDArray[np.float64],
         rng: random.Random,
     ) -> None:
-        self._wave, self._floor, self._rng = wave, floor, rng
-        self._rewards, self._by_lane = rewards, by_lane
-        self._haul = least_haul(wave)
-        reduced = pool.reduced_costs(rewards, by_lane)
+        self._wave, self._routing, self._rng = wave, routing, rng
+        self._order_duals, self._by_destination = order_duals, by_destination
+        self._shipping = least_shipping_cost(wave)
+        reduced = pool.reduced_costs(order_duals, by_destination)
         ranked = np.argsort(reduced, kind="stable")
         self._pool = pool = pool.only(ranked)
         self._links = [pool.batch(row) for row in range(min(len(pool), _LINKING_BATCHES))]
@@ -53,7 +53,7 @@ class Recombiner:
             np.zeros(1, exact_cover.TASK),
             pool.members,
             np.maximum(reduced[ranked], 0.0),
-            pool.costs + self._haul,
+            pool.costs + self._shipping,
             np.zeros(wave.size + 1, np.uint64),
             np.zeros(_MOST_OPTIONS, exact_cover.OPTION),
             np.zeros(MOST_ORDERS + 3, exact_cover.LEVEL),
@@ -63,7 +63,7 @@ class Recombiner:
         )
         self._span = 24.0
         self._batches: dict[Numbers, tuple[float, float]] = {}
-        """The plan in hand: each batch's cost and reduced cost."""
+        """The plan at hand: each batch's cost and reduced cost."""
         self._least = np.inf
 
     def run(self, context: Context, effort: float) -> None:
@@ -74,11 +74,11 @@ class Recombiner:
             if better:
                 context.offer_batches(better, "benders")
             effort, seen = effort - spent, plan
-            context.pulse(spent)
+            context.checkpoint(spent)
 
-    def improve(self, rival: Sequence[Numbers]) -> tuple[int, list[Numbers] | None]:
+    def improve(self, candidate: Sequence[Numbers]) -> tuple[int, list[Numbers] | None]:
         """One step, from the rival if that is best so far. Returns its effort and any record."""
-        if rival and _total(known := self._priced(rival)) < self._least * (1 - 1e-9):
+        if candidate and _total(known := self._priced(candidate)) < self._least * (1 - 1e-9):
             self._batches, self._least = known, _total(known)
         spent = self._step() + _PYTHON_EFFORT
         if _total(self._batches) >= self._least * (1 - 1e-9):
@@ -87,11 +87,16 @@ class Recombiner:
         return spent, list(self._batches)
 
     def _priced(self, batches: Sequence[Numbers]) -> dict[Numbers, tuple[float, float]]:
-        costs, lanes = walking_costs(self._wave, self._floor, batches), self._wave.orders["lane"]
+        costs, destinations = (
+            walking_costs(self._wave, self._routing, batches),
+            self._wave.orders["destination"],
+        )
         return {
             batch: (
-                cost + self._haul,
-                cost + self._by_lane[lanes[batch[0]]] - self._rewards[list(batch)].sum(),
+                cost + self._shipping,
+                cost
+                + self._by_destination[destinations[batch[0]]]
+                - self._order_duals[list(batch)].sum(),
             )
             for batch, cost in zip(batches, costs.tolist(), strict=True)
         }
@@ -102,7 +107,7 @@ class Recombiner:
         cover.bits[:] = 0
         cover.bits[orders] = np.uint64(1) << np.arange(len(orders), dtype=np.uint64)
         mean = sum(reduced for _, reduced in batches.values()) / len(batches)
-        loss = _WARMTH * max(mean, 0.0) * self._rng.expovariate(1.0)
+        loss = _TEMPERATURE * max(mean, 0.0) * self._rng.expovariate(1.0)
         task = cover.task[0]
         task["banned"] = (1 << len(freed[0])) - 1
         task["cost"], task["reduced"] = np.sum([batches[batch] for batch in freed], axis=0) + loss

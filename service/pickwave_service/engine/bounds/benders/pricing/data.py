@@ -21,28 +21,28 @@ TERMS = np.dtype(
 )
 # The price of a second in a bucket, and of all the seconds before it.
 WORK_PRICE = np.dtype([("rate", "f8"), ("before", "f8")])
-# The least that one more metre, or one more line, adds to the batch in hand.
+# The least that one more metre, or one more line, adds to the batch at hand.
 MARGIN = np.dtype([("metre", "f8"), ("line", "f8")])
 
 
-class Tariff(NamedTuple):
+class PricingData(NamedTuple):
     terms: Records
     orders: Records
     parts: Records
-    crews: Records
+    picker_groups: Records
     lead_s: NDArray[np.float64]
     edges: NDArray[np.float64]
-    rewards: NDArray[np.float64]
+    order_duals: NDArray[np.float64]
     work: Records
     departures: NDArray[np.float64]
-    # The batch in hand: its orders and, by site, its tour time and the bucket in which that starts.
+    # The batch at hand: its orders and, by warehouse, its tour time and the bucket in which that starts.
     members: NDArray[np.int32]
     busy_s: NDArray[np.float64]
     starts_in: NDArray[np.int64]
     margins: Records
 
 
-def make_tariff(wave: Wave, shares: Shares, grid: Grid, prices: Prices) -> Tariff:
+def pricing_data(wave: Wave, shares: Shares, grid: Grid, prices: Prices) -> PricingData:
     terms = np.zeros(1, TERMS)
     terms["time_weight"], terms["cost_weight"] = prices.time_weight, prices.cost_weight
     terms["lateness_weight"], terms["first_truck_s"] = wave.lateness_weight, shares.first_truck_s
@@ -51,59 +51,63 @@ def make_tariff(wave: Wave, shares: Shares, grid: Grid, prices: Prices) -> Tarif
     work = np.zeros(prices.work.shape, WORK_PRICE)
     work["rate"] = prices.work
     work["before"][:, 1:] = np.cumsum(prices.work[:, :-1] * np.diff(grid.edges[:-1]), axis=1)
-    return Tariff(
+    return PricingData(
         terms,
         wave.orders,
         wave.parts,
-        wave.crews,
+        wave.picker_groups,
         shares.lead_s,
         grid.edges,
-        prices.rewards.copy(),
+        prices.order_duals.copy(),
         work,
         prices.departures,
         members=np.zeros(wave.max_orders + 1, np.int32),
-        busy_s=np.zeros(wave.site_count),
-        starts_in=np.zeros(wave.site_count, np.int64),
-        margins=np.zeros(wave.site_count, MARGIN),
+        busy_s=np.zeros(wave.warehouse_count),
+        starts_in=np.zeros(wave.warehouse_count, np.int64),
+        margins=np.zeros(wave.warehouse_count, MARGIN),
     )
 
 
 @kernel
-def time_payment(t: Tariff, count: int, weight: float, earliest_s: float, bucket: int) -> float:
-    """The least that the batch in hand pays for its time score and its picker time.
+def time_payment(
+    pricing: PricingData, count: int, weight: float, earliest_s: float, bucket: int
+) -> float:
+    """The least that the batch at hand pays for its time score and its picker time.
 
     Within a bucket that is convex in the departure time, so follow it down to where it turns.
     """
-    terms, lead_s = t.terms[0], t.lead_s[t.orders[t.members[0]].lane]
-    at, latest = max(earliest_s, t.edges[bucket]), t.edges[bucket + 1]
+    terms, lead_s = pricing.terms[0], pricing.lead_s[pricing.orders[pricing.members[0]].destination]
+    at, latest = max(earliest_s, pricing.edges[bucket]), pricing.edges[bucket + 1]
     if at > latest:
         return NEVER
-    for site in range(len(t.busy_s)):
+    for warehouse in range(len(pricing.busy_s)):
         start = bucket
-        while start and t.edges[start] + t.busy_s[site] > at:
+        while start and pricing.edges[start] + pricing.busy_s[warehouse] > at:
             start -= 1
-        t.starts_in[site] = start
+        pricing.starts_in[warehouse] = start
     while True:
         score, rise, turn = weight * (at + lead_s), weight, latest
         for member in range(count if terms.has_due_times else 0):
-            order = t.orders[t.members[member]]
+            order = pricing.orders[pricing.members[member]]
             if order.due_s - lead_s <= at:
                 rise += terms.lateness_weight * order.priority
                 score += terms.lateness_weight * order.priority * (at + lead_s - order.due_s)
             else:
                 turn = min(turn, order.due_s - lead_s)
         payment, slope = terms.time_weight * score, terms.time_weight * rise
-        for site in range(len(t.busy_s)):
-            start = t.starts_in[site]
-            while start < bucket and t.edges[start + 1] + t.busy_s[site] <= at:
+        for warehouse in range(len(pricing.busy_s)):
+            start = pricing.starts_in[warehouse]
+            while start < bucket and pricing.edges[start + 1] + pricing.busy_s[warehouse] <= at:
                 start += 1
-            t.starts_in[site] = start
-            first, last = t.work[site, start], t.work[site, bucket]
-            payment += last.before + last.rate * (at - t.edges[bucket])
-            payment -= first.before + first.rate * (at - t.busy_s[site] - t.edges[start])
+            pricing.starts_in[warehouse] = start
+            first, last = pricing.work[warehouse, start], pricing.work[warehouse, bucket]
+            payment += last.before + last.rate * (at - pricing.edges[bucket])
+            payment -= first.before + first.rate * (
+                at - pricing.busy_s[warehouse] - pricing.edges[start]
+            )
             slope += last.rate - first.rate
             if start < bucket:
-                turn = min(turn, t.edges[start + 1] + t.busy_s[site])
+                turn = min(turn, pricing.edges[start + 1] + pricing.busy_s[warehouse])
         if slope >= 0 or at >= latest:
             terms.departure_s = at
             return float(payment)

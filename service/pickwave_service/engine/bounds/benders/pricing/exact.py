@@ -4,8 +4,8 @@ Adding an order to a batch takes at most its `gain` off the reduced cost. At eac
 that may still join are ranked by what they add to the tours, and a child takes further orders only
 from those that add less. So a child's own cost, less the best gains below it, bounds its subtree.
 
-A batch that costs less than nothing has its orders' rewards cut until it breaks even. That only
-makes other batches dearer, so one pass ends with rewards at which no batch at all is negative.
+A batch that costs less than nothing has its orders' duals cut until it breaks even. That only
+makes other batches dearer, so one pass ends with duals at which no batch at all is negative.
 """
 
 from typing import NamedTuple
@@ -13,9 +13,9 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from pickwave_service.engine.bounds.benders.pricing.data import Tariff
+from pickwave_service.engine.bounds.benders.pricing.data import PricingData
 from pickwave_service.engine.bounds.benders.pricing.reduced_costs import (
-    Finds,
+    FoundBatches,
     fits,
     gain,
     lengthen,
@@ -25,7 +25,7 @@ from pickwave_service.engine.bounds.benders.pricing.reduced_costs import (
 )
 from pickwave_service.engine.kernels.decorators import NEVER, Records, entry, inlined, kernel
 from pickwave_service.engine.kernels.intrinsics import by_reference, copy_record
-from pickwave_service.engine.routing.tables import Floor
+from pickwave_service.engine.routing.tables import RoutingTables
 
 # An order that may join the batch of a node. `row` finds the tour lengths of both together.
 CHILD = np.dtype(
@@ -46,16 +46,16 @@ class Tree(NamedTuple):
     cursor: Records
     levels: Records
     children: Records  # By level, with one more for scratch.
-    lengths: NDArray[np.float64]  # By level, row and site.
+    lengths: NDArray[np.float64]  # By level, row and warehouse.
     bulk: NDArray[np.float64]
     top_gains: NDArray[np.float64]
 
 
 @kernel
-def _list_candidates(t: Tariff, tree: Tree, lane: int) -> None:
+def _list_candidates(pricing: PricingData, tree: Tree, destination: int) -> None:
     size = 0
-    for order in range(len(t.orders)):
-        if t.orders[order].lane == lane:
+    for order in range(len(pricing.orders)):
+        if pricing.orders[order].destination == destination:
             child = tree.children[0, size]
             child.order, child.row, child.bulk = order, 0, tree.bulk[order]
             size += 1
@@ -76,14 +76,16 @@ def _admit(top: NDArray[np.float64], places: int, value: float) -> float:
 
 
 @kernel
-def _best_gains(t: Tariff, tree: Tree, level: int, places: int, bucket: int) -> tuple[float, float]:
+def _best_gains(
+    pricing: PricingData, tree: Tree, level: int, places: int, bucket: int
+) -> tuple[float, float]:
     """Renew the gains of a level's waiting children: the sum of the best, and the best by bulk."""
     total = by_bulk = 0.0
     for place in range(places):
         tree.top_gains[place] = 0.0
     for at in range(tree.levels[level].next):
         child = tree.children[level, at]
-        child.gain = gain(t, child.order, bucket)
+        child.gain = gain(pricing, child.order, bucket)
         total += _admit(tree.top_gains, places, child.gain)
         by_bulk = max(by_bulk, child.gain / (child.bulk + 1e-15))
     return total, by_bulk
@@ -116,28 +118,30 @@ def _rank(tree: Tree, level: int, places: int) -> None:
 
 
 @inlined
-def _repair(t: Tariff, count: int, cost: float) -> None:
+def _repair(pricing: PricingData, count: int, cost: float) -> None:
     for member in range(count):
-        t.rewards[t.members[member]] += cost / count
+        pricing.order_duals[pricing.members[member]] += cost / count
 
 
 @entry
-def explore(tariff: Tariff, tables: Floor, arrays: Tree, finds: Finds, effort: int) -> bool:
+def explore(
+    data: PricingData, tables: RoutingTables, arrays: Tree, finds: FoundBatches, effort: int
+) -> bool:
     """Go on from the cursor, and return whether the pass is complete.
 
     It also returns when `finds` may have no room for another node's children.
     """
-    t, floor, tree = by_reference(tariff), by_reference(tables), by_reference(arrays)
-    cursor, status = tree.cursor[0], floor.status[0]
+    pricing, routing, tree = by_reference(data), by_reference(tables), by_reference(arrays)
+    cursor, status = tree.cursor[0], routing.status[0]
     status.effort = 0
-    while status.effort < effort and cursor.find_count + len(t.orders) <= len(finds.heads):
-        if cursor.task == t.departures.size:
+    while status.effort < effort and cursor.find_count + len(pricing.orders) <= len(finds.heads):
+        if cursor.task == pricing.departures.size:
             return True
-        lane, bucket = divmod(cursor.task, len(t.edges) - 1)
+        destination, bucket = divmod(cursor.task, len(pricing.edges) - 1)
         depth, level = cursor.depth, tree.levels[cursor.depth]
         if depth == 0:
-            _list_candidates(t, tree, lane)
-            base, row, room = t.departures[lane, bucket], 0, level.room
+            _list_candidates(pricing, tree, destination)
+            base, row, room = pricing.departures[destination, bucket], 0, level.room
         else:
             level.next -= 1
             if level.next < 0:
@@ -147,13 +151,13 @@ def explore(tariff: Tariff, tables: Floor, arrays: Tree, finds: Finds, effort: i
             node = tree.children[depth, level.next]
             if node.subtree >= cursor.limit:
                 continue
-            t.members[depth - 1], base, row = node.order, node.cost, node.row
+            pricing.members[depth - 1], base, row = node.order, node.cost, node.row
             room = level.room - node.bulk
 
         own = tree.lengths[depth, row]
-        set_margins(t, depth, own, bucket)
-        places, size = min(t.terms[0].max_orders - depth - 1, level.next), 0
-        total, by_bulk = _best_gains(t, tree, depth, places, bucket)
+        set_margins(pricing, depth, own, bucket)
+        places, size = min(pricing.terms[0].max_orders - depth - 1, level.next), 0
+        total, by_bulk = _best_gains(pricing, tree, depth, places, bucket)
         status.effort += 60 + _CHILD_EFFORT * level.next
         for at in range(level.next):
             other = tree.children[depth, at]
@@ -162,22 +166,24 @@ def explore(tariff: Tariff, tables: Floor, arrays: Tree, finds: Finds, effort: i
                 continue
             hope = min(total, by_bulk * (room - other.bulk))
             spare, lengths = cursor.limit - base + other.gain + hope, tree.lengths[depth + 1, size]
-            for site in range(len(own)):  # With two more orders, a tour is as long as with either.
-                lengths[site] = max(own[site], tree.lengths[depth, other.row, site])
-                spare -= t.margins[site].metre * (lengths[site] - own[site])
-            t.members[depth] = other.order
-            if spare <= 0 or not fits(t, depth + 1):
+            for warehouse in range(
+                len(own)
+            ):  # With two more orders, a tour is as long as with either.
+                lengths[warehouse] = max(own[warehouse], tree.lengths[depth, other.row, warehouse])
+                spare -= pricing.margins[warehouse].metre * (lengths[warehouse] - own[warehouse])
+            pricing.members[depth] = other.order
+            if spare <= 0 or not fits(pricing, depth + 1):
                 continue
             status.effort += _PRICING_EFFORT // 2
-            if not lengthen(t, floor, depth, lengths, spare):
+            if not lengthen(pricing, routing, depth, lengths, spare):
                 continue
-            cost = reduced_cost(t, depth + 1, lengths, bucket)
+            cost = reduced_cost(pricing, depth + 1, lengths, bucket)
             status.effort += _PRICING_EFFORT
             if cost < cursor.limit:
-                note(t, finds, cursor.find_count, depth + 1, bucket, cost)
+                note(pricing, finds, cursor.find_count, depth + 1, bucket, cost)
                 cursor.find_count += 1
                 if cursor.limit == 0:
-                    _repair(t, depth + 1, cost)
+                    _repair(pricing, depth + 1, cost)
                     base, cost = base - cost * depth / (depth + 1), 0.0
             if places and cost - hope < cursor.limit and cost < NEVER / 2:
                 child = tree.children[depth + 1, size]

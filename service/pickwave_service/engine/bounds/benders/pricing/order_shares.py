@@ -12,7 +12,11 @@ from pickwave_service.domain.evaluator import Schedule
 from pickwave_service.engine.arrays import Wave
 from pickwave_service.engine.bounds.benders.columns import Accuracy, Column, Priced, Prices
 from pickwave_service.engine.bounds.benders.grid import Grid
-from pickwave_service.engine.bounds.benders.pricing.data import Tariff, make_tariff, time_payment
+from pickwave_service.engine.bounds.benders.pricing.data import (
+    PricingData,
+    pricing_data,
+    time_payment,
+)
 from pickwave_service.engine.bounds.context import Context
 from pickwave_service.engine.bounds.shares import Shares
 from pickwave_service.engine.kernels.decorators import NEVER, Records, entry
@@ -30,20 +34,20 @@ _GROUPS = 80
 
 
 @entry
-def _send_each(tariff: Tariff, shares: Records, busy_s: NDArray[np.float64]) -> None:
-    t = by_reference(tariff)
+def _send_each(data: PricingData, shares: Records, busy_s: NDArray[np.float64]) -> None:
+    pricing = by_reference(data)
     for order in range(len(shares)):
-        share, lane = shares[order], t.orders[order].lane
-        share.payment, t.members[0] = NEVER, order
-        for site in range(len(t.busy_s)):
-            t.busy_s[site] = busy_s[order, site]
-        for bucket in range(len(t.edges) - 1):
-            payment = time_payment(t, 1, share.weight, share.earliest_s, bucket)
-            payment += t.terms[0].cost_weight * share.cost
-            payment += share.of_batch * t.departures[lane, bucket]
+        share, destination = shares[order], pricing.orders[order].destination
+        share.payment, pricing.members[0] = NEVER, order
+        for warehouse in range(len(pricing.busy_s)):
+            pricing.busy_s[warehouse] = busy_s[order, warehouse]
+        for bucket in range(len(pricing.edges) - 1):
+            payment = time_payment(pricing, 1, share.weight, share.earliest_s, bucket)
+            payment += pricing.terms[0].cost_weight * share.cost
+            payment += share.of_batch * pricing.departures[destination, bucket]
             if payment < share.payment:
                 share.payment, share.bucket = payment, bucket
-                share.departure_s = t.terms[0].departure_s
+                share.departure_s = pricing.terms[0].departure_s
 
 
 class ShareRelaxation:
@@ -57,7 +61,7 @@ class ShareRelaxation:
         urgency = shares.busy_s.sum(axis=1) / (shares.weight + 1e-12)
         self._groups = [
             group
-            for orders in wave.lane_orders
+            for orders in wave.destination_orders
             for group in np.array_split(
                 orders[np.lexsort([urgency[orders], wave.orders["due_s"][orders]])],
                 min(len(orders), max(1, _GROUPS * len(orders) // wave.size)),
@@ -77,11 +81,11 @@ class ShareRelaxation:
     ) -> Priced:
         table = self._table
         _send_each(
-            make_tariff(self._wave, self._shares, self._grid, prices), table, self._shares.busy_s
+            pricing_data(self._wave, self._shares, self._grid, prices), table, self._shares.busy_s
         )
-        context.pulse(self._wave.size * self._grid.size * 40 * self._wave.site_count)
+        context.checkpoint(self._wave.size * self._grid.size * 40 * self._wave.warehouse_count)
         reduced = (
-            np.array([table["payment"][group].sum() for group in self._groups]) - prices.rewards
+            np.array([table["payment"][group].sum() for group in self._groups]) - prices.order_duals
         )
         (wanted,) = np.nonzero(reduced < -accuracy.tolerance / self.cover_count)
         columns = self._columns(wanted.tolist(), table["departure_s"], table["bucket"])
@@ -97,7 +101,7 @@ class ShareRelaxation:
                 Column(
                     key=(row, hash((*departure_s[group].tolist(), *buckets[group].tolist()))),
                     covers=(row,),
-                    lane=int(self._wave.orders["lane"][group[0]]),
+                    destination=int(self._wave.orders["destination"][group[0]]),
                     score=float(scores[group].sum()),
                     cost=float(shares.cost[group].sum()),
                     work_s=self._grid.spread(departure_s[group], shares.busy_s[group]).sum(axis=0),
