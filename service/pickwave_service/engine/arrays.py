@@ -2,13 +2,16 @@
 
 from collections.abc import Sequence
 from itertools import chain
+from types import SimpleNamespace
 
 import numpy as np
 from numpy.typing import NDArray
 
 from pickwave_service.domain.problem import Problem, TimeMeasure, load_limit
-from pickwave_service.engine.kernels.decorators import NEVER
+from pickwave_service.domain.rules import rules_in
+from pickwave_service.engine.kernels.decorators import NEVER, Record, Records
 from pickwave_service.engine.routing.router import Router
+from pickwave_service.engine.rules import load_fits
 
 ORDER = np.dtype([("destination", "i8"), ("priority", "f8"), ("release_s", "f8"), ("due_s", "f8")])
 PICKER = np.dtype(
@@ -39,64 +42,32 @@ DESTINATION = np.dtype([("outbound_s", "f8"), ("return_s", "f8")])
 
 
 class Wave:
-    """A warehouse is a warehouse, and a destination is a destination with orders. Pickers go by warehouse."""
+    """Pickers are sorted by warehouse, and only destinations with orders are numbered."""
 
     def __init__(self, problem: Problem, router: Router) -> None:
-        self.router, self.parts = router, router.parts
+        self.router, self.parts, self.rules = router, router.parts, rules_in(problem)
         self.size, self.warehouse_count = self.parts.shape
         self.max_orders = min(problem.max_orders or self.size, self.size)
         self.max_batches = min(problem.max_batches or self.size, self.size)
         self.per_batch = problem.time_measure is TimeMeasure.PER_BATCH
         self.lateness_weight = problem.lateness_weight
 
-        destination_ids = [problem.destination_id_of(order) for order in problem.orders]
-        wanted = set(destination_ids)
-        destinations = [
-            destination for destination in problem.all_destinations() if destination.id in wanted
-        ]
-        destination_of = {destination.id: number for number, destination in enumerate(destinations)}
-        self.destinations = np.array(
-            [(destination.outbound_s, destination.return_s) for destination in destinations],
-            DESTINATION,
-        )
-        self.orders = np.array(
-            [
-                (
-                    destination_of[destination_id],
-                    o.priority,
-                    max(o.release_s, 0),
-                    min(max(o.due_s, 0), NEVER),
-                )
-                for destination_id, o in zip(destination_ids, problem.orders, strict=True)
-            ],
-            ORDER,
-        )
-        by_destination = np.argsort(self.orders["destination"], kind="stable").astype(np.int32)
-        self.destination_orders = np.split(
-            by_destination, np.cumsum(np.bincount(self.orders["destination"]))[:-1]
-        )
+        self.destinations, self.orders = _destinations_and_orders(problem)
+        bound_for = self.orders["destination"]
+        by_destination = np.argsort(bound_for, kind="stable").astype(np.int32)
+        self.destination_orders = np.split(by_destination, np.cumsum(np.bincount(bound_for))[:-1])
         self.reach = router.reach()
-        self.pickers = _pickers(problem)
+        pickers = picker_table(problem)
+        self.pickers = pickers[np.argsort(pickers["warehouse"], kind="stable")]
         self.picker_groups = _picker_groups(self.pickers, self.warehouse_count)
-        self.trucks = np.array(
-            [
-                (
-                    min(t.capacity_batches, self.max_batches),
-                    t.loading_s,
-                    t.fixed_cost,
-                    t.cost_per_trip,
-                    t.cost_per_batch,
-                    max(t.available_s, 0),
-                )
-                for t in problem.trucks
-            ],
-            TRUCK,
-        )
+        self.best_picker = columns(self.picker_groups)
+        """By warehouse: a picker who is at least as good as each real one, in every respect."""
+        self.trucks = truck_table(problem)
+        self.trucks["capacity"] = np.minimum(self.trucks["capacity"], self.max_batches)
 
     def pickers_in(self, warehouse: int) -> NDArray[np.void]:
-        return self.pickers[
-            self.picker_groups[warehouse]["first"] : self.picker_groups[warehouse]["last"]
-        ]
+        group = self.picker_groups[warehouse]
+        return self.pickers[group["first"] : group["last"]]
 
 
 class BatchTable:
@@ -117,7 +88,7 @@ class BatchTable:
 
     def carried(self, warehouse: int, capacities: NDArray[np.float64]) -> NDArray[np.bool_]:
         """By batch and capacity: whether the tour in the warehouse fits."""
-        return np.asarray((self.loads[:, warehouse, None] <= capacities).all(axis=2))
+        return np.asarray(load_fits(self.loads[:, warehouse, None], capacities))
 
     def scores(self, delivery_s: NDArray[np.float64]) -> NDArray[np.float64]:
         """Shares of Z1, for delivery times by batch after any leading axes."""
@@ -128,9 +99,27 @@ class BatchTable:
         return np.asarray(weight * delivery_s + self._wave.lateness_weight * late)
 
 
-def _pickers(problem: Problem) -> NDArray[np.void]:
+def columns(table: Records) -> Record:
+    """A table's fields as attributes, so that `rules` can take all its rows at once."""
+    return SimpleNamespace(**{name: table[name].copy() for name in table.dtype.names})
+
+
+def rows(table: Records) -> list[Record]:
+    """A table's rows with their fields as attributes, which Python reads faster than records."""
+    names = table.dtype.names
+    return [SimpleNamespace(**dict(zip(names, row, strict=True))) for row in table.tolist()]
+
+
+def distinct_pickers(pickers: NDArray[np.void], names: Sequence[str]) -> NDArray[np.void]:
+    """One picker for each combination of these fields."""
+    terms = np.column_stack([pickers[name] for name in names])
+    return pickers[np.unique(terms, axis=0, return_index=True)[1]]
+
+
+def picker_table(problem: Problem) -> NDArray[np.void]:
+    """In the problem's order."""
     warehouse_of = {each.id: number for number, each in enumerate(problem.warehouses)}
-    rows = [
+    pickers = [
         (
             number,
             warehouse_of[p.warehouse_id],
@@ -143,7 +132,36 @@ def _pickers(problem: Problem) -> NDArray[np.void]:
         )
         for number, p in enumerate(problem.pickers)
     ]
-    return np.array(sorted(rows, key=lambda row: row[1]), PICKER)
+    return np.array(pickers, PICKER)
+
+
+def truck_table(problem: Problem) -> NDArray[np.void]:
+    trucks = [
+        (
+            t.capacity_batches,
+            t.loading_s,
+            t.fixed_cost,
+            t.cost_per_trip,
+            t.cost_per_batch,
+            max(t.available_s, 0),
+        )
+        for t in problem.trucks
+    ]
+    return np.array(trucks, TRUCK)
+
+
+def _destinations_and_orders(problem: Problem) -> tuple[NDArray[np.void], NDArray[np.void]]:
+    ids = [problem.destination_id_of(order) for order in problem.orders]
+    wanted = set(ids)
+    used = [each for each in problem.all_destinations() if each.id in wanted]
+    number_of = {each.id: number for number, each in enumerate(used)}
+    # Lateness counts from the start, as in a net time score.
+    orders = [
+        (number_of[name], o.priority, max(o.release_s, 0), min(max(o.due_s, 0), NEVER))
+        for name, o in zip(ids, problem.orders, strict=True)
+    ]
+    destinations = [(each.outbound_s, each.return_s) for each in used]
+    return np.array(destinations, DESTINATION), np.array(orders, ORDER)
 
 
 def _picker_groups(pickers: NDArray[np.void], warehouse_count: int) -> NDArray[np.void]:

@@ -41,7 +41,7 @@ class Variant:
 
 
 def one_more_of_each(problem: Problem) -> list[Variation]:
-    variations = [Variation(Resource.PICKERS, (1,), site, True) for site in crews(problem)]
+    variations = [Variation(Resource.PICKERS, (1,), name, True) for name in picker_groups(problem)]
     if problem.trucks:
         variations.append(Variation(Resource.TRUCKS, (1,), relative=True))
     if problem.max_orders:
@@ -49,18 +49,18 @@ def one_more_of_each(problem: Problem) -> list[Variation]:
     return variations
 
 
-def crews(problem: Problem) -> dict[str, list[Picker]]:
+def picker_groups(problem: Problem) -> dict[str, list[Picker]]:
     """The pickers of each warehouse that has any."""
-    by_site: dict[str, list[Picker]] = {warehouse.id: [] for warehouse in problem.warehouses}
+    by_warehouse: dict[str, list[Picker]] = {warehouse.id: [] for warehouse in problem.warehouses}
     for picker in problem.pickers:
-        by_site[picker.warehouse_id].append(picker)
-    return {site: crew for site, crew in by_site.items() if crew}
+        by_warehouse[picker.warehouse_id].append(picker)
+    return {name: group for name, group in by_warehouse.items() if group}
 
 
 def current_counts(problem: Problem, variation: Variation) -> set[int]:
-    """What the problem has of the resource: one count, several for unequal crews, or none."""
+    """What the problem has of the resource: one count, several for unequal warehouses, or none."""
     if variation.resource is Resource.PICKERS:
-        return {len(crew) for crew in _varied_crews(problem, variation)}
+        return {len(group) for group in _varied_groups(problem, variation)}
     is_fleet = variation.resource is Resource.TRUCKS
     return {own} if (own := len(problem.trucks) if is_fleet else problem.max_orders) else set()
 
@@ -80,8 +80,12 @@ def make_variants(problem: Problem, variations: Sequence[Variation]) -> list[Var
     return variants
 
 
-def _varied_crews(problem: Problem, variation: Variation) -> list[list[Picker]]:
-    return [crew for site, crew in crews(problem).items() if variation.warehouse_id in ("", site)]
+def _varied_groups(problem: Problem, variation: Variation) -> list[list[Picker]]:
+    return [
+        group
+        for name, group in picker_groups(problem).items()
+        if variation.warehouse_id in ("", name)
+    ]
 
 
 def _changed(variant: Variant, variation: Variation) -> Variant:
@@ -91,7 +95,7 @@ def _changed(variant: Variant, variation: Variation) -> Variant:
     if variation.resource is Resource.TRUCKS:
         trucks, variant = _resized(problem.trucks, [problem.trucks], variant)
         return replace(variant, problem=replace(problem, trucks=trucks))
-    pickers, variant = _resized(problem.pickers, _varied_crews(problem, variation), variant)
+    pickers, variant = _resized(problem.pickers, _varied_groups(problem, variation), variant)
     return replace(variant, problem=replace(problem, pickers=pickers))
 
 

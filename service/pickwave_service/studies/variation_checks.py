@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from pickwave_service.domain.problem import Problem
 from pickwave_service.domain.validation.subject import Subject
 from pickwave_service.domain.validation.violation import Reason, Violation, quote
-from pickwave_service.studies.variants import Resource, Variation, crews, current_counts
+from pickwave_service.studies.variants import Resource, Variation, current_counts, picker_groups
 
 MOST_VALUES, LARGEST_VALUE = 100, 1000
 _LISTED_WAREHOUSES = 10
@@ -29,18 +29,18 @@ def check_variations(problem: Problem, variations: Sequence[Variation]) -> list[
 
 
 def _check_target(subject: Subject, problem: Problem, variation: Variation) -> bool:
-    resource, site = variation.resource, variation.warehouse_id
-    if site and resource is not Resource.PICKERS:
+    resource, name = variation.resource, variation.warehouse_id
+    if name and resource is not Resource.PICKERS:
         fault = "only pickers belong to a warehouse. Leave warehouse_id empty."
         subject.report("warehouse_id", Reason.OUT_OF_RANGE, fault)
-    elif site and all(warehouse.id != site for warehouse in problem.warehouses):
-        known = ", ".join(map(quote, list(crews(problem))[:_LISTED_WAREHOUSES]))
-        fault = f"the problem has no warehouse {quote(site)}. Use one such as {known}."
+    elif name and all(warehouse.id != name for warehouse in problem.warehouses):
+        known = ", ".join(map(quote, list(picker_groups(problem))[:_LISTED_WAREHOUSES]))
+        fault = f"the problem has no warehouse {quote(name)}. Use one such as {known}."
         subject.report("warehouse_id", Reason.UNKNOWN_ID, fault)
     elif current_counts(problem, variation):
         return True
     elif resource is not Resource.BATCH_SIZE:
-        owner = f"warehouse {quote(site)}" if site else "the problem"
+        owner = f"warehouse {quote(name)}" if name else "the problem"
         fault = f"{owner} has no {resource.value} to copy. Add one to the problem."
         subject.report("resource", Reason.MISSING_VALUE, fault)
     elif variation.relative:
@@ -54,7 +54,7 @@ def _check_target(subject: Subject, problem: Problem, variation: Variation) -> b
 def _check_values(subject: Subject, problem: Problem, variation: Variation) -> None:
     if not variation.values:
         subject.report("values", Reason.MISSING_VALUE, "it has no values. Give at least one.")
-    # A crew of none makes an infeasible row. No trucks would mean delivery in no time.
+    # No picker makes an infeasible row. No trucks would mean delivery in no time.
     least = 0 if variation.resource is Resource.PICKERS else 1
     own = max(current_counts(problem, variation)) if variation.relative else 0
     most = max(LARGEST_VALUE, *current_counts(problem, variation), 0) + own

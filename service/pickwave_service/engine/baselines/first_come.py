@@ -2,22 +2,29 @@
 
 from collections import defaultdict, deque
 from collections.abc import Sequence
-from operator import add
+
+import numpy as np
+from numpy.typing import NDArray
 
 from pickwave_service.domain.decisions import Decisions, Numbers
-from pickwave_service.domain.evaluator import Evaluator, Route, Schedule, tour_time
+from pickwave_service.domain.evaluator import Evaluator, Route, Schedule
 from pickwave_service.domain.itinerary import build_plan, measure
 from pickwave_service.domain.plan import Plan
-from pickwave_service.domain.problem import Load, Problem
+from pickwave_service.domain.problem import Problem
 from pickwave_service.domain.solution import Baseline
+from pickwave_service.engine.arrays import picker_table, rows, truck_table
 from pickwave_service.engine.baselines.stop_orders import plain_stop_order
 from pickwave_service.engine.routing.fixed_routes import FixedRoutes
 from pickwave_service.engine.routing.layouts import Layouts
+from pickwave_service.engine.rules import load_fits, tour_duration, tour_end, trip_times
 
 NAME = "first-come batches on S-shape routes"
 # Where max_batches is tight, a batch may pass over this many orders that do not fit it.
 _LOOK_AHEAD = 200
-_NO_LOAD = Load(0, 0, 0, 0)
+_NO_LOAD = np.zeros(4)
+
+Carts = dict[str, tuple[int, NDArray[np.float64]]]
+"""By warehouse id: a picker's number, and the load so far."""
 
 
 def first_come_plan(problem: Problem) -> Plan:
@@ -76,7 +83,8 @@ class _Picking:
         self.batches: list[Numbers] = []
         self.ready_s: list[float] = []
         self.tours: list[list[int]] = [[] for _ in problem.pickers]
-        self._free_s = [max(picker.available_s, 0.0) for picker in problem.pickers]
+        self._pickers = rows(picker_table(problem))
+        self._free_s = [picker.available_s for picker in self._pickers]
         self._picker_groups: dict[str, list[int]] = defaultdict(list)
         for number, picker in enumerate(problem.pickers):
             self._picker_groups[picker.warehouse_id].append(number)
@@ -90,10 +98,10 @@ class _Picking:
             if queue and queue[0] == number:
                 self._walk(*self._fill(queue))
 
-    def _fill(self, queue: deque[int]) -> tuple[Numbers, dict[str, tuple[int, Load]]]:
+    def _fill(self, queue: deque[int]) -> tuple[Numbers, Carts]:
         batch: list[int] = []
         passed: list[int] = []
-        carried: dict[str, tuple[int, Load]] = {}
+        carried: Carts = {}
         while queue and len(batch) != self._problem.max_orders:
             number = queue.popleft()
             if grown := self._with(number, carried):
@@ -106,31 +114,28 @@ class _Picking:
         queue.extendleft(reversed(passed))
         return tuple(batch), carried
 
-    def _with(
-        self, order: int, carried: dict[str, tuple[int, Load]]
-    ) -> dict[str, tuple[int, Load]] | None:
-        """By warehouse: the picker and the load, with this order added. None if it does not fit."""
-        grown, pickers = {}, self._problem.pickers
+    def _with(self, order: int, carried: Carts) -> Carts | None:
+        """The carts with this order added. None if it does not fit."""
+        grown, pickers = {}, self._pickers
         for warehouse, added in self._problem.orders[order].loads().items():
             picker, held = carried.get(warehouse, (None, _NO_LOAD))
-            load = Load(*map(add, held, added))
-            if picker is None or not load.fits(pickers[picker].capacity):
+            load = held + added
+            if picker is None or not load_fits(load, pickers[picker].capacity):
                 if picker is not None and not self._tightly:
                     return None
                 by_turn = sorted(self._picker_groups[warehouse], key=self._free_s.__getitem__)
-                picker = next((n for n in by_turn if load.fits(pickers[n].capacity)), None)
+                picker = next((n for n in by_turn if load_fits(load, pickers[n].capacity)), None)
                 if picker is None:
                     return None
             grown[warehouse] = picker, load
         return grown
 
-    def _walk(self, batch: Numbers, carried: dict[str, tuple[int, Load]]) -> None:
+    def _walk(self, batch: Numbers, carried: Carts) -> None:
         for warehouse, demand in self._evaluator.demands(batch).items():
             picker = carried[warehouse][0]
-            busy_s = tour_time(
-                self._problem.pickers[picker], demand.route.length_m, demand.line_count
-            )
-            self._free_s[picker] = max(self._free_s[picker], demand.release_s) + busy_s
+            terms, free_s = self._pickers[picker], self._free_s[picker]
+            duration_s = tour_duration(terms, demand.route.length_m, demand.line_count)
+            self._free_s[picker] = tour_end(terms, free_s, demand.release_s, duration_s)
             self.tours[picker].append(len(self.batches))
         self.batches.append(batch)
         self.ready_s.append(max(self._free_s[picker] for picker, _ in carried.values()))
@@ -138,10 +143,8 @@ class _Picking:
 
 def _trips(problem: Problem, picking: _Picking) -> tuple[tuple[Numbers, ...], ...]:
     """The first truck in the yard takes a full load of the batches that are ready first."""
-    ready_s, destinations = (
-        picking.ready_s,
-        {destination.id: destination for destination in problem.all_destinations()},
-    )
+    ready_s, trucks = picking.ready_s, rows(truck_table(problem))
+    destinations = {each.id: each for each in problem.all_destinations()}
     destination_of = [
         problem.destination_id_of(problem.orders[batch[0]]) for batch in picking.batches
     ]
@@ -149,7 +152,7 @@ def _trips(problem: Problem, picking: _Picking) -> tuple[tuple[Numbers, ...], ..
     queues: dict[str, deque[int]] = defaultdict(deque)
     for batch in by_readiness:
         queues[destination_of[batch]].append(batch)
-    back_s = [truck.available_s for truck in problem.trucks]
+    back_s = [truck.available_s for truck in trucks]
     trips: list[list[Numbers]] = [[] for _ in problem.trucks]
     for batch in by_readiness:
         queue, destination = queues[destination_of[batch]], destinations[destination_of[batch]]
@@ -158,11 +161,8 @@ def _trips(problem: Problem, picking: _Picking) -> tuple[tuple[Numbers, ...], ..
             *_, number = min(
                 (max(at_s, ready_s[batch]), not trips[n], n) for n, at_s in enumerate(back_s)
             )
-            truck = problem.trucks[number]
-            cargo = tuple(queue.popleft() for _ in range(min(truck.capacity_batches, len(queue))))
-            start_s = max(back_s[number], ready_s[cargo[-1]])
-            back_s[number] = (
-                start_s + truck.loading_s + destination.outbound_s + destination.return_s
-            )
+            truck = trucks[number]
+            cargo = tuple(queue.popleft() for _ in range(min(truck.capacity, len(queue))))
+            _, back_s[number] = trip_times(truck, destination, back_s[number], ready_s[cargo[-1]])
             trips[number].append(cargo)
     return tuple(map(tuple, trips))

@@ -7,9 +7,14 @@ of its orders. So a batch takes and costs at least the sum of its orders' shares
 import numpy as np
 from numpy.typing import NDArray
 
+from pickwave_service.domain.rules import WAVE_RULES
 from pickwave_service.engine.arrays import Wave
+from pickwave_service.engine.bounds.scope import Scope
 from pickwave_service.engine.routing.router import tour_lengths
 from pickwave_service.engine.routing.tables import RoutingTables
+from pickwave_service.engine.rules import tour_cost, tour_duration, tour_end
+
+COUNTING_SCOPE = Scope(models=WAVE_RULES)
 
 _ROUNDING = 1e-9
 
@@ -19,10 +24,10 @@ class Shares:
 
     def __init__(self, wave: Wave, routing: RoutingTables) -> None:
         """`routing` must give lower bounds on tours."""
-        self._wave, picker_groups, lines = wave, wave.picker_groups, wave.parts["lines"]
+        self._wave, best, lines = wave, wave.best_picker, wave.parts["lines"]
         lengths = tour_lengths(routing, [(order,) for order in range(wave.size)])
         by_count = np.broadcast_to(((lines > 0) / wave.max_orders)[..., None], (*lines.shape, 1))
-        by_load = wave.parts["load"] / np.maximum(picker_groups["capacity"], 1e-12)
+        by_load = wave.parts["load"] / np.maximum(best.capacity, 1e-12)
         measures = np.concatenate([by_count, by_load], axis=2)
         tightest = measures.sum(axis=0).argmax(axis=1)
         of_tour = measures[:, np.arange(wave.warehouse_count), tightest]
@@ -40,16 +45,16 @@ class Shares:
         self.bulk = by_load.reshape(wave.size, -1)[:, by_load.sum(axis=0).argmax()].copy()
         """Of the capacity that is scarcest over the whole wave."""
 
-        walking_s = picker_groups["setup_s"] + lengths * picker_groups["pace_s_per_m"]
-        self.busy_s = of_tour * walking_s + lines * picker_groups["line_s"]
-        self.cost = (of_tour * lengths * picker_groups["cost_per_m"]).sum(axis=1)
+        # An order's own lines take their time whoever shares the tour.
+        alone_s = tour_duration(best, lengths, lines)
+        self.busy_s = of_tour * (best.setup_s + lengths * best.pace_s_per_m) + lines * best.line_s
+        self.cost = tour_cost(best, of_tour * lengths, lines).sum(axis=1)
         self.weight = self.of_batch if wave.per_batch else wave.orders["priority"].copy()
-        start_s = np.maximum(wave.orders["release_s"][:, None], picker_groups["available_s"])
-        alone_s = (start_s + walking_s + lines * picker_groups["line_s"]) * (lines > 0)
+        end_s = tour_end(best, best.available_s, wave.orders["release_s"][:, None], alone_s)
 
         shipping = len(wave.trucks) > 0
         self.first_truck_s = float(wave.trucks["available_s"].min()) if shipping else 0.0
-        self.earliest_s = np.maximum(alone_s.max(axis=1), self.first_truck_s)
+        self.earliest_s = np.maximum((end_s * (lines > 0)).max(axis=1), self.first_truck_s)
         self.lead_s = np.zeros(len(wave.destinations))
         """By destination: the least time from departure to delivery."""
         if shipping:

@@ -5,10 +5,11 @@ from collections.abc import Sequence
 import numpy as np
 from numpy.typing import NDArray
 
-from pickwave_service.engine.arrays import BatchTable, Wave
+from pickwave_service.engine.arrays import BatchTable, Wave, columns, distinct_pickers
 from pickwave_service.engine.kernels.decorators import NEVER
 from pickwave_service.engine.routing.router import tour_lengths
 from pickwave_service.engine.routing.tables import RoutingTables
+from pickwave_service.engine.rules import tour_cost
 
 
 def walking_costs(
@@ -18,10 +19,9 @@ def walking_costs(
     table, lengths = BatchTable(wave, batches), tour_lengths(routing, batches)
     costs = np.zeros(len(batches))
     for warehouse in np.flatnonzero(table.lines.any(axis=0)).tolist():
-        group = wave.pickers_in(warehouse)
-        kinds = np.unique(np.column_stack([group["capacity"], group["cost_per_m"]]), axis=0)
-        able = table.carried(warehouse, kinds[:, :-1])
-        costs += np.where(able, lengths[:, warehouse, None] * kinds[:, -1], NEVER).min(axis=1)
+        kinds = columns(distinct_pickers(wave.pickers_in(warehouse), ["capacity", "cost_per_m"]))
+        own = tour_cost(kinds, lengths[:, warehouse, None], table.lines[:, warehouse, None])
+        costs += np.where(table.carried(warehouse, kinds.capacity), own, NEVER).min(axis=1)
     return costs
 
 

@@ -7,9 +7,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from pickwave_service.domain.decisions import Decisions, Numbers
-from pickwave_service.engine.arrays import BatchTable, Wave
+from pickwave_service.engine.arrays import BatchTable, Wave, columns, rows
 from pickwave_service.engine.routing.router import tour_lengths
 from pickwave_service.engine.routing.tables import RoutingTables
+from pickwave_service.engine.rules import tour_cost, tour_duration, tour_end, trip_times
 
 
 class Dispatcher:
@@ -40,14 +41,9 @@ class Dispatcher:
         return Decisions(self._batches, tours, trips)
 
     def _most_urgent_first(self, fleet: Sequence[int]) -> list[int]:
-        wave, table, picker_groups = self._wave, self._table, self._wave.picker_groups
-        work_s = (
-            picker_groups["setup_s"] * (table.lines > 0) + table.lines * picker_groups["line_s"]
-        )
-        work_s += self._lengths * picker_groups["pace_s_per_m"]
-        span_s = (work_s / np.maximum(picker_groups["last"] - picker_groups["first"], 1)).mean(
-            axis=1
-        )
+        wave, table, best = self._wave, self._table, self._wave.best_picker
+        work_s = tour_duration(best, self._lengths, table.lines)
+        span_s = (work_s / np.maximum(best.last - best.first, 1)).mean(axis=1)
         weight = np.ones(len(span_s)) if wave.per_batch else table.priority
         slack_s = table.due_s - (
             wave.destinations["outbound_s"][table.destination] if len(fleet) else 0
@@ -68,24 +64,19 @@ class Dispatcher:
         tours: list[list[int]] = [[] for _ in wave.pickers]
         ready_s = np.zeros(len(sequence))
         for warehouse in range(wave.warehouse_count):
-            group = wave.pickers_in(warehouse)
-            free_s, numbers = group["available_s"].copy(), group["number"].tolist()
-            setup_s, pace, line_s = (group[n].copy() for n in ("setup_s", "pace_s_per_m", "line_s"))
-            capacities, kind = np.unique(group["capacity"], axis=0, return_inverse=True)
-            carried = table.carried(warehouse, capacities)
-            handicaps: dict[bytes, NDArray[np.float64]] = {}
+            group = columns(wave.pickers_in(warehouse))
+            free_s, numbers = group.available_s.copy(), group.number.tolist()
+            lengths_m, lines = self._lengths[:, warehouse, None], table.lines[:, warehouse, None]
+            able = table.carried(warehouse, group.capacity)
+            if by_cost:
+                costs = np.where(able, tour_cost(group, lengths_m, lines), np.inf)
+                able &= costs == costs.min(axis=1, keepdims=True, initial=np.inf)
+            durations_s = np.where(able, tour_duration(group, lengths_m, lines), np.inf)
             for batch in sequence:
                 if not table.lines[batch, warehouse]:
                     continue
-                if (key := carried[batch].tobytes()) not in handicaps:
-                    able = carried[batch][kind]
-                    if by_cost:
-                        able &= group["cost_per_m"] == group["cost_per_m"][able].min()
-                    handicaps[key] = np.where(able, setup_s, np.inf)
-                end_s = np.maximum(free_s, table.release_s[batch, warehouse]) + handicaps[key]
-                end_s += (
-                    self._lengths[batch, warehouse] * pace + table.lines[batch, warehouse] * line_s
-                )
+                release_s = table.release_s[batch, warehouse]
+                end_s = tour_end(group, free_s, release_s, durations_s[batch])
                 chosen = end_s.argmin()
                 free_s[chosen] = end_s[chosen]
                 ready_s[batch] = max(ready_s[batch], end_s[chosen])
@@ -101,25 +92,23 @@ def load_trucks(
     turn_s: NDArray[np.float64],
 ) -> tuple[tuple[Numbers, ...], ...]:
     """The truck that is free first takes the load whose last batch has the earliest turn."""
-    trucks, destinations = wave.trucks, wave.destinations
+    trucks, destinations = rows(wave.trucks), rows(wave.destinations)
     trips: list[list[Numbers]] = [[] for _ in trucks]
     waiting: dict[int, list[int]] = {}
     for batch in np.argsort(-turn_s, kind="stable").tolist():
         waiting.setdefault(int(destination_of[batch]), []).append(batch)
-    yard = sorted((float(trucks[truck]["available_s"]), truck) for truck in fleet)
+    yard = sorted((trucks[truck].available_s, truck) for truck in fleet)
     while yard and waiting:
         free_s, truck = yard[0]
-        room = int(trucks[truck]["capacity"])
+        room = trucks[truck].capacity
         _, destination = min((turn_s[queue[-room:][0]], at) for at, queue in waiting.items())
         load = waiting[destination][-room:]
         trips[truck].append(tuple(load))
         del waiting[destination][-room:]
         if not waiting[destination]:
             del waiting[destination]
-        away_s = (
-            trucks[truck]["loading_s"]
-            + destinations[destination]["outbound_s"]
-            + destinations[destination]["return_s"]
+        _, back_s = trip_times(
+            trucks[truck], destinations[destination], free_s, ready_s[load].max()
         )
-        heapq.heapreplace(yard, (max(free_s, ready_s[load].max()) + away_s, truck))
+        heapq.heapreplace(yard, (back_s, truck))
     return tuple(map(tuple, trips))

@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from pickwave_service.engine.arrays import Wave
+from pickwave_service.engine.rules import load_fits
 
 Batches = list[list[int]]
 
@@ -30,11 +31,11 @@ class Packer:
 
     def fits(self, loads: NDArray[np.float64]) -> NDArray[np.bool_]:
         """For loads by warehouse and dimension, after any leading axes."""
-        carried = (loads[..., None, :] <= self._capacities).all(axis=-1)
+        carried = load_fits(loads[..., None, :], self._capacities)
         return np.asarray(carried.any(axis=-1).all(axis=-1))
 
     def in_turn(self, orders: Iterable[int], size: int, reach: int = _OPEN_BATCHES) -> Batches:
-        """First fit for one destination's orders, among the newest `reach` batches that are not full."""
+        """First fit for one destination's orders, among the newest `reach` open batches."""
         batches: Batches = []
         waiting: list[tuple[list[int], NDArray[np.float64]]] = []
         for order in orders:
@@ -120,7 +121,7 @@ class Packer:
     def _try_all(
         self, orders: list[int], count: int, allowance: int, checkpoint: Callable[[], None]
     ) -> tuple[Batches | None, bool]:
-        """Depth-first search for `count` batches, and whether it ended within its patience."""
+        """Depth-first search for `count` batches, and whether it ended within the allowed steps."""
         if count * self._wave.max_orders < len(orders):
             return None, True
         loads, sizes = np.zeros((count, *self._loads.shape[1:])), np.zeros(count, int)

@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
+from numba.extending import overload
 
 from pickwave_service.engine.kernels.cache import cache_folder
 
@@ -45,6 +46,22 @@ def pasted(function: Function) -> Function:
     kernels that lead to the router saves seconds of compilation each.
     """
     return cast(Function, numba.njit(inline="always", **_INNER)(function))
+
+
+def shared(function: Function) -> Function:
+    """A function that kernels inline, and that Python runs as it stands, on numbers or arrays."""
+    return compiled_as(function)(function)
+
+
+def compiled_as(for_kernels: Callable[..., Any]) -> Callable[[Function], Function]:
+    """Like `shared`, for a function whose numpy form cannot be compiled without allocating."""
+
+    def register(function: Function) -> Function:
+        options = {"forceinline": True, **_INNER}
+        overload(function, jit_options=options, strict=False)(lambda *kinds: for_kernels)
+        return function
+
+    return register
 
 
 def _compiled_once(dispatcher: Any) -> Any:

@@ -26,7 +26,7 @@ class Cut:
     constant: float
     slopes: NDArray[np.float64]
     goal_offset: float = 0.0
-    """Turns the left side into a floor under the loss of the goal for which it was made."""
+    """Turns the left side into a lower bound on the loss of the goal for which it was made."""
 
     def loss_at(self, point: Point) -> float:
         return float(self.goal_offset + self.constant + self.slopes @ point)

@@ -1,17 +1,26 @@
-"""Tells whether a problem's numbers are within what a MIP solver's tolerances can resolve."""
+"""Tells whether the arc model suits a problem: its rules, and the size of its numbers."""
 
 from collections.abc import Iterator
 
 from pickwave_service.domain.evaluator import Schedule
 from pickwave_service.domain.problem import Problem
+from pickwave_service.domain.rules import WAVE_RULES, rules_in
+from pickwave_service.engine.bounds.scope import Scope
+
+ARC_MODEL_SCOPE = Scope(models=WAVE_RULES)
 
 # Times become big-M values, and costs coefficients, beside differences of a second or a cent.
 _LARGEST = 1e6
 
 
-def oversized_number(problem: Problem, plan: Schedule) -> str | None:
-    """Names a number that is too large for a proof on the arc model. `plan` is any plan."""
-    return next((name for name, value in _numbers(problem, plan) if value > _LARGEST), None)
+def objection(problem: Problem, plan: Schedule) -> str | None:
+    """Why the arc model would give no sound proof, if it would not. `plan` is any plan."""
+    if unknown := ARC_MODEL_SCOPE.unknown(rules_in(problem)):
+        return f"its model lacks {', '.join(sorted(rule.value for rule in unknown))}"
+    for name, value in _numbers(problem, plan):
+        if value > _LARGEST:
+            return f"{name} is too large for a MIP solver's tolerances to give a sound proof"
+    return None
 
 
 def _numbers(problem: Problem, plan: Schedule) -> Iterator[tuple[str, float]]:

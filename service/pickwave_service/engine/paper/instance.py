@@ -15,7 +15,7 @@ from pickwave_service.domain.problem import Picker, Problem, TimeMeasure, Truck,
 from pickwave_service.engine.paper.distances import distance_table
 
 DOCK = 0
-# The floor under an order's walk is the best tour through this many of its furthest stops.
+# An order walks at least the best tour through this many of its furthest stops.
 _STOPS_IN_BOUND = 5
 _ROUNDING = 1e-9
 

@@ -1,11 +1,12 @@
-"""Runs the Benders engine through a stage, and reports what it proves to the hub."""
+"""Takes the methods that know a problem's rules through a stage, from quick bounds to slow ones."""
 
 from collections.abc import Callable
 from functools import cache
 
 from pickwave_service.domain.evaluator import Evaluator
 from pickwave_service.engine.arrays import Wave
-from pickwave_service.engine.bounds.benders.method import BendersEngine
+from pickwave_service.engine.bounds.benders.method import BENDERS_SCOPE, BendersEngine
+from pickwave_service.engine.bounds.shares import COUNTING_SCOPE, Shares
 from pickwave_service.engine.lp.program import LpError, LpTimeoutError
 from pickwave_service.engine.portfolio.hub import Hub, Stage
 from pickwave_service.engine.portfolio.small_waves import SmallWaves
@@ -15,9 +16,14 @@ from pickwave_service.engine.portfolio.stage_context import StageContext, StageO
 class BoundDriver:
     def __init__(self, wave: Wave, evaluator: Evaluator, hub: Hub) -> None:
         self._wave, self._evaluator, self._hub = wave, evaluator, hub
-        self._engine, self._small_waves = BendersEngine(wave, hub.options), SmallWaves(wave, hub)
-        self._routing = cache(wave.router.new_tables)
-        hub.prove_objective_bounds(self._engine.shares.counting_bounds())
+        self._routing, self._small_waves = cache(wave.router.new_tables), SmallWaves(wave, hub)
+        self._benders: BendersEngine | None = None
+        if COUNTING_SCOPE.covers(wave.rules):
+            bounding = wave.router.new_tables(lower_bounds=True)
+            shares = Shares(wave, bounding)
+            hub.prove_objective_bounds(shares.counting_bounds())
+            if BENDERS_SCOPE.covers(wave.rules):
+                self._benders = BendersEngine(wave, shares, bounding, hub.options)
 
     def run_stage(self, stage: Stage, on_effort: Callable[[int], None]) -> None:
         """Returns when the stage is over, or when nothing more can be proven."""
@@ -25,11 +31,12 @@ class BoundDriver:
         context = StageContext(self._wave, self._routing, self._evaluator, hub, stage, on_effort)
         try:
             context.checkpoint(0)
-            root = self._engine.solve_root(context)
+            root = self._benders.solve_root(context) if self._benders else None
             self._small_waves.solve(context)
             context.checkpoint(0)
-            root.solve_tree()
-            root.close_gap()
+            if root:
+                root.solve_tree()
+                root.close_gap()
         except (StageOverError, LpTimeoutError):
             pass
         except LpError as error:

@@ -1,218 +1,207 @@
-"""Steers one thread's annealing through a stage: cycles of cooling, and ties broken."""
+"""Takes one thread's simulated annealing through a stage, in cycles of cooling.
+
+Every method that works is a generator. It yields after each iteration, so that with one thread the
+search and the bounds can take turns.
+"""
 
 from collections.abc import Callable, Generator, Iterator
-from dataclasses import replace
 from itertools import count
+from typing import NamedTuple
 
 import numpy as np
 
-from pickwave_service.domain.criterion import CHEAPEST, FASTEST, Criterion, Plane
-from pickwave_service.domain.decisions import Decisions, Numbers
-from pickwave_service.domain.evaluator import Evaluator, Schedule
+from pickwave_service.domain.criterion import Criterion, Plane
+from pickwave_service.domain.decisions import Decisions
+from pickwave_service.domain.evaluator import Evaluator
 from pickwave_service.domain.solution import Phase
 from pickwave_service.engine.arrays import Wave
+from pickwave_service.engine.portfolio.fleet_choice import FleetChooser
 from pickwave_service.engine.portfolio.hub import Hub, Stage
-from pickwave_service.engine.search import fleets, population
 from pickwave_service.engine.search.annealer import Annealer
+from pickwave_service.engine.search.parameters import (
+    COOLING,
+    CYCLES,
+    FLEET_CHOICE,
+    ITERATION_EFFORT,
+    POPULATIONS,
+    REPORTING,
+    SURROGATE,
+    TIE_BREAKING,
+)
+from pickwave_service.engine.search.population import Population
 
-SLICE = 8_000_000
+Stop = Callable[[], bool]
 
-# Each cycle lasts this many times as long as all before it, so that good plans come early and
-# most of the time goes into the last.
-_CYCLE_GROWTH, _FIRST_CYCLE = 2.0, 0.004
-# On a small wave, more cycles do better than longer ones. Effort for the orders cubed.
-_LONGEST_CYCLE, _SHORTEST_CAP = 10_000, 20_000_000
-# Such cycles take turns at these multiples of the usual heat, to get out of deep basins.
-_REHEATS = (1.0, 3.0, 1.0, 10.0)
-# From this many orders, every other one is first cooled as a population, as long as several cycles.
-_POPULATION_FROM, _POPULATION_CYCLES = 24, 3
-# After this many of them, a row of the payoff table leaves the rest of its time to the goal.
-_PAYOFF_CYCLES = 6
-_TIE_BREAK_SHARE, _LONGEST_TIE_BREAK = 0.12, 60_000
-_COOLING_RANGE = 7.0
-# From this many orders, a cycle begins on sketches alone. At these moments of the cycle all tours
-# are measured, since the search exploits the sketches' errors, and from the last on they are exact.
-_ROUGH_FROM, _REMEASURINGS = 150, (0.25, 0.5, 0.7)
-# Trips melt only at many times the usual heat, which pays if there is effort enough to cool again.
-_MELTING_HEAT, _EFFORT_A_HEAT = 20.0, 600_000
-# Scoring a plan for the hub takes about this effort for each order line, and is kept rare.
-_OFFER_EFFORT, _OFFER_RARITY = 5_000, 15
-# Trying other fleets may take this part of a cycle, and this effort for each batch of each.
-_FLEET_SHARE, _FLEET_EFFORT = 0.25, 150_000
+
+class _Cycle(NamedTuple):
+    """`span` and `end` are shares of the whole budget."""
+
+    number: int
+    span: float
+    end: float
+    is_last: bool
 
 
 class SearchDriver:
-    def __init__(self, wave: Wave, evaluator: Evaluator, hub: Hub, number: int) -> None:
+    def __init__(self, wave: Wave, evaluator: Evaluator, hub: Hub, thread: int) -> None:
         self._wave, self._evaluator, self._hub = wave, evaluator, hub
-        seed = np.random.SeedSequence([hub.options.seed, number])
-        self._annealer, self._rng = Annealer(wave, seed), np.random.default_rng(seed)
-        self._offer_every = _OFFER_RARITY * _OFFER_EFFORT * int(wave.parts["lines"].sum())
-        self._longest = max(_LONGEST_CYCLE * wave.size**3, _SHORTEST_CAP)
-        self._capped = False
-        self._whole_effort = 0.0  # What the whole budget would buy, at the last cycle's pace.
+        seed = np.random.SeedSequence([hub.options.seed, thread])
+        self._annealer = Annealer(wave, seed)
+        self._fleets = FleetChooser(wave, hub, self._annealer, np.random.default_rng(seed))
+        self._offer_every = REPORTING.offer_effort_per_line * int(wave.parts["lines"].sum())
+        self._effort_cap = max(
+            CYCLES.effort_per_order_cubed * wave.size**3, CYCLES.least_effort_cap
+        )
+        self._was_capped = False
+        self._effort_per_budget = 0.0  # What the whole budget would buy at the last cycle's pace.
 
     def run_stage(self, stage: Stage) -> Iterator[None]:
-        """Yields after each slice of work, until the stage has had its time or needs no more."""
-        hub, whole, full_cycles = self._hub, stage.last_used - stage.first_used, 0
+        """Until the stage has had its time or needs no more."""
+        hub = self._hub
 
-        def done() -> bool:
+        def stop() -> bool:
             return hub.is_over(stage) or hub.is_settled(stage)
 
-        if self._chooses_fleet(stage):
-            yield from self._offer_fleets_of_all_sizes(stage, done)
-        for cycle in count():
-            if done() or (left := stage.last_used - hub.budget.used()) <= 0:
-                break
-            span = max(_CYCLE_GROWTH * (whole - left), _FIRST_CYCLE * whole)
-            span = span if left > 2 * span else left
-            yield from self._cycle(stage, cycle, span, left, done)
-            full_cycles += self._capped
-            may_end_early = stage.phase is not Phase.GOAL and not hub.enumeration_due
-            if may_end_early and full_cycles >= _PAYOFF_CYCLES:
-                break
-        if _has_ties(stage) and hub.is_settled(stage) and not (hub.complete or stage.ties_broken):
+        if self._chooses_fleet(stage) and (plan := (yield from self._fleets.any_size(stage, stop))):
+            self._offer(plan)
+        for cycle in self._cycles(stage, stop):
+            plan = yield from self._starting_plan(stage, cycle, stop)
+            yield from self._anneal(stage, cycle, plan, stop)
+            yield from self._break_ties(stage, cycle.end, self._effort_cap // 8, stop)
+        if hub.is_settled(stage) and not (hub.complete or stage.ties_broken):
             end = stage.last_used
-            yield from self._break_ties(stage, end, self._longest, lambda: hub.is_over(stage))
+            yield from self._break_ties(stage, end, self._effort_cap, lambda: hub.is_over(stage))
 
-    def _cycle(
-        self, stage: Stage, number: int, span: float, left: float, done: Callable[[], bool]
-    ) -> Iterator[None]:
-        """It may take `span` of the budget, of which the stage has `left`."""
-        wave, criterion, chooses_fleet = self._wave, stage.criterion, self._chooses_fleet(stage)
-        end, start = stage.last_used - left + span, self._hub.best(stage).schedule.decisions
-        if chooses_fleet:
-            adventurous = (self._capped or span < left) and number % 2 == 1
-            until = end - (1 - _FLEET_SHARE) * span
-            start = yield from self._choose_fleet(stage, until, adventurous, done)
-        heat = _REHEATS[number // (1 + chooses_fleet) % len(_REHEATS)] if self._capped else 1.0
-        effort = self._whole_effort * (end - self._hub.budget.used())
-        has_time = effort > (_POPULATION_CYCLES + 1) * self._longest
-        if has_time and number % 2 == 0 and criterion.weighs_time and wave.size >= _POPULATION_FROM:
-            start = yield from self._cool_population(stage, start, done)
-            heat = population.LAST_HEAT
-        self._annealer.start(start, criterion, surrogate_only=wave.size >= _ROUGH_FROM)
-        if self._annealer.surrogate_only and criterion.weighs_time and len(wave.trucks):
-            melting = min(effort / wave.size / _EFFORT_A_HEAT, _MELTING_HEAT)
-            heat = max(melting * self._annealer.time_share, 1.0)
-        cooled_by = end - _TIE_BREAK_SHARE * span * _has_ties(stage)
-        self._capped = yield from self._cool(criterion, heat, cooled_by, self._longest, done)
-        if _has_ties(stage):
-            yield from self._break_ties(stage, end, self._longest // 8, done)
+    def _cycles(self, stage: Stage, stop: Stop) -> Iterator[_Cycle]:
+        hub, whole, capped_cycles = self._hub, stage.last_used - stage.first_used, 0
+        for number in count():
+            if stop() or (left := stage.last_used - hub.budget.used()) <= 0:
+                return
+            span = max(CYCLES.growth * (whole - left), CYCLES.first_share * whole)
+            span = span if left > 2 * span else left
+            yield _Cycle(number, span, stage.last_used - left + span, is_last=span == left)
+            capped_cycles += self._was_capped
+            may_end_early = stage.phase is not Phase.GOAL and not hub.enumeration_due
+            if may_end_early and capped_cycles >= CYCLES.payoff_cycles:
+                return
 
     def _chooses_fleet(self, stage: Stage) -> bool:
         return not _has_ties(stage) and len(self._wave.trucks) > 1
 
-    def _offer_fleets_of_all_sizes(self, stage: Stage, done: Callable[[], bool]) -> Iterator[None]:
-        hub, annealer, candidates = self._hub, self._annealer, []
-        for extreme in (FASTEST, CHEAPEST):
-            plan = hub.best(replace(stage, criterion=extreme)).schedule
-            for fleet in fleets.fleets_of_all_sizes(self._wave):
-                if not done():
-                    decisions = fleets.with_fleet(self._wave, plan, fleet)
-                    annealer.start(decisions, stage.criterion)
-                    candidates.append((annealer.best_loss, decisions))
-            yield
-        if candidates:
-            hub.offer(
-                self._evaluator, min(candidates, key=lambda candidate: candidate[0])[1], "search"
-            )
-
-    def _choose_fleet(
-        self, stage: Stage, until: float, adventurous: bool, done: Callable[[], bool]
+    def _starting_plan(
+        self, stage: Stage, cycle: _Cycle, stop: Stop
     ) -> Generator[None, None, Decisions]:
-        """Climb from fleet to fleet. If none beats the best plan's, `adventurous` takes another."""
-        plan = self._hub.best(stage).schedule
-        centre = own = fleets.fleet_of(plan.decisions)
-        tried: dict[Numbers, tuple[float, Decisions]] = {}
-        while True:
-            around = fleets.neighbouring_fleets(self._wave, centre, self._rng)
-            for fleet in [centre, *(around[at] for at in self._rng.permutation(len(around)))]:
-                if fleet not in tried and not done() and self._hub.budget.used() < until:
-                    tried[fleet] = yield from self._try_fleet(stage, plan, fleet)
-            ranked = sorted(tried, key=lambda fleet: tried[fleet][0])
-            if not ranked or ranked[0] == centre:
-                break
-            centre = ranked[0]
-        if centre == own and adventurous and len(ranked) > 1:
-            centre = ranked[min(self._rng.geometric(0.6), len(ranked) - 1)]
-        return plan.decisions if centre == own else tried[centre][1]
+        """The best plan so far, on other trucks if those look better."""
+        if not self._chooses_fleet(stage):
+            return self._hub.best(stage).schedule.decisions
+        must_change = (self._was_capped or not cycle.is_last) and cycle.number % 2 == 1
+        until = cycle.end - (1 - FLEET_CHOICE.share) * cycle.span
+        return (yield from self._fleets.nearby(stage, until, stop, must_change=must_change))
 
-    def _try_fleet(
-        self, stage: Stage, plan: Schedule, fleet: Numbers
-    ) -> Generator[None, None, tuple[float, Decisions]]:
-        annealer, effort = self._annealer, _FLEET_EFFORT * len(plan.ready_s)
-        annealer.start(fleets.with_fleet(self._wave, plan, fleet), stage.criterion, regroup=False)
-        while effort > 0:
-            effort -= annealer.run(0.0, min(effort, SLICE))
-            yield
-        return annealer.best_loss, annealer.best()
+    def _anneal(self, stage: Stage, cycle: _Cycle, plan: Decisions, stop: Stop) -> Iterator[None]:
+        wave, criterion = self._wave, stage.criterion
+        effort = self._effort_per_budget * (cycle.end - self._hub.budget.used())
+        temperature = self._reheat(stage, cycle)
+        if self._suits_population(stage, cycle, effort):
+            plan = yield from self._cool_population(criterion, plan, stop)
+            temperature = POPULATIONS.last_temperature
+        surrogate_only = wave.size >= SURROGATE.alone_from_orders
+        self._annealer.start(plan, criterion, surrogate_only=surrogate_only)
+        if self._annealer.surrogate_only and criterion.weighs_time and len(wave.trucks):
+            temperature = self._trip_reheat(effort)
+        end = cycle.end - TIE_BREAKING.share * cycle.span * _has_ties(stage)
+        self._was_capped = yield from self._cool(temperature, end, self._effort_cap, stop)
+
+    def _reheat(self, stage: Stage, cycle: _Cycle) -> float:
+        turn = cycle.number // (1 + self._chooses_fleet(stage))
+        return CYCLES.reheats[turn % len(CYCLES.reheats)] if self._was_capped else 1.0
+
+    def _trip_reheat(self, effort: float) -> float:
+        """As hot as the effort can cool again, and as far as time counts in the loss."""
+        affordable = effort / self._wave.size / COOLING.effort_per_reheat
+        return max(min(affordable, COOLING.most_trip_reheat) * self._annealer.time_share, 1.0)
+
+    def _suits_population(self, stage: Stage, cycle: _Cycle, effort: float) -> bool:
+        return (
+            effort > (POPULATIONS.cycles + 1) * self._effort_cap
+            and cycle.number % 2 == 0
+            and stage.criterion.weighs_time
+            and self._wave.size >= POPULATIONS.least_orders
+        )
 
     def _cool_population(
-        self, stage: Stage, start: Decisions, done: Callable[[], bool]
+        self, criterion: Criterion, plan: Decisions, stop: Stop
     ) -> Generator[None, None, Decisions]:
-        candidates, owed = population.Population(self._annealer, start, stage.criterion), 0
-        for spent in candidates.cool(_POPULATION_CYCLES * self._longest, SLICE):
-            owed += spent
-            if owed >= SLICE:
-                owed -= SLICE
+        population, uncounted = Population(self._annealer, plan, criterion), 0
+        for spent in population.cool(POPULATIONS.cycles * self._effort_cap, ITERATION_EFFORT):
+            uncounted += spent
+            if uncounted >= ITERATION_EFFORT:
+                uncounted -= ITERATION_EFFORT
                 yield
-                if done():
+                if stop():
                     break
-        self._hub.offer(self._evaluator, candidates.best, "search")
-        return candidates.best
+        self._offer(population.best)
+        return population.best
 
-    def _break_ties(
-        self, stage: Stage, end: float, effort: int, done: Callable[[], bool]
-    ) -> Iterator[None]:
+    def _break_ties(self, stage: Stage, end: float, effort: int, stop: Stop) -> Iterator[None]:
         """Improve the objective that the stage ignores, at no loss in the one that it weighs."""
-        if done():
+        if not _has_ties(stage) or stop():
             return
-        score, cost, plan, _ = self._hub.best(stage)
-        held, eased = (score, cost) if stage.criterion.weighs_time else (cost, score)
-        wall = 1e7 * (eased or 1.0) / (held or 1.0)
-        planes = (
-            [(0.0, 1.0), (wall, 1.0)] if stage.criterion.weighs_time else [(1.0, 0.0), (1.0, wall)]
-        )
-        tie = Criterion((Plane(*planes[0]), Plane(*planes[1], -wall * held * (1 + 1e-12))))
+        best, size = self._hub.best(stage), self._wave.size
+        criterion = _tie_criterion(stage.criterion, *best[:2])
         self._annealer.start(
-            plan.decisions, tie, regroup=False, temperature_plane=Plane(*planes[0])
+            best.schedule.decisions, criterion, regroup=False, temperature_plane=criterion.planes[0]
         )
-        size = self._wave.size
-        effort = min(effort, _LONGEST_TIE_BREAK * size**2, 40 * SLICE + 100_000 * size)
-        yield from self._cool(tie, 1.0, end, effort, done)
+        effort = min(
+            effort,
+            TIE_BREAKING.effort_per_order_squared * size**2,
+            TIE_BREAKING.base_effort + TIE_BREAKING.effort_per_order * size,
+        )
+        yield from self._cool(1.0, end, effort, stop)
 
     def _cool(
-        self, criterion: Criterion, heat: float, end: float, effort: int, done: Callable[[], bool]
+        self, reheat: float, end: float, effort: int, stop: Stop
     ) -> Generator[None, None, bool]:
-        """One cycle, until the budget used reaches `end`. Returns whether the effort ran out."""
-        hub, annealer = self._hub, self._annealer
+        """Cool until the budget used reaches `end`. Returns whether the effort ran out first."""
+        budget, annealer = self._hub.budget, self._annealer
         offered_loss = first_loss = annealer.best_loss
-        begin, remeasurings = hub.budget.used(), list(_REMEASURINGS)
-        step = min(SLICE, max(effort // 20, 100_000))
-        hottest, spent, offered_at, cooled = heat * annealer.base_temperature, 0, 0, 0.0
+        begin, remeasurings = budget.used(), list(SURROGATE.remeasurings)
+        step = min(ITERATION_EFFORT, max(effort // 20, 100_000))
+        hottest, spent, offered_at, progress = reheat * annealer.base_temperature, 0, 0, 0.0
         while True:
-            temperature = hottest * (heat * _COOLING_RANGE) ** -cooled * (cooled < 0.97)
+            temperature = hottest * (reheat * COOLING.range) ** -progress
+            temperature *= progress < COOLING.descent_from
             spent += annealer.run(temperature if spent else 0.0, step)
             yield
-            cooled = max(spent / effort, (hub.budget.used() - begin) / max(end - begin, 1e-12))
-            last = cooled >= 1 or done()
-            if annealer.surrogate_only and cooled >= remeasurings[0] and not last:
-                remeasurings = [moment for moment in remeasurings if moment > cooled]
-                annealer.forget_best()
-                spent += annealer.run(temperature, step)
-                annealer.start(annealer.best(), criterion, surrogate_only=bool(remeasurings))
+            progress = max(spent / effort, (budget.used() - begin) / max(end - begin, 1e-12))
+            is_over = progress >= 1 or stop()
+            if annealer.surrogate_only and progress >= remeasurings[0] and not is_over:
+                remeasurings = [share for share in remeasurings if share > progress]
+                spent += annealer.remeasure(temperature, step, surrogate_only=bool(remeasurings))
                 offered_loss = first_loss
                 yield
-            if annealer.best_loss < offered_loss and (
-                last or spent > offered_at + self._offer_every
-            ):
-                hub.offer(self._evaluator, annealer.best(), "search")
+            is_due = is_over or spent > offered_at + self._offer_every
+            if is_due and annealer.best_loss < offered_loss:
+                self._offer(annealer.best())
                 offered_loss, offered_at = annealer.best_loss, spent
-            if last:
-                self._whole_effort = spent / max(hub.budget.used() - begin, 1e-12)
+            if is_over:
+                self._effort_per_budget = spent / max(budget.used() - begin, 1e-12)
                 return spent >= effort
+
+    def _offer(self, plan: Decisions) -> None:
+        self._hub.offer(self._evaluator, plan, "search")
 
 
 def _has_ties(stage: Stage) -> bool:
     """Whether it ignores one of the objectives."""
     return not (stage.criterion.weighs_time and stage.criterion.weighs_cost)
+
+
+def _tie_criterion(criterion: Criterion, score: float, cost: float) -> Criterion:
+    """The ignored objective, with a steep penalty once the other passes its present value."""
+    held, free = (score, cost) if criterion.weighs_time else (cost, score)
+    penalty = TIE_BREAKING.penalty_factor * (free or 1.0) / (held or 1.0)
+    constant = -penalty * held * (1 + 1e-12)
+    if criterion.weighs_time:
+        return Criterion((Plane(0.0, 1.0), Plane(penalty, 1.0, constant)))
+    return Criterion((Plane(1.0, 0.0), Plane(1.0, penalty, constant)))

@@ -8,14 +8,23 @@ from pickwave_service.domain.options import Options
 from pickwave_service.domain.solution import Phase
 from pickwave_service.engine.arrays import Wave
 from pickwave_service.engine.bounds.context import incumbent_loss
-from pickwave_service.engine.bounds.exact.enumeration import MOST_ORDERS, Enumeration, TooLargeError
-from pickwave_service.engine.bounds.exact.least_cost import least_cost
+from pickwave_service.engine.bounds.exact.enumeration import (
+    ENUMERATION_SCOPE,
+    MOST_ORDERS,
+    Enumeration,
+    TooLargeError,
+)
+from pickwave_service.engine.bounds.exact.least_cost import LEAST_COST_SCOPE, least_cost
 from pickwave_service.engine.bounds.exact.subset_bounds import (
     SubsetBounds,
     is_single_sequence,
     subset_bounds_of,
 )
-from pickwave_service.engine.bounds.exact.trip_search import OutOfEffortError, TripSearch
+from pickwave_service.engine.bounds.exact.trip_search import (
+    TRIP_SEARCH_SCOPE,
+    OutOfEffortError,
+    TripSearch,
+)
 from pickwave_service.engine.portfolio.hub import Hub
 from pickwave_service.engine.portfolio.stage_context import StageContext
 
@@ -29,10 +38,12 @@ _FEW_ORDERS = 5
 class SmallWaves:
     def __init__(self, wave: Wave, hub: Hub) -> None:
         self._wave, self._hub = wave, hub
-        few, self._single_sequence = wave.size <= _FEW_ORDERS, is_single_sequence(wave)
-        self._tiny = few or (wave.size <= MOST_ORDERS and not self._single_sequence)
+        enumerable = wave.size <= MOST_ORDERS and ENUMERATION_SCOPE.covers(wave.rules)
+        few = enumerable and wave.size <= _FEW_ORDERS
+        self._single_sequence = TRIP_SEARCH_SCOPE.covers(wave.rules) and is_single_sequence(wave)
+        self._tiny = few or (enumerable and not self._single_sequence)
         self._enumeration: Enumeration | None = None
-        self._least_table: SubsetBounds | None = None
+        self._subsets: SubsetBounds | None = None
         self._costed = False
         self._solved: set[Criterion] = set()
         wants_proof = hub.options.gap_tolerance <= Options().gap_tolerance
@@ -67,13 +78,13 @@ class SmallWaves:
         self._tiny = False
 
     def _search_trips(self, context: StageContext) -> bool:
-        self._least_table = self._least_table or subset_bounds_of(
+        self._subsets = self._subsets or subset_bounds_of(
             self._wave, context.checkpoint, _SHARE * context.effort_left()
         )
-        if not self._least_table:
+        if not self._subsets:
             return False
         offer = partial(context.offer_plan, source=_SOURCE)
-        search = TripSearch(self._least_table, context, offer, (1 - _SHARE) * context.effort_left())
+        search = TripSearch(self._subsets, context, offer, (1 - _SHARE) * context.effort_left())
         with suppress(OutOfEffortError):
             for bound in search.bounds():
                 context.prove(min(bound, incumbent_loss(context)), _SOURCE)
@@ -82,7 +93,7 @@ class SmallWaves:
         return False
 
     def _batch_cheapest(self, context: StageContext) -> None:
-        if self._costed or self._hub.complete:
+        if self._costed or self._hub.complete or not LEAST_COST_SCOPE.covers(self._wave.rules):
             return
         routing = self._wave.router.new_tables(lower_bounds=True)
         if least := least_cost(
@@ -90,5 +101,5 @@ class SmallWaves:
         ):
             self._costed = True
             context.offer_batches(least.batches, _SOURCE)
-            context.prove(context.criterion.loss(0.0, least.routing), _SOURCE)
+            context.prove(context.criterion.loss(0.0, least.lower_bound), _SOURCE)
             context.checkpoint(0)

@@ -15,7 +15,7 @@ from pickwave_service.domain.problem import Problem
 from pickwave_service.domain.solution import Phase, Progress, Solution, TerminationReason
 from pickwave_service.engine.arrays import Wave
 from pickwave_service.engine.construction.first_plans import InfeasibleError, first_plans
-from pickwave_service.engine.paper.conditioning import oversized_number
+from pickwave_service.engine.paper.conditioning import objection
 from pickwave_service.engine.portfolio.budget import Budget
 from pickwave_service.engine.portfolio.hub import Hub
 from pickwave_service.engine.portfolio.paper_driver import FIRST_PLAN_NOTICE, PaperDriver
@@ -165,14 +165,10 @@ class Solve:
         method = self._options.method
         if not method.uses_arc_model:
             return False
-        oversized = oversized_number(self._problem, self._hub.best_for(FASTEST).schedule)
-        self._warnings += (
-            f"The method {method.value} was replaced by benders, since {oversized} is too large "
-            "for a MIP solver's tolerances to give a sound proof."
-            if oversized
-            else FIRST_PLAN_NOTICE,
-        )
-        return not oversized
+        why_not = objection(self._problem, self._hub.best_for(FASTEST).schedule)
+        replaced = f"The method {method.value} was replaced by benders, since {why_not}."
+        self._warnings += (replaced if why_not else FIRST_PLAN_NOTICE,)
+        return not why_not
 
     def _construct(self, wave: Wave, evaluator: Evaluator) -> None:
         """The first plan is built even past the limit, unless packing it turns out hard."""

@@ -9,8 +9,8 @@ from pickwave_service.engine.arrays import BatchTable, Wave
 from pickwave_service.engine.construction.dispatching import Dispatcher
 from pickwave_service.engine.construction.packing import Packer
 from pickwave_service.engine.portfolio.hub import Hub, Stage
-from pickwave_service.engine.portfolio.search_driver import SLICE
 from pickwave_service.engine.routing.tables import RoutingTables
+from pickwave_service.engine.search.parameters import ITERATION_EFFORT
 
 _EFFORT_A_SECOND = 6e8
 
@@ -49,7 +49,7 @@ class StageContext:
     def effort_left(self) -> float:
         options, part = self._hub.options, max(self.stage.last_used - self._hub.budget.used(), 0)
         if options.iteration_limit and self._hub.budget.repeatable:
-            return part * options.iteration_limit * SLICE
+            return part * options.iteration_limit * ITERATION_EFFORT
         return part * options.time_limit_s * _EFFORT_A_SECOND
 
     def checkpoint(self, effort: int) -> None:

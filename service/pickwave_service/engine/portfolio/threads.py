@@ -11,7 +11,8 @@ from pickwave_service.domain.options import Method
 from pickwave_service.engine.arrays import Wave
 from pickwave_service.engine.portfolio.bound_driver import BoundDriver
 from pickwave_service.engine.portfolio.hub import Hub, Stage
-from pickwave_service.engine.portfolio.search_driver import SLICE, SearchDriver
+from pickwave_service.engine.portfolio.search_driver import SearchDriver
+from pickwave_service.engine.search.parameters import ITERATION_EFFORT
 
 # A thread inside an LP cannot be interrupted, and the answer does not wait for it.
 _JOIN_S = 0.2
@@ -25,7 +26,7 @@ class Portfolio:
         proves = hub.options.method is not Method.SEARCH and not wave.router.estimated
         self._bounds = BoundDriver(wave, evaluator, hub) if proves else None
         self._steps = self._lead()
-        self._owed = 0
+        self._search_credit = 0
 
     def run(self) -> None:
         hub = self._hub
@@ -53,34 +54,34 @@ class Portfolio:
         return None if self._hub.finished else self._hub.stage
 
     def _lead(self) -> Iterator[None]:
-        hub, searcher = self._hub, None
+        hub, search = self._hub, None
         for phase in hub.phases():
             stage = hub.begin(phase)
             yield
             if hub.is_over(stage):
                 continue
-            searcher = searcher or SearchDriver(self._wave, self._evaluator, hub, 0)
-            for _ in searcher.run_stage(stage):
+            search = search or SearchDriver(self._wave, self._evaluator, hub, 0)
+            for _ in search.run_stage(stage):
                 hub.budget.iterations += 1
                 yield
         hub.finished = True
 
     def _search_in_turn(self, effort: int) -> None:
         """With one thread, the search gets as much effort as the engine has just had."""
-        self._owed += effort
-        while self._owed >= SLICE and not self._hub.finished:
-            self._owed -= SLICE
+        self._search_credit += effort
+        while self._search_credit >= ITERATION_EFFORT and not self._hub.finished:
+            self._search_credit -= ITERATION_EFFORT
             next(self._steps, None)
 
     def _follow(self, number: int) -> None:
-        hub, searcher = self._hub, None
+        hub, search = self._hub, None
         try:
             while stage := self._open_stage():
                 if self._bounds and number == 1:
                     self._bounds.run_stage(stage, lambda effort: None)
                 if not hub.is_over(stage):
-                    searcher = searcher or SearchDriver(self._wave, self._evaluator, hub, number)
-                    for _ in searcher.run_stage(stage):
+                    search = search or SearchDriver(self._wave, self._evaluator, hub, number)
+                    for _ in search.run_stage(stage):
                         pass
                 while self._open_stage() is stage:
                     time.sleep(0.002)

@@ -14,7 +14,7 @@ Legs = Callable[[Sequence[str]], list[float]]
 
 
 class FixedRoutes:
-    """Warehouses are the problem's warehouses, in order. Each is measured when it is first needed."""
+    """Warehouses go by their number in the problem."""
 
     def __init__(self, layouts: Layouts) -> None:
         self._layouts = layouts

@@ -19,7 +19,7 @@ _MEMO_SIZE = 1 << 19
 
 
 class Router:
-    """Warehouses are the problem's warehouses, in order."""
+    """Warehouses go by their number in the problem."""
 
     def __init__(self, problem: Problem, layouts: Layouts | None = None) -> None:
         self._problem, self.layouts = problem, layouts or Layouts(problem)
@@ -64,7 +64,7 @@ class Router:
         )
 
     def reach(self) -> NDArray[np.float64]:
-        """By order and warehouse: how far along the warehouse's stops its last one lies, from 0 to 1."""
+        """By order and warehouse: how far along the sweep its last stop lies, from 0 to 1."""
         parts, furthest = self.parts.ravel(), np.zeros(self.parts.size)
         present = parts["lines"] > 0
         furthest[present] = np.maximum.reduceat(self._routing.part_stops, parts["first"][present])

@@ -14,26 +14,20 @@ from pickwave_service.engine.kernels.bits import WORDS
 from pickwave_service.engine.kernels.decorators import NEVER
 from pickwave_service.engine.search import annealing
 from pickwave_service.engine.search.annealing import Buffers, anneal
+from pickwave_service.engine.search.parameters import COOLING, OVERLOADS, SCREENING
 from pickwave_service.engine.search.scanning import WINDOW
 from pickwave_service.engine.search.state import CHANGE, CONTROL, NODE, NONE, RANK, SAVING, State
 from pickwave_service.engine.search.surrogates import fit_surrogate, no_surrogate
 
 _KINDS = ("batches", "tours", "trips", "pickers", "trucks", "spare_batches", "spare_trips")
-# A cycle starts at this part of what an order's walking adds to the loss. Time comes in larger
-# steps than cost, since a whole trip waits for its last tour.
-_HEAT, _TIME_HEAT, _LEAST_WALKING = 0.1, 1.5, 0.02
-# Of the exchanges screened, those that are timed in full: without sketches, and with them.
-_PASS_RATES = (0.1, 0.005)
-# A tour may be overloaded by this part of the capacity for a while.
-_LEEWAY = 0.3
-# How often scans and exchanges are drawn, by whether there are sketches and whether time counts.
+# How often scans and exchanges are drawn, by whether there is a surrogate and whether time counts.
 _REGROUPINGS = {
     (False, False): (0, 600),
     (False, True): (0, 200),
     (True, False): (600, 100),
     (True, True): (30, 30),
 }
-# With sketches, time counts only above this `time_share`.
+# With a surrogate, time counts only above this `time_share`.
 _MUCH_TIME = 0.3
 
 
@@ -90,7 +84,7 @@ class Annealer:
 
     @property
     def surrogate_only(self) -> bool:
-        """Whether sketches stand in for exact tours, which makes every loss an estimate."""
+        """Whether estimates stand in for exact tours, which makes every loss an estimate."""
         return bool(self._control["surrogate_only"])
 
     def start(
@@ -104,7 +98,7 @@ class Annealer:
     ) -> None:
         """Without `regroup`, the batches mostly stay as they are.
 
-        `temperature_plane` is the plane that counts, where the other is only a wall.
+        `temperature_plane` is the plane that counts, where the other is only a penalty.
         """
         if rng := self._unfitted:
             rows, words, weights = fit_surrogate(self._wave, self._routing, decisions.batches, rng)
@@ -113,10 +107,11 @@ class Annealer:
             )
             self._unfitted = None
         control, nodes = self._control, self._state.nodes
+        self._criterion = criterion
         control["planes"] = (criterion.planes * 2)[:2]
         control["timed"] = criterion.weighs_time
         control["score"] = control["cost"] = 0
-        control["overloaded"], control["overload_limit"] = 0, _LEEWAY * regroup
+        control["overloaded"], control["overload_limit"] = 0, OVERLOADS.most_share * regroup
         control["best_loss"], control["surrogate_only"] = (
             NEVER,
             surrogate_only and len(self._state.signatures) > 0,
@@ -144,23 +139,35 @@ class Annealer:
         control["time_price"], control["cost_price"] = time, cost
         control["delay_price"], control["horizon_s"] = time * waiting, batches["ready_s"].max() or 1
         control["batch_loss"] = loss = (time * control["score"] + cost * control["cost"]) / count
-        control["penalty_weight"], control["surrogate_error"] = 3 * loss, 0.01 * loss
+        control["penalty_weight"], control["surrogate_error"] = (
+            OVERLOADS.first_weight * loss,
+            0.01 * loss,
+        )
         has_surrogate = len(self._state.signatures) > 0
-        control["pass_rate"] = _PASS_RATES[has_surrogate] * criterion.weighs_time
+        control["pass_rate"] = SCREENING.pass_shares[has_surrogate] * criterion.weighs_time
         control["screen_limit"] = time * control["score"] / wave.size
 
         time, cost = (temperature_plane or (time, cost))[:2]
-        for_time = _TIME_HEAT * time * waiting * wave.picker_groups["pace_s_per_m"]
+        for_time = COOLING.time_factor * time * waiting * wave.picker_groups["pace_s_per_m"]
         by_metre = for_time + cost * wave.picker_groups["cost_per_m"]
         self.time_share = float(for_time.sum() / (by_metre.sum() or 1.0))
         everything = time * control["score"] + cost * control["cost"]
-        walking = max(tours["length_m"].sum(axis=0) @ by_metre, _LEAST_WALKING * everything)
-        self.base_temperature = float(_HEAT * walking / wave.size)
+        walking = max(
+            tours["length_m"].sum(axis=0) @ by_metre, COOLING.least_walking_share * everything
+        )
+        self.base_temperature = float(COOLING.walking_share * walking / wave.size)
 
     def run(self, temperature: float, effort: int) -> int:
         """Returns the effort really spent."""
         anneal(self._state, self._routing, self._buffers, temperature, effort)
         return int(self._control["effort"])
+
+    def remeasure(self, temperature: float, effort: int, *, surrogate_only: bool) -> int:
+        """Search on briefly, and start again from there with exact tours. Returns the effort."""
+        self.forget_best()
+        spent = self.run(temperature, effort)
+        self.start(self.best(), self._criterion, surrogate_only=surrogate_only)
+        return spent
 
     def forget_best(self) -> None:
         """The next plan without an overload becomes the best."""
@@ -232,8 +239,8 @@ class Annealer:
             wave.pickers["cost_per_m"] > wave.picker_groups["cost_per_m"][wave.pickers["warehouse"]]
         )
         shipping, has_surrogate = len(wave.trucks) > 0, len(self._state.signatures) > 0
-        hurried = self.time_share > _MUCH_TIME if has_surrogate else timed
-        scans, exchanges = _REGROUPINGS[has_surrogate, hurried] if regroup else (0, 20)
+        time_counts = self.time_share > _MUCH_TIME if has_surrogate else timed
+        scans, exchanges = _REGROUPINGS[has_surrogate, time_counts] if regroup else (0, 20)
         counts = {
             annealing.SCAN: scans,
             annealing.EXCHANGE: exchanges,
@@ -250,7 +257,7 @@ class Annealer:
 
 
 def _unlimited_largest(wave: Wave) -> NDArray[np.void]:
-    """The pickers, with no limit where theirs is the crew's largest: the fine guards those."""
+    """The pickers, with no limit where theirs is the group's largest: the penalty guards those."""
     pickers = wave.pickers.copy()
     pickers["capacity"][
         pickers["capacity"] == wave.picker_groups["capacity"][pickers["warehouse"]]

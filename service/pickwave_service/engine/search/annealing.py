@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 
 from pickwave_service.engine.kernels.decorators import (
     NEVER,
+    Record,
     Records,
     entry,
     inlined,
@@ -25,6 +26,7 @@ from pickwave_service.engine.search.order_moves import (
     plan_exchange,
     split_batch,
 )
+from pickwave_service.engine.search.parameters import OVERLOADS, REPORTING, SCREENING, SURROGATE
 from pickwave_service.engine.search.picker_moves import move_batch, move_tour
 from pickwave_service.engine.search.scanning import plan_by_scan
 from pickwave_service.engine.search.screening import is_promising
@@ -42,12 +44,8 @@ from pickwave_service.engine.search.truck_moves import change_truck, move_trip, 
 SCAN, EXCHANGE, CHAIN, SPLIT, DISSOLVE, TOUR, BATCH, RELOAD, TRIP, TRUCK = range(10)
 
 _MOVE_EFFORT, _SCREEN_EFFORT, _EDIT_EFFORT = 80, 70, 45
-# Copying the best plan aside may take at most one part in this many of the effort.
-_COPY_RARITY = 30
-# The fine drifts so that no tour is overloaded for this part of the time.
-_FEASIBLE_SHARE, _PENALTY_STEP = 0.25, 1e-5
-# The effort of exact tours, as a multiple of that of sketches.
-_ROUTING_SHARE = 0.7
+# On a wave of up to this many nodes, the first best plan of a run is set aside at once.
+_FEW_NODES = 2_000
 
 
 class Buffers(NamedTuple):
@@ -57,7 +55,10 @@ class Buffers(NamedTuple):
 
 
 @pasted
-def _propose(s: State, kind: int) -> bool:
+def _propose(s: State, routing: RoutingTables, buffers: Buffers, kind: int, allowed: float) -> bool:
+    """Make a random move of this kind, and return whether there was one to make."""
+    if kind <= CHAIN:
+        return _exchange(s, routing, buffers, kind, allowed)
     if kind == SPLIT:
         return split_batch(s)
     if kind == DISSOLVE:
@@ -139,7 +140,7 @@ def _more_overload(s: State) -> tuple[float, int]:
 def _exchange(
     s: State, routing: RoutingTables, buffers: Buffers, kind: int, allowed: float
 ) -> bool:
-    """Without times the estimate is all but exact. With them, only the best few go on."""
+    """Plan an exchange of orders, and make it only if its estimate passes the screening."""
     control = s.control[0]
     uncertain = len(s.signatures) > 0 and not control.surrogate_only
     limit = max(allowed, control.screen_limit)
@@ -156,64 +157,94 @@ def _exchange(
     )
     control.effort += _SCREEN_EFFORT * len(s.picker_groups) * (count > 0)
     routed, spent = routing.status[0].effort - routed, control.effort - spent
-    if uncertain:  # Trust the sketches so far that exact tours take their share of the effort.
-        control.surrogate_error *= math.exp(2e-7 * (_ROUTING_SHARE * spent - routed))
-        control.surrogate_error = min(
-            max(control.surrogate_error, 1e-4 * control.batch_loss), control.batch_loss
-        )
-    control.screen_limit *= 1 + 0.01 * (control.pass_rate - promising)
+    if uncertain:
+        _adapt_surrogate_error(control, spent, routed)
+    control.screen_limit *= 1 + SCREENING.limit_step * (control.pass_rate - promising)
     if promising:
         apply_changes(s, count)
     return promising
+
+
+@inlined
+def _adapt_surrogate_error(control: Record, estimating: int, routing: int) -> None:
+    """Given the effort that the last exchange spent on estimates, and on exact tours."""
+    spare = SURROGATE.exact_effort_ratio * estimating - routing
+    error = control.surrogate_error * math.exp(SURROGATE.error_step * spare)
+    control.surrogate_error = min(max(error, 1e-4 * control.batch_loss), control.batch_loss)
+
+
+@inlined
+def _adapt_penalty_weight(control: Record) -> None:
+    shortfall = OVERLOADS.feasible_share - (control.overloaded == 0)
+    weight = control.penalty_weight * (1 + OVERLOADS.weight_step * shortfall)
+    weight = max(weight, OVERLOADS.least_weight * control.batch_loss)
+    control.penalty_weight = min(weight, OVERLOADS.most_weight * control.batch_loss)
+
+
+@inlined
+def _evaluate(s: State, timed: bool) -> tuple[float, float]:
+    """Z1 and Z2 after the move at hand."""
+    control = s.control[0]
+    cost = control.cost + update_costs(s)
+    score = control.score + (update_times(s) if timed else 0.0)
+    control.effort += _EDIT_EFFORT * control.journal_size
+    return score, cost
+
+
+@inlined
+def _remember_if_best(s: State, best: Records, loss: float, spent: int) -> None:
+    """Set the plan aside before a move makes it worse, unless the last copy is too recent."""
+    control = s.control[0]
+    is_due = spent - control.copied_at > REPORTING.copy_effort_per_node * len(s.nodes)
+    if is_due and loss < control.best_loss and not control.overloaded:
+        _copy_best(s, best, loss)
+        control.copied_at = spent
+
+
+@inlined
+def _accept(s: State, score: float, cost: float, overloaded: int) -> None:
+    control = s.control[0]
+    for at in range(control.journal_size if len(s.signatures) else 0):
+        if s.nodes[s.journal[at].number].regrouped:
+            update_signatures(s, s.journal[at].number)
+    keep_edits(s)
+    control.score, control.cost = score, cost
+    control.overloaded += overloaded
 
 
 @entry
 def anneal(
     state: State, tables: RoutingTables, buffers: Buffers, temperature: float, effort: int
 ) -> None:
-    """Try moves until the effort is spent. Edits that Python has journalled count as the first."""
+    """Metropolis steps at one temperature, until the effort is spent.
+
+    A plan that Python has just loaded is in the journal. It is the first move, and is accepted.
+    """
     s, routing = by_reference(state), by_reference(tables)
     control, status = s.control[0], routing.status[0]
     control.effort = status.effort = 0
-    loss, copied_at = _loss(s, control.score, control.cost), -_COPY_RARITY * 20_000
+    control.copied_at = -REPORTING.copy_effort_per_node * _FEW_NODES
     while control.journal_size or control.effort + status.effort < effort:
-        kind, forced = buffers.mix[int(chance(s) * len(buffers.mix))], control.journal_size > 0
-        allowed = -temperature * math.log(1 - chance(s))
+        loss, is_loading = _loss(s, control.score, control.cost), control.journal_size > 0
+        kind = buffers.mix[int(chance(s) * len(buffers.mix))]
+        allowed = -temperature * math.log(1 - chance(s))  # The largest rise that is accepted.
         control.effort += _MOVE_EFFORT
-        feasible = control.overloaded == 0
-        penalty_weight = control.penalty_weight * (1 + _PENALTY_STEP * (_FEASIBLE_SHARE - feasible))
-        control.penalty_weight = min(
-            max(penalty_weight, 1e-2 * control.batch_loss), 1e4 * control.batch_loss
-        )
-        if forced:
-            moved = True
-        elif kind <= CHAIN:
-            moved = _exchange(s, routing, buffers, kind, allowed)
-        else:
-            moved = _propose(s, kind)
+        _adapt_penalty_weight(control)
+
+        moved = is_loading or _propose(s, routing, buffers, kind, allowed)
         if not (moved and _reroute(s, routing, buffers.members)):
             undo_edits(s)
             continue
-        cost = control.cost + update_costs(s)
-        score = control.score + (update_times(s) if control.timed or forced else 0.0)
-        control.effort += _EDIT_EFFORT * control.journal_size
-        setback = _loss(s, score, cost) - loss
-        overload, overloaded = _more_overload(s)
-        if not forced:
-            if setback + control.penalty_weight * overload > allowed + 1e-12 * abs(loss):
-                undo_edits(s)
-                continue
-            spent = control.effort + status.effort
-            overdue = spent - copied_at > _COPY_RARITY * 10 * len(s.nodes)
-            if feasible and (setback > 0 or overloaded) and loss < control.best_loss and overdue:
-                _copy_best(s, buffers.best, loss)
-                copied_at = spent
-        for at in range(control.journal_size if len(s.signatures) else 0):
-            if s.nodes[s.journal[at].number].regrouped:
-                update_signatures(s, s.journal[at].number)
-        keep_edits(s)
-        control.overloaded += overloaded
-        control.score, control.cost, loss = score, cost, _loss(s, score, cost)
+        score, cost = _evaluate(s, is_loading or control.timed != 0)
+        rise, (overload, overloaded) = _loss(s, score, cost) - loss, _more_overload(s)
+
+        if is_loading or rise + control.penalty_weight * overload <= allowed + 1e-12 * abs(loss):
+            if not is_loading and (rise > 0 or overloaded):
+                _remember_if_best(s, buffers.best, loss, control.effort + status.effort)
+            _accept(s, score, cost, overloaded)
+        else:
+            undo_edits(s)
+    loss = _loss(s, control.score, control.cost)
     if loss < control.best_loss and not control.overloaded:
         _copy_best(s, buffers.best, loss)
     control.effort += status.effort

@@ -3,6 +3,7 @@
 import numpy as np
 
 from pickwave_service.engine.kernels.decorators import NEVER, inlined, kernel
+from pickwave_service.engine.rules import tour_cost, tour_duration, tour_end, trip_cost, trip_times
 from pickwave_service.engine.search.placing import can_walk, staff
 from pickwave_service.engine.search.state import (
     NONE,
@@ -70,10 +71,10 @@ def update_costs(s: State) -> float:
         node = s.nodes[s.journal[at].number]
         node.cost = 0.0
         if control.tours <= node.number < control.trips and node.parent != NONE:
-            node.cost = node.length_m * s.pickers[node.parent - control.pickers].cost_per_m
+            picker = s.pickers[node.parent - control.pickers]
+            node.cost = tour_cost(picker, node.length_m, node.lines)
         elif control.trips <= node.number < control.pickers and node.size:
-            truck = s.trucks[node.parent - control.trucks]
-            node.cost = truck.trip_cost + node.size * truck.batch_cost
+            node.cost = trip_cost(s.trucks[node.parent - control.trucks], node.size)
         elif control.trucks <= node.number < control.spare_batches and node.size:
             node.cost = s.trucks[node.number - control.trucks].fixed_cost
         change += node.cost - s.journal[at].cost
@@ -95,8 +96,8 @@ def _time_picker(s: State, number: int) -> None:
     free_s, at = picker.available_s, s.nodes[number].first
     while at != NONE:
         tour = s.nodes[at]
-        busy_s = picker.setup_s + tour.length_m * picker.pace_s_per_m + tour.lines * picker.line_s
-        free_s = max(free_s, tour.ready_s) + busy_s
+        duration_s = tour_duration(picker, tour.length_m, tour.lines)
+        free_s = tour_end(picker, free_s, tour.ready_s, duration_s)
         if free_s != tour.end_s or tour.journalled:
             edit(s, at).end_s = free_s
             edit(s, control.batches + (at - control.tours) // len(s.picker_groups))
@@ -129,14 +130,14 @@ def _time_truck(s: State, number: int) -> None:
             while batch != NONE:
                 trip.ready_s, batch = max(trip.ready_s, s.nodes[batch].ready_s), s.nodes[batch].next
         destination = s.destinations[destination_of(s, trip.first)]
-        delivery_s = max(back_s, trip.ready_s) + truck.loading_s + destination.outbound_s
+        delivery_s, back_s = trip_times(truck, destination, back_s, trip.ready_s)
         if delivery_s != trip.end_s or trip.journalled:
             edit(s, at).end_s, batch = delivery_s, trip.first
             while batch != NONE:
                 if s.nodes[batch].end_s != delivery_s or s.nodes[batch].journalled:
                     _deliver(s, batch, delivery_s)
                 batch = s.nodes[batch].next
-        back_s, at = delivery_s + destination.return_s, trip.next
+        at = trip.next
     s.control[0].effort += 4 * s.nodes[number].size
 
 

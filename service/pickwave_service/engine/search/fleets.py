@@ -1,4 +1,4 @@
-"""Other fleets for a plan. Annealing seldom finds them: a truck's fixed cost is too high a step."""
+"""Other fleets for a plan. Annealing seldom accepts a move that adds a truck's fixed cost."""
 
 from collections.abc import Sequence
 from dataclasses import replace

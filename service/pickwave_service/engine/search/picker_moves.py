@@ -81,7 +81,7 @@ def _retime_tour(s: State, tour: int, end_s: float) -> None:
 
 @kernel
 def move_batch(s: State) -> bool:
-    """A batch takes another's turn in every warehouse and on the trucks: by a swap, or by cutting in."""
+    """Swap two batches' places in all schedules and trips, or insert one beside the other."""
     order = below(s, len(s.orders))
     batch = s.nodes[order].parent
     other = any_batch(s) if chance(s) < 0.2 else s.nodes[partner(s, order)].parent

@@ -1,6 +1,7 @@
 """Finds partners for a move, and places for tours and batches that have none."""
 
-from pickwave_service.engine.kernels.decorators import NEVER, Record, inlined, kernel
+from pickwave_service.engine.kernels.decorators import NEVER, inlined, kernel
+from pickwave_service.engine.rules import load_fits
 from pickwave_service.engine.search.state import (
     NONE,
     State,
@@ -17,16 +18,8 @@ _TRIPS_TRIED = 6
 
 
 @inlined
-def carries(carrier: Record, tour: Record) -> bool:
-    load, most = tour.load, carrier.capacity
-    return bool(
-        load[0] <= most[0] and load[1] <= most[1] and load[2] <= most[2] and load[3] <= most[3]
-    )
-
-
-@inlined
 def can_walk(s: State, picker: int, tour: int) -> bool:
-    return carries(s.pickers[picker - s.control[0].pickers], s.nodes[tour])
+    return bool(load_fits(s.nodes[tour].load, s.pickers[picker - s.control[0].pickers].capacity))
 
 
 @inlined
@@ -52,7 +45,7 @@ def any_peer(s: State, order: int) -> int:
 
 @kernel
 def partner(s: State, order: int) -> int:
-    """An order of the same destination: any, a similar one, or one that is ready at about its time."""
+    """An order of the same destination: any, a similar one, or one ready at about its time."""
     rank, draw = s.ranks[order], chance(s)
     if draw < 0.3:
         first, last = max(rank.first, rank.at - _NEAR_RANKS), min(rank.last, rank.at + _NEAR_RANKS)

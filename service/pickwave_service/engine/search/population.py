@@ -1,7 +1,7 @@
 """Cools several plans side by side, while copies of the best replace the worst.
 
-Trips set at a heat at which one plan's loss says little about where it will end. One plan takes
-whichever trips it happens on, but a population keeps the rivals until they can be told apart.
+A single annealing run fixes its truck trips early, often badly. A population keeps several choices
+of trips until it has cooled enough to tell which is best.
 """
 
 from collections.abc import Iterator
@@ -11,16 +11,13 @@ import numpy as np
 from pickwave_service.domain.criterion import Criterion
 from pickwave_service.domain.decisions import Decisions
 from pickwave_service.engine.search.annealer import Annealer
-
-_SIZE, _REPLACED, _ROUNDS = 16, 3, 24
-# Multiples of the usual heat.
-_FIRST_HEAT, LAST_HEAT = 15.0, 0.4
+from pickwave_service.engine.search.parameters import POPULATIONS
 
 
 class Population:
     def __init__(self, annealer: Annealer, start: Decisions, criterion: Criterion) -> None:
         self._annealer, self._criterion = annealer, criterion
-        self._plans = [start] * _SIZE
+        self._plans = [start] * POPULATIONS.size
 
     @property
     def best(self) -> Decisions:
@@ -28,19 +25,23 @@ class Population:
 
     def cool(self, effort: int, most_at_once: int) -> Iterator[int]:
         """Yields the effort spent as it goes."""
-        annealer, each = self._annealer, effort // (_SIZE * _ROUNDS)
+        annealer, each = self._annealer, effort // (POPULATIONS.size * POPULATIONS.rounds)
         steps = max(2, -(-each // most_at_once))
         annealer.start(self.best, self._criterion)
         for temperature in annealer.base_temperature * np.geomspace(
-            _FIRST_HEAT, LAST_HEAT, _ROUNDS
+            POPULATIONS.first_temperature, POPULATIONS.last_temperature, POPULATIONS.rounds
         ):
             candidates = []
             for plan in self._plans:
                 annealer.start(plan, self._criterion)
                 for step in range(steps):
-                    if step == steps // 2:  # Or the plan that it started from would be its best.
+                    if step == steps // 2:  # Otherwise the starting plan would stay the best.
                         annealer.forget_best()
                     yield annealer.run(temperature, each // steps)
                 candidates.append((annealer.best_loss, annealer.best()))
             candidates.sort(key=lambda candidate: candidate[0])
-            self._plans = [plan for _, plan in candidates[:-_REPLACED] + candidates[:_REPLACED]]
+            self._plans = [
+                plan
+                for _, plan in candidates[: -POPULATIONS.replaced]
+                + candidates[: POPULATIONS.replaced]
+            ]

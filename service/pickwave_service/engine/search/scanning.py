@@ -1,4 +1,4 @@
-"""Looks through whole batches for an exchange that the sketches favour.
+"""Looks through whole batches for an exchange that the surrogate favours.
 
 An order adds no less to a batch that another has left. So one estimate for the batch rules out
 most of its orders as partners, at a few operations each. The batches are those of a window that

@@ -110,7 +110,7 @@ def is_promising(
 ) -> bool:
     """Whether the first `count` of `s.changes` are estimated to add less than `limit` to the loss.
 
-    Tours are first sketched or, where they are quick, measured without the orders that leave,
+    Tours are first estimated or, where they are quick, measured without the orders that leave,
     which is mostly remembered. Then they are measured in full, until the estimate is too high.
     """
     control, has_surrogate = s.control[0], len(s.signatures) > 0

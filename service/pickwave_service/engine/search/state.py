@@ -25,7 +25,7 @@ NODE = np.dtype(
         ("regrouped", "i4"),  # Of a batch whose orders changed in this move.
         ("key", "u8"),  # Of a tour: names its orders.
         ("length_m", "f8"),  # Of a tour.
-        ("residual_m", "f8"),  # Of a tour: what its sketch lacked when it was last measured.
+        ("residual_m", "f8"),  # Of a tour: its length less its estimate, when last measured.
         ("ready_s", "f8"),  # A tour's release; the end of picking for a batch or a trip.
         ("end_s", "f8"),  # A tour's end; the delivery of a batch or a trip.
         ("score", "f8"),  # A batch's share of Z1.
@@ -52,12 +52,12 @@ CONTROL = np.dtype(
         ("horizon_s", "f8"),  # About when picking ends.
         ("screen_limit", "f8"),
         ("pass_rate", "f8"),
-        ("surrogate_error", "f8"),  # How far a sketch may be off.
-        ("surrogate_only", "i8"),  # Whether sketches stand in for exact tours.
-        # Tightly packed batches change best by way of overloaded ones, so those are only fined.
+        ("surrogate_error", "f8"),  # How far an estimate may be off.
+        ("surrogate_only", "i8"),  # Whether estimates stand in for exact tours.
         ("overload_limit", "f8"),
         ("penalty_weight", "f8"),
-        ("overloaded", "i8"),
+        ("overloaded", "i8"),  # How many tours are.
+        ("copied_at", "i8"),  # The effort at which the best plan was last set aside.
         ("score", "f8"),
         ("cost", "f8"),
         ("best_loss", "f8"),
@@ -73,7 +73,7 @@ CHANGE = np.dtype([("batch", "i8"), ("orders", "i8", 4), ("size", "i8"), ("more_
 # What a batch is spared if an order leaves it.
 SAVING = np.dtype([("cost", "f8"), ("seconds", "f8")])
 
-# Where an order stands in `peers`, which lists each destination's orders with like next to like.
+# Where an order stands in `peers`, which sorts each destination's orders by similarity.
 RANK = np.dtype([("at", "i4"), ("first", "i4"), ("last", "i4")])
 
 
@@ -90,15 +90,11 @@ class State(NamedTuple):
     ranks: Records
     peers: NDArray[np.int32]
     changes: Records
-    assumed_m: NDArray[
-        np.float64
-    ]  # By change and warehouse: the tour, as far as screening knows it.
+    assumed_m: NDArray[np.float64]  # By change and warehouse: screening's estimate of the tour.
     signature_rows: NDArray[np.int32]
     signatures: NDArray[np.uint64]
     surrogate_weights: NDArray[np.int64]
-    tour_signatures: NDArray[
-        np.uint64
-    ]  # By tour: the bits set by any of its orders, and by several.
+    tour_signatures: NDArray[np.uint64]  # By tour: the bits of any of its orders, and of several.
     savings: Records
     window: NDArray[np.int64]  # The batches being scanned.
 

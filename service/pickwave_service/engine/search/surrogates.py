@@ -1,7 +1,7 @@
 """Estimates of tour lengths that cost a hundredth of an exact tour.
 
-A sketch is a set of bits for the regions that some stops reach into, so a batch's sketch is the
-union of its orders'. A weighted count of the bits, fitted to exact tours, estimates the length.
+A signature is a set of bits for the regions that some stops reach into, so a batch's signature is
+the union of its orders'. The surrogate is a weighted count of the bits, fitted to exact tours.
 """
 
 from collections.abc import Iterator, Sequence
@@ -22,7 +22,7 @@ METRES = 1e-6
 Words = NDArray[np.uint64]
 
 _SAMPLES, _MOST_FITTING_EFFORT = 800, 100_000_000
-# Where the tours of a batch take less effort than this, sketches do not pay.
+# Where the tours of a batch take less effort than this, a surrogate does not pay.
 _SLOW = 1500
 _REGION_COUNTS = (2, 4, 6, 8, 12, 16, 24, 32, 48, 64, 64, 64, 64)
 

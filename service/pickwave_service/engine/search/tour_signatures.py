@@ -1,4 +1,4 @@
-"""Keeps each tour's sketch at hand: the bits that its orders set, and those set by several."""
+"""Keeps each tour's signature up to date: the bits set by any of its orders, and by several."""
 
 import numpy as np
 from numpy.typing import NDArray

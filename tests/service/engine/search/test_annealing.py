@@ -45,8 +45,8 @@ def test_the_best_plan_obeys_the_rules_and_has_the_loss_claimed(kind, seed, crit
     annealer = Annealer(wave, np.random.SeedSequence(seed))
     annealer.start(first_plan(wave), criterion)
     first_loss = annealer.best_loss
-    for heat in (10, 1, 0.3, 0):
-        annealer.run(heat * annealer.base_temperature, 15_000_000)
+    for multiple in (10, 1, 0.3, 0):
+        annealer.run(multiple * annealer.base_temperature, 15_000_000)
         plan = evaluator.schedule(annealer.best())
         loss = criterion.loss(plan.net_score_s, plan.total_cost)
         # A plan's long tours are routed with more care than those of the search.
@@ -55,7 +55,7 @@ def test_the_best_plan_obeys_the_rules_and_has_the_loss_claimed(kind, seed, crit
     assert annealer.best_loss < first_loss or kind == "varied"
 
 
-def test_sketches_follow_the_exact_tours_of_other_batches():
+def test_estimates_follow_the_exact_tours_of_other_batches():
     wave, _ = prepared(generated("wave", 300))
     rng, routing, batches = (
         np.random.default_rng(0),
@@ -72,7 +72,7 @@ def test_sketches_follow_the_exact_tours_of_other_batches():
 
 
 @pytest.mark.parametrize("criterion", [FASTEST, CHEAPEST], ids=["time", "cost"])
-def test_a_search_on_sketches_alone_improves_the_real_plan(criterion):
+def test_a_search_on_the_surrogate_alone_improves_the_real_plan(criterion):
     wave, evaluator = prepared(generated("wave", 300))
     annealer = Annealer(wave, np.random.SeedSequence(0))
     annealer.start(first_plan(wave), criterion, surrogate_only=True)

@@ -21,7 +21,7 @@ _UNLIMITED = (0.0, math.inf)
 
 
 class BranchingVariable(NamedTuple):
-    """A whole number to branch on: trucks used or, with a destination, trips that left before a moment."""
+    """The trucks used or, given a destination, the trips that left before a moment."""
 
     kinds: Numbers
     destination: int | None = None

@@ -75,7 +75,7 @@ class Grid:
     def spread(
         self, end_s: NDArray[np.float64], busy_s: NDArray[np.float64]
     ) -> NDArray[np.float64]:
-        """Work by column, warehouse and closed bucket, if each tour ends just as its batch leaves."""
+        """Work by column, warehouse and closed bucket, if tours end as their batches leave."""
         before = np.maximum(end_s[:, None] - self.edges[:-1], 0)
         return np.asarray(np.diff(np.maximum(busy_s[:, :, None] - before[:, None, :], 0), axis=2))
 

@@ -4,6 +4,7 @@ import math
 from contextlib import suppress
 
 from pickwave_service.domain.options import Options
+from pickwave_service.domain.rules import WAVE_RULES
 from pickwave_service.engine.arrays import Wave
 from pickwave_service.engine.bounds.benders.closing.closer import close_gap
 from pickwave_service.engine.bounds.benders.decomposition import Decomposition
@@ -13,19 +14,28 @@ from pickwave_service.engine.bounds.benders.master import Master, MasterSolution
 from pickwave_service.engine.bounds.benders.subproblem import ColumnSubproblem, OutOfReachError
 from pickwave_service.engine.bounds.benders.tree import branch_and_cut
 from pickwave_service.engine.bounds.context import Context
+from pickwave_service.engine.bounds.scope import Scope
 from pickwave_service.engine.bounds.shares import Shares
 from pickwave_service.engine.lp.cuts import Cut, Cutter, Point
+from pickwave_service.engine.routing.tables import RoutingTables
 
+BENDERS_SCOPE = Scope(models=WAVE_RULES)
+
+# The core point's weight on the last fractional optimum.
 _POINT_IN_CORE = 0.9
 
 
 class Benders:
-    """A decomposition under one goal. Making it solves the root, with fractional trucks."""
+    """A decomposition under one goal."""
 
     def __init__(self, context: Context, decomposition: Decomposition) -> None:
         self._context, self._options = context, decomposition.options
         self._cutter: Cutter | None
         self._enter(decomposition)
+
+    def solve_root(self) -> None:
+        """With fractional trucks: first over orders' shares, which is quick, then over batches."""
+        context, decomposition = self._context, self._decomposition
         if decomposition.cuts:
             context.prove(self._master.solve({}).bound, "benders")
         elif decomposition.by_batches:
@@ -37,11 +47,13 @@ class Benders:
         self._dual_proof = self._subproblem(joint=True).dual_proof
 
     def solve_tree(self) -> None:
+        """Make the trucks whole, by branching and cutting."""
         if self._decomposition.fleet.slot_count:
             with suppress(OutOfReachError):
                 branch_and_cut(self._context, self)
 
     def close_gap(self) -> None:
+        """Make the batches whole, if only cost counts."""
         context, own, proof = self._context, self._decomposition, self._dual_proof
         if own.by_batches and proof and not context.criterion.weighs_time:
             close_gap(context, own.fleet, own.routing, own.by_batches, proof, self._options)
@@ -99,10 +111,11 @@ class Benders:
 
 
 class BendersEngine:
-    def __init__(self, wave: Wave, options: Options) -> None:
-        self._wave, self._options = wave, options
-        self._routing = wave.router.new_tables(lower_bounds=True)
-        self.shares = Shares(wave, self._routing)
+    def __init__(
+        self, wave: Wave, shares: Shares, routing: RoutingTables, options: Options
+    ) -> None:
+        """`routing` must give lower bounds on tours."""
+        self._wave, self._shares, self._routing, self._options = wave, shares, routing, options
         self._decompositions: list[Decomposition] = []
 
     def solve_root(self, context: Context) -> Benders:
@@ -110,6 +123,7 @@ class BendersEngine:
         while True:
             decomposition = self._decomposition(context)
             benders = Benders(context, decomposition)
+            benders.solve_root()
             if self._decomposition(context) is decomposition:
                 return benders
 
@@ -121,6 +135,6 @@ class BendersEngine:
                 return known
         grid = Grid.around(wave, plan) if timed else Grid.untimed(wave)
         self._decompositions.append(
-            Decomposition(wave, self.shares, grid, self._routing, self._options)
+            Decomposition(wave, self._shares, grid, self._routing, self._options)
         )
         return self._decompositions[-1]

@@ -30,33 +30,42 @@ class _Node(NamedTuple):
     bound: float
     arrival: int
     limits: Limits
-    fleet_open: bool
+    cut_first: bool
     """Whether to cut before branching: cuts made for one fleet say little about another."""
 
 
 def branch_and_cut(context: Context, problem: Decomposed) -> None:
+    """Benders' loop at each node: solve the master, then branch, or cut and solve it again."""
     arrival = count(step=-1)  # Of equal nodes, the newest goes first.
-    # Where trucks cost nothing, the master spreads them thin until cut at each fractional point.
-    trucks_free = not context.criterion.weighs_cost
-    nodes = [_Node(-math.inf, 0, {}, True)]
+    nodes = [_Node(-math.inf, 0, {}, cut_first=True)]
     while len(nodes) < _MOST_OPEN_NODES:
-        inherited, _, limits, fleet_open = heapq.heappop(nodes)
-        solution = problem.solve_master(limits)
-        bound = max(inherited, solution.bound)
+        node = heapq.heappop(nodes)
+        solution = problem.solve_master(node.limits)
+        node = node._replace(bound=max(node.bound, solution.bound))
         context.count(nodes=1)
-        context.prove(min(bound, nodes[0].bound) if nodes else bound, "benders")
-        if nodes and bound > nodes[0].bound + 1e-9 * abs(bound):
-            children = [limits]
-        elif fleet_open:
-            branching = problem.tighten(limits, bound)
-            bound = max(bound, problem.solve_master(limits).bound)
-            fleet_open = branching is not None and (branching[0].destination is None or trucks_free)
-            children = split(limits, branching) if branching and fleet_open else [limits]
+        context.prove(min([node, *nodes[:1]]).bound, "benders")
+        if nodes and node.bound > nodes[0].bound + 1e-9 * abs(node.bound):
+            children = [node]  # Another node is now the best.
+        elif node.cut_first:
+            children = _cut_then_branch(context, problem, node)
         elif solution.fractional:
-            children = split(limits, solution.fractional)
-        elif problem.separate(solution, bound):
-            children = [limits]
+            children = _branch(node, solution.fractional)
+        elif problem.separate(solution, node.bound):
+            children = [node]
         else:
-            return
+            return  # The best node is whole and cannot be cut off, so its bound is final.
         for child in children:
-            heapq.heappush(nodes, _Node(bound, next(arrival), child, fleet_open))
+            heapq.heappush(nodes, child._replace(arrival=next(arrival)))
+
+
+def _cut_then_branch(context: Context, problem: Decomposed, node: _Node) -> list[_Node]:
+    branching = problem.tighten(node.limits, node.bound)
+    node = node._replace(bound=max(node.bound, problem.solve_master(node.limits).bound))
+    # Where trucks cost nothing, the master spreads them thin until cut at each fractional point.
+    if branching and (branching[0].destination is None or not context.criterion.weighs_cost):
+        return _branch(node, branching)
+    return [node._replace(cut_first=False)]
+
+
+def _branch(node: _Node, branching: Branching) -> list[_Node]:
+    return [node._replace(limits=half) for half in split(node.limits, branching)]

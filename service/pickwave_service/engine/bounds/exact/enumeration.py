@@ -8,9 +8,13 @@ import numpy as np
 from numpy.typing import NDArray
 
 from pickwave_service.domain.decisions import Decisions, Numbers
-from pickwave_service.engine.arrays import BatchTable, Wave
+from pickwave_service.domain.rules import WAVE_RULES
+from pickwave_service.engine.arrays import BatchTable, Wave, columns, rows
+from pickwave_service.engine.bounds.scope import Scope
 from pickwave_service.engine.routing.router import tour_lengths
+from pickwave_service.engine.rules import tour_cost, tour_duration, tour_end, trip_cost, trip_times
 
+ENUMERATION_SCOPE = Scope(models=WAVE_RULES)
 MOST_ORDERS = 8
 # Ways to staff one warehouse or to load the trucks, and such ways in combination.
 _MOST_WAYS, _MOST_COMBINATIONS = 30_000, 30_000_000
@@ -24,7 +28,7 @@ class TooLargeError(Exception):
 
 
 class _Ways(NamedTuple):
-    """Ways to decide something: a row of figures to minimise for each, and what it decides."""
+    """Ways to decide something: a row of measures to minimise for each, and what it decides."""
 
     measures: NDArray[np.float64]
     choices: list[Any]
@@ -105,7 +109,7 @@ def _queues(
 def _picking(
     wave: Wave, table: BatchTable, lengths: NDArray[np.float64], checkpoint: Callable[[int], None]
 ) -> _Ways:
-    """Figures: each batch's ready time, then the cost. Choices: each picker's batches."""
+    """Measures: each batch's ready time, then the cost. Choices: each picker's batches."""
     so_far = _Ways(np.zeros((1, len(lengths) + 1)), [()])
     for warehouse in range(wave.warehouse_count):
         here = _staffing(wave.pickers_in(warehouse), table, lengths, warehouse, checkpoint)
@@ -125,30 +129,30 @@ def _staffing(
     warehouse: int,
     checkpoint: Callable[[int], None],
 ) -> _Ways:
-    able = table.carried(warehouse, group["capacity"])
-    busy_s = group["setup_s"] + lengths[:, warehouse, None] * group["pace_s_per_m"]
-    busy_s += table.lines[:, warehouse, None] * group["line_s"]
-    kinds = [(*picker.tolist()[2:-1], *picker["capacity"]) for picker in group]
-    jobs = np.nonzero(table.lines[:, warehouse])[0].tolist()
-    ways = _queues(jobs, kinds, lambda batch, picker: able[batch, picker])
+    terms, pickers = columns(group), rows(group)
+    lengths_m, lines = lengths[:, warehouse, None], table.lines[:, warehouse, None]
+    durations_s, costs = tour_duration(terms, lengths_m, lines), tour_cost(terms, lengths_m, lines)
+    able, release_s = table.carried(warehouse, terms.capacity), table.release_s[:, warehouse]
+    unnumbered = group.copy()
+    unnumbered["number"] = 0
+    kinds = [picker.tobytes() for picker in unnumbered]
+    ways = _queues(np.flatnonzero(lines).tolist(), kinds, lambda batch, picker: able[batch, picker])
     measures = np.zeros((len(ways), len(lengths) + 1))
-    rates, available_s = group["cost_per_m"].tolist(), group["available_s"].tolist()
     for row, way in zip(measures, ways, strict=True):
         checkpoint(_WAY_EFFORT)
-        for picker, queue in enumerate(way):
-            free_s = available_s[picker]
+        for at, (picker, queue) in enumerate(zip(pickers, way, strict=True)):
+            free_s = picker.available_s
             for batch in queue:
-                row[batch] = free_s = (
-                    max(free_s, table.release_s[batch, warehouse]) + busy_s[batch, picker]
-                )
-                row[-1] += lengths[batch, warehouse] * rates[picker]
+                free_s = tour_end(picker, free_s, release_s[batch], durations_s[batch, at])
+                row[batch] = free_s
+                row[-1] += costs[batch, at]
     return _Ways(measures, ways).undominated()
 
 
 def _shipping(
     wave: Wave, table: BatchTable, picking: _Ways, checkpoint: Callable[[int], None]
 ) -> _Ways:
-    """Figures: Z1 and Z2. Choices: each picker's batches, and each truck's trips."""
+    """Measures: Z1 and Z2. Choices: each picker's batches, and each truck's trips."""
     ready_s, trucks = picking.measures[:, :-1], wave.trucks
     ways: list[Queues] = [] if len(trucks) else [()]
     for loads in _partitions(tuple(range(ready_s.shape[1]))) if len(trucks) else ():
@@ -172,15 +176,15 @@ def _deliver(
     wave: Wave, table: BatchTable, ready_s: NDArray[np.float64], way: Queues
 ) -> tuple[NDArray[np.float64], float]:
     delivery_s, cost = ready_s.copy(), 0.0
-    for truck, loads in zip(wave.trucks, way, strict=True):
-        back_s = truck["available_s"]
-        cost += truck["fixed_cost"] if loads else 0.0
+    destinations = rows(wave.destinations)
+    for truck, loads in zip(rows(wave.trucks), way, strict=True):
+        back_s = truck.available_s
+        cost += truck.fixed_cost if loads else 0.0
         for load in loads:
-            destination = wave.destinations[table.destination[load[0]]]
-            start_s = np.maximum(back_s, ready_s[:, load].max(axis=1))
-            arrival_s = start_s + truck["loading_s"] + destination["outbound_s"]
-            delivery_s[:, load], back_s = arrival_s[:, None], arrival_s + destination["return_s"]
-            cost += truck["trip_cost"] + len(load) * truck["batch_cost"]
+            destination, loaded_s = destinations[table.destination[load[0]]], ready_s[:, load]
+            arrival_s, back_s = trip_times(truck, destination, back_s, loaded_s.max(axis=1))
+            delivery_s[:, load] = arrival_s[:, None]
+            cost += trip_cost(truck, len(load))
     return delivery_s, cost
 
 

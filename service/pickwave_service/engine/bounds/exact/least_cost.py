@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from pickwave_service.domain.decisions import Numbers
+from pickwave_service.domain.rules import TIMING_RULES, WAVE_RULES
 from pickwave_service.engine.arrays import Wave
 from pickwave_service.engine.bounds.exact.measuring import measure_batches
 from pickwave_service.engine.bounds.exact.subset_table import (
@@ -15,13 +16,16 @@ from pickwave_service.engine.bounds.exact.subset_table import (
     possible_batches,
     table_effort,
 )
+from pickwave_service.engine.bounds.scope import Scope
 from pickwave_service.engine.construction.costing import least_shipping_cost, walking_costs
 from pickwave_service.engine.routing.tables import RoutingTables
 
+LEAST_COST_SCOPE = Scope(models=WAVE_RULES - TIMING_RULES, ignores=TIMING_RULES)
+
 
 class LeastCost(NamedTuple):
-    routing: float
-    """Under the Z2 of every plan."""
+    lower_bound: float
+    """On the Z2 of every plan."""
     batches: list[Numbers]
 
 

@@ -17,6 +17,7 @@ from pickwave_service.engine.bounds.exact.subset_table import (
 )
 from pickwave_service.engine.kernels.decorators import NEVER
 from pickwave_service.engine.routing.router import tour_lengths
+from pickwave_service.engine.rules import tour_cost, tour_duration
 
 # The columns of the table. WORK is the mean picking time over each group of warehouses.
 COST, BATCHES, WEIGHT, WORK = 0, 1, 2, slice(3, None)
@@ -64,16 +65,11 @@ def subset_bounds_of(
         return None
 
     def measure(chunk: list[Numbers]) -> NDArray[np.float64]:
-        sums, lengths, picker_groups = (
-            BatchTable(wave, chunk),
-            tour_lengths(routing, chunk),
-            wave.picker_groups,
-        )
-        work_s = picker_groups["setup_s"] * (sums.lines > 0) + sums.lines * picker_groups["line_s"]
-        work_s += lengths * picker_groups["pace_s_per_m"]
+        sums, lengths = BatchTable(wave, chunk), tour_lengths(routing, chunk)
+        work_s = tour_duration(wave.best_picker, lengths, sums.lines)
         loading = wave.trucks["batch_cost"].min() if len(wave.trucks) else 0.0
         columns = [
-            lengths @ picker_groups["cost_per_m"] + loading,
+            tour_cost(wave.best_picker, lengths, sums.lines).sum(axis=1) + loading,
             np.ones(len(chunk)),
             np.ones(len(chunk)) if wave.per_batch else sums.priority,
             *(work_s[:, group].mean(axis=1) for group in groups),

@@ -12,6 +12,7 @@ from numpy.typing import NDArray
 from pickwave_service.domain.decisions import Numbers
 from pickwave_service.engine.arrays import Wave
 from pickwave_service.engine.kernels.decorators import NEVER, entry, inlined
+from pickwave_service.engine.rules import load_fits
 
 MOST_ORDERS = 21
 
@@ -66,14 +67,16 @@ def orders_of(subset: int) -> Numbers:
 
 def possible_batches(wave: Wave) -> Subsets | None:
     """Those within the largest capacity of every warehouse, or None if they are too many."""
-    limited = wave.picker_groups["capacity"] < NEVER
+    limited = (wave.picker_groups["capacity"] < NEVER).any(axis=1)
     bulks, most = wave.parts["load"][:, limited], wave.picker_groups["capacity"][limited]
     found = []
     for orders in wave.destination_orders:
-        batches, loads = np.zeros(1, np.int64), np.zeros((1, len(most)))
+        batches, loads = np.zeros(1, np.int64), np.zeros((1, *most.shape))
         for order in orders.tolist():
             grown = loads + bulks[order]
-            fits = (np.bitwise_count(batches) < wave.max_orders) & (grown <= most).all(axis=1)
+            fits = (np.bitwise_count(batches) < wave.max_orders) & load_fits(grown, most).all(
+                axis=1
+            )
             batches = np.concatenate([batches, batches[fits] | 1 << order])
             loads = np.concatenate([loads, grown[fits]])
             if len(batches) > _MOST_BATCHES:
@@ -112,7 +115,7 @@ class SubsetTable:
                 checkpoint(int(efforts[end - 1] - efforts[start]))
 
     def first_batches(self, subset: int) -> tuple[Subsets, NDArray[np.float64]]:
-        """The batches within the subset that hold its first order, and their figures."""
+        """The batches within the subset that hold its first order, and their rows."""
         batches, measures = self._by_first[(subset & -subset).bit_length() - 1]
         within = batches & ~subset == 0
         return batches[within], measures[within]

@@ -1,4 +1,4 @@
-"""Branch and bound over outlines, then the orders of each trip, and then their batches.
+"""Branch and bound over trip sequences, then the orders of each trip, and then their batches.
 
 With one picker a warehouse and no releases, some best plan picks its batches in the order in which
 they leave. So a plan is a sequence of trips, and the order within a trip does not matter.
@@ -14,6 +14,7 @@ import numpy as np
 from pickwave_service.domain.criterion import Criterion
 from pickwave_service.domain.decisions import Decisions
 from pickwave_service.domain.evaluator import Schedule
+from pickwave_service.domain.rules import WAVE_RULES
 from pickwave_service.engine.bounds.exact.subset_bounds import SubsetBounds
 from pickwave_service.engine.bounds.exact.subset_table import orders_of
 from pickwave_service.engine.bounds.exact.trip_sequences import (
@@ -22,7 +23,11 @@ from pickwave_service.engine.bounds.exact.trip_sequences import (
     Trip,
     TripSequence,
 )
+from pickwave_service.engine.bounds.scope import Scope
 from pickwave_service.engine.kernels.decorators import NEVER
+
+# `is_single_sequence` admits only releases and due times that have no effect.
+TRIP_SEARCH_SCOPE = Scope(models=WAVE_RULES)
 
 # Objectives are kept to twelve digits, so a smaller difference is a tie.
 _ROUNDING = 1e-11
@@ -49,23 +54,18 @@ class TripSearch:
 
     def __init__(
         self,
-        least_table: SubsetBounds,
+        subsets: SubsetBounds,
         stage: Stage,
         offer: Callable[[Decisions], None],
         reserve: float,
     ) -> None:
         """It gives up when the stage has less effort left than `reserve`."""
-        self._least_table, self._stage, self._offer, self._reserve = (
-            least_table,
-            stage,
-            offer,
-            reserve,
-        )
-        self._least, self._sequence_bounds = least_table.table.least, SequenceBounds(least_table)
+        self._subsets, self._stage, self._offer, self._reserve = (subsets, stage, offer, reserve)
+        self._least, self._sequence_bounds = subsets.table.least, SequenceBounds(subsets)
 
     def bounds(self) -> Iterator[float]:
-        """Floors under the loss. When they end, the incumbent is optimal and undominated."""
-        size, criterion = self._least_table.wave.size, self._stage.criterion
+        """Lower bounds on the loss. When they end, the incumbent is optimal and undominated."""
+        size, criterion = self._subsets.wave.size, self._stage.criterion
         sequences: list[tuple[float, tuple[float, float], TripSequence]] = [
             (-NEVER, (0.0, 0.0), ())
         ]
@@ -94,7 +94,7 @@ class TripSearch:
         for truck, terms in enumerate(self._sequence_bounds.trucks.tolist()):
             if truck in used or terms not in idle:
                 idle |= set() if truck in used else {terms}
-                for size in range(min(left, terms[0] * self._least_table.wave.max_orders)):
+                for size in range(min(left, terms[0] * self._subsets.wave.max_orders)):
                     yield (*sequence, Trip(truck, size + 1))
 
     def _losses(self, score: Any, cost: Any) -> Any:
@@ -128,10 +128,7 @@ class TripSearch:
         if len(sizes) == 1:
             self._choose_batch(sequence, [*chosen, left], [], [], np.zeros_like(self._least[0]))
             return
-        subsets, by_size = (
-            self._least_table.subsets_of_size[sizes[0]],
-            self._least_table.least_of_size,
-        )
+        subsets, by_size = (self._subsets.subsets_of_size[sizes[0]], self._subsets.least_of_size)
         subsets = subsets[subsets & ~left == 0]
         loads = [*self._least[chosen], self._least[subsets]]
         totals, rest = list(accumulate(loads)), self._least[left ^ subsets]
@@ -151,11 +148,11 @@ class TripSearch:
         partial: Rows,
     ) -> None:
         """`waiting` has the unbatched orders of each trip from the one at hand on."""
-        candidates, least_table = self._least_table.table.first_batches(waiting[0])
-        load = partial + least_table + self._least[waiting[0] ^ candidates]
+        candidates, subsets = self._subsets.table.first_batches(waiting[0])
+        load = partial + subsets + self._least[waiting[0] ^ candidates]
         loads = [*loaded, load, *self._least[waiting[1:]]]
         for row in self._best_first(sequence, loads, list(accumulate(loads))):
-            batch, done = int(candidates[row]), partial + least_table[row]
+            batch, done = int(candidates[row]), partial + subsets[row]
             more = [*batches, (batch, len(loaded))]
             if waiting[0] != batch:
                 self._choose_batch(sequence, [waiting[0] ^ batch, *waiting[1:]], more, loaded, done)
@@ -165,7 +162,7 @@ class TripSearch:
                 self._offer(self._decisions(sequence, more))
 
     def _decisions(self, sequence: TripSequence, batches: list[tuple[int, int]]) -> Decisions:
-        wave = self._least_table.wave
+        wave = self._subsets.wave
         members = tuple(orders_of(batch) for batch, _ in batches)
         visits = np.array([wave.parts["lines"][list(orders)].any(axis=0) for orders in members])
         warehouses = wave.pickers["warehouse"][np.argsort(wave.pickers["number"])]

@@ -23,7 +23,7 @@ _NEW_COLUMNS, _COLUMN_EFFORT = 80, 40_000
 
 @dataclass(frozen=True, slots=True)
 class Branch:
-    """A part of all plans. Pairs of orders that must be together, or apart, are endless tolls."""
+    """A part of all plans. A pair of orders is kept together, or apart, by an infinite charge."""
 
     fleet: Limits = field(default_factory=dict)
     batch_counts: Mapping[int, tuple[float, float]] = field(default_factory=dict)

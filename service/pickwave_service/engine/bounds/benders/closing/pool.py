@@ -35,7 +35,7 @@ def _subtract_duals(
     costs: NDArray[np.float64],
     enough: float,
 ) -> None:
-    """`charges_of` has a bit for each toll that names an order. No toll is added above `enough`."""
+    """`charges_of` has a bit for each charge that names an order. None is added above `enough`."""
     for row in range(len(members)):
         cost = costs[row]
         for order in members[row]:

@@ -1,4 +1,4 @@
-"""Proves a floor under the plans that keep to a pool: cuts at the root, then branching."""
+"""Proves a lower bound on the plans that keep to a pool: cuts at the root, then branching."""
 
 import heapq
 import math
@@ -30,7 +30,7 @@ class PoolTree:
         self._cutoff = math.inf
 
     def bounds(self) -> Iterator[float]:
-        """Ever higher floors under Z2. They end when the cheapest plan of the pool is found."""
+        """Rising lower bounds on Z2. They end when the cheapest plan of the pool is found."""
         root = self._solve(Branch())
         yield min(root.bound, self._cutoff)
         while root.bound < self._cutoff and (triples := self._violated(root)):

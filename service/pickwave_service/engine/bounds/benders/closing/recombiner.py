@@ -22,7 +22,7 @@ from pickwave_service.engine.routing.tables import RoutingTables
 _STEP_EFFORT, _PYTHON_EFFORT = 2_000_000, 150_000
 _MOST_OPTIONS = 160_000
 _LINKING_BATCHES = 2_000
-# A step may lose this part of a batch's mean reduced cost, on average.
+# A step may add this part of a batch's mean reduced cost, on average.
 _TEMPERATURE = 0.3
 
 
@@ -77,7 +77,7 @@ class Recombiner:
             context.checkpoint(spent)
 
     def improve(self, candidate: Sequence[Numbers]) -> tuple[int, list[Numbers] | None]:
-        """One step, from the rival if that is best so far. Returns its effort and any record."""
+        """One step, from the candidate if it is best so far. Returns the effort and a new best."""
         if candidate and _total(known := self._priced(candidate)) < self._least * (1 - 1e-9):
             self._batches, self._least = known, _total(known)
         spent = self._step() + _PYTHON_EFFORT

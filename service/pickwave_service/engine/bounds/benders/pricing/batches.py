@@ -20,6 +20,7 @@ from pickwave_service.engine.bounds.context import Checkpoint, Context
 from pickwave_service.engine.bounds.shares import Shares
 from pickwave_service.engine.routing.router import tour_lengths
 from pickwave_service.engine.routing.tables import RoutingTables
+from pickwave_service.engine.rules import tour_duration
 
 _SLICE = 5_000_000
 _MOST_FINDS = 400
@@ -153,14 +154,12 @@ class BatchRelaxation:
     ) -> list[Column]:
         if not batches:
             return []
-        wave, picker_groups = self._wave, self._wave.picker_groups
-        table, lengths = BatchTable(wave, batches), tour_lengths(self._routing, batches)
-        busy_s = (
-            picker_groups["setup_s"] * (table.lines > 0) + table.lines * picker_groups["line_s"]
-        )
-        work_s = self._grid.spread(departure_s, busy_s + lengths * picker_groups["pace_s_per_m"])
+        table, lengths = BatchTable(self._wave, batches), tour_lengths(self._routing, batches)
+        best = self._wave.best_picker
+        work_s = self._grid.spread(departure_s, tour_duration(best, lengths, table.lines))
         scores = table.scores(departure_s + self._shares.lead_s[table.destination]).tolist()
-        costs, slots = (lengths @ picker_groups["cost_per_m"]).tolist(), np.eye(self._grid.size)
+        costs = (lengths @ best.cost_per_m).tolist()
+        slots = np.eye(self._grid.size)
         moments = departure_s.tolist() if self._grid.size > 1 else [0.0] * len(batches)
         return [
             Column(

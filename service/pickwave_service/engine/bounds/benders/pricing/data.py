@@ -35,7 +35,7 @@ class PricingData(NamedTuple):
     order_duals: NDArray[np.float64]
     work: Records
     departures: NDArray[np.float64]
-    # The batch at hand: its orders and, by warehouse, its tour time and the bucket in which that starts.
+    # The batch at hand: its orders and, by warehouse, its tour's time and first bucket.
     members: NDArray[np.int32]
     busy_s: NDArray[np.float64]
     starts_in: NDArray[np.int64]

@@ -1,4 +1,4 @@
-"""Proves a floor under the reduced cost of every batch, by depth-first search in each bucket.
+"""Proves a lower bound on every batch's reduced cost, by depth-first search in each bucket.
 
 Adding an order to a batch takes at most its `gain` off the reduced cost. At each node the orders
 that may still join are ranked by what they add to the tours, and a child takes further orders only

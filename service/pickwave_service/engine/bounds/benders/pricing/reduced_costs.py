@@ -9,6 +9,7 @@ from pickwave_service.engine.bounds.benders.pricing.data import PricingData, tim
 from pickwave_service.engine.kernels.decorators import NEVER, Records, inlined, kernel, pasted
 from pickwave_service.engine.routing.tables import RoutingTables
 from pickwave_service.engine.routing.tours import tour_length
+from pickwave_service.engine.rules import tour_duration
 
 FOUND_BATCH = np.dtype(
     [("count", "i8"), ("bucket", "i8"), ("departure_s", "f8"), ("reduced_cost", "f8")]
@@ -54,9 +55,7 @@ def reduced_cost(
             )
         pricing.busy_s[warehouse] = 0.0
         if lines:
-            pricing.busy_s[warehouse] = (
-                group.setup_s + lengths[warehouse] * group.pace_s_per_m + lines * group.line_s
-            )
+            pricing.busy_s[warehouse] = tour_duration(group, lengths[warehouse], lines)
             earliest_s = max(earliest_s, start_s + pricing.busy_s[warehouse])
             cost += terms.cost_weight * lengths[warehouse] * group.cost_per_m
     for member in range(count):
@@ -114,7 +113,7 @@ def lengthen(
     for warehouse in range(len(lengths)):
         if pricing.parts[pricing.members[count], warehouse].lines:
             length = tour_length(routing, warehouse, pricing.members, count + 1)
-            if length > lengths[warehouse]:  # Floors under long tours need not grow by themselves.
+            if length > lengths[warehouse]:  # A lower bound on a long tour may fall as stops join.
                 spare -= pricing.margins[warehouse].metre * (length - lengths[warehouse])
                 lengths[warehouse] = length
                 if spare <= 0:

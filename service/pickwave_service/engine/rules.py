@@ -1,0 +1,64 @@
+"""The engine's one statement of how tours and trips are timed and priced, and of what fits.
+
+Kernels call these on records, and Python code on numbers or whole arrays (see `arrays.columns`).
+The domain's evaluator states the same rules separately, so that the two check each other.
+"""
+
+from typing import Any
+
+import numpy as np
+
+from pickwave_service.engine.kernels.decorators import Record, compiled_as, shared
+
+# A number, or an array of them.
+Amounts = Any
+
+
+def _load_fits(load: Any, limit: Any) -> Any:
+    return (
+        load[0] <= limit[0] and load[1] <= limit[1] and load[2] <= limit[2] and load[3] <= limit[3]
+    )
+
+
+@compiled_as(_load_fits)
+def load_fits(load: Any, limit: Any) -> Any:
+    """Rule 2. The last axis has totes, units, weight and volume."""
+    return (load <= limit).all(axis=-1)
+
+
+@compiled_as(lambda one, other: max(one, other))
+def later(one: Amounts, other: Amounts) -> Amounts:
+    return np.maximum(one, other)
+
+
+@shared
+def tour_duration(picker: Record, length_m: Amounts, lines: Amounts) -> Amounts:
+    """Rule 3. A tour with no lines is not walked."""
+    return picker.setup_s * (lines > 0) + length_m * picker.pace_s_per_m + lines * picker.line_s
+
+
+@shared
+def tour_end(picker: Record, free_s: Amounts, release_s: Amounts, duration_s: Amounts) -> Amounts:
+    """Rule 4: the earliest end of a tour, if its picker is free from `free_s`."""
+    return later(free_s, release_s) + duration_s
+
+
+@shared
+def tour_cost(picker: Record, length_m: Amounts, lines: Amounts) -> Amounts:
+    """A tour's share of Z2."""
+    return length_m * picker.cost_per_m
+
+
+@shared
+def trip_times(
+    truck: Record, destination: Record, back_s: Amounts, ready_s: Amounts
+) -> tuple[Amounts, Amounts]:
+    """Rule 5: when the load is delivered, and when the truck is in the yard again."""
+    delivery_s = later(back_s, ready_s) + truck.loading_s + destination.outbound_s
+    return delivery_s, delivery_s + destination.return_s
+
+
+@shared
+def trip_cost(truck: Record, batch_count: Amounts) -> Amounts:
+    """A trip's share of Z2, without the truck's fixed cost."""
+    return truck.trip_cost + batch_count * truck.batch_cost
