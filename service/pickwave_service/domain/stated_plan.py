@@ -4,38 +4,38 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 
-class DraftPick(NamedTuple):
+class StatedPick(NamedTuple):
     order_id: str
     quantity: float | None
 
 
-class DraftStop(NamedTuple):
+class StatedStop(NamedTuple):
     location_id: str
-    picks: tuple[DraftPick, ...] = ()
+    picks: tuple[StatedPick, ...] = ()
 
 
 @dataclass(frozen=True, slots=True)
-class DraftTour:
+class StatedTour:
     picker_id: str
     warehouse_id: str = ""
-    stops: tuple[DraftStop, ...] = ()
+    stops: tuple[StatedStop, ...] = ()
     start_s: float | None = None
     end_s: float | None = None
     distance_m: float | None = None
 
 
 @dataclass(frozen=True, slots=True)
-class DraftBatch:
+class StatedBatch:
     id: str
     order_ids: tuple[str, ...]
-    tours: tuple[DraftTour, ...]
+    tours: tuple[StatedTour, ...]
     destination_id: str = ""
     ready_s: float | None = None
     delivery_s: float | None = None
 
 
 @dataclass(frozen=True, slots=True)
-class DraftTrip:
+class StatedTrip:
     truck_id: str
     batch_ids: tuple[str, ...]
     destination_id: str = ""
@@ -45,8 +45,8 @@ class DraftTrip:
 
 
 @dataclass(frozen=True, slots=True)
-class Draft:
-    batches: tuple[DraftBatch, ...]
-    trips: tuple[DraftTrip, ...]
+class StatedPlan:
+    batches: tuple[StatedBatch, ...]
+    trips: tuple[StatedTrip, ...]
     time_score_s: float | None = None
     total_cost: float | None = None

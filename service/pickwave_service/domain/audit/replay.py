@@ -8,7 +8,7 @@ from pickwave_service.domain.evaluator import Evaluator, RouteFinder, Schedule
 from pickwave_service.domain.itinerary import build_plan
 from pickwave_service.domain.plan import Plan
 from pickwave_service.domain.problem import Picker, Problem
-from pickwave_service.domain.stated_plan import Draft
+from pickwave_service.domain.stated_plan import StatedPlan
 from pickwave_service.domain.validation.subject import Subject
 from pickwave_service.domain.validation.violation import Reason, Violation, ViolationList, figure
 
@@ -24,7 +24,12 @@ class Findings(NamedTuple):
 
 
 def replay(
-    problem: Problem, draft: Draft, resolved: ResolvedPlan, route: RouteFinder, *, reschedule: bool
+    problem: Problem,
+    given: StatedPlan,
+    resolved: ResolvedPlan,
+    route: RouteFinder,
+    *,
+    reschedule: bool,
 ) -> Findings:
     as_stated = _StatedTimesEvaluator(problem, route, resolved)
     evaluator = _NonRaisingEvaluator(problem, route) if reschedule else as_stated
@@ -35,8 +40,8 @@ def replay(
     if not resolved.is_whole:
         return Findings(None, violations, ())
     totals = {
-        "time_score_s": (draft.time_score_s, problem.overdue_score_s() + schedule.net_score_s),
-        "total_cost": (draft.total_cost, schedule.total_cost),
+        "time_score_s": (given.time_score_s, problem.overdue_score_s() + schedule.net_score_s),
+        "total_cost": (given.total_cost, schedule.total_cost),
     }
     warnings = tuple(
         f"The plan's metrics.{name} says {stated:,.2f}, but it comes to {computed:,.2f}."
@@ -44,7 +49,7 @@ def replay(
         if stated is not None
         and not math.isclose(stated, computed, rel_tol=1e-6, abs_tol=_TOLERANCE)
     )
-    plan = build_plan(problem, schedule, [batch.draft.id for batch in resolved.batches])
+    plan = build_plan(problem, schedule, [batch.given.id for batch in resolved.batches])
     return Findings(plan, violations, () if reschedule else warnings)
 
 
@@ -66,10 +71,10 @@ class _StatedTimesEvaluator(_NonRaisingEvaluator):
                 self._compare(subject, "distance_m", tour.distance_m, timed.demand.route.length_m)
                 self._compare(subject, "end_time", tour.end_s, timed.end_s)
             if self._resolved.is_whole:
-                subject, draft = batch.subject, batch.draft
-                self._compare(subject, "ready_time", draft.ready_s, schedule.ready_s[number])
+                subject, given = batch.subject, batch.given
+                self._compare(subject, "ready_time", given.ready_s, schedule.ready_s[number])
                 self._compare(
-                    subject, "delivery_time", draft.delivery_s, schedule.delivery_s[number]
+                    subject, "delivery_time", given.delivery_s, schedule.delivery_s[number]
                 )
         for (subject, trip, *_), run in zip(self._resolved.trips, schedule.trips, strict=True):
             self._compare(subject, "delivery_time", trip.delivery_s, run.delivery_s)
@@ -88,9 +93,9 @@ class _StatedTimesEvaluator(_NonRaisingEvaluator):
         return self._start(subject, "start_time", tour.start_s, waits)
 
     def _loading_start(self, trip: int, back_s: float, ready_s: float) -> float:
-        subject, draft, *_ = self._resolved.trips[trip]
+        subject, given, *_ = self._resolved.trips[trip]
         waits = {"the truck is in the yard": back_s, "all its batches are ready": ready_s}
-        return self._start(subject, "loading_start_time", draft.loading_start_s, waits)
+        return self._start(subject, "loading_start_time", given.loading_start_s, waits)
 
     def _start(
         self, subject: Subject, field: str, stated_s: float | None, waits: dict[str, float]

@@ -12,7 +12,7 @@ from pickwave_service.domain.audit.resolved_plan import (
 from pickwave_service.domain.audit.stops import stated_stops
 from pickwave_service.domain.decisions import Decisions, Numbers
 from pickwave_service.domain.problem import Load, Order, Picker, load_limit
-from pickwave_service.domain.stated_plan import Draft, DraftBatch, DraftTour, DraftTrip
+from pickwave_service.domain.stated_plan import StatedBatch, StatedPlan, StatedTour, StatedTrip
 from pickwave_service.domain.validation.ids import KnownIds, check_ids
 from pickwave_service.domain.validation.subject import Subject
 from pickwave_service.domain.validation.violation import (
@@ -39,11 +39,11 @@ _INCOMPLETE_PLAN_REASONS = {
 }
 
 
-def resolve(verdict: Verdict, draft: Draft, field: str) -> ResolvedPlan:
+def resolve(verdict: Verdict, given: StatedPlan, field: str) -> ResolvedPlan:
     """`verdict` has no violations. `field` is where the request holds the plan."""
     found = _PlanViolations()
     try:
-        return _Resolver(verdict, field, found).resolve(draft)
+        return _Resolver(verdict, field, found).resolve(given)
     except TooManyViolationsError:
         problem = verdict.problem
         nothing = Decisions((), ((),) * len(problem.pickers), ((),) * len(problem.trucks))
@@ -82,10 +82,10 @@ class _Resolver:
         self._warehouses = KnownIds("warehouse", self._warehouse_at, "the problem's warehouses")
         self._batch_of: dict[int, str] = {}
 
-    def resolve(self, draft: Draft) -> ResolvedPlan:
+    def resolve(self, given: StatedPlan) -> ResolvedPlan:
         problem, root = self._problem, self._root
-        check_ids(root, "batches", "batch", (batch.id for batch in draft.batches))
-        read = [self._batch(index, batch) for index, batch in enumerate(draft.batches)]
+        check_ids(root, "batches", "batch", (batch.id for batch in given.batches))
+        read = [self._batch(index, batch) for index, batch in enumerate(given.batches)]
         batches = [batch for batch in read if batch.orders]
         for number, order in enumerate(problem.orders):
             if number not in self._batch_of:
@@ -94,7 +94,7 @@ class _Resolver:
         if problem.max_batches and len(batches) > problem.max_batches:
             fault = f"it has {len(batches)} batches and max_batches is {problem.max_batches}."
             root.report("batches", Reason.TOO_MANY_BATCHES, f"{fault} Join some.")
-        truck_trips = self._trips(draft, batches)
+        truck_trips = self._trips(given, batches)
         return ResolvedPlan(
             decisions=Decisions(
                 batches=tuple(batch.orders for batch in batches),
@@ -109,22 +109,22 @@ class _Resolver:
             is_whole=self._found.is_whole,
         )
 
-    def _batch(self, index: int, draft: DraftBatch) -> ResolvedBatch:
+    def _batch(self, index: int, given: StatedBatch) -> ResolvedBatch:
         """Rules 1 and 2."""
         problem = self._problem
-        subject = self._root.part(f"batches[{index}]", f"Batch {quote(draft.id)}")
-        numbers = self._order_numbers(subject, draft)
+        subject = self._root.part(f"batches[{index}]", f"Batch {quote(given.id)}")
+        numbers = self._order_numbers(subject, given)
         if problem.max_orders and len(numbers) > problem.max_orders:
             fault = f"it has {len(numbers)} orders and max_orders is {problem.max_orders}."
             subject.report("order_ids", Reason.BATCH_TOO_LARGE, f"{fault} Move some to another.")
-        self._check_destination(subject, "order_ids", numbers, draft.destination_id)
+        self._check_destination(subject, "order_ids", numbers, given.destination_id)
         orders_in: dict[str, dict[int, Order]] = defaultdict(dict)
         for number in numbers:
             for line in problem.orders[number].lines:
                 orders_in[line.warehouse_id][number] = problem.orders[number]
         tours: dict[str, ResolvedTour] = {}
         attempted = set()
-        for at, tour in enumerate(draft.tours):
+        for at, tour in enumerate(given.tours):
             name = f"{subject.name}, tour of picker {quote(tour.picker_id)}"
             part = subject.part(f"tours[{at}]", name)
             picker = self._picker(part, tour)
@@ -146,13 +146,13 @@ class _Resolver:
                     f"it has lines in warehouse {quote(warehouse_id)} and no tour there. Add one."
                 )
                 subject.report("tours", Reason.MISSING_TOUR, fault)
-        return ResolvedBatch(subject, draft, numbers, tours)
+        return ResolvedBatch(subject, given, numbers, tours)
 
-    def _order_numbers(self, subject: Subject, draft: DraftBatch) -> Numbers:
-        if not draft.order_ids:
+    def _order_numbers(self, subject: Subject, given: StatedBatch) -> Numbers:
+        if not given.order_ids:
             subject.report("order_ids", Reason.MISSING_VALUE, "it has no orders. Remove it.")
         numbers: dict[int, None] = {}
-        for at, order_id in enumerate(draft.order_ids):
+        for at, order_id in enumerate(given.order_ids):
             field = f"order_ids[{at}]"
             if order_id in self._skipped:
                 fault = f"order {quote(order_id)} is faulty and skipped. Mend it, or take it out."
@@ -163,7 +163,7 @@ class _Resolver:
                     other = quote(self._batch_of[number])
                     fault = f"order {quote(order_id)} is already in batch {other}. List it once."
                     subject.report(field, Reason.ORDER_PLANNED_TWICE, fault)
-                self._batch_of.setdefault(number, draft.id)
+                self._batch_of.setdefault(number, given.id)
                 numbers[number] = None
         return tuple(numbers)
 
@@ -181,7 +181,7 @@ class _Resolver:
             fault = f"it goes to {quote(stated)}, but its orders are for {quote(destinations[0])}."
             subject.report("destination_id", Reason.MIXED_DESTINATIONS, f"{fault} Correct it.")
 
-    def _picker(self, subject: Subject, tour: DraftTour) -> Picker | None:
+    def _picker(self, subject: Subject, tour: StatedTour) -> Picker | None:
         warehouse_id = tour.warehouse_id
         placed = not warehouse_id or self._warehouses.check(subject, "warehouse_id", warehouse_id)
         if not (self._pickers.check(subject, "picker_id", tour.picker_id) and placed):
@@ -196,7 +196,7 @@ class _Resolver:
         return picker
 
     def _check_tour(
-        self, subject: Subject, tour: DraftTour, picker: Picker, orders: dict[int, Order]
+        self, subject: Subject, tour: StatedTour, picker: Picker, orders: dict[int, Order]
     ) -> None:
         warehouse_id = picker.warehouse_id
         lines = [
@@ -222,16 +222,16 @@ class _Resolver:
         tours_of = [[] for _ in self._problem.pickers]
         for number, batch in enumerate(batches):
             for tour in batch.tours.values():
-                tours_of[tour.picker].append((tour.draft.start_s, tour.draft.end_s, number))
+                tours_of[tour.picker].append((tour.given.start_s, tour.given.end_s, number))
         return tuple(tuple(in_sequence(own_tours)) for own_tours in tours_of)
 
-    def _trips(self, draft: Draft, batches: list[ResolvedBatch]) -> list[list[ResolvedTrip]]:
+    def _trips(self, given: StatedPlan, batches: list[ResolvedBatch]) -> list[list[ResolvedTrip]]:
         """Rule 5."""
-        known = KnownIds("batch", (batch.id for batch in draft.batches), "the plan's batches")
-        number_of = {batch.draft.id: number for number, batch in enumerate(batches)}
+        known = KnownIds("batch", (batch.id for batch in given.batches), "the plan's batches")
+        number_of = {batch.given.id: number for number, batch in enumerate(batches)}
         loaded: set[str] = set()
         truck_trips: list[list[ResolvedTrip]] = [[] for _ in self._problem.trucks]
-        for index, trip in enumerate(draft.trips):
+        for index, trip in enumerate(given.trips):
             name = f"Trip {index + 1}, of truck {quote(trip.truck_id)}"
             subject = self._root.part(f"trips[{index}]", name)
             named = self._batch_ids(subject, trip, known, loaded)
@@ -249,17 +249,17 @@ class _Resolver:
                     subject.report("batch_ids", Reason.OVER_CAPACITY, fault)
                 truck_trips[truck].append(ResolvedTrip(subject, trip, truck, batch_numbers))
         for batch in batches if self._problem.trucks else ():
-            if batch.draft.id not in loaded:
+            if batch.given.id not in loaded:
                 batch.subject.report(
                     "", Reason.BATCH_NOT_LOADED, "it is on no trip. Add it to one."
                 )
         return [
-            in_sequence((trip.draft.loading_start_s, trip.draft.end_s, trip) for trip in trips)
+            in_sequence((trip.given.loading_start_s, trip.given.end_s, trip) for trip in trips)
             for trips in truck_trips
         ]
 
     def _batch_ids(
-        self, subject: Subject, trip: DraftTrip, known: KnownIds, loaded: set[str]
+        self, subject: Subject, trip: StatedTrip, known: KnownIds, loaded: set[str]
     ) -> list[str]:
         if not trip.batch_ids:
             subject.report("batch_ids", Reason.MISSING_VALUE, "it has no batches. Remove it.")

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from typing import NamedTuple, TypeVar
 
 from pickwave_service.domain.decisions import Decisions, Numbers
-from pickwave_service.domain.stated_plan import DraftBatch, DraftTour, DraftTrip
+from pickwave_service.domain.stated_plan import StatedBatch, StatedTour, StatedTrip
 from pickwave_service.domain.validation.subject import Subject
 from pickwave_service.domain.validation.violation import Violation
 
@@ -14,13 +14,13 @@ Work = TypeVar("Work")
 
 class ResolvedTour(NamedTuple):
     subject: Subject
-    draft: DraftTour
+    given: StatedTour
     picker: int
 
 
 class ResolvedBatch(NamedTuple):
     subject: Subject
-    draft: DraftBatch
+    given: StatedBatch
     orders: Numbers
     tours: dict[str, ResolvedTour]
     """By warehouse id."""
@@ -28,7 +28,7 @@ class ResolvedBatch(NamedTuple):
 
 class ResolvedTrip(NamedTuple):
     subject: Subject
-    draft: DraftTrip
+    given: StatedTrip
     truck: int
     batches: Numbers
 

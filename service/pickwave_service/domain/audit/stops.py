@@ -4,13 +4,13 @@ from collections import Counter, defaultdict
 from itertools import groupby
 
 from pickwave_service.domain.problem import OrderLine
-from pickwave_service.domain.stated_plan import DraftTour
+from pickwave_service.domain.stated_plan import StatedTour
 from pickwave_service.domain.validation.subject import Subject
 from pickwave_service.domain.validation.violation import Reason, figure, quote
 
 
 def stated_stops(
-    subject: Subject, tour: DraftTour, lines: list[tuple[str, OrderLine]]
+    subject: Subject, tour: StatedTour, lines: list[tuple[str, OrderLine]]
 ) -> tuple[str, ...]:
     """The walk through the lines' locations, or nothing if it is left out or misses one.
 
@@ -35,7 +35,7 @@ def stated_stops(
 
 
 def _check_picks(
-    subject: Subject, tour: DraftTour, lines: list[tuple[str, OrderLine]], visited: set[str]
+    subject: Subject, tour: StatedTour, lines: list[tuple[str, OrderLine]], visited: set[str]
 ) -> None:
     wanted: dict[tuple[str, str], list[float]] = defaultdict(list)
     picked: dict[tuple[str, str], list[float | None]] = defaultdict(list)

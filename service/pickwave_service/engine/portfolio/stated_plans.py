@@ -9,14 +9,19 @@ from pickwave_service.domain.audit.resolved_plan import ResolvedPlan
 from pickwave_service.domain.decisions import Decisions
 from pickwave_service.domain.evaluator import Route, RouteFinder
 from pickwave_service.domain.problem import Problem
-from pickwave_service.domain.stated_plan import Draft
+from pickwave_service.domain.stated_plan import StatedPlan
 from pickwave_service.engine.routing.fixed_routes import FixedRoutes
 from pickwave_service.engine.routing.layouts import Layouts
 from pickwave_service.engine.routing.router import Router
 
 
 def evaluate(
-    problem: Problem, layouts: Layouts, draft: Draft, resolved: ResolvedPlan, *, reschedule: bool
+    problem: Problem,
+    layouts: Layouts,
+    given: StatedPlan,
+    resolved: ResolvedPlan,
+    *,
+    reschedule: bool,
 ) -> Findings:
     """Tours follow their own stops. One without gets the route that a solve would give it."""
     fixed, router = FixedRoutes(layouts), cache(lambda: Router(problem, layouts))
@@ -25,7 +30,7 @@ def evaluate(
         stops = resolved.stop_orders.get((warehouse, frozenset(orders)))
         return fixed.route(warehouse, stops) if stops else router().route(warehouse, orders)
 
-    return replay(problem, draft, resolved, route, reschedule=reschedule)
+    return replay(problem, given, resolved, route, reschedule=reschedule)
 
 
 def initial_decisions(resolved: ResolvedPlan) -> Decisions:

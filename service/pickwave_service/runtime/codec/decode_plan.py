@@ -5,19 +5,19 @@ from typing import Any
 
 from pickwave.v1 import plan_pb2
 from pickwave_service.domain.stated_plan import (
-    Draft,
-    DraftBatch,
-    DraftPick,
-    DraftStop,
-    DraftTour,
-    DraftTrip,
+    StatedBatch,
+    StatedPick,
+    StatedPlan,
+    StatedStop,
+    StatedTour,
+    StatedTrip,
 )
 from pickwave_service.domain.validation.subject import Subject
 from pickwave_service.domain.validation.violation import quote
 from pickwave_service.runtime.codec.times import read_moment
 
 
-def decode_plan(message: plan_pb2.Plan, start_ns: int, root: Subject) -> Draft:
+def decode_plan(message: plan_pb2.Plan, start_ns: int, root: Subject) -> StatedPlan:
     """Reports to `root` the times that cannot be read, and takes them as left out."""
 
     def moments(subject: Subject, owner: Any, *fields: str) -> list[float | None]:
@@ -28,33 +28,33 @@ def decode_plan(message: plan_pb2.Plan, start_ns: int, root: Subject) -> Draft:
             read.append(seconds if is_sound else None)
         return read
 
-    def tour(subject: Subject, each: plan_pb2.Tour) -> DraftTour:
+    def tour(subject: Subject, each: plan_pb2.Tour) -> StatedTour:
         stops = tuple(
-            DraftStop(
+            StatedStop(
                 stop.location_id,
-                tuple([DraftPick(pick.order_id, pick.quantity or None) for pick in stop.picks]),
+                tuple([StatedPick(pick.order_id, pick.quantity or None) for pick in stop.picks]),
             )
             for stop in each.stops
         )
         start_s, end_s = moments(subject, each, "start_time", "end_time")
         distance_m = each.distance_m or None
-        return DraftTour(each.picker_id, each.warehouse_id, stops, start_s, end_s, distance_m)
+        return StatedTour(each.picker_id, each.warehouse_id, stops, start_s, end_s, distance_m)
 
-    def batch(index: int, each: plan_pb2.Batch) -> DraftBatch:
+    def batch(index: int, each: plan_pb2.Batch) -> StatedBatch:
         subject = root.part(f"batches[{index}]", f"Batch {quote(each.id)}")
         tours = tuple(
             tour(subject.part(f"tours[{at}]", subject.name), walked)
             for at, walked in enumerate(each.tours)
         )
         times = moments(subject, each, "ready_time", "delivery_time")
-        return DraftBatch(each.id, tuple(each.order_ids), tours, each.destination_id, *times)
+        return StatedBatch(each.id, tuple(each.order_ids), tours, each.destination_id, *times)
 
-    def trip(index: int, each: plan_pb2.Trip) -> DraftTrip:
+    def trip(index: int, each: plan_pb2.Trip) -> StatedTrip:
         subject = root.part(f"trips[{index}]", f"Trip {index + 1}")
         times = moments(subject, each, "loading_start_time", "delivery_time", "end_time")
-        return DraftTrip(each.truck_id, tuple(each.batch_ids), each.destination_id, *times)
+        return StatedTrip(each.truck_id, tuple(each.batch_ids), each.destination_id, *times)
 
-    return Draft(
+    return StatedPlan(
         batches=tuple(batch(index, each) for index, each in enumerate(message.batches)),
         trips=tuple(trip(index, each) for index, each in enumerate(message.trips)),
         time_score_s=message.metrics.time_score_s or None,

@@ -31,10 +31,10 @@ def run_evaluation(task: Task) -> Frame:
 
     problem, root = verdict.problem, Subject("plan", "Plan", ViolationList(stops_checks=False))
     is_cut = shorten_plan(request.plan, problem)
-    draft = decode_plan(request.plan, problem.start_ns, root)
-    resolved = resolve(verdict, draft, "plan")
+    given = decode_plan(request.plan, problem.start_ns, root)
+    resolved = resolve(verdict, given, "plan")
     layouts = Layouts(problem)
-    findings = evaluate(problem, layouts, draft, resolved, reschedule=request.reschedule)
+    findings = evaluate(problem, layouts, given, resolved, reschedule=request.reschedule)
     response = EvaluateResponse(
         violations=map(encode_violation, capped((*root.found, *findings.violations))),
         warnings=(*verdict.warnings, *findings.warnings),
