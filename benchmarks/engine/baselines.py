@@ -7,7 +7,7 @@ import pickwave
 from pickwave_service.domain.decisions import Numbers
 from pickwave_service.domain.evaluator import Evaluator
 from pickwave_service.domain.itinerary import build_plan
-from pickwave_service.domain.plan import Plan
+from pickwave_service.domain.plan import Plan, Prospects
 from pickwave_service.domain.problem import Problem
 from pickwave_service.engine.arrays import Wave
 from pickwave_service.engine.baselines.first_come import first_come_plan
@@ -32,7 +32,7 @@ def savings(message: pickwave.Problem, *, fast: bool) -> pickwave.Solution:
     wave, evaluator = Wave(problem, router), Evaluator(problem, router.route, limits_batches=False)
     dispatcher = Dispatcher(wave, router.new_tables(), _savings_batches(wave))
     schedule = evaluator.schedule(dispatcher.fast() if fast else dispatcher.cheap())
-    return _solution(problem, build_plan(problem, schedule))
+    return _solution(problem, build_plan(problem, schedule, Prospects()))
 
 
 def _savings_batches(wave: Wave) -> list[Numbers]:

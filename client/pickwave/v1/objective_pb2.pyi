@@ -20,9 +20,9 @@ DESCRIPTOR: _descriptor.FileDescriptor
 class Objective(_message.Message):
     """A plan's value under a goal, and the proven range of the best possible value.
 
-    The unit is the goal's: seconds for fastest, money for cheapest, the weighted mix for weighted
-    sum, and satisfaction (about 0 to 1) for balanced and Lai-Hwang. Those last two are maximised,
-    so their plan gives the lower bound; for the others it gives the upper bound.
+    The unit is the goal's: seconds for fastest, money for cheapest and on-time, the weighted mix
+    for weighted sum, and satisfaction (about 0 to 1) for balanced and Lai-Hwang. Those last two are
+    maximised, so their plan gives the lower bound; for the others it gives the upper bound.
     """
 
     DESCRIPTOR: _descriptor.Descriptor

@@ -26,21 +26,21 @@ from google.protobuf import duration_pb2 as google_dot_protobuf_dot_duration__pb
 from pickwave.v1 import objective_pb2 as pickwave_dot_v1_dot_objective__pb2
 
 
-DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x19pickwave/v1/options.proto\x12\x0bpickwave.v1\x1a\x1egoogle/protobuf/duration.proto\x1a\x1bpickwave/v1/objective.proto\"\x96\x04\n\x0cSolveOptions\x12\x1f\n\x04goal\x18\x01 \x01(\x0e\x32\x11.pickwave.v1.Goal\x12\x18\n\x0btime_weight\x18\x02 \x01(\x01H\x00\x88\x01\x01\x12\x18\n\x0b\x63ost_weight\x18\x03 \x01(\x01H\x01\x88\x01\x01\x12\x12\n\x05\x64\x65lta\x18\x04 \x01(\x01H\x02\x88\x01\x01\x12)\n\treference\x18\x05 \x01(\x0b\x32\x16.pickwave.v1.Reference\x12#\n\x06method\x18\x06 \x01(\x0e\x32\x13.pickwave.v1.Method\x12\"\n\x04\x63uts\x18\x07 \x01(\x0e\x32\x14.pickwave.v1.CutKind\x12#\n\x06solver\x18\x08 \x01(\x0e\x32\x13.pickwave.v1.Solver\x12-\n\ntime_limit\x18\t \x01(\x0b\x32\x19.google.protobuf.Duration\x12\x1c\n\x0fiteration_limit\x18\n \x01(\x05H\x03\x88\x01\x01\x12\x1a\n\rgap_tolerance\x18\x0b \x01(\x01H\x04\x88\x01\x01\x12\x0c\n\x04seed\x18\x0c \x01(\x03\x12\x14\n\x07threads\x18\r \x01(\x05H\x05\x88\x01\x01\x12\x1b\n\x13skip_invalid_orders\x18\x0e \x01(\x08\x42\x0e\n\x0c_time_weightB\x0e\n\x0c_cost_weightB\x08\n\x06_deltaB\x12\n\x10_iteration_limitB\x10\n\x0e_gap_toleranceB\n\n\x08_threads*\x7f\n\x04Goal\x12\x14\n\x10GOAL_UNSPECIFIED\x10\x00\x12\x11\n\rGOAL_BALANCED\x10\x01\x12\x10\n\x0cGOAL_FASTEST\x10\x02\x12\x11\n\rGOAL_CHEAPEST\x10\x03\x12\x12\n\x0eGOAL_LAI_HWANG\x10\x04\x12\x15\n\x11GOAL_WEIGHTED_SUM\x10\x05*x\n\x06Method\x12\x16\n\x12METHOD_UNSPECIFIED\x10\x00\x12\x12\n\x0eMETHOD_BENDERS\x10\x01\x12\x11\n\rMETHOD_SEARCH\x10\x02\x12\x18\n\x14METHOD_PAPER_BENDERS\x10\x03\x12\x15\n\x11METHOD_PAPER_MILP\x10\x04*N\n\x07\x43utKind\x12\x18\n\x14\x43UT_KIND_UNSPECIFIED\x10\x00\x12\x13\n\x0f\x43UT_KIND_PARETO\x10\x01\x12\x14\n\x10\x43UT_KIND_CLASSIC\x10\x02*U\n\x06Solver\x12\x16\n\x12SOLVER_UNSPECIFIED\x10\x00\x12\x0e\n\nSOLVER_CBC\x10\x01\x12\x10\n\x0cSOLVER_HIGHS\x10\x02\x12\x11\n\rSOLVER_GUROBI\x10\x03\x62\x06proto3')
+DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x19pickwave/v1/options.proto\x12\x0bpickwave.v1\x1a\x1egoogle/protobuf/duration.proto\x1a\x1bpickwave/v1/objective.proto\"\x96\x04\n\x0cSolveOptions\x12\x1f\n\x04goal\x18\x01 \x01(\x0e\x32\x11.pickwave.v1.Goal\x12\x18\n\x0btime_weight\x18\x02 \x01(\x01H\x00\x88\x01\x01\x12\x18\n\x0b\x63ost_weight\x18\x03 \x01(\x01H\x01\x88\x01\x01\x12\x12\n\x05\x64\x65lta\x18\x04 \x01(\x01H\x02\x88\x01\x01\x12)\n\treference\x18\x05 \x01(\x0b\x32\x16.pickwave.v1.Reference\x12#\n\x06method\x18\x06 \x01(\x0e\x32\x13.pickwave.v1.Method\x12\"\n\x04\x63uts\x18\x07 \x01(\x0e\x32\x14.pickwave.v1.CutKind\x12#\n\x06solver\x18\x08 \x01(\x0e\x32\x13.pickwave.v1.Solver\x12-\n\ntime_limit\x18\t \x01(\x0b\x32\x19.google.protobuf.Duration\x12\x1c\n\x0fiteration_limit\x18\n \x01(\x05H\x03\x88\x01\x01\x12\x1a\n\rgap_tolerance\x18\x0b \x01(\x01H\x04\x88\x01\x01\x12\x0c\n\x04seed\x18\x0c \x01(\x03\x12\x14\n\x07threads\x18\r \x01(\x05H\x05\x88\x01\x01\x12\x1b\n\x13skip_invalid_orders\x18\x0e \x01(\x08\x42\x0e\n\x0c_time_weightB\x0e\n\x0c_cost_weightB\x08\n\x06_deltaB\x12\n\x10_iteration_limitB\x10\n\x0e_gap_toleranceB\n\n\x08_threads*\x91\x01\n\x04Goal\x12\x14\n\x10GOAL_UNSPECIFIED\x10\x00\x12\x11\n\rGOAL_BALANCED\x10\x01\x12\x10\n\x0cGOAL_FASTEST\x10\x02\x12\x11\n\rGOAL_CHEAPEST\x10\x03\x12\x12\n\x0eGOAL_LAI_HWANG\x10\x04\x12\x15\n\x11GOAL_WEIGHTED_SUM\x10\x05\x12\x10\n\x0cGOAL_ON_TIME\x10\x06*x\n\x06Method\x12\x16\n\x12METHOD_UNSPECIFIED\x10\x00\x12\x12\n\x0eMETHOD_BENDERS\x10\x01\x12\x11\n\rMETHOD_SEARCH\x10\x02\x12\x18\n\x14METHOD_PAPER_BENDERS\x10\x03\x12\x15\n\x11METHOD_PAPER_MILP\x10\x04*N\n\x07\x43utKind\x12\x18\n\x14\x43UT_KIND_UNSPECIFIED\x10\x00\x12\x13\n\x0f\x43UT_KIND_PARETO\x10\x01\x12\x14\n\x10\x43UT_KIND_CLASSIC\x10\x02*U\n\x06Solver\x12\x16\n\x12SOLVER_UNSPECIFIED\x10\x00\x12\x0e\n\nSOLVER_CBC\x10\x01\x12\x10\n\x0cSOLVER_HIGHS\x10\x02\x12\x11\n\rSOLVER_GUROBI\x10\x03\x62\x06proto3')
 
 _globals = globals()
 _builder.BuildMessageAndEnumDescriptors(DESCRIPTOR, _globals)
 _builder.BuildTopDescriptorsAndMessages(DESCRIPTOR, 'pickwave.v1.options_pb2', _globals)
 if not _descriptor._USE_C_DESCRIPTORS:
   DESCRIPTOR._loaded_options = None
-  _globals['_GOAL']._serialized_start=640
-  _globals['_GOAL']._serialized_end=767
-  _globals['_METHOD']._serialized_start=769
-  _globals['_METHOD']._serialized_end=889
-  _globals['_CUTKIND']._serialized_start=891
-  _globals['_CUTKIND']._serialized_end=969
-  _globals['_SOLVER']._serialized_start=971
-  _globals['_SOLVER']._serialized_end=1056
+  _globals['_GOAL']._serialized_start=641
+  _globals['_GOAL']._serialized_end=786
+  _globals['_METHOD']._serialized_start=788
+  _globals['_METHOD']._serialized_end=908
+  _globals['_CUTKIND']._serialized_start=910
+  _globals['_CUTKIND']._serialized_end=988
+  _globals['_SOLVER']._serialized_start=990
+  _globals['_SOLVER']._serialized_end=1075
   _globals['_SOLVEOPTIONS']._serialized_start=104
   _globals['_SOLVEOPTIONS']._serialized_end=638
 # @@protoc_insertion_point(module_scope)

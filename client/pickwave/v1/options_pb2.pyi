@@ -28,7 +28,9 @@ class _GoalEnumTypeWrapper(_enum_type_wrapper._EnumTypeWrapper[_Goal.ValueType],
     GOAL_UNSPECIFIED: _Goal.ValueType  # 0
     """The same as balanced."""
     GOAL_BALANCED: _Goal.ValueType  # 1
-    """Maximise the lesser satisfaction, each shortfall scaled by its weight."""
+    """Miss the least priority, then defer the least, then maximise the lesser satisfaction, each
+    shortfall scaled by its weight.
+    """
     GOAL_FASTEST: _Goal.ValueType  # 2
     """Minimise the time score."""
     GOAL_CHEAPEST: _Goal.ValueType  # 3
@@ -37,14 +39,20 @@ class _GoalEnumTypeWrapper(_enum_type_wrapper._EnumTypeWrapper[_Goal.ValueType],
     """Maximise the lesser satisfaction plus delta x their weighted sum."""
     GOAL_WEIGHTED_SUM: _Goal.ValueType  # 5
     """Minimise time_weight x time score + cost_weight x total cost, in raw units."""
+    GOAL_ON_TIME: _Goal.ValueType  # 6
+    """Miss the least priority, then defer the least, then minimise the total cost."""
 
 class Goal(_Goal, metaclass=_GoalEnumTypeWrapper):
-    """How the time score and the total cost are traded."""
+    """How the time score and the total cost are traded. Every goal first defers as little priority as
+    it can, except that balanced and on-time put the priority missed before that.
+    """
 
 GOAL_UNSPECIFIED: Goal.ValueType  # 0
 """The same as balanced."""
 GOAL_BALANCED: Goal.ValueType  # 1
-"""Maximise the lesser satisfaction, each shortfall scaled by its weight."""
+"""Miss the least priority, then defer the least, then maximise the lesser satisfaction, each
+shortfall scaled by its weight.
+"""
 GOAL_FASTEST: Goal.ValueType  # 2
 """Minimise the time score."""
 GOAL_CHEAPEST: Goal.ValueType  # 3
@@ -53,6 +61,8 @@ GOAL_LAI_HWANG: Goal.ValueType  # 4
 """Maximise the lesser satisfaction plus delta x their weighted sum."""
 GOAL_WEIGHTED_SUM: Goal.ValueType  # 5
 """Minimise time_weight x time score + cost_weight x total cost, in raw units."""
+GOAL_ON_TIME: Goal.ValueType  # 6
+"""Miss the least priority, then defer the least, then minimise the total cost."""
 Global___Goal: _TypeAlias = Goal  # noqa: Y015
 
 class _Method:

@@ -3,18 +3,20 @@
 isort:skip_file
 """
 
+from collections import abc as _abc
 from google.protobuf import descriptor as _descriptor
 from google.protobuf import duration_pb2 as _duration_pb2
 from google.protobuf import message as _message
 from google.protobuf import timestamp_pb2 as _timestamp_pb2
+from google.protobuf.internal import containers as _containers
 import builtins as _builtins
 import sys
 import typing as _typing
 
-if sys.version_info >= (3, 10):
-    from typing import TypeAlias as _TypeAlias
+if sys.version_info >= (3, 11):
+    from typing import TypeAlias as _TypeAlias, Never as _Never
 else:
-    from typing_extensions import TypeAlias as _TypeAlias
+    from typing_extensions import TypeAlias as _TypeAlias, Never as _Never
 
 DESCRIPTOR: _descriptor.FileDescriptor
 
@@ -32,6 +34,9 @@ class Picker(_message.Message):
     LINE_PICK_TIME_FIELD_NUMBER: _builtins.int
     AVAILABLE_TIME_FIELD_NUMBER: _builtins.int
     CAPACITY_FIELD_NUMBER: _builtins.int
+    COST_PER_HOUR_FIELD_NUMBER: _builtins.int
+    SHIFT_END_TIME_FIELD_NUMBER: _builtins.int
+    BREAKS_FIELD_NUMBER: _builtins.int
     id: _builtins.str
     """Unique among pickers."""
     warehouse_id: _builtins.str
@@ -39,7 +44,9 @@ class Picker(_message.Message):
     speed_m_per_s: _builtins.float
     """Metres a second. Unset: 1."""
     cost_per_m: _builtins.float
-    """Money for each metre walked. Unset: 1."""
+    """Money for each metre walked. Unset: 1, or 0 where `cost_per_hour` is set."""
+    cost_per_hour: _builtins.float
+    """Money for each hour of a tour, set-up and picking included. Unset: 0."""
     @_builtins.property
     def tour_setup_time(self) -> _duration_pb2.Duration:
         """Time spent at the dock before each tour."""
@@ -56,6 +63,14 @@ class Picker(_message.Message):
     def capacity(self) -> Global___Capacity:
         """The most that one tour may carry."""
 
+    @_builtins.property
+    def shift_end_time(self) -> _timestamp_pb2.Timestamp:
+        """No tour ends later. If any picker has one, a plan may defer orders. Unset: no limit."""
+
+    @_builtins.property
+    def breaks(self) -> _containers.RepeatedCompositeFieldContainer[Global___Break]:
+        """No tour overlaps one of these, and a tour is never interrupted."""
+
     def __init__(
         self,
         *,
@@ -67,21 +82,58 @@ class Picker(_message.Message):
         line_pick_time: _duration_pb2.Duration | None = ...,
         available_time: _timestamp_pb2.Timestamp | None = ...,
         capacity: Global___Capacity | None = ...,
+        cost_per_hour: _builtins.float | None = ...,
+        shift_end_time: _timestamp_pb2.Timestamp | None = ...,
+        breaks: _abc.Iterable[Global___Break] | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["_cost_per_m", b"_cost_per_m", "_speed_m_per_s", b"_speed_m_per_s", "available_time", b"available_time", "capacity", b"capacity", "cost_per_m", b"cost_per_m", "line_pick_time", b"line_pick_time", "speed_m_per_s", b"speed_m_per_s", "tour_setup_time", b"tour_setup_time"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_cost_per_hour", b"_cost_per_hour", "_cost_per_m", b"_cost_per_m", "_speed_m_per_s", b"_speed_m_per_s", "available_time", b"available_time", "capacity", b"capacity", "cost_per_hour", b"cost_per_hour", "cost_per_m", b"cost_per_m", "line_pick_time", b"line_pick_time", "shift_end_time", b"shift_end_time", "speed_m_per_s", b"speed_m_per_s", "tour_setup_time", b"tour_setup_time"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_cost_per_m", b"_cost_per_m", "_speed_m_per_s", b"_speed_m_per_s", "available_time", b"available_time", "capacity", b"capacity", "cost_per_m", b"cost_per_m", "id", b"id", "line_pick_time", b"line_pick_time", "speed_m_per_s", b"speed_m_per_s", "tour_setup_time", b"tour_setup_time", "warehouse_id", b"warehouse_id"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_cost_per_hour", b"_cost_per_hour", "_cost_per_m", b"_cost_per_m", "_speed_m_per_s", b"_speed_m_per_s", "available_time", b"available_time", "breaks", b"breaks", "capacity", b"capacity", "cost_per_hour", b"cost_per_hour", "cost_per_m", b"cost_per_m", "id", b"id", "line_pick_time", b"line_pick_time", "shift_end_time", b"shift_end_time", "speed_m_per_s", b"speed_m_per_s", "tour_setup_time", b"tour_setup_time", "warehouse_id", b"warehouse_id"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    _WhichOneofReturnType__cost_per_hour: _TypeAlias = _typing.Literal["cost_per_hour"]  # noqa: Y015
+    _WhichOneofArgType__cost_per_hour: _TypeAlias = _typing.Literal["_cost_per_hour", b"_cost_per_hour"]  # noqa: Y015
     _WhichOneofReturnType__cost_per_m: _TypeAlias = _typing.Literal["cost_per_m"]  # noqa: Y015
     _WhichOneofArgType__cost_per_m: _TypeAlias = _typing.Literal["_cost_per_m", b"_cost_per_m"]  # noqa: Y015
     _WhichOneofReturnType__speed_m_per_s: _TypeAlias = _typing.Literal["speed_m_per_s"]  # noqa: Y015
     _WhichOneofArgType__speed_m_per_s: _TypeAlias = _typing.Literal["_speed_m_per_s", b"_speed_m_per_s"]  # noqa: Y015
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__cost_per_hour) -> _WhichOneofReturnType__cost_per_hour | None: ...
     @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__cost_per_m) -> _WhichOneofReturnType__cost_per_m | None: ...
     @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__speed_m_per_s) -> _WhichOneofReturnType__speed_m_per_s | None: ...
 
 Global___Picker: _TypeAlias = Picker  # noqa: Y015
+
+@_typing.final
+class Break(_message.Message):
+    """A time in which a picker does not work."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    START_TIME_FIELD_NUMBER: _builtins.int
+    END_TIME_FIELD_NUMBER: _builtins.int
+    @_builtins.property
+    def start_time(self) -> _timestamp_pb2.Timestamp:
+        """When it starts. Required."""
+
+    @_builtins.property
+    def end_time(self) -> _timestamp_pb2.Timestamp:
+        """When it ends. Required, and no earlier than the start."""
+
+    def __init__(
+        self,
+        *,
+        start_time: _timestamp_pb2.Timestamp | None = ...,
+        end_time: _timestamp_pb2.Timestamp | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["end_time", b"end_time", "start_time", b"start_time"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["end_time", b"end_time", "start_time", b"start_time"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___Break: _TypeAlias = Break  # noqa: Y015
 
 @_typing.final
 class Capacity(_message.Message):

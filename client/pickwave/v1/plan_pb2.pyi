@@ -32,6 +32,8 @@ class Plan(_message.Message):
     TRIPS_FIELD_NUMBER: _builtins.int
     SKIPPED_ORDERS_FIELD_NUMBER: _builtins.int
     METRICS_FIELD_NUMBER: _builtins.int
+    DEFERRED_ORDERS_FIELD_NUMBER: _builtins.int
+    MISSED_ORDERS_FIELD_NUMBER: _builtins.int
     @_builtins.property
     def start_time(self) -> _timestamp_pb2.Timestamp:
         """The problem's start, from which the time score is counted."""
@@ -52,6 +54,14 @@ class Plan(_message.Message):
     def metrics(self) -> Global___Metrics:
         """Totals."""
 
+    @_builtins.property
+    def deferred_orders(self) -> _containers.RepeatedCompositeFieldContainer[Global___DeferredOrder]:
+        """Orders left for the next shift. They add nothing to the time score or the cost."""
+
+    @_builtins.property
+    def missed_orders(self) -> _containers.RepeatedCompositeFieldContainer[Global___MissedOrder]:
+        """Output only. Orders that are delivered after their due time, or deferred past it."""
+
     def __init__(
         self,
         *,
@@ -60,14 +70,74 @@ class Plan(_message.Message):
         trips: _abc.Iterable[Global___Trip] | None = ...,
         skipped_orders: _abc.Iterable[Global___SkippedOrder] | None = ...,
         metrics: Global___Metrics | None = ...,
+        deferred_orders: _abc.Iterable[Global___DeferredOrder] | None = ...,
+        missed_orders: _abc.Iterable[Global___MissedOrder] | None = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _typing.Literal["metrics", b"metrics", "start_time", b"start_time"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["batches", b"batches", "metrics", b"metrics", "skipped_orders", b"skipped_orders", "start_time", b"start_time", "trips", b"trips"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["batches", b"batches", "deferred_orders", b"deferred_orders", "metrics", b"metrics", "missed_orders", b"missed_orders", "skipped_orders", b"skipped_orders", "start_time", b"start_time", "trips", b"trips"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 
 Global___Plan: _TypeAlias = Plan  # noqa: Y015
+
+@_typing.final
+class DeferredOrder(_message.Message):
+    """An order that is left for the next shift."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    ORDER_ID_FIELD_NUMBER: _builtins.int
+    REASON_FIELD_NUMBER: _builtins.int
+    DESCRIPTION_FIELD_NUMBER: _builtins.int
+    order_id: _builtins.str
+    """The order."""
+    reason: _builtins.str
+    """Output only. For programs: RELEASED_TOO_LATE or TOO_LONG_FOR_SHIFT if no plan can pick it,
+    and otherwise NO_PRIORITY or NOT_ENOUGH_TIME.
+    """
+    description: _builtins.str
+    """Output only. For people."""
+    def __init__(
+        self,
+        *,
+        order_id: _builtins.str = ...,
+        reason: _builtins.str = ...,
+        description: _builtins.str = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["description", b"description", "order_id", b"order_id", "reason", b"reason"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___DeferredOrder: _TypeAlias = DeferredOrder  # noqa: Y015
+
+@_typing.final
+class MissedOrder(_message.Message):
+    """An order that does not make its due time."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    ORDER_ID_FIELD_NUMBER: _builtins.int
+    UNAVOIDABLE_FIELD_NUMBER: _builtins.int
+    order_id: _builtins.str
+    """The order."""
+    unavoidable: _builtins.bool
+    """Whether it is proven that no plan saves it. Otherwise this plan gave it up."""
+    def __init__(
+        self,
+        *,
+        order_id: _builtins.str = ...,
+        unavoidable: _builtins.bool = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["order_id", b"order_id", "unavoidable", b"unavoidable"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___MissedOrder: _TypeAlias = MissedOrder  # noqa: Y015
 
 @_typing.final
 class Batch(_message.Message):
@@ -337,6 +407,10 @@ class Metrics(_message.Message):
     USED_TRUCK_COUNT_FIELD_NUMBER: _builtins.int
     PICKERS_FIELD_NUMBER: _builtins.int
     WAREHOUSES_FIELD_NUMBER: _builtins.int
+    MISSED_PRIORITY_FIELD_NUMBER: _builtins.int
+    DEFERRED_PRIORITY_FIELD_NUMBER: _builtins.int
+    MISSED_ORDER_COUNT_FIELD_NUMBER: _builtins.int
+    DEFERRED_ORDER_COUNT_FIELD_NUMBER: _builtins.int
     time_score_s: _builtins.float
     """Z1, in seconds, with the lateness penalty."""
     total_cost: _builtins.float
@@ -349,6 +423,14 @@ class Metrics(_message.Message):
     """Orders delivered after their due time."""
     used_truck_count: _builtins.int
     """Trucks that make a trip."""
+    missed_priority: _builtins.float
+    """The priority of the orders in `missed_orders`. Always set, except by earlier releases."""
+    deferred_priority: _builtins.float
+    """The priority of the orders in `deferred_orders`."""
+    missed_order_count: _builtins.int
+    """Orders that are late, or deferred past their due time."""
+    deferred_order_count: _builtins.int
+    """Orders left for the next shift."""
     @_builtins.property
     def costs(self) -> Global___CostBreakdown:
         """What the total cost is made of."""
@@ -388,12 +470,18 @@ class Metrics(_message.Message):
         used_truck_count: _builtins.int = ...,
         pickers: _abc.Iterable[Global___PickerMetrics] | None = ...,
         warehouses: _abc.Iterable[Global___WarehouseMetrics] | None = ...,
+        missed_priority: _builtins.float | None = ...,
+        deferred_priority: _builtins.float = ...,
+        missed_order_count: _builtins.int = ...,
+        deferred_order_count: _builtins.int = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["costs", b"costs", "makespan", b"makespan", "mean_delivery_time", b"mean_delivery_time", "total_lateness", b"total_lateness"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_missed_priority", b"_missed_priority", "costs", b"costs", "makespan", b"makespan", "mean_delivery_time", b"mean_delivery_time", "missed_priority", b"missed_priority", "total_lateness", b"total_lateness"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["costs", b"costs", "distance_m", b"distance_m", "late_order_count", b"late_order_count", "makespan", b"makespan", "mean_delivery_time", b"mean_delivery_time", "order_count", b"order_count", "pickers", b"pickers", "time_score_s", b"time_score_s", "total_cost", b"total_cost", "total_lateness", b"total_lateness", "used_truck_count", b"used_truck_count", "warehouses", b"warehouses"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_missed_priority", b"_missed_priority", "costs", b"costs", "deferred_order_count", b"deferred_order_count", "deferred_priority", b"deferred_priority", "distance_m", b"distance_m", "late_order_count", b"late_order_count", "makespan", b"makespan", "mean_delivery_time", b"mean_delivery_time", "missed_order_count", b"missed_order_count", "missed_priority", b"missed_priority", "order_count", b"order_count", "pickers", b"pickers", "time_score_s", b"time_score_s", "total_cost", b"total_cost", "total_lateness", b"total_lateness", "used_truck_count", b"used_truck_count", "warehouses", b"warehouses"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
-    def WhichOneof(self, oneof_group: _Never) -> None: ...
+    _WhichOneofReturnType__missed_priority: _TypeAlias = _typing.Literal["missed_priority"]  # noqa: Y015
+    _WhichOneofArgType__missed_priority: _TypeAlias = _typing.Literal["_missed_priority", b"_missed_priority"]  # noqa: Y015
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__missed_priority) -> _WhichOneofReturnType__missed_priority | None: ...
 
 Global___Metrics: _TypeAlias = Metrics  # noqa: Y015
 
@@ -407,6 +495,7 @@ class CostBreakdown(_message.Message):
     BATCH_COST_FIELD_NUMBER: _builtins.int
     TRIP_COST_FIELD_NUMBER: _builtins.int
     FIXED_COST_FIELD_NUMBER: _builtins.int
+    WAGE_COST_FIELD_NUMBER: _builtins.int
     walking_cost: _builtins.float
     """Money for metres walked."""
     batch_cost: _builtins.float
@@ -415,6 +504,8 @@ class CostBreakdown(_message.Message):
     """Money for trips made."""
     fixed_cost: _builtins.float
     """Money for trucks used."""
+    wage_cost: _builtins.float
+    """Money for the hours of tours."""
     def __init__(
         self,
         *,
@@ -422,10 +513,11 @@ class CostBreakdown(_message.Message):
         batch_cost: _builtins.float = ...,
         trip_cost: _builtins.float = ...,
         fixed_cost: _builtins.float = ...,
+        wage_cost: _builtins.float = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["batch_cost", b"batch_cost", "fixed_cost", b"fixed_cost", "trip_cost", b"trip_cost", "walking_cost", b"walking_cost"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["batch_cost", b"batch_cost", "fixed_cost", b"fixed_cost", "trip_cost", b"trip_cost", "wage_cost", b"wage_cost", "walking_cost", b"walking_cost"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 

@@ -161,19 +161,25 @@ class Scoring(_message.Message):
 
     TIME_MEASURE_FIELD_NUMBER: _builtins.int
     LATENESS_WEIGHT_FIELD_NUMBER: _builtins.int
+    NEXT_SHIFT_TIME_FIELD_NUMBER: _builtins.int
     time_measure: Global___TimeMeasure.ValueType
     """Unset: per order."""
     lateness_weight: _builtins.float
     """Score seconds for each second late, times the order's priority. Unset: 10."""
+    @_builtins.property
+    def next_shift_time(self) -> _timestamp_pb2.Timestamp:
+        """When a deferred order counts as delivered, to tell whether it is missed. Unset: never."""
+
     def __init__(
         self,
         *,
         time_measure: Global___TimeMeasure.ValueType = ...,
         lateness_weight: _builtins.float | None = ...,
+        next_shift_time: _timestamp_pb2.Timestamp | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["_lateness_weight", b"_lateness_weight", "lateness_weight", b"lateness_weight"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_lateness_weight", b"_lateness_weight", "lateness_weight", b"lateness_weight", "next_shift_time", b"next_shift_time"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_lateness_weight", b"_lateness_weight", "lateness_weight", b"lateness_weight", "time_measure", b"time_measure"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_lateness_weight", b"_lateness_weight", "lateness_weight", b"lateness_weight", "next_shift_time", b"next_shift_time", "time_measure", b"time_measure"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     _WhichOneofReturnType__lateness_weight: _TypeAlias = _typing.Literal["lateness_weight"]  # noqa: Y015
     _WhichOneofArgType__lateness_weight: _TypeAlias = _typing.Literal["_lateness_weight", b"_lateness_weight"]  # noqa: Y015

@@ -23,18 +23,19 @@ _sym_db = _symbol_database.Default()
 
 
 from google.protobuf import duration_pb2 as google_dot_protobuf_dot_duration__pb2
+from pickwave.v1 import certificate_pb2 as pickwave_dot_v1_dot_certificate__pb2
 from pickwave.v1 import objective_pb2 as pickwave_dot_v1_dot_objective__pb2
 
 
-DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x1apickwave/v1/progress.proto\x12\x0bpickwave.v1\x1a\x1egoogle/protobuf/duration.proto\x1a\x1bpickwave/v1/objective.proto\"\xbd\x02\n\x08Progress\x12*\n\x07\x65lapsed\x18\x01 \x01(\x0b\x32\x19.google.protobuf.Duration\x12!\n\x05phase\x18\x02 \x01(\x0e\x32\x12.pickwave.v1.Phase\x12\x11\n\titeration\x18\x03 \x01(\x05\x12)\n\tobjective\x18\x04 \x01(\x0b\x32\x16.pickwave.v1.Objective\x12\x19\n\x0ctime_score_s\x18\x05 \x01(\x01H\x00\x88\x01\x01\x12\x17\n\ntotal_cost\x18\x06 \x01(\x01H\x01\x88\x01\x01\x12\x11\n\tcut_count\x18\x07 \x01(\x05\x12\x14\n\x0c\x63olumn_count\x18\x08 \x01(\x05\x12\x12\n\nnode_count\x18\t \x01(\x05\x12\x13\n\x0bplan_source\x18\n \x01(\tB\x0f\n\r_time_score_sB\r\n\x0b_total_cost*\x9a\x01\n\x05Phase\x12\x15\n\x11PHASE_UNSPECIFIED\x10\x00\x12\x12\n\x0ePHASE_STARTING\x10\x01\x12\x13\n\x0fPHASE_COMPILING\x10\x02\x12\x13\n\x0fPHASE_PREPARING\x10\x03\x12\x15\n\x11PHASE_PAYOFF_TIME\x10\x04\x12\x15\n\x11PHASE_PAYOFF_COST\x10\x05\x12\x0e\n\nPHASE_GOAL\x10\x06\x62\x06proto3')
+DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x1apickwave/v1/progress.proto\x12\x0bpickwave.v1\x1a\x1egoogle/protobuf/duration.proto\x1a\x1dpickwave/v1/certificate.proto\x1a\x1bpickwave/v1/objective.proto\"\xc8\x04\n\x08Progress\x12*\n\x07\x65lapsed\x18\x01 \x01(\x0b\x32\x19.google.protobuf.Duration\x12!\n\x05phase\x18\x02 \x01(\x0e\x32\x12.pickwave.v1.Phase\x12\x11\n\titeration\x18\x03 \x01(\x05\x12)\n\tobjective\x18\x04 \x01(\x0b\x32\x16.pickwave.v1.Objective\x12\x19\n\x0ctime_score_s\x18\x05 \x01(\x01H\x00\x88\x01\x01\x12\x17\n\ntotal_cost\x18\x06 \x01(\x01H\x01\x88\x01\x01\x12\x11\n\tcut_count\x18\x07 \x01(\x05\x12\x14\n\x0c\x63olumn_count\x18\x08 \x01(\x05\x12\x12\n\nnode_count\x18\t \x01(\x05\x12\x13\n\x0bplan_source\x18\n \x01(\t\x12-\n\x0b\x63\x65rtificate\x18\x0b \x01(\x0b\x32\x18.pickwave.v1.Certificate\x12\x1c\n\x0fmissed_priority\x18\x0c \x01(\x01H\x02\x88\x01\x01\x12\x1e\n\x11\x64\x65\x66\x65rred_priority\x18\r \x01(\x01H\x03\x88\x01\x01\x12\x1f\n\x12missed_order_count\x18\x0e \x01(\x05H\x04\x88\x01\x01\x12!\n\x14\x64\x65\x66\x65rred_order_count\x18\x0f \x01(\x05H\x05\x88\x01\x01\x42\x0f\n\r_time_score_sB\r\n\x0b_total_costB\x12\n\x10_missed_priorityB\x14\n\x12_deferred_priorityB\x15\n\x13_missed_order_countB\x17\n\x15_deferred_order_count*\x9a\x01\n\x05Phase\x12\x15\n\x11PHASE_UNSPECIFIED\x10\x00\x12\x12\n\x0ePHASE_STARTING\x10\x01\x12\x13\n\x0fPHASE_COMPILING\x10\x02\x12\x13\n\x0fPHASE_PREPARING\x10\x03\x12\x15\n\x11PHASE_PAYOFF_TIME\x10\x04\x12\x15\n\x11PHASE_PAYOFF_COST\x10\x05\x12\x0e\n\nPHASE_GOAL\x10\x06\x62\x06proto3')
 
 _globals = globals()
 _builder.BuildMessageAndEnumDescriptors(DESCRIPTOR, _globals)
 _builder.BuildTopDescriptorsAndMessages(DESCRIPTOR, 'pickwave.v1.progress_pb2', _globals)
 if not _descriptor._USE_C_DESCRIPTORS:
   DESCRIPTOR._loaded_options = None
-  _globals['_PHASE']._serialized_start=425
-  _globals['_PHASE']._serialized_end=579
-  _globals['_PROGRESS']._serialized_start=105
-  _globals['_PROGRESS']._serialized_end=422
+  _globals['_PHASE']._serialized_start=723
+  _globals['_PHASE']._serialized_end=877
+  _globals['_PROGRESS']._serialized_start=136
+  _globals['_PROGRESS']._serialized_end=720
 # @@protoc_insertion_point(module_scope)

@@ -7,6 +7,7 @@ from google.protobuf import descriptor as _descriptor
 from google.protobuf import duration_pb2 as _duration_pb2
 from google.protobuf import message as _message
 from google.protobuf.internal import enum_type_wrapper as _enum_type_wrapper
+from pickwave.v1 import certificate_pb2 as _certificate_pb2
 from pickwave.v1 import objective_pb2 as _objective_pb2
 import builtins as _builtins
 import sys
@@ -75,6 +76,11 @@ class Progress(_message.Message):
     COLUMN_COUNT_FIELD_NUMBER: _builtins.int
     NODE_COUNT_FIELD_NUMBER: _builtins.int
     PLAN_SOURCE_FIELD_NUMBER: _builtins.int
+    CERTIFICATE_FIELD_NUMBER: _builtins.int
+    MISSED_PRIORITY_FIELD_NUMBER: _builtins.int
+    DEFERRED_PRIORITY_FIELD_NUMBER: _builtins.int
+    MISSED_ORDER_COUNT_FIELD_NUMBER: _builtins.int
+    DEFERRED_ORDER_COUNT_FIELD_NUMBER: _builtins.int
     phase: Global___Phase.ValueType
     """What is being optimised now."""
     iteration: _builtins.int
@@ -91,13 +97,27 @@ class Progress(_message.Message):
     """Nodes of the Benders master's tree solved so far."""
     plan_source: _builtins.str
     """What found this phase's best plan, for people: "construction", "search", ..."""
+    missed_priority: _builtins.float
+    """The priority that this phase's best plan misses."""
+    deferred_priority: _builtins.float
+    """The priority that it defers."""
+    missed_order_count: _builtins.int
+    """The orders that it misses."""
+    deferred_order_count: _builtins.int
+    """The orders that it defers."""
     @_builtins.property
     def elapsed(self) -> _duration_pb2.Duration:
         """Time used of the time limit."""
 
     @_builtins.property
     def objective(self) -> _objective_pb2.Objective:
-        """In the unit of this phase's objective. Within one phase, bounds only tighten."""
+        """In the unit of this phase's objective. Within one phase, bounds only tighten, unless a plan
+        is found that misses or defers less: that outranks any value.
+        """
+
+    @_builtins.property
+    def certificate(self) -> _certificate_pb2.Certificate:
+        """What is proven about this phase's best plan, in seconds, money and orders."""
 
     def __init__(
         self,
@@ -112,15 +132,36 @@ class Progress(_message.Message):
         column_count: _builtins.int = ...,
         node_count: _builtins.int = ...,
         plan_source: _builtins.str = ...,
+        certificate: _certificate_pb2.Certificate | None = ...,
+        missed_priority: _builtins.float | None = ...,
+        deferred_priority: _builtins.float | None = ...,
+        missed_order_count: _builtins.int | None = ...,
+        deferred_order_count: _builtins.int | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["_time_score_s", b"_time_score_s", "_total_cost", b"_total_cost", "elapsed", b"elapsed", "objective", b"objective", "time_score_s", b"time_score_s", "total_cost", b"total_cost"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_deferred_order_count", b"_deferred_order_count", "_deferred_priority", b"_deferred_priority", "_missed_order_count", b"_missed_order_count", "_missed_priority", b"_missed_priority", "_time_score_s", b"_time_score_s", "_total_cost", b"_total_cost", "certificate", b"certificate", "deferred_order_count", b"deferred_order_count", "deferred_priority", b"deferred_priority", "elapsed", b"elapsed", "missed_order_count", b"missed_order_count", "missed_priority", b"missed_priority", "objective", b"objective", "time_score_s", b"time_score_s", "total_cost", b"total_cost"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_time_score_s", b"_time_score_s", "_total_cost", b"_total_cost", "column_count", b"column_count", "cut_count", b"cut_count", "elapsed", b"elapsed", "iteration", b"iteration", "node_count", b"node_count", "objective", b"objective", "phase", b"phase", "plan_source", b"plan_source", "time_score_s", b"time_score_s", "total_cost", b"total_cost"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_deferred_order_count", b"_deferred_order_count", "_deferred_priority", b"_deferred_priority", "_missed_order_count", b"_missed_order_count", "_missed_priority", b"_missed_priority", "_time_score_s", b"_time_score_s", "_total_cost", b"_total_cost", "certificate", b"certificate", "column_count", b"column_count", "cut_count", b"cut_count", "deferred_order_count", b"deferred_order_count", "deferred_priority", b"deferred_priority", "elapsed", b"elapsed", "iteration", b"iteration", "missed_order_count", b"missed_order_count", "missed_priority", b"missed_priority", "node_count", b"node_count", "objective", b"objective", "phase", b"phase", "plan_source", b"plan_source", "time_score_s", b"time_score_s", "total_cost", b"total_cost"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    _WhichOneofReturnType__deferred_order_count: _TypeAlias = _typing.Literal["deferred_order_count"]  # noqa: Y015
+    _WhichOneofArgType__deferred_order_count: _TypeAlias = _typing.Literal["_deferred_order_count", b"_deferred_order_count"]  # noqa: Y015
+    _WhichOneofReturnType__deferred_priority: _TypeAlias = _typing.Literal["deferred_priority"]  # noqa: Y015
+    _WhichOneofArgType__deferred_priority: _TypeAlias = _typing.Literal["_deferred_priority", b"_deferred_priority"]  # noqa: Y015
+    _WhichOneofReturnType__missed_order_count: _TypeAlias = _typing.Literal["missed_order_count"]  # noqa: Y015
+    _WhichOneofArgType__missed_order_count: _TypeAlias = _typing.Literal["_missed_order_count", b"_missed_order_count"]  # noqa: Y015
+    _WhichOneofReturnType__missed_priority: _TypeAlias = _typing.Literal["missed_priority"]  # noqa: Y015
+    _WhichOneofArgType__missed_priority: _TypeAlias = _typing.Literal["_missed_priority", b"_missed_priority"]  # noqa: Y015
     _WhichOneofReturnType__time_score_s: _TypeAlias = _typing.Literal["time_score_s"]  # noqa: Y015
     _WhichOneofArgType__time_score_s: _TypeAlias = _typing.Literal["_time_score_s", b"_time_score_s"]  # noqa: Y015
     _WhichOneofReturnType__total_cost: _TypeAlias = _typing.Literal["total_cost"]  # noqa: Y015
     _WhichOneofArgType__total_cost: _TypeAlias = _typing.Literal["_total_cost", b"_total_cost"]  # noqa: Y015
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__deferred_order_count) -> _WhichOneofReturnType__deferred_order_count | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__deferred_priority) -> _WhichOneofReturnType__deferred_priority | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__missed_order_count) -> _WhichOneofReturnType__missed_order_count | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__missed_priority) -> _WhichOneofReturnType__missed_priority | None: ...
     @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__time_score_s) -> _WhichOneofReturnType__time_score_s | None: ...
     @_typing.overload

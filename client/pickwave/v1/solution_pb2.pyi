@@ -9,6 +9,7 @@ from google.protobuf import duration_pb2 as _duration_pb2
 from google.protobuf import message as _message
 from google.protobuf.internal import containers as _containers
 from google.protobuf.internal import enum_type_wrapper as _enum_type_wrapper
+from pickwave.v1 import certificate_pb2 as _certificate_pb2
 from pickwave.v1 import objective_pb2 as _objective_pb2
 from pickwave.v1 import options_pb2 as _options_pb2
 from pickwave.v1 import plan_pb2 as _plan_pb2
@@ -33,7 +34,7 @@ class _TerminationReasonEnumTypeWrapper(_enum_type_wrapper._EnumTypeWrapper[_Ter
     TERMINATION_REASON_UNSPECIFIED: _TerminationReason.ValueType  # 0
     """Never sent."""
     TERMINATION_REASON_OPTIMAL: _TerminationReason.ValueType  # 1
-    """The proven gap is within the tolerance."""
+    """The proven gap is within the tolerance, and no plan ranks higher by what it misses and defers."""
     TERMINATION_REASON_TIME_LIMIT: _TerminationReason.ValueType  # 2
     """The time limit was reached, with a plan."""
     TERMINATION_REASON_ITERATION_LIMIT: _TerminationReason.ValueType  # 3
@@ -53,7 +54,7 @@ class TerminationReason(_TerminationReason, metaclass=_TerminationReasonEnumType
 TERMINATION_REASON_UNSPECIFIED: TerminationReason.ValueType  # 0
 """Never sent."""
 TERMINATION_REASON_OPTIMAL: TerminationReason.ValueType  # 1
-"""The proven gap is within the tolerance."""
+"""The proven gap is within the tolerance, and no plan ranks higher by what it misses and defers."""
 TERMINATION_REASON_TIME_LIMIT: TerminationReason.ValueType  # 2
 """The time limit was reached, with a plan."""
 TERMINATION_REASON_ITERATION_LIMIT: TerminationReason.ValueType  # 3
@@ -84,6 +85,7 @@ class Solution(_message.Message):
     STATISTICS_FIELD_NUMBER: _builtins.int
     BASELINE_FIELD_NUMBER: _builtins.int
     HISTORY_FIELD_NUMBER: _builtins.int
+    CERTIFICATE_FIELD_NUMBER: _builtins.int
     goal: _options_pb2.Goal.ValueType
     """The goal that `objective` measures."""
     @_builtins.property
@@ -126,6 +128,10 @@ class Solution(_message.Message):
         most a few hundred points, with the first and the last of each phase that had a plan.
         """
 
+    @_builtins.property
+    def certificate(self) -> _certificate_pb2.Certificate:
+        """What is proven about the plan, in seconds, money and orders."""
+
     def __init__(
         self,
         *,
@@ -139,10 +145,11 @@ class Solution(_message.Message):
         statistics: Global___SolveStatistics | None = ...,
         baseline: Global___Baseline | None = ...,
         history: _abc.Iterable[_progress_pb2.Progress] | None = ...,
+        certificate: _certificate_pb2.Certificate | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["baseline", b"baseline", "objective", b"objective", "plan", b"plan", "reference", b"reference", "satisfaction", b"satisfaction", "statistics", b"statistics", "termination", b"termination"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["baseline", b"baseline", "certificate", b"certificate", "objective", b"objective", "plan", b"plan", "reference", b"reference", "satisfaction", b"satisfaction", "statistics", b"statistics", "termination", b"termination"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["baseline", b"baseline", "goal", b"goal", "history", b"history", "objective", b"objective", "plan", b"plan", "reference", b"reference", "satisfaction", b"satisfaction", "statistics", b"statistics", "termination", b"termination", "warnings", b"warnings"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["baseline", b"baseline", "certificate", b"certificate", "goal", b"goal", "history", b"history", "objective", b"objective", "plan", b"plan", "reference", b"reference", "satisfaction", b"satisfaction", "statistics", b"statistics", "termination", b"termination", "warnings", b"warnings"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 

@@ -43,6 +43,18 @@ class Criterion:
         value, least = loss + offset, None if least_loss is None else least_loss + offset
         return Objective(value, least, value, relative_gap(value, least))
 
+    def joint_gap(self, score_s: float, cost: float, least_loss: float, overdue_s: float) -> float:
+        """The most by which both objectives of a plan can shrink at once, as a share of each.
+
+        Losses rise with both, so it is where the loss on the way to zero reaches its bound.
+        """
+        shares = [
+            (p.time * score_s + p.cost * cost + p.constant - least_loss) / size
+            for p in self.planes
+            if (size := p.time * (overdue_s + score_s) + p.cost * cost) > 0
+        ]
+        return min(max([0.0, *shares]), 1.0)
+
 
 def relative_gap(loss: float, least_loss: float | None) -> float | None:
     """None if there is no bound, or if a loss of zero is above it."""
@@ -66,7 +78,7 @@ CHEAPEST = Criterion((Plane(0.0, 1.0),))
 def goal_criterion(options: Options, reference: Reference | None, overdue_s: float) -> Criterion:
     if options.goal is Goal.FASTEST:
         return FASTEST
-    if options.goal is Goal.CHEAPEST:
+    if options.goal in (Goal.CHEAPEST, Goal.ON_TIME):
         return CHEAPEST
     if options.goal is Goal.WEIGHTED_SUM:
         return Criterion((Plane(options.time_weight, options.cost_weight),))

@@ -10,7 +10,7 @@ class Decisions:
     """Orders, pickers and trucks are numbered as in the problem; batches as in `batches`."""
 
     batches: tuple[Numbers, ...]
-    """For each batch, its orders."""
+    """For each batch, its orders. An order that is in none is deferred."""
     tours: tuple[Numbers, ...]
     """For each picker, the batches walked, in order."""
     trips: tuple[tuple[Numbers, ...], ...]

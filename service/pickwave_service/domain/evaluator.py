@@ -1,5 +1,6 @@
 """The rules of the model, written once. Every figure that a caller sees is computed here."""
 
+import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import cache
@@ -7,8 +8,9 @@ from itertools import chain
 from typing import NamedTuple
 
 from pickwave_service.domain.decisions import Decisions, Numbers
-from pickwave_service.domain.plan import Costs, significant
+from pickwave_service.domain.plan import Costs, Service, significant
 from pickwave_service.domain.problem import (
+    TIME_SLACK_S,
     Destination,
     Load,
     OrderLine,
@@ -23,6 +25,10 @@ _MOST_REMEMBERED_BATCHES = 50_000
 
 class BrokenRuleError(Exception):
     """The decisions break a rule of the model."""
+
+
+class OvertimeError(BrokenRuleError):
+    """A tour ends after its picker's shift."""
 
 
 class Route(NamedTuple):
@@ -72,6 +78,9 @@ class Schedule:
     net_score_s: float
     """Z1, less the problem's `overdue_score_s`."""
     costs: Costs
+    deferred: Numbers
+    missed: Numbers
+    service: Service
 
     @property
     def total_cost(self) -> float:
@@ -92,6 +101,15 @@ def tour_time(picker: Picker, distance_m: float, line_count: int) -> float:
     return picker.tour_setup_s + distance_m / picker.speed_m_per_s + line_count * picker.line_pick_s
 
 
+def start_between_breaks(picker: Picker, earliest_s: float, duration_s: float) -> float:
+    """Rule 7: the first start from which a tour overlaps no break."""
+    start_s = earliest_s
+    for pause in sorted(picker.breaks):
+        if start_s < pause.end_s and start_s + duration_s > pause.start_s + TIME_SLACK_S:
+            start_s = pause.end_s
+    return start_s
+
+
 class Evaluator:
     """Starts every tour and trip as early as the rules allow. For one thread at a time."""
 
@@ -109,7 +127,7 @@ class Evaluator:
         self._loads = cache(lambda number: problem.orders[number].loads())
 
     def schedule(self, decisions: Decisions) -> Schedule:
-        self._check_batches(decisions.batches)
+        deferred = self._check_batches(decisions.batches)
         tours = self._time_tours(decisions)
         ready_s = [max((tour.end_s for tour in walked), default=0.0) for walked in tours]
         trips = self._time_trips(decisions, ready_s)
@@ -122,9 +140,31 @@ class Evaluator:
             batches=sum(len(trip.batches) * trip.truck.cost_per_batch for trip in trips),
             trips=sum(trip.truck.cost_per_trip for trip in trips),
             fixed=sum({trip.truck.id: trip.truck.fixed_cost for trip in trips}.values()),
+            wages=sum((t.end_s - t.start_s) * t.picker.cost_per_hour for t in chain(*tours)) / 3600,
         )
         score = significant(sum(map(self.net_score, decisions.batches, delivery_s)))
-        return Schedule(decisions, tours, trips, ready_s, delivery_s, score, costs)
+        # A deferred order is not late in Z1, but a net score leaves out all overdue orders.
+        score -= self.problem.overdue_score_s(deferred)
+        missed = self._missed(decisions.batches, delivery_s, deferred)
+        service = Service(
+            self._priority(missed), self._priority(deferred), len(missed), len(deferred)
+        )
+        return Schedule(
+            decisions, tours, trips, ready_s, delivery_s, score, costs, deferred, missed, service
+        )
+
+    def _missed(
+        self, batches: Sequence[Numbers], delivery_s: list[float], deferred: Numbers
+    ) -> Numbers:
+        """Rule 9."""
+        orders = self.problem.orders
+        groups = [*zip(batches, delivery_s, strict=True), (deferred, self.problem.next_shift_s)]
+        return tuple(
+            sorted(n for group, at_s in groups for n in group if orders[n].is_missed_at(at_s))
+        )
+
+    def _priority(self, orders: Numbers) -> float:
+        return significant(math.fsum(self.problem.orders[number].priority for number in orders))
 
     def net_score(self, batch: Numbers, delivery_s: float) -> float:
         """One batch's share of Z1, equation (1), with lateness counted from the start."""
@@ -161,16 +201,16 @@ class Evaluator:
         route = self._route(self._warehouse_of[warehouse_id], numbers)
         return TourDemand(route, len(lines), load, max([order.release_s for order in orders]))
 
-    def _check_batches(self, batches: tuple[Numbers, ...]) -> None:
-        """Rule 1."""
-        problem = self.problem
-        self._require(
-            _each_once(batches, len(problem.orders)), "an order is in no batch, or in two"
-        )
+    def _check_batches(self, batches: tuple[Numbers, ...]) -> Numbers:
+        """Rules 1 and 8. Returns the deferred orders."""
+        problem, count = self.problem, len(self.problem.orders)
+        deferred = sorted(set(range(count)).difference(*batches)) if problem.may_defer else []
+        self._require(_each_once([*batches, deferred], count), "an order is in no batch, or in two")
         self._require(len(batches) <= (self._max_batches or len(batches)), "too many batches")
         for batch in batches:
             self._require(0 < len(batch) <= (problem.max_orders or len(batch)), "a batch's size")
             self._only_destination(batch)
+        return tuple(deferred)
 
     def _only_destination(self, orders: Sequence[int]) -> Destination:
         destination = self._destination_of[orders[0]]
@@ -181,7 +221,7 @@ class Evaluator:
         return destination
 
     def _time_tours(self, decisions: Decisions) -> list[list[TimedTour]]:
-        """Rules 2 and 4."""
+        """Rules 2, 4 and 7."""
         waiting = [dict(self.demands(batch)) for batch in decisions.batches]
         tours: list[list[TimedTour]] = [[] for _ in waiting]
         for picker, batches in zip(self.problem.pickers, decisions.tours, strict=True):
@@ -190,8 +230,11 @@ class Evaluator:
                 self._require(picker.warehouse_id in waiting[batch], "a tour is not needed")
                 demand = waiting[batch].pop(picker.warehouse_id)
                 self._require(demand.load.fits(picker.capacity), "a tour is over capacity")
-                start_s = self._tour_start(picker, batch, free_s, demand.release_s)
-                free_s = start_s + tour_time(picker, demand.route.length_m, demand.line_count)
+                duration_s = tour_time(picker, demand.route.length_m, demand.line_count)
+                start_s = self._tour_start(picker, batch, free_s, demand.release_s, duration_s)
+                free_s = start_s + duration_s
+                if free_s > picker.shift_end_s + TIME_SLACK_S:
+                    self._overtime(picker, batch, free_s)
                 tours[batch].append(TimedTour(picker, demand, start_s, free_s))
         self._require(not any(waiting), "a tour is missing")
         return tours
@@ -216,18 +259,23 @@ class Evaluator:
                 trips.append(TimedTrip(truck, destination, batches, start_s, delivery_s))
         return trips
 
-    # The audit of a caller's plan overrides these three, to follow that plan's own times.
+    # The audit of a caller's plan overrides these, to follow that plan's own times.
 
     def _require(self, holds: bool, fault: str) -> None:
         if not holds:
             raise BrokenRuleError(fault)
 
-    def _tour_start(self, picker: Picker, batch: int, free_s: float, release_s: float) -> float:
-        return max(free_s, release_s)
+    def _tour_start(
+        self, picker: Picker, batch: int, free_s: float, release_s: float, duration_s: float
+    ) -> float:
+        return start_between_breaks(picker, max(free_s, release_s), duration_s)
+
+    def _overtime(self, picker: Picker, batch: int, end_s: float) -> None:
+        raise OvertimeError("a tour ends after its picker's shift")
 
     def _loading_start(self, trip: int, back_s: float, ready_s: float) -> float:
         return max(back_s, ready_s)
 
 
-def _each_once(groups: Sequence[Numbers], count: int) -> bool:
+def _each_once(groups: Sequence[Sequence[int]], count: int) -> bool:
     return sorted(chain.from_iterable(groups)) == list(range(count))

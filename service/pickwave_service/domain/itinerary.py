@@ -4,14 +4,26 @@ from collections import defaultdict
 from collections.abc import Iterable, Sequence
 
 from pickwave_service.domain.evaluator import Schedule, TimedTour, tour_time
-from pickwave_service.domain.plan import Batch, Metrics, Pick, Plan, Stop, Tour, Trip, Workload
+from pickwave_service.domain.plan import (
+    Batch,
+    DeferralReason,
+    DeferredOrder,
+    Metrics,
+    MissedOrder,
+    Pick,
+    Plan,
+    Prospects,
+    Stop,
+    Tour,
+    Trip,
+    Workload,
+)
 from pickwave_service.domain.problem import Order, Problem
 
-# Times are returned to the microsecond, so less than that is not late.
-_LATE_S = 1e-6
 
-
-def build_plan(problem: Problem, schedule: Schedule, batch_ids: Sequence[str] = ()) -> Plan:
+def build_plan(
+    problem: Problem, schedule: Schedule, prospects: Prospects, batch_ids: Sequence[str] = ()
+) -> Plan:
     """Without `batch_ids`, batches are numbered as they become ready."""
     members = schedule.decisions.batches
     by_readiness = sorted(range(len(members)), key=lambda b: (schedule.ready_s[b], members[b]))
@@ -46,7 +58,18 @@ def build_plan(problem: Problem, schedule: Schedule, batch_ids: Sequence[str] = 
         )
         for trip in sorted(schedule.trips, key=lambda trip: trip.loading_start_s)
     )
-    return Plan(tuple(batches), trips, measure(problem, schedule))
+    deferred = (_deferred(problem, number, prospects) for number in schedule.deferred)
+    missed = (
+        MissedOrder(problem.orders[number].id, number in prospects.always_missed)
+        for number in schedule.missed
+    )
+    return Plan(tuple(batches), trips, measure(problem, schedule), tuple(deferred), tuple(missed))
+
+
+def _deferred(problem: Problem, number: int, prospects: Prospects) -> DeferredOrder:
+    order = problem.orders[number]
+    choice = DeferralReason.NOT_ENOUGH_TIME if order.priority else DeferralReason.NO_PRIORITY
+    return DeferredOrder(order.id, prospects.always_deferred.get(number, choice))
 
 
 def _tour(timed: TimedTour, orders: list[Order]) -> Tour:
@@ -83,13 +106,14 @@ def _by_item(picks: list[Pick]) -> tuple[Pick, ...]:
 def measure(problem: Problem, schedule: Schedule) -> Metrics:
     tours = [tour for walked in schedule.tours for tour in walked]
     deliveries = [
-        (delivery_s, problem.orders[number].due_s)
+        (delivery_s, problem.orders[number])
         for members, delivery_s in zip(schedule.decisions.batches, schedule.delivery_s, strict=True)
         for number in members
     ]
-    lateness = [at - due for at, due in deliveries if at - due > _LATE_S]
+    lateness = [at - order.due_s for at, order in deliveries if order.is_missed_at(at)]
     return Metrics(
         time_score_s=problem.overdue_score_s() + schedule.net_score_s,
+        service=schedule.service,
         costs=schedule.costs,
         distance_m=sum(tour.demand.route.length_m for tour in tours),
         makespan_s=max(schedule.ready_s, default=0.0),

@@ -10,10 +10,16 @@ class Goal(Enum):
     CHEAPEST = "cheapest"
     LAI_HWANG = "lai-hwang"
     WEIGHTED_SUM = "weighted-sum"
+    ON_TIME = "on-time"
 
     @property
     def needs_reference(self) -> bool:
         return self in (Goal.BALANCED, Goal.LAI_HWANG)
+
+    @property
+    def ranks_missed(self) -> bool:
+        """Whether missing less priority comes before everything else."""
+        return self in (Goal.BALANCED, Goal.ON_TIME)
 
 
 class Method(Enum):

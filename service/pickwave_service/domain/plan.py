@@ -1,7 +1,11 @@
 """A plan with all its times and figures. Times are seconds after the problem's start."""
 
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from enum import Enum
 from typing import NamedTuple
+
+from pickwave_service.domain.options import Goal
 
 
 def significant(total: float) -> float:
@@ -59,10 +63,11 @@ class Costs:
     batches: float = 0.0
     trips: float = 0.0
     fixed: float = 0.0
+    wages: float = 0.0
 
     @property
     def total(self) -> float:
-        return significant(self.walking + self.batches + self.trips + self.fixed)
+        return significant(self.walking + self.batches + self.trips + self.fixed + self.wages)
 
 
 @dataclass(frozen=True, slots=True)
@@ -73,6 +78,46 @@ class Workload:
     tour_count: int
     distance_m: float
     finish_s: float | None
+
+
+class Service(NamedTuple):
+    """What a plan misses and defers."""
+
+    missed_priority: float = 0.0
+    deferred_priority: float = 0.0
+    missed_count: int = 0
+    deferred_count: int = 0
+
+    def rank(self, goal: Goal) -> tuple[float, float]:
+        """Rule 9: plans are compared by this before any objective. Lower is better."""
+        return self.missed_priority if goal.ranks_missed else 0.0, self.deferred_priority
+
+
+class DeferralReason(Enum):
+    """Each value says it to a user."""
+
+    RELEASED_TOO_LATE = "It is released too late for any picker to finish it within a shift."
+    TOO_LONG_FOR_SHIFT = "Even alone, its tour fits no picker's shift between the breaks."
+    NO_PRIORITY = "Its priority is 0, so leaving it saves time or money and loses nothing."
+    NOT_ENOUGH_TIME = "The pickers' hours, or the batches allowed, went to other orders."
+
+
+class DeferredOrder(NamedTuple):
+    order_id: str
+    reason: DeferralReason
+
+
+class MissedOrder(NamedTuple):
+    order_id: str
+    unavoidable: bool
+
+
+@dataclass(frozen=True, slots=True)
+class Prospects:
+    """What is proven of single orders, by their number in the problem."""
+
+    always_missed: frozenset[int] = frozenset()
+    always_deferred: Mapping[int, DeferralReason] = field(default_factory=dict)
 
 
 @dataclass(frozen=True, slots=True)
@@ -88,6 +133,7 @@ class Metrics:
     used_truck_count: int
     pickers: tuple[Workload, ...]
     warehouses: tuple[Workload, ...]
+    service: Service = Service()  # noqa: RUF009 - a named tuple is immutable
 
 
 @dataclass(frozen=True, slots=True)
@@ -95,3 +141,5 @@ class Plan:
     batches: tuple[Batch, ...]
     trips: tuple[Trip, ...]
     metrics: Metrics
+    deferred_orders: tuple[DeferredOrder, ...] = ()
+    missed_orders: tuple[MissedOrder, ...] = ()

@@ -20,6 +20,8 @@ _LOAD_SLACK = 1e-6
 # An order's load is rounded up to a multiple of this. Sums of up to eight million are then exact,
 # so whether a load fits never depends on the order in which it was added up.
 LOAD_STEP = 2.0**-30
+# Times are returned to the microsecond, so less than that is neither late nor an overlap.
+TIME_SLACK_S = 1e-6
 
 
 class Point(NamedTuple):
@@ -118,6 +120,9 @@ class Order:
     release_s: float = 0.0
     due_s: float = math.inf
 
+    def is_missed_at(self, delivery_s: float) -> bool:
+        return delivery_s > self.due_s + TIME_SLACK_S
+
     def loads(self) -> dict[str, Load]:
         """What the order adds to a tour, for each warehouse in which it has a line."""
         sums: dict[str, tuple[float, float, float]] = {}
@@ -134,6 +139,11 @@ class Order:
         }
 
 
+class Break(NamedTuple):
+    start_s: float
+    end_s: float
+
+
 @dataclass(frozen=True, slots=True)
 class Picker:
     id: str
@@ -144,6 +154,10 @@ class Picker:
     line_pick_s: float = 0.0
     available_s: float = 0.0
     capacity: Load = Load()  # noqa: RUF009 - a named tuple is immutable
+    cost_per_hour: float = 0.0
+    shift_end_s: float = math.inf
+    breaks: tuple[Break, ...] = ()
+    """In any order. They may overlap."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -182,17 +196,25 @@ class Problem:
     max_batches: int | None = None
     time_measure: TimeMeasure = TimeMeasure.PER_ORDER
     lateness_weight: float = 10.0
+    next_shift_s: float = math.inf
+
+    @property
+    def may_defer(self) -> bool:
+        """Rule 8."""
+        return any(picker.shift_end_s < math.inf for picker in self.pickers)
 
     def all_destinations(self) -> tuple[Destination, ...]:
         """The destinations, or the nameless one that takes no time to reach."""
         return self.destinations or (Destination(""),)
 
-    def overdue_score_s(self) -> float:
-        """The part of Z1 that is for lateness before the start, which no plan can change.
+    def overdue_score_s(self, numbers: Iterable[int] | None = None) -> float:
+        """The part of Z1 that is for lateness before the start, which no schedule can change.
 
         A placeholder such as the year 1970 makes it dwarf the rest, so solves work without it.
+        `numbers` limits it to some orders.
         """
-        overdue = (order.priority * -order.due_s for order in self.orders if order.due_s < 0)
+        orders = self.orders if numbers is None else map(self.orders.__getitem__, numbers)
+        overdue = (order.priority * -order.due_s for order in orders if order.due_s < 0)
         return self.lateness_weight * math.fsum(overdue)
 
     def destination_id_of(self, order: Order) -> str:

@@ -21,6 +21,10 @@ class Rule(Enum):
     DUE_TIMES = "due_time"
     TRIPS = "trucks"
     OBJECTIVES = "priorities and costs"
+    WAGES = "cost_per_hour"
+    BREAKS = "breaks"
+    SHIFT_ENDS = "shift_end_time"
+    """With the deferral of orders that they allow."""
     UNLISTED = "a field that no method knows"
     """Of a field that is missing from `RULE_OF_FIELD`. No method may name this rule."""
 
@@ -54,6 +58,7 @@ RULE_OF_FIELD: dict[type, dict[str, Rule | None]] = {
         **_all(Rule.BATCHING, "destinations max_orders max_batches"),
         **_all(Rule.OBJECTIVES, "time_measure lateness_weight"),
         "trucks": Rule.TRIPS,
+        "next_shift_s": Rule.DUE_TIMES,
     },
     model.Warehouse: {"id": None, **_all(Rule.ROUTING, "locations layout")},
     model.Location: {"id": None, **_all(Rule.ROUTING, "position node_id")},
@@ -80,6 +85,9 @@ RULE_OF_FIELD: dict[type, dict[str, Rule | None]] = {
         "cost_per_m": Rule.OBJECTIVES,
         "available_s": Rule.AVAILABILITY,
         "capacity": Rule.CAPACITIES,
+        "cost_per_hour": Rule.WAGES,
+        "shift_end_s": Rule.SHIFT_ENDS,
+        "breaks": Rule.BREAKS,
     },
     model.Load: _all(Rule.CAPACITIES, "totes units weight_kg volume_m3"),
     model.Truck: {

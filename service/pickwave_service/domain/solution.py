@@ -2,9 +2,10 @@
 
 from dataclasses import dataclass, field
 from enum import Enum
+from typing import NamedTuple
 
 from pickwave_service.domain.options import Goal, Reference
-from pickwave_service.domain.plan import Metrics, Plan
+from pickwave_service.domain.plan import Metrics, Plan, Service
 
 
 class Phase(Enum):
@@ -34,6 +35,25 @@ class Objective:
     gap: float | None = None
 
 
+class CutOffBound(NamedTuple):
+    due_s: float
+    least_missed_count: int
+    """Of the orders that are due then or earlier."""
+
+
+@dataclass(frozen=True, slots=True)
+class Certificate:
+    """What is proven, in the user's units. None stands for unknown."""
+
+    least_time_score_s: float | None = None
+    least_total_cost: float | None = None
+    joint_gap: float | None = None
+    least_missed_priority: float | None = None
+    least_deferred_priority: float | None = None
+    least_missed_count: int | None = None
+    cut_offs: tuple[CutOffBound, ...] = ()
+
+
 @dataclass(frozen=True, slots=True)
 class Work:
     iterations: int = 0
@@ -51,6 +71,8 @@ class Progress:
     total_cost: float | None = None
     work: Work = field(default_factory=Work)
     plan_source: str = ""
+    service: Service | None = None
+    certificate: Certificate = field(default_factory=Certificate)
 
 
 @dataclass(frozen=True, slots=True)
@@ -84,3 +106,4 @@ class Solution:
     bound_source: str = ""
     baseline: Baseline | None = None
     history: tuple[Progress, ...] = ()
+    certificate: Certificate = field(default_factory=Certificate)

@@ -5,7 +5,7 @@ from collections.abc import Iterable
 
 from pickwave_service.domain.evaluator import Schedule
 from pickwave_service.domain.itinerary import build_plan
-from pickwave_service.domain.plan import Plan
+from pickwave_service.domain.plan import Plan, Prospects
 from pickwave_service.domain.problem import Problem
 
 
@@ -17,7 +17,7 @@ class PlanCache:
     def build(self, wanted: Iterable[tuple[Schedule, Problem]]) -> dict[Schedule, Plan]:
         with self._lock:
             self._plans = {
-                schedule: self._plans.get(schedule) or build_plan(problem, schedule)
+                schedule: self._plans.get(schedule) or build_plan(problem, schedule, Prospects())
                 for schedule, problem in dict(wanted).items()
             }
             return self._plans

@@ -6,7 +6,7 @@ from typing import NamedTuple
 from pickwave_service.domain.audit.resolved_plan import ResolvedPlan
 from pickwave_service.domain.evaluator import Evaluator, RouteFinder, Schedule
 from pickwave_service.domain.itinerary import build_plan
-from pickwave_service.domain.plan import Plan
+from pickwave_service.domain.plan import Plan, Prospects
 from pickwave_service.domain.problem import Picker, Problem
 from pickwave_service.domain.stated_plan import StatedPlan
 from pickwave_service.domain.validation.subject import Subject
@@ -49,7 +49,9 @@ def replay(
         if stated is not None
         and not math.isclose(stated, computed, rel_tol=1e-6, abs_tol=_TOLERANCE)
     )
-    plan = build_plan(problem, schedule, [batch.given.id for batch in resolved.batches])
+    plan = build_plan(
+        problem, schedule, Prospects(), [batch.given.id for batch in resolved.batches]
+    )
     return Findings(plan, violations, () if reschedule else warnings)
 
 
@@ -81,7 +83,9 @@ class _StatedTimesEvaluator(_NonRaisingEvaluator):
             end_s = run.delivery_s + run.destination.return_s
             self._compare(subject, "end_time", trip.end_s, end_s)
 
-    def _tour_start(self, picker: Picker, batch: int, free_s: float, release_s: float) -> float:
+    def _tour_start(
+        self, picker: Picker, batch: int, free_s: float, release_s: float, duration_s: float
+    ) -> float:
         subject, tour, _ = self._resolved.batches[batch].tours[picker.warehouse_id]
         if free_s > max(picker.available_s, 0.0):
             busy = "the picker's previous tour ends"

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 from pickwave_service.domain.decisions import Decisions, Numbers
 from pickwave_service.domain.evaluator import Evaluator, Route, Schedule
 from pickwave_service.domain.itinerary import build_plan, measure
-from pickwave_service.domain.plan import Plan
+from pickwave_service.domain.plan import Plan, Prospects
 from pickwave_service.domain.problem import Problem
 from pickwave_service.domain.solution import Baseline
 from pickwave_service.engine.arrays import picker_table, rows, truck_table
@@ -29,7 +29,7 @@ Carts = dict[str, tuple[int, NDArray[np.float64]]]
 
 def first_come_plan(problem: Problem) -> Plan:
     """It obeys every rule but, where first-come batches cannot, `max_batches`."""
-    return build_plan(problem, _schedule(problem, Layouts(problem)))
+    return build_plan(problem, _schedule(problem, Layouts(problem)), Prospects())
 
 
 def first_come_baseline(problem: Problem, layouts: Layouts | None = None) -> Baseline:

@@ -10,7 +10,7 @@ from pickwave_service.domain.decisions import Decisions
 from pickwave_service.domain.evaluator import Evaluator, RouteFinder, Schedule
 from pickwave_service.domain.itinerary import build_plan
 from pickwave_service.domain.options import Goal, Options
-from pickwave_service.domain.plan import Plan
+from pickwave_service.domain.plan import Plan, Prospects
 from pickwave_service.domain.problem import Problem
 from pickwave_service.domain.solution import Phase, Progress, Solution, TerminationReason
 from pickwave_service.engine.arrays import Wave
@@ -190,7 +190,7 @@ class Solve:
     def _build(self, schedule: Schedule) -> Plan:
         with self._building:
             if not self._built or self._built[0] is not schedule:
-                self._built = (schedule, build_plan(self._problem, schedule))
+                self._built = (schedule, build_plan(self._problem, schedule, Prospects()))
             return self._built[1]
 
 

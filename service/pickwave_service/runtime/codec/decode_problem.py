@@ -4,10 +4,12 @@ import math
 from typing import Literal
 
 import numpy as np
+from google.protobuf.message import Message
 
 from pickwave.v1 import order_pb2, picker_pb2, problem_pb2, transport_pb2, warehouse_pb2
 from pickwave_service.domain.problem import (
     AisleLayout,
+    Break,
     Destination,
     Edge,
     GraphLayout,
@@ -66,6 +68,7 @@ def decode_problem(
             if scoring.HasField("lateness_weight")
             else DEFAULTS.lateness_weight
         ),
+        next_shift_s=_moment_or(math.inf, scoring, "next_shift_time", start_ns),
     )
 
 
@@ -144,11 +147,12 @@ def _order(message: order_pb2.Order, start_ns: int) -> Order:
 
 
 def _picker(message: picker_pb2.Picker, start_ns: int) -> Picker:
+    usual_cost_per_m = 0.0 if message.HasField("cost_per_hour") else 1.0
     return Picker(
         id=message.id,
         warehouse_id=message.warehouse_id,
         speed_m_per_s=message.speed_m_per_s if message.HasField("speed_m_per_s") else 1.0,
-        cost_per_m=message.cost_per_m if message.HasField("cost_per_m") else 1.0,
+        cost_per_m=message.cost_per_m if message.HasField("cost_per_m") else usual_cost_per_m,
         tour_setup_s=read_duration(message.tour_setup_time),
         line_pick_s=read_duration(message.line_pick_time),
         available_s=_available_s(message, start_ns),
@@ -158,7 +162,19 @@ def _picker(message: picker_pb2.Picker, start_ns: int) -> Picker:
             weight_kg=_limit(message.capacity, "weight_kg"),
             volume_m3=_limit(message.capacity, "volume_m3"),
         ),
+        cost_per_hour=message.cost_per_hour,
+        shift_end_s=_moment_or(math.inf, message, "shift_end_time", start_ns),
+        breaks=tuple(
+            Break(
+                *(_moment_or(math.nan, pause, end, start_ns) for end in ("start_time", "end_time"))
+            )
+            for pause in message.breaks
+        ),
     )
+
+
+def _moment_or(unset: float, message: Message, field: str, start_ns: int) -> float:
+    return read_moment(getattr(message, field), start_ns) if message.HasField(field) else unset
 
 
 def _limit(

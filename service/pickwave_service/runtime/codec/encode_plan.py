@@ -2,8 +2,8 @@
 
 from collections.abc import Iterable
 
-from pickwave.v1 import plan_pb2, solution_pb2
-from pickwave_service.domain.plan import Batch, Metrics, Plan, Tour, Trip, Workload
+from pickwave.v1 import plan_pb2, progress_pb2, solution_pb2
+from pickwave_service.domain.plan import Batch, Metrics, Plan, Service, Tour, Trip, Workload
 from pickwave_service.domain.solution import Baseline
 from pickwave_service.domain.validation.violation import SkippedOrder
 from pickwave_service.runtime.codec.encode_violations import encode_skipped_order
@@ -20,6 +20,10 @@ def encode_plan(plan: Plan, start_ns: int, skipped: Iterable[SkippedOrder] = ())
         _write_batch(message.batches.add(), batch, timestamps)
     for trip in plan.trips:
         _write_trip(message.trips.add(), trip, timestamps)
+    for order_id, reason in plan.deferred_orders:
+        message.deferred_orders.add(order_id=order_id, reason=reason.name, description=reason.value)
+    for order_id, unavoidable in plan.missed_orders:
+        message.missed_orders.add(order_id=order_id, unavoidable=unavoidable)
     _write_metrics(message.metrics, plan.metrics, timestamps)
     return message
 
@@ -83,7 +87,9 @@ def _write_metrics(
     message.costs.batch_cost = metrics.costs.batches
     message.costs.trip_cost = metrics.costs.trips
     message.costs.fixed_cost = metrics.costs.fixed
+    message.costs.wage_cost = metrics.costs.wages
     message.distance_m = metrics.distance_m
+    write_service(message, metrics.service)
     write_duration(message.makespan, metrics.makespan_s)
     write_duration(message.mean_delivery_time, metrics.mean_delivery_s)
     message.order_count = metrics.order_count
@@ -94,6 +100,13 @@ def _write_metrics(
         _write_workload(message.pickers.add(picker_id=work.id), work, timestamps)
     for work in metrics.warehouses:
         _write_workload(message.warehouses.add(warehouse_id=work.id), work, timestamps)
+
+
+def write_service(message: plan_pb2.Metrics | progress_pb2.Progress, service: Service) -> None:
+    message.missed_priority = service.missed_priority
+    message.deferred_priority = service.deferred_priority
+    message.missed_order_count = service.missed_count
+    message.deferred_order_count = service.deferred_count
 
 
 def _write_workload(

@@ -2,13 +2,24 @@
 
 import threading
 
-from pickwave.v1 import objective_pb2, options_pb2, progress_pb2, solution_pb2
+from pickwave.v1 import certificate_pb2, objective_pb2, options_pb2, progress_pb2, solution_pb2
 from pickwave_service.domain.options import Goal, Reference
 from pickwave_service.domain.plan import Plan
-from pickwave_service.domain.solution import Objective, Progress, Solution, TerminationReason
+from pickwave_service.domain.solution import (
+    Certificate,
+    Objective,
+    Progress,
+    Solution,
+    TerminationReason,
+)
 from pickwave_service.domain.validation.violation import Verdict
 from pickwave_service.runtime.codec.answer import Answer
-from pickwave_service.runtime.codec.encode_plan import MAX_INT32, encode_baseline, encode_plan
+from pickwave_service.runtime.codec.encode_plan import (
+    MAX_INT32,
+    encode_baseline,
+    encode_plan,
+    write_service,
+)
 from pickwave_service.runtime.codec.times import TimestampWriter, write_duration
 
 YEAR_9999_WARNING = (
@@ -28,7 +39,10 @@ def encode_progress(progress: Progress) -> progress_pb2.Progress:
         column_count=progress.work.columns,
         node_count=progress.work.nodes,
         plan_source=progress.plan_source,
+        certificate=_encode_certificate(progress.certificate),
     )
+    if progress.service:
+        write_service(message, progress.service)
     write_duration(message.elapsed, progress.elapsed_s)
     return message
 
@@ -66,8 +80,12 @@ class SolutionEncoder:
             goal=encode_goal(solution.goal),
             statistics=_encode_statistics(solution),
             history=map(encode_progress, solution.history),
+            certificate=_encode_certificate(solution.certificate),
         )
         start_ns = self._verdict.problem.start_ns
+        for due_s, count in solution.certificate.cut_offs:
+            cut_off = message.certificate.cut_offs.add(least_missed_order_count=count)
+            TimestampWriter(start_ns).write(cut_off.due_time, due_s)
         if solution.baseline is not None:
             message.baseline.CopyFrom(encode_baseline(solution.baseline, start_ns))
         if solution.satisfaction is not None:
@@ -91,6 +109,19 @@ def encode_objective(objective: Objective) -> objective_pb2.Objective:
         upper_bound=objective.upper_bound,
         gap=objective.gap,
     )
+
+
+def _encode_certificate(certificate: Certificate) -> certificate_pb2.Certificate | None:
+    """Without its cut-offs. None if nothing is proven."""
+    message = certificate_pb2.Certificate(
+        least_time_score_s=certificate.least_time_score_s,
+        least_total_cost=certificate.least_total_cost,
+        joint_gap=certificate.joint_gap,
+        least_missed_priority=certificate.least_missed_priority,
+        least_deferred_priority=certificate.least_deferred_priority,
+        least_missed_order_count=certificate.least_missed_count,
+    )
+    return message if message.ListFields() else None
 
 
 def _encode_reference(reference: Reference) -> objective_pb2.Reference:
