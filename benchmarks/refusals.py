@@ -47,15 +47,16 @@ def nested(path: FieldPath, fields: bytes) -> bytes:
 
 
 def entries(field: FieldDescriptor, count: int, *, is_empty: bool = True) -> bytes:
-    """`count` entries of a repeated field. Those that are not empty hold one letter."""
+    """`count` entries of a repeated field. Those that are not empty hold a letter or a time."""
     if field.type == FieldDescriptor.TYPE_DOUBLE:
         return length_delimited(field.number, bytes(8 * count))
     if field.type not in (FieldDescriptor.TYPE_MESSAGE, FieldDescriptor.TYPE_STRING):
         return length_delimited(field.number, bytes(count))
     value = b"x"
     if field.message_type is not None:
-        texts = (f for f in field.message_type.fields if f.type == FieldDescriptor.TYPE_STRING)
-        value = length_delimited(next(texts).number, value)
+        inner = field.message_type.fields
+        text = next((f for f in inner if f.type == FieldDescriptor.TYPE_STRING), None)
+        value = length_delimited((text or inner[0]).number, value if text else b"")
     return length_delimited(field.number, b"" if is_empty else value) * count
 
 

@@ -69,7 +69,7 @@ class Picker(_message.Message):
 
     @_builtins.property
     def breaks(self) -> _containers.RepeatedCompositeFieldContainer[Global___Break]:
-        """No tour overlaps one of these, and a tour is never interrupted."""
+        """No tour overlaps one of these, and a tour is never interrupted. At most 100."""
 
     def __init__(
         self,

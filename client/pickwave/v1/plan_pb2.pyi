@@ -34,6 +34,7 @@ class Plan(_message.Message):
     METRICS_FIELD_NUMBER: _builtins.int
     DEFERRED_ORDERS_FIELD_NUMBER: _builtins.int
     MISSED_ORDERS_FIELD_NUMBER: _builtins.int
+    SPLIT_ORDERS_FIELD_NUMBER: _builtins.int
     @_builtins.property
     def start_time(self) -> _timestamp_pb2.Timestamp:
         """The problem's start, from which the time score is counted."""
@@ -62,6 +63,10 @@ class Plan(_message.Message):
     def missed_orders(self) -> _containers.RepeatedCompositeFieldContainer[Global___MissedOrder]:
         """Output only. Orders that are delivered after their due time, or deferred past it."""
 
+    @_builtins.property
+    def split_orders(self) -> _containers.RepeatedCompositeFieldContainer[Global___SplitOrder]:
+        """Output only. Orders that were cut into parts under `Batching.split_large_orders`."""
+
     def __init__(
         self,
         *,
@@ -72,14 +77,114 @@ class Plan(_message.Message):
         metrics: Global___Metrics | None = ...,
         deferred_orders: _abc.Iterable[Global___DeferredOrder] | None = ...,
         missed_orders: _abc.Iterable[Global___MissedOrder] | None = ...,
+        split_orders: _abc.Iterable[Global___SplitOrder] | None = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _typing.Literal["metrics", b"metrics", "start_time", b"start_time"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["batches", b"batches", "deferred_orders", b"deferred_orders", "metrics", b"metrics", "missed_orders", b"missed_orders", "skipped_orders", b"skipped_orders", "start_time", b"start_time", "trips", b"trips"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["batches", b"batches", "deferred_orders", b"deferred_orders", "metrics", b"metrics", "missed_orders", b"missed_orders", "skipped_orders", b"skipped_orders", "split_orders", b"split_orders", "start_time", b"start_time", "trips", b"trips"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 
 Global___Plan: _TypeAlias = Plan  # noqa: Y015
+
+@_typing.final
+class SplitOrder(_message.Message):
+    """An order that no picker can carry whole.
+
+    Each part is planned as an order. `Batch.order_ids`, `deferred_orders` and `missed_orders` hold
+    the ids of parts, never that of a split order, and every count of orders counts parts. A `Pick`
+    keeps the caller's order and line ids, and names its part in `part_id`.
+    """
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    ORDER_ID_FIELD_NUMBER: _builtins.int
+    PARTS_FIELD_NUMBER: _builtins.int
+    order_id: _builtins.str
+    """The order's id as it was sent."""
+    @_builtins.property
+    def parts(self) -> _containers.RepeatedCompositeFieldContainer[Global___OrderPart]:
+        """Two or more, which together hold exactly the order's lines."""
+
+    def __init__(
+        self,
+        *,
+        order_id: _builtins.str = ...,
+        parts: _abc.Iterable[Global___OrderPart] | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["order_id", b"order_id", "parts", b"parts"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___SplitOrder: _TypeAlias = SplitOrder  # noqa: Y015
+
+@_typing.final
+class OrderPart(_message.Message):
+    """A share of a split order. It has that order's destination, release time and due time."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    ID_FIELD_NUMBER: _builtins.int
+    LINES_FIELD_NUMBER: _builtins.int
+    PRIORITY_FIELD_NUMBER: _builtins.int
+    TOTES_FIELD_NUMBER: _builtins.int
+    id: _builtins.str
+    """Such as `SO-4#2`. No order of the problem and no other part has it. Do not parse it."""
+    priority: _builtins.float
+    """An equal share of the order's priority."""
+    totes: _builtins.int
+    """The order's totes in proportion to the part's units, rounded up."""
+    @_builtins.property
+    def lines(self) -> _containers.RepeatedCompositeFieldContainer[Global___PartLine]:
+        """In the order of the order's lines."""
+
+    def __init__(
+        self,
+        *,
+        id: _builtins.str = ...,
+        lines: _abc.Iterable[Global___PartLine] | None = ...,
+        priority: _builtins.float = ...,
+        totes: _builtins.int = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["id", b"id", "lines", b"lines", "priority", b"priority", "totes", b"totes"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___OrderPart: _TypeAlias = OrderPart  # noqa: Y015
+
+@_typing.final
+class PartLine(_message.Message):
+    """All or some of the units of one order line."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    LINE_INDEX_FIELD_NUMBER: _builtins.int
+    LINE_ID_FIELD_NUMBER: _builtins.int
+    QUANTITY_FIELD_NUMBER: _builtins.int
+    line_index: _builtins.int
+    """The line's place in the order's `lines`, counted from 0."""
+    line_id: _builtins.str
+    """The line's id, if it has one."""
+    quantity: _builtins.float
+    """Units. The line's weight and volume are shared in proportion."""
+    def __init__(
+        self,
+        *,
+        line_index: _builtins.int = ...,
+        line_id: _builtins.str = ...,
+        quantity: _builtins.float = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["line_id", b"line_id", "line_index", b"line_index", "quantity", b"quantity"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___PartLine: _TypeAlias = PartLine  # noqa: Y015
 
 @_typing.final
 class DeferredOrder(_message.Message):
@@ -91,7 +196,7 @@ class DeferredOrder(_message.Message):
     REASON_FIELD_NUMBER: _builtins.int
     DESCRIPTION_FIELD_NUMBER: _builtins.int
     order_id: _builtins.str
-    """The order."""
+    """The order, or the part of a split order."""
     reason: _builtins.str
     """Output only. For programs: RELEASED_TOO_LATE or TOO_LONG_FOR_SHIFT if no plan can pick it,
     and otherwise NO_PRIORITY or NOT_ENOUGH_TIME.
@@ -122,7 +227,7 @@ class MissedOrder(_message.Message):
     ORDER_ID_FIELD_NUMBER: _builtins.int
     UNAVOIDABLE_FIELD_NUMBER: _builtins.int
     order_id: _builtins.str
-    """The order."""
+    """The order, or the part of a split order."""
     unavoidable: _builtins.bool
     """Whether it is proven that no plan saves it. Otherwise this plan gave it up."""
     def __init__(
@@ -157,7 +262,7 @@ class Batch(_message.Message):
     """Where it goes. Empty when the problem has no destinations."""
     @_builtins.property
     def order_ids(self) -> _containers.RepeatedScalarFieldContainer[_builtins.str]:
-        """Its orders."""
+        """Its orders. A split order appears by the ids of its parts."""
 
     @_builtins.property
     def tours(self) -> _containers.RepeatedCompositeFieldContainer[Global___Tour]:
@@ -282,8 +387,9 @@ class Pick(_message.Message):
     SKU_FIELD_NUMBER: _builtins.int
     QUANTITY_FIELD_NUMBER: _builtins.int
     TOTE_FIELD_NUMBER: _builtins.int
+    PART_ID_FIELD_NUMBER: _builtins.int
     order_id: _builtins.str
-    """The line's order."""
+    """The line's order, as it was sent, even if it is split."""
     line_id: _builtins.str
     """The line's id, if it has one."""
     sku: _builtins.str
@@ -294,6 +400,8 @@ class Pick(_message.Message):
     """The order's first tote on this tour, counted from 1. An order of k totes also has the next
     k - 1 numbers. Zero for an order that takes no tote.
     """
+    part_id: _builtins.str
+    """The `OrderPart` that this pick and its tote belong to. Empty unless the order is split."""
     def __init__(
         self,
         *,
@@ -302,10 +410,11 @@ class Pick(_message.Message):
         sku: _builtins.str = ...,
         quantity: _builtins.float = ...,
         tote: _builtins.int = ...,
+        part_id: _builtins.str = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["line_id", b"line_id", "order_id", b"order_id", "quantity", b"quantity", "sku", b"sku", "tote", b"tote"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["line_id", b"line_id", "order_id", b"order_id", "part_id", b"part_id", "quantity", b"quantity", "sku", b"sku", "tote", b"tote"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 

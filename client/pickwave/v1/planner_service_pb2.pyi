@@ -193,6 +193,7 @@ class ValidateResponse(_message.Message):
     VIOLATIONS_FIELD_NUMBER: _builtins.int
     SKIPPED_ORDERS_FIELD_NUMBER: _builtins.int
     WARNINGS_FIELD_NUMBER: _builtins.int
+    SPLIT_ORDERS_FIELD_NUMBER: _builtins.int
     @_builtins.property
     def violations(self) -> _containers.RepeatedCompositeFieldContainer[_violation_pb2.Violation]:
         """Every fault for which Solve would refuse the request. Empty when it is sound."""
@@ -205,16 +206,21 @@ class ValidateResponse(_message.Message):
     def warnings(self) -> _containers.RepeatedScalarFieldContainer[_builtins.str]:
         """Oddities that would not stop a solve."""
 
+    @_builtins.property
+    def split_orders(self) -> _containers.RepeatedCompositeFieldContainer[_plan_pb2.SplitOrder]:
+        """The orders that Solve would split. A plan for Evaluate names their parts by these ids."""
+
     def __init__(
         self,
         *,
         violations: _abc.Iterable[_violation_pb2.Violation] | None = ...,
         skipped_orders: _abc.Iterable[_plan_pb2.SkippedOrder] | None = ...,
         warnings: _abc.Iterable[_builtins.str] | None = ...,
+        split_orders: _abc.Iterable[_plan_pb2.SplitOrder] | None = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["skipped_orders", b"skipped_orders", "violations", b"violations", "warnings", b"warnings"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["skipped_orders", b"skipped_orders", "split_orders", b"split_orders", "violations", b"violations", "warnings", b"warnings"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 
@@ -282,7 +288,7 @@ class EvaluateResponse(_message.Message):
     def plan(self) -> _plan_pb2.Plan:
         """The plan with its own batch ids, stop order and start times, and with all else computed, the
         metrics included. It is set even if rules are broken, unless the plan names unknown ids or
-        does not pick and deliver each order exactly once.
+        does not either deliver or defer each order exactly once.
         """
 
     @_builtins.property

@@ -128,19 +128,25 @@ class Batching(_message.Message):
 
     MAX_ORDERS_FIELD_NUMBER: _builtins.int
     MAX_BATCHES_FIELD_NUMBER: _builtins.int
+    SPLIT_LARGE_ORDERS_FIELD_NUMBER: _builtins.int
     max_orders: _builtins.int
     """The most orders in one batch. Unset: no limit."""
     max_batches: _builtins.int
     """The most batches in the plan. Unset: no limit."""
+    split_large_orders: _builtins.bool
+    """Cut an order that no picker can carry into few parts, by line and then by whole units, instead
+    of refusing it. `Plan.split_orders` lists the parts.
+    """
     def __init__(
         self,
         *,
         max_orders: _builtins.int | None = ...,
         max_batches: _builtins.int | None = ...,
+        split_large_orders: _builtins.bool = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _typing.Literal["_max_batches", b"_max_batches", "_max_orders", b"_max_orders", "max_batches", b"max_batches", "max_orders", b"max_orders"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_max_batches", b"_max_batches", "_max_orders", b"_max_orders", "max_batches", b"max_batches", "max_orders", b"max_orders"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_max_batches", b"_max_batches", "_max_orders", b"_max_orders", "max_batches", b"max_batches", "max_orders", b"max_orders", "split_large_orders", b"split_large_orders"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     _WhichOneofReturnType__max_batches: _TypeAlias = _typing.Literal["max_batches"]  # noqa: Y015
     _WhichOneofArgType__max_batches: _TypeAlias = _typing.Literal["_max_batches", b"_max_batches"]  # noqa: Y015

@@ -140,6 +140,8 @@ class Order:
 
 
 class Break(NamedTuple):
+    """A time that was left out is infinite, and fails validation."""
+
     start_s: float
     end_s: float
 

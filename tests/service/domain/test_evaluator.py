@@ -8,6 +8,7 @@ from pickwave_service.domain import problem as model
 from pickwave_service.domain.decisions import Decisions
 from pickwave_service.domain.evaluator import BrokenRuleError
 from pickwave_service.domain.itinerary import build_plan
+from pickwave_service.domain.plan import Prospects
 from tests.support.problems import prepared
 
 LAYOUT = model.AisleLayout(model.Point(0, 0), (0.0, 10.0), (0.0, 40.0))
@@ -47,7 +48,7 @@ def test_the_picks_of_an_item_stand_together_at_a_stop():
     lines = tuple(model.OrderLine("W", "near", sku=sku) for sku in ("NUT", "BOLT"))
     problem = replace(PROBLEM, orders=(model.Order("a", lines), model.Order("b", lines)), trucks=())
     schedule = prepared(problem)[1].schedule(Decisions(((0, 1),), ((0,),), ()))
-    [stop] = build_plan(problem, schedule).batches[0].tours[0].stops
+    [stop] = build_plan(problem, schedule, Prospects()).batches[0].tours[0].stops
     picks = [(pick.sku, pick.tote) for pick in stop.picks]
     assert picks == [("NUT", 1), ("NUT", 2), ("BOLT", 1), ("BOLT", 2)]
 

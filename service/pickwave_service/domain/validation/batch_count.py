@@ -14,7 +14,9 @@ LISTED_DESTINATIONS = 3
 
 
 def check_batch_count(root: Subject, problem: Problem, resources: ResourceIndex) -> None:
-    """`problem` must hold valid orders only."""
+    """`problem` must hold valid orders only. Where it may defer, any number of batches will do."""
+    if problem.may_defer:
+        return
     if problem.max_batches is None or not 1 <= problem.max_batches < len(problem.orders):
         return
     orders_to = defaultdict(list)

@@ -8,6 +8,7 @@ from math import inf
 from pickwave_service.domain.problem import Load, Picker, Problem, Truck
 from pickwave_service.domain.validation.ids import KnownIds, check_ids
 from pickwave_service.domain.validation.layouts import Unreachable, check_warehouse
+from pickwave_service.domain.validation.shifts import check_shift
 from pickwave_service.domain.validation.subject import Subject
 from pickwave_service.domain.validation.violation import quote
 
@@ -45,7 +46,9 @@ def check_resources(root: Subject, problem: Problem) -> ResourceIndex:
     batching = root.part("batching", "Batching")
     batching.count("max_orders", problem.max_orders)
     batching.count("max_batches", problem.max_batches)
-    root.part("scoring", "Scoring").number("lateness_weight", problem.lateness_weight)
+    scoring = root.part("scoring", "Scoring")
+    scoring.number("lateness_weight", problem.lateness_weight)
+    scoring.moment("next_shift_time", problem.next_shift_s, latest_s=inf)
 
     destination_ids = (each.id for each in problem.destinations)
     return ResourceIndex(
@@ -87,9 +90,11 @@ def _check_picker(subject: Subject, picker: Picker) -> Load:
     """Returns the capacity with its faulty limits lifted, so that no order is blamed for them."""
     subject.number("speed_m_per_s", picker.speed_m_per_s, least=SLOWEST_SPEED_M_PER_S)
     subject.number("cost_per_m", picker.cost_per_m)
+    subject.number("cost_per_hour", picker.cost_per_hour)
     subject.duration("tour_setup_time", picker.tour_setup_s)
     subject.duration("line_pick_time", picker.line_pick_s)
     subject.moment("available_time", picker.available_s)
+    check_shift(subject, picker)
     return Load._make(
         most if most == inf or subject.number(f"capacity.{dimension}", most) else inf
         for dimension, most in zip(Load._fields, picker.capacity, strict=True)

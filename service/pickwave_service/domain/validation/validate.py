@@ -10,7 +10,9 @@ from pickwave_service.domain.validation.far_times import warn_of_far_times
 from pickwave_service.domain.validation.model_size import check_model_size
 from pickwave_service.domain.validation.options import check_options
 from pickwave_service.domain.validation.orders import check_orders
+from pickwave_service.domain.validation.paper_methods import check_paper_method
 from pickwave_service.domain.validation.resources import ResourceIndex, check_resources
+from pickwave_service.domain.validation.shifts import warn_of_shifts
 from pickwave_service.domain.validation.subject import Subject
 from pickwave_service.domain.validation.violation import (
     SkippedOrder,
@@ -44,15 +46,16 @@ def validate(problem: Problem, options: Options) -> Verdict:
     except TooManyViolationsError:
         return Verdict(problem, capped(root.found), skipped_orders=(), warnings=())
     skipped = (SkippedOrder(problem.orders[at].id, tuple(faults)) for at, faults in faulty.items())
+    declined = [] if root.found else check_paper_method(valid, options)
+    of_method = declined or check_model_size(valid, options)
     return Verdict(
         problem=valid,
-        violations=capped(
-            (*root.found, *check_options(options), *check_model_size(valid, options))
-        ),
+        violations=capped((*root.found, *check_options(options), *of_method)),
         skipped_orders=tuple(skipped) if options.skip_invalid_orders else (),
         warnings=(
             *_warn_of_unreachable(resources, [problem.orders[at] for at in faulty]),
             *warn_of_far_times(valid),
+            *warn_of_shifts(valid),
         ),
     )
 

@@ -1,6 +1,6 @@
 """What validation reports."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from enum import Enum, auto
 
@@ -8,6 +8,7 @@ from pickwave_service.domain.problem import Problem
 
 MAX_QUOTED_LENGTH = 60
 MAX_VIOLATIONS = 1000
+_LISTED_IDS = 3
 
 
 class Reason(Enum):
@@ -26,6 +27,7 @@ class Reason(Enum):
     ORDER_TOO_LARGE = auto()
     TOO_FEW_BATCHES = auto()
     MODEL_TOO_LARGE = auto()
+    NOT_MODELLED = auto()
     LIMIT_EXCEEDED = auto()
     TOO_MANY_VIOLATIONS = auto()
 
@@ -111,6 +113,12 @@ def quote(caller_id: str) -> str:
     if len(caller_id) > MAX_QUOTED_LENGTH:
         return repr(caller_id[:MAX_QUOTED_LENGTH]) + "..."
     return repr(caller_id)
+
+
+def likewise(ids: Sequence[str]) -> str:
+    """The other ids of which a message is true, in brackets after a space. Empty for none."""
+    more = f" and {len(ids) - _LISTED_IDS:,} more" if len(ids) > _LISTED_IDS else ""
+    return f" (likewise {', '.join(map(quote, ids[:_LISTED_IDS]))}{more})" if ids else ""
 
 
 def figure(value: float) -> str:

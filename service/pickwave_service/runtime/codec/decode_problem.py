@@ -166,7 +166,7 @@ def _picker(message: picker_pb2.Picker, start_ns: int) -> Picker:
         shift_end_s=_moment_or(math.inf, message, "shift_end_time", start_ns),
         breaks=tuple(
             Break(
-                *(_moment_or(math.nan, pause, end, start_ns) for end in ("start_time", "end_time"))
+                *(_moment_or(math.inf, pause, end, start_ns) for end in ("start_time", "end_time"))
             )
             for pause in message.breaks
         ),
