@@ -51,15 +51,18 @@ from pickwave._sdk.studies.requests import vary
 from pickwave._sdk.studies.tables import trade_off_table, what_if_table
 from pickwave._sdk.studies.variants import variant_problem
 from pickwave._sdk.study_calls import trade_off, trade_off_async, what_if, what_if_async
+from pickwave.v1.certificate_pb2 import Certificate, CutOffBound
 from pickwave.v1.job_pb2 import Job, JobError, JobEvent, JobState
 from pickwave.v1.objective_pb2 import Objective, Reference, Satisfaction
 from pickwave.v1.options_pb2 import CutKind, Goal, Method, SolveOptions, Solver
 from pickwave.v1.order_pb2 import LineAttribute, Order, OrderLine
-from pickwave.v1.picker_pb2 import Capacity, Picker
+from pickwave.v1.picker_pb2 import Break, Capacity, Picker
 from pickwave.v1.plan_pb2 import (
     Batch,
     CostBreakdown,
+    DeferredOrder,
     Metrics,
+    MissedOrder,
     Pick,
     PickerMetrics,
     Plan,
@@ -115,12 +118,16 @@ __all__ = [
     "Batch",
     "Batching",
     "BoundCorner",
+    "Break",
     "Capacity",
+    "Certificate",
     "Client",
     "CostBreakdown",
     "Credentials",
     "CutKind",
+    "CutOffBound",
     "DeadlineExceededError",
+    "DeferredOrder",
     "Destination",
     "Edge",
     "EvaluateResponse",
@@ -139,6 +146,7 @@ __all__ = [
     "MatrixLayout",
     "Method",
     "Metrics",
+    "MissedOrder",
     "NoPlanError",
     "Node",
     "NotFoundError",

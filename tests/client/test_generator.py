@@ -14,6 +14,11 @@ from pickwave.generator import generate_problem
         ("tiny", 3, 1, "94bf212f628a7ea2"),
         ("tiny", 4, 2, "d52f0f2c894bc2df"),
         ("tiny", 4, 3, "e0109915698de57c"),
+        ("day", 1000, 1, "35faf9b5c945c908"),
+        ("day", 100, 2, "9d5e7710fc4cfae2"),
+        ("tiny-day", 4, 1, "3792f3b85819014d"),
+        ("tiny-day", 4, 2, "7b458cf9bb4bda11"),
+        ("tiny-day", 3, 7, "d0a9a3c5bd32f091"),
     ],
 )
 def test_a_seed_always_gives_the_problem_that_benchmarks_were_run_on(kind, size, seed, digest):

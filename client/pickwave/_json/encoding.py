@@ -16,8 +16,15 @@ from google.protobuf.timestamp_pb2 import Timestamp
 Writer = Callable[[Any], str]
 
 _EPOCH = datetime(1970, 1, 1)
-# Lists that most problems do not use. They are left out when empty, and never break a line.
-_MINOR_LISTS = frozenset({"pickwave.v1.OrderLine.attributes"})
+# Fields that most problems do not use. They never break a line, and are left out when empty or
+# false, so that a release that does not know them still opens a problem that does without them.
+_MINOR_FIELDS = frozenset(
+    {
+        "pickwave.v1.Batching.split_large_orders",
+        "pickwave.v1.OrderLine.attributes",
+        "pickwave.v1.Picker.breaks",
+    }
+)
 
 
 def encode(message: Message) -> str:
@@ -54,7 +61,7 @@ def _message_writer(descriptor: Descriptor, newline: str) -> Writer:
 
 def _presence_test(field: FieldDescriptor) -> Callable[[Message], object] | None:
     """None for a field that is always written."""
-    if field.full_name in _MINOR_LISTS:
+    if field.full_name in _MINOR_FIELDS:
         return attrgetter(field.name)
     return methodcaller("HasField", field.name) if field.has_presence else None
 
@@ -63,7 +70,7 @@ def _holds_lists(descriptor: Descriptor) -> bool:
     return any(
         field.is_repeated or (field.message_type and _holds_lists(field.message_type))
         for field in descriptor.fields
-        if field.full_name not in _MINOR_LISTS
+        if field.full_name not in _MINOR_FIELDS
     )
 
 

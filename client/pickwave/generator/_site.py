@@ -12,7 +12,7 @@ from google.protobuf.duration_pb2 import Duration
 from google.protobuf.timestamp_pb2 import Timestamp
 
 from pickwave.v1.order_pb2 import Order
-from pickwave.v1.picker_pb2 import Picker
+from pickwave.v1.picker_pb2 import Break, Picker
 from pickwave.v1.transport_pb2 import Destination, Truck
 from pickwave.v1.warehouse_pb2 import AisleLayout, Location, Point, Warehouse
 
@@ -21,6 +21,10 @@ _START = datetime(2026, 1, 5, 6, tzinfo=UTC)
 
 def after_start(seconds: int) -> Timestamp:
     return Timestamp(seconds=int(_START.timestamp()) + seconds)
+
+
+def break_from(start_s: int, length_s: int) -> Break:
+    return Break(start_time=after_start(start_s), end_time=after_start(start_s + length_s))
 
 
 def aisle_warehouse(

@@ -1,4 +1,4 @@
-"""A problem with every rule and layout kind that is small enough to enumerate."""
+"""Problems with every layout kind that are small enough to enumerate."""
 
 from itertools import pairwise
 from random import Random
@@ -45,6 +45,21 @@ def tiny_problem(rng: Random, order_count: int) -> Problem:
         batching=Batching(max_orders=3, max_batches=4),
         scoring=Scoring(time_measure=measure),
     )
+
+
+def tiny_day_problem(rng: Random, order_count: int) -> Problem:
+    """A tiny problem with wages, breaks, and shifts that may be too short for its orders."""
+    problem = tiny_problem(rng, order_count)
+    for picker in problem.pickers:
+        picker.cost_per_hour = rng.choice((18, 36))
+        if rng.random() < 0.5:
+            picker.ClearField("cost_per_m")
+        if rng.random() < 0.8:
+            picker.shift_end_time.CopyFrom(_site.after_start(rng.choice((500, 800, 1200))))
+        picker.breaks.append(_site.break_from(rng.choice((150, 300)), 120))
+    if rng.random() < 0.5:
+        problem.scoring.next_shift_time.CopyFrom(_site.after_start(2000))
+    return problem
 
 
 def _matrix_warehouse(rng: Random, name: str) -> Warehouse:

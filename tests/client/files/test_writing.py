@@ -20,6 +20,8 @@ AWKWARD = Problem(
     pickers=[{"line_pick_time": {"seconds": 1, "nanos": 500_000_000}, "capacity": {}}],
     scoring={"time_measure": 99},
 )
+GENERATED = [generate_problem(kind, 4, seed) for kind in ("tiny", "tiny-day") for seed in range(4)]
+LEFT_OUT = [("attributes", []), ("breaks", []), ("split_large_orders", False)]
 
 
 def as_protobuf_writes(message):
@@ -27,17 +29,24 @@ def as_protobuf_writes(message):
         message, preserving_proto_field_name=True, always_print_fields_with_no_presence=True
     )
     return json.loads(
-        text, object_pairs_hook=lambda pairs: dict(p for p in pairs if p != ("attributes", []))
+        text, object_pairs_hook=lambda pairs: dict(p for p in pairs if p not in LEFT_OUT)
     )
 
 
-@pytest.mark.parametrize("problem", [AWKWARD, *(generate_problem("tiny", 4, s) for s in range(4))])
+@pytest.mark.parametrize("problem", [AWKWARD, *GENERATED])
 def test_a_problem_is_written_as_protobuf_would_and_reads_back(tmp_path, problem):
     path = tmp_path / "wave.json"
     pickwave.write_problem(problem, path)
     assert json.loads(path.read_text()) == as_protobuf_writes(problem)
     assert pickwave.read_problem(path) == problem
     assert os.listdir(tmp_path) == ["wave.json"]
+
+
+def test_no_missed_priority_is_told_apart_from_an_unknown_one(tmp_path):
+    for metrics in ({"missed_priority": 0}, {}):
+        pickwave.write_solution(Solution(plan={"metrics": metrics}), tmp_path / "plan.json")
+        again = pickwave.read_solution(tmp_path / "plan.json").plan.metrics
+        assert again.HasField("missed_priority") == bool(metrics)
 
 
 def test_empty_lists_are_written_and_unknown_bounds_are_not():

@@ -12,10 +12,11 @@ from pickwave.generator import generate_problem
 
 def generate(
     kind: Annotated[
-        Literal["paper", "wave", "tiny"],
+        Literal["paper", "wave", "tiny", "day", "tiny-day"],
         typer.Argument(
             metavar="KIND",
-            help="paper: a size from the paper's Table 1. wave: everyday rules. tiny: every rule.",
+            help="paper: a size from the paper's Table 1. wave: everyday rules. day: a whole "
+            "shift, with wages, breaks and cut-offs. tiny, tiny-day: small enough to enumerate.",
         ),
     ],
     size: Annotated[
