@@ -73,7 +73,9 @@ def test_every_misspelt_field_is_listed_with_its_owner_and_a_suggestion():
         "problem.scoring.time_measure": (
             'unknown value "per_batch"; did you mean "TIME_MEASURE_PER_BATCH"?'
         ),
-        "problem.batching.zzz": 'unknown field "zzz"; choose from max_orders, max_batches',
+        "problem.batching.zzz": (
+            'unknown field "zzz"; choose from max_orders, max_batches, split_large_orders'
+        ),
     }
 
 
