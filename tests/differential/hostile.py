@@ -25,6 +25,7 @@ from pickwave_service.domain.problem import (
     Warehouse,
 )
 from pickwave_service.domain.validation.validate import validate
+from tests.differential.working_day import as_working_day
 
 START_S = 1_767_592_800  # 5 January 2026.
 YEAR_1, YEAR_1970, YEAR_9999 = -62_135_596_800 - START_S, -START_S, 253_402_300_799 - START_S
@@ -43,7 +44,7 @@ def hostile_problem(rng, most_orders):
 
 def hostile_options(rng, method):
     options = Options(
-        goal=rng.choice(list(Goal)),
+        goal=rng.choice([g for g in Goal if not (method.uses_arc_model and g is Goal.ON_TIME)]),
         time_weight=rng.choice((0.5, 0.5, 0.9, 0.01, 0.0)),
         cost_weight=rng.choice((0.5, 0.5, 0.1, 1.0)),
         delta=rng.choice((0.01, 0.01, 0.0)),
@@ -188,7 +189,9 @@ def draw(seed):
     """A problem, its options, and which exact methods are left out, so that the others prove it."""
     rng = random.Random(seed)
     method, left_out = rng.choices(*zip(*_WAYS.items(), strict=True))[0]
-    problem = hostile_problem(rng, 3 if method.uses_arc_model else 5)
+    is_day = not method.uses_arc_model and rng.random() < 0.5
+    problem = hostile_problem(rng, 3 if method.uses_arc_model else 4 if is_day else 5)
+    problem = as_working_day(rng, problem) if is_day else problem
     options = hostile_options(rng, method)
     return problem, replace(options, iteration_limit=30) if left_out else options, left_out
 

@@ -1,15 +1,19 @@
 """Every plan of a tiny problem, by brute force. It shares no code with the product's solver."""
 
 import math
+from dataclasses import replace
 from functools import cache, reduce
-from itertools import combinations_with_replacement, pairwise, permutations, product
+from itertools import combinations_with_replacement, compress, pairwise, permutations, product
 from operator import add
+from typing import NamedTuple
 
 import numpy as np
 
 from pickwave_service.domain.options import Goal
 from pickwave_service.domain.problem import TimeMeasure
 from tests.support.distances import distance_function, shortest_tour
+
+SLACK_S = 1e-6
 
 
 def groupings(items):
@@ -29,6 +33,15 @@ def queues(jobs, workers):
     for line in permutations(jobs):
         for cuts in combinations_with_replacement(range(len(jobs) + 1), workers - 1):
             yield [line[start:end] for start, end in pairwise([0, *cuts, len(jobs)])]
+
+
+def first_start(picker, earliest, seconds):
+    starts = [earliest, *(end for _, end in picker.breaks if end > earliest)]
+    return min(
+        start
+        for start in starts
+        if all(start >= end or start + seconds <= begin + SLACK_S for begin, end in picker.breaks)
+    )
 
 
 def staffings(problem, warehouse, batches, tour_length):
@@ -53,10 +66,12 @@ def staffings(problem, warehouse, batches, tour_length):
             for number in queue:
                 metres, lines, release, load = work[number]
                 fits &= all(a <= b + 1e-6 for a, b in zip(load, picker.capacity, strict=True))
-                now = max(now, release) + picker.tour_setup_s + lines * picker.line_pick_s
-                row[number] = now = now + metres / picker.speed_m_per_s
-                row[-1] += metres * picker.cost_per_m
-        rows += [row] * fits
+                seconds = picker.tour_setup_s + lines * picker.line_pick_s
+                seconds += metres / picker.speed_m_per_s
+                row[number] = now = first_start(picker, max(now, release), seconds) + seconds
+                fits &= now <= picker.shift_end_s + SLACK_S
+                row[-1] += metres * picker.cost_per_m + seconds * picker.cost_per_hour / 3600
+        rows += [row] if fits else []
     return np.array(rows).reshape(-1, len(batches) + 1)
 
 
@@ -91,11 +106,17 @@ def shipments(problem, batches, ready):
 def all_plans(problem):
     """Yields batches of orders, Z1 and Z2 for each way to pick them, and the trips.
 
-    Z1 leaves out `overdue_score`, which would drown its last digits.
+    Z1 leaves out `overdue_score`, which would drown its last digits. No order is deferred.
     """
+    for batches, score, cost, trips, _ in _plans_of(problem, range(len(problem.orders))):
+        yield batches, score, cost, trips
+
+
+def _plans_of(problem, picked):
+    """Each also has the delivery times, by way of picking and batch."""
     distances = {warehouse.id: distance_function(warehouse) for warehouse in problem.warehouses}
     tour_length = cache(lambda name, stops: shortest_tour(distances[name], stops))
-    for grouping in groupings(range(len(problem.orders))):
+    for grouping in groupings(picked):
         batches = [[problem.orders[number] for number in batch] for batch in grouping]
         if len(batches) > (problem.max_batches or np.inf) or any(
             len(batch) > (problem.max_orders or np.inf)
@@ -116,7 +137,51 @@ def all_plans(problem):
                 for order in batch:
                     late = np.maximum(at - max(order.due_s, 0), 0)
                     score += problem.lateness_weight * order.priority * late
-            yield batches, score, walking + cost, trips
+            yield batches, score, walking + cost, trips, delivery
+
+
+class Outcomes(NamedTuple):
+    """Every plan, deferring ones too. The first two go by plan and order."""
+
+    missed: np.ndarray
+    deferred: np.ndarray
+    points: np.ndarray
+    priority: np.ndarray
+
+    def ranks(self, goal):
+        """By plan: the priority missed, where the goal counts it, and deferred."""
+        counts = goal in (Goal.BALANCED, Goal.ON_TIME)
+        sums = [self.missed @ self.priority * counts, self.deferred @ self.priority]
+        return np.column_stack(sums).round(9)
+
+    def best_rank(self, goal):
+        return min(map(tuple, np.unique(self.ranks(goal), axis=0).tolist()))
+
+    def no_worse_than(self, goal, rank):
+        """The points of the plans that miss and defer no more."""
+        return self.points[(self.ranks(goal) <= np.array(rank) + 1e-9).all(axis=1)]
+
+
+def all_outcomes(problem):
+    orders, count = problem.orders, len(problem.orders)
+    may_defer = any(picker.shift_end_s < math.inf for picker in problem.pickers)
+    deadlines = np.array([order.due_s + SLACK_S for order in orders])
+    missed, deferred, points = [np.zeros((0, count), bool)], [np.zeros((0, count), bool)], []
+    for left_out in product((False, True)[: 1 + may_defer], repeat=count):
+        picked = [number for number in range(count) if not left_out[number]]
+        spared = overdue_score(replace(problem, orders=tuple(compress(orders, left_out))))
+        idle = [([], np.zeros(1), np.zeros(1), [], np.zeros((1, 0)))]
+        for batches, score, cost, _, delivery in _plans_of(problem, picked) if picked else idle:
+            times = np.full((len(score), count), problem.next_shift_s)
+            for batch, at in zip(batches, delivery.T, strict=True):
+                times[:, [orders.index(order) for order in batch]] = at[:, None]
+            missed.append(times > deadlines)
+            deferred.append(np.broadcast_to(left_out, times.shape))
+            points.append(np.column_stack([score - spared, cost]))
+    return Outcomes(
+        *map(np.concatenate, (missed, deferred, [np.zeros((0, 2)), *points])),
+        np.array([order.priority for order in orders], float),
+    )
 
 
 def overdue_score(problem):
@@ -145,7 +210,7 @@ def goal_values(points, options, reference=None):
     weights = np.array([options.time_weight, options.cost_weight])
     if options.goal is Goal.FASTEST:
         return points[:, 0], False
-    if options.goal is Goal.CHEAPEST:
+    if options.goal in (Goal.CHEAPEST, Goal.ON_TIME):
         return points[:, 1], False
     if options.goal is Goal.WEIGHTED_SUM:
         return points @ weights, False

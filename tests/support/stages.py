@@ -28,7 +28,7 @@ def staged(problem, **settings):
     timed = stage.criterion.weighs_time
     grid = Grid.around(wave, context.incumbent()) if timed else Grid.untimed(wave)
     decomposition = Decomposition(wave, Shares(wave, routing), grid, routing, options)
-    hub.prove_objective_bounds(decomposition.fleet.shares.counting_bounds())
+    hub.prove_objective_bounds(decomposition.fleet.shares.counting_bounds)
     return SimpleNamespace(
         wave=wave, evaluator=evaluator, hub=hub, context=context, decomposition=decomposition
     )

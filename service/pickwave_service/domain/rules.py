@@ -24,7 +24,8 @@ class Rule(Enum):
     WAGES = "cost_per_hour"
     BREAKS = "breaks"
     SHIFT_ENDS = "shift_end_time"
-    """With the deferral of orders that they allow."""
+    DEFERRAL = "deferred orders"
+    """No field turns it on. A bound needs it if it must hold for plans that defer an order."""
     UNLISTED = "a field that no method knows"
     """Of a field that is missing from `RULE_OF_FIELD`. No method may name this rule."""
 

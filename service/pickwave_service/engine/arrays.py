@@ -1,13 +1,14 @@
 """A checked problem as arrays, for the search and the Benders engine."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from itertools import chain
 from types import SimpleNamespace
 
 import numpy as np
 from numpy.typing import NDArray
 
-from pickwave_service.domain.problem import Problem, TimeMeasure, load_limit
+from pickwave_service.domain.problem import TIME_SLACK_S, Picker, Problem, TimeMeasure, load_limit
 from pickwave_service.domain.rules import rules_in
 from pickwave_service.engine.kernels.decorators import NEVER, Record, Records
 from pickwave_service.engine.routing.router import Router
@@ -18,16 +19,21 @@ PICKER = np.dtype(
     [
         ("number", "i8"),  # In the problem.
         ("warehouse", "i8"),
+        ("kind", "i8"),  # Pickers of one kind differ in their ids alone.
         ("pace_s_per_m", "f8"),
-        ("cost_per_m", "f8"),
+        ("cost_per_m", "f8"),  # With the wages for walking it.
+        ("setup_cost", "f8"),
+        ("line_cost", "f8"),
         ("setup_s", "f8"),
         ("line_s", "f8"),
         ("available_s", "f8"),
+        ("shift_end_s", "f8"),
         ("capacity", "f8", 4),
     ]
 )
+RATES = ("cost_per_m", "setup_cost", "line_cost")
 # A warehouse's pickers, and the best that any of them offers in each respect.
-PICKER_GROUP = np.dtype([("first", "i8"), ("last", "i8"), *PICKER.descr[2:]])
+PICKER_GROUP = np.dtype([("first", "i8"), ("last", "i8"), *PICKER.descr[3:]])
 TRUCK = np.dtype(
     [
         ("capacity", "i8"),
@@ -57,6 +63,13 @@ class Wave:
         by_destination = np.argsort(bound_for, kind="stable").astype(np.int32)
         self.destination_orders = np.split(by_destination, np.cumsum(np.bincount(bound_for))[:-1])
         self.reach = router.reach()
+        self.may_defer, self.next_shift_s = problem.may_defer, min(problem.next_shift_s, NEVER)
+        due_s = np.array([order.due_s for order in problem.orders])
+        self.deadline_s = np.minimum(due_s + TIME_SLACK_S, NEVER)
+        """By order: it is missed if it is delivered later."""
+        self.overdue_s = self.lateness_weight * self.orders["priority"] * np.maximum(-due_s, 0)
+        """By order: what deferring it takes off a net time score."""
+        self.breaks = break_table(problem)
         pickers = picker_table(problem)
         self.pickers = pickers[np.argsort(pickers["warehouse"], kind="stable")]
         self.picker_groups = _picker_groups(self.pickers, self.warehouse_count)
@@ -68,6 +81,26 @@ class Wave:
     def pickers_in(self, warehouse: int) -> NDArray[np.void]:
         group = self.picker_groups[warehouse]
         return self.pickers[group["first"] : group["last"]]
+
+    def admits_deferral(self, deferred_priority: float) -> bool:
+        """Whether a plan that defers at most this priority can leave any order out."""
+        return self.may_defer and bool(
+            self.orders["priority"].min() <= deferred_priority * (1 + 1e-9)
+        )
+
+    def breaks_of(self, pickers: Record) -> NDArray[np.float64]:
+        """For `rules.tour_end`, given the `columns` of some pickers."""
+        return np.asarray(np.moveaxis(self.breaks[pickers.number], 0, -1))
+
+    def working_time(self, pickers: Records, moments_s: NDArray[np.float64]) -> NDArray[np.float64]:
+        """By picker and moment: the seconds on shift and not on a break, up to that moment."""
+        from_s = pickers["available_s"][:, None]
+        until_s = np.maximum(np.minimum(moments_s, pickers["shift_end_s"][:, None]), from_s)
+        working_s = until_s - from_s
+        for start_s, end_s in np.moveaxis(self.breaks[pickers["number"]], 0, -1)[..., None]:
+            working_s -= np.maximum(np.minimum(end_s, until_s) - np.maximum(start_s, from_s), 0)
+            from_s = np.maximum(from_s, end_s)  # Breaks may overlap.
+        return np.asarray(working_s)
 
 
 class BatchTable:
@@ -85,15 +118,20 @@ class BatchTable:
         self.due_s = np.minimum.reduceat(orders["due_s"], starts)
         self.destination = orders["destination"][starts]
         self._wave, self._orders, self._starts = wave, orders, starts
+        self._members, self._sizes = members, np.diff([*starts, len(members)])
 
     def carried(self, warehouse: int, capacities: NDArray[np.float64]) -> NDArray[np.bool_]:
         """By batch and capacity: whether the tour in the warehouse fits."""
         return np.asarray(load_fits(self.loads[:, warehouse, None], capacities))
 
+    def missed(self, delivery_s: NDArray[np.float64]) -> NDArray[np.float64]:
+        """The priority that all the batches miss, for delivery times as in `scores`."""
+        late = np.repeat(delivery_s, self._sizes, axis=-1) > self._wave.deadline_s[self._members]
+        return np.asarray(late @ self._orders["priority"])
+
     def scores(self, delivery_s: NDArray[np.float64]) -> NDArray[np.float64]:
         """Shares of Z1, for delivery times by batch after any leading axes."""
-        sizes = np.diff([*self._starts, len(self._orders)])
-        late_s = np.maximum(np.repeat(delivery_s, sizes, axis=-1) - self._orders["due_s"], 0)
+        late_s = np.maximum(np.repeat(delivery_s, self._sizes, axis=-1) - self._orders["due_s"], 0)
         late = np.add.reduceat(late_s * self._orders["priority"], self._starts, axis=-1)
         weight = 1.0 if self._wave.per_batch else self.priority
         return np.asarray(weight * delivery_s + self._wave.lateness_weight * late)
@@ -119,20 +157,34 @@ def distinct_pickers(pickers: NDArray[np.void], names: Sequence[str]) -> NDArray
 def picker_table(problem: Problem) -> NDArray[np.void]:
     """In the problem's order."""
     warehouse_of = {each.id: number for number, each in enumerate(problem.warehouses)}
+    kinds: dict[Picker, int] = {}
     pickers = [
         (
             number,
             warehouse_of[p.warehouse_id],
+            kinds.setdefault(replace(p, id=""), len(kinds)),
             1 / p.speed_m_per_s,
-            p.cost_per_m,
+            p.cost_per_m + p.cost_per_hour / 3600 / p.speed_m_per_s,
+            p.cost_per_hour / 3600 * p.tour_setup_s,
+            p.cost_per_hour / 3600 * p.line_pick_s,
             p.tour_setup_s,
             p.line_pick_s,
             max(p.available_s, 0),
+            min(p.shift_end_s, NEVER),
             [min(load_limit(most), NEVER) for most in p.capacity],
         )
         for number, p in enumerate(problem.pickers)
     ]
     return np.array(pickers, PICKER)
+
+
+def break_table(problem: Problem) -> NDArray[np.float64]:
+    """By picker's number and break: its start and end. Rows are filled up with empty breaks."""
+    most = max((len(picker.breaks) for picker in problem.pickers), default=0)
+    table = np.zeros((len(problem.pickers), most, 2))
+    for row, picker in zip(table, problem.pickers, strict=True):
+        row[: len(picker.breaks)] = np.reshape(sorted(picker.breaks), (-1, 2))
+    return table
 
 
 def truck_table(problem: Problem) -> NDArray[np.void]:
@@ -170,7 +222,8 @@ def _picker_groups(pickers: NDArray[np.void], warehouse_count: int) -> NDArray[n
     picker_groups["first"], picker_groups["last"] = edges[:-1], edges[1:]
     for warehouse in np.unique(pickers["warehouse"]):
         group = pickers[edges[warehouse] : edges[warehouse + 1]]
-        for name in ("pace_s_per_m", "cost_per_m", "setup_s", "line_s", "available_s"):
+        for name in (*RATES, "pace_s_per_m", "setup_s", "line_s", "available_s"):
             picker_groups[name][warehouse] = group[name].min()
-        picker_groups["capacity"][warehouse] = group["capacity"].max(axis=0)
+        for name in ("shift_end_s", "capacity"):
+            picker_groups[name][warehouse] = group[name].max(axis=0)
     return picker_groups

@@ -8,6 +8,7 @@ from typing import Any
 
 import numpy as np
 
+from pickwave_service.domain.problem import TIME_SLACK_S
 from pickwave_service.engine.kernels.decorators import Record, compiled_as, shared
 
 # A number, or an array of them.
@@ -38,15 +39,28 @@ def tour_duration(picker: Record, length_m: Amounts, lines: Amounts) -> Amounts:
 
 
 @shared
-def tour_end(picker: Record, free_s: Amounts, release_s: Amounts, duration_s: Amounts) -> Amounts:
-    """Rule 4: the earliest end of a tour, if its picker is free from `free_s`."""
-    return later(free_s, release_s) + duration_s
+def tour_end(breaks: Any, free_s: Amounts, release_s: Amounts, duration_s: Amounts) -> Amounts:
+    """Rules 4 and 7: the earliest end of a tour, if its picker is free from `free_s`.
+
+    `breaks` has the start and the end of each of the picker's breaks, in order of their starts.
+    """
+    start_s = later(free_s, release_s)
+    for at in range(len(breaks)):
+        runs_into_it = start_s + duration_s > breaks[at][0] + TIME_SLACK_S
+        start_s = later(start_s, breaks[at][1] * runs_into_it)
+    return start_s + duration_s
+
+
+@shared
+def overtime(picker: Record, end_s: Amounts) -> Amounts:
+    """Rule 7: by how much a tour ends too late for its picker's shift. It must be zero."""
+    return later(end_s - picker.shift_end_s - TIME_SLACK_S, 0.0)
 
 
 @shared
 def tour_cost(picker: Record, length_m: Amounts, lines: Amounts) -> Amounts:
-    """A tour's share of Z2."""
-    return length_m * picker.cost_per_m
+    """A tour's share of Z2. The picker's rates include the wages of rule 6."""
+    return length_m * picker.cost_per_m + picker.setup_cost * (lines > 0) + lines * picker.line_cost
 
 
 @shared

@@ -1,7 +1,7 @@
 """What a plain warehouse system does: first-come batches on S-shape routes."""
 
 from collections import defaultdict, deque
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 from numpy.typing import NDArray
@@ -12,11 +12,11 @@ from pickwave_service.domain.itinerary import build_plan, measure
 from pickwave_service.domain.plan import Plan, Prospects
 from pickwave_service.domain.problem import Problem
 from pickwave_service.domain.solution import Baseline
-from pickwave_service.engine.arrays import picker_table, rows, truck_table
+from pickwave_service.engine.arrays import break_table, picker_table, rows, truck_table
 from pickwave_service.engine.baselines.stop_orders import plain_stop_order
 from pickwave_service.engine.routing.fixed_routes import FixedRoutes
 from pickwave_service.engine.routing.layouts import Layouts
-from pickwave_service.engine.rules import load_fits, tour_duration, tour_end, trip_times
+from pickwave_service.engine.rules import load_fits, overtime, tour_duration, tour_end, trip_times
 
 NAME = "first-come batches on S-shape routes"
 # Where max_batches is tight, a batch may pass over this many orders that do not fit it.
@@ -84,6 +84,7 @@ class _Picking:
         self.ready_s: list[float] = []
         self.tours: list[list[int]] = [[] for _ in problem.pickers]
         self._pickers = rows(picker_table(problem))
+        self._breaks = break_table(problem).tolist()
         self._free_s = [picker.available_s for picker in self._pickers]
         self._picker_groups: dict[str, list[int]] = defaultdict(list)
         for number, picker in enumerate(problem.pickers):
@@ -131,14 +132,30 @@ class _Picking:
         return grown
 
     def _walk(self, batch: Numbers, carried: Carts) -> None:
+        """A tour that is too long for its picker's shift goes to another, or else is deferred."""
+        ends_s: dict[int, float] = {}
         for warehouse, demand in self._evaluator.demands(batch).items():
-            picker = carried[warehouse][0]
-            terms, free_s = self._pickers[picker], self._free_s[picker]
-            duration_s = tour_duration(terms, demand.route.length_m, demand.line_count)
-            self._free_s[picker] = tour_end(terms, free_s, demand.release_s, duration_s)
+            first, load = carried[warehouse]
+            for picker in self._candidates(first, warehouse, load):
+                terms, free_s = self._pickers[picker], self._free_s[picker]
+                duration_s = tour_duration(terms, demand.route.length_m, demand.line_count)
+                end_s = tour_end(self._breaks[picker], free_s, demand.release_s, duration_s)
+                if not overtime(terms, end_s):
+                    ends_s[picker] = end_s
+                    break
+            else:
+                return
+        for picker, end_s in ends_s.items():
+            self._free_s[picker] = end_s
             self.tours[picker].append(len(self.batches))
         self.batches.append(batch)
-        self.ready_s.append(max(self._free_s[picker] for picker, _ in carried.values()))
+        self.ready_s.append(max(ends_s.values()))
+
+    def _candidates(self, first: int, warehouse: str, load: NDArray[np.float64]) -> Iterator[int]:
+        yield first
+        for picker in sorted(self._picker_groups[warehouse], key=self._free_s.__getitem__):
+            if picker != first and load_fits(load, self._pickers[picker].capacity):
+                yield picker
 
 
 def _trips(problem: Problem, picking: _Picking) -> tuple[tuple[Numbers, ...], ...]:

@@ -7,14 +7,18 @@ of its orders. So a batch takes and costs at least the sum of its orders' shares
 import numpy as np
 from numpy.typing import NDArray
 
-from pickwave_service.domain.rules import WAVE_RULES
+from pickwave_service.domain.rules import WAVE_RULES, Rule
 from pickwave_service.engine.arrays import Wave
 from pickwave_service.engine.bounds.scope import Scope
+from pickwave_service.engine.construction.costing import least_shipping_cost
 from pickwave_service.engine.routing.router import tour_lengths
 from pickwave_service.engine.routing.tables import RoutingTables
-from pickwave_service.engine.rules import tour_cost, tour_duration, tour_end
+from pickwave_service.engine.rules import tour_duration, tour_end
 
-COUNTING_SCOPE = Scope(models=WAVE_RULES)
+COUNTING_SCOPE = Scope(
+    models=WAVE_RULES | {Rule.WAGES, Rule.DEFERRAL},
+    ignores=frozenset({Rule.BREAKS, Rule.SHIFT_ENDS}),
+)
 
 _ROUNDING = 1e-9
 
@@ -25,7 +29,7 @@ class Shares:
     def __init__(self, wave: Wave, routing: RoutingTables) -> None:
         """`routing` must give lower bounds on tours."""
         self._wave, best, lines = wave, wave.best_picker, wave.parts["lines"]
-        lengths = tour_lengths(routing, [(order,) for order in range(wave.size)])
+        self.lengths_m = lengths = tour_lengths(routing, [(order,) for order in range(wave.size)])
         by_count = np.broadcast_to(((lines > 0) / wave.max_orders)[..., None], (*lines.shape, 1))
         by_load = wave.parts["load"] / np.maximum(best.capacity, 1e-12)
         measures = np.concatenate([by_count, by_load], axis=2)
@@ -48,9 +52,10 @@ class Shares:
         # An order's own lines take their time whoever shares the tour.
         alone_s = tour_duration(best, lengths, lines)
         self.busy_s = of_tour * (best.setup_s + lengths * best.pace_s_per_m) + lines * best.line_s
-        self.cost = tour_cost(best, of_tour * lengths, lines).sum(axis=1)
+        costs = of_tour * lengths * best.cost_per_m + of_tour * best.setup_cost
+        self.cost = (costs + lines * best.line_cost).sum(axis=1)
         self.weight = self.of_batch if wave.per_batch else wave.orders["priority"].copy()
-        end_s = tour_end(best, best.available_s, wave.orders["release_s"][:, None], alone_s)
+        end_s = tour_end((), best.available_s, wave.orders["release_s"][:, None], alone_s)
 
         shipping = len(wave.trucks) > 0
         self.first_truck_s = float(wave.trucks["available_s"].min()) if shipping else 0.0
@@ -67,8 +72,13 @@ class Shares:
         late = orders["priority"] * np.maximum(delivery_s - orders["due_s"], 0)
         return np.asarray(self.weight * delivery_s + self._wave.lateness_weight * late)
 
-    def counting_bounds(self) -> tuple[float, float]:
-        """Lower bounds on Z1 and Z2, as if no order ever waited and every load were full."""
+    def counting_bounds(self, deferred_priority: float = 0.0) -> tuple[float, float]:
+        """Lower bounds on Z1 and Z2, as if no order ever waited and every load were full.
+
+        They hold for the plans that defer at most this priority.
+        """
+        if self._wave.admits_deferral(deferred_priority):
+            return self._bounds_with_deferral(deferred_priority)
         trucks, cost = self._wave.trucks, self.cost.sum()
         if len(trucks):
             trips = np.ceil(self.least_batches / trucks["capacity"].max()).sum()
@@ -76,3 +86,25 @@ class Shares:
             cost += self.least_batches.sum() * trucks["batch_cost"].min()
         score = self.scores(self.earliest_s).sum()
         return float(score * (1 - _ROUNDING)), float(cost * (1 - _ROUNDING))
+
+    def _bounds_with_deferral(self, deferred_priority: float) -> tuple[float, float]:
+        """The sums of the shares, less the most that deferring that priority could save."""
+        wave, trucks = self._wave, self._wave.trucks
+        priority, scores = wave.orders["priority"], self.scores(self.earliest_s)
+        costs, fixed = self.cost + self.of_batch * least_shipping_cost(wave), 0.0
+        if len(trucks) and priority.sum() > deferred_priority * (1 + _ROUNDING):
+            fixed = trucks["fixed_cost"].min()
+        score = scores.sum() * (1 - _ROUNDING)
+        score -= _most_saved(scores + wave.overdue_s, priority, deferred_priority)
+        cost = (costs.sum() + fixed) * (1 - _ROUNDING) - _most_saved(
+            costs, priority, deferred_priority
+        )
+        return float(max(score, -wave.overdue_s.sum() * (1 + _ROUNDING))), float(max(cost, 0.0))
+
+
+def _most_saved(savings: NDArray[np.float64], priority: NDArray[np.float64], most: float) -> float:
+    """The fractional knapsack: orders whose priorities add up to at most `most`."""
+    free, allowed = priority == 0, (priority > 0) & (priority <= most * (1 + _ROUNDING))
+    order = np.argsort(-savings[allowed] / priority[allowed], kind="stable")
+    used, saved = (np.append(0.0, np.cumsum(each[allowed][order])) for each in (priority, savings))
+    return float(savings[free].sum() + np.interp(most, used, saved)) * (1 + _ROUNDING)

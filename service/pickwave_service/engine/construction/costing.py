@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 from numpy.typing import NDArray
 
-from pickwave_service.engine.arrays import BatchTable, Wave, columns, distinct_pickers
+from pickwave_service.engine.arrays import RATES, BatchTable, Wave, columns, distinct_pickers
 from pickwave_service.engine.kernels.decorators import NEVER
 from pickwave_service.engine.routing.router import tour_lengths
 from pickwave_service.engine.routing.tables import RoutingTables
@@ -19,7 +19,7 @@ def walking_costs(
     table, lengths = BatchTable(wave, batches), tour_lengths(routing, batches)
     costs = np.zeros(len(batches))
     for warehouse in np.flatnonzero(table.lines.any(axis=0)).tolist():
-        kinds = columns(distinct_pickers(wave.pickers_in(warehouse), ["capacity", "cost_per_m"]))
+        kinds = columns(distinct_pickers(wave.pickers_in(warehouse), ["capacity", *RATES]))
         own = tour_cost(kinds, lengths[:, warehouse, None], table.lines[:, warehouse, None])
         costs += np.where(table.carried(warehouse, kinds.capacity), own, NEVER).min(axis=1)
     return costs

@@ -7,10 +7,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from pickwave_service.domain.decisions import Decisions, Numbers
-from pickwave_service.engine.arrays import BatchTable, Wave, columns, rows
+from pickwave_service.engine.arrays import BatchTable, Wave, rows
+from pickwave_service.engine.construction.roster import Roster
 from pickwave_service.engine.routing.router import tour_lengths
 from pickwave_service.engine.routing.tables import RoutingTables
-from pickwave_service.engine.rules import tour_cost, tour_duration, tour_end, trip_times
+from pickwave_service.engine.rules import tour_duration, trip_times
 
 
 class Dispatcher:
@@ -36,9 +37,25 @@ class Dispatcher:
 
     def using(self, fleet: Sequence[int], *, by_cost: bool) -> Decisions:
         """`by_cost` gives each tour to the cheapest picker, rather than the soonest done."""
-        tours, ready_s = self._assign_pickers(self._most_urgent_first(fleet), by_cost)
-        trips = load_trucks(self._wave, fleet, self._table.destination, ready_s, ready_s)
-        return Decisions(self._batches, tours, trips)
+        sequence, rosters = self._most_urgent_first(fleet), self._rosters(by_cost=by_cost)
+        for roster in rosters:
+            for batch in roster.needing(sequence):
+                roster.assign(batch)
+        return self._shipped(rosters, fleet)
+
+    def by_due_time(self, deadline_s: NDArray[np.float64], *, gives_up: bool) -> Decisions:
+        """Whenever a picker is free, the released batch with the earliest deadline goes next.
+
+        `gives_up` moves a batch that would be late behind all others, so that it delays none.
+        """
+        wave, rosters = self._wave, self._rosters(by_cost=False)
+        ready_by_s = np.array([deadline_s[list(batch)].min() for batch in self._batches])
+        if len(wave.trucks):
+            ready_by_s -= wave.trucks["loading_s"].min()
+            ready_by_s -= wave.destinations["outbound_s"][self._table.destination]
+        for roster in rosters:
+            roster.assign_by_deadline(ready_by_s, gives_up=gives_up)
+        return self._shipped(rosters, range(len(wave.trucks)))
 
     def _most_urgent_first(self, fleet: Sequence[int]) -> list[int]:
         wave, table, best = self._wave, self._table, self._wave.best_picker
@@ -57,31 +74,24 @@ class Dispatcher:
         turn_s = np.maximum(turn_s, table.release_s.max(axis=1) + turn_s * 1e-3)
         return [int(batch) for batch in np.argsort(turn_s, kind="stable")]
 
-    def _assign_pickers(
-        self, sequence: list[int], by_cost: bool
-    ) -> tuple[tuple[Numbers, ...], NDArray[np.float64]]:
-        wave, table = self._wave, self._table
-        tours: list[list[int]] = [[] for _ in wave.pickers]
-        ready_s = np.zeros(len(sequence))
-        for warehouse in range(wave.warehouse_count):
-            group = columns(wave.pickers_in(warehouse))
-            free_s, numbers = group.available_s.copy(), group.number.tolist()
-            lengths_m, lines = self._lengths[:, warehouse, None], table.lines[:, warehouse, None]
-            able = table.carried(warehouse, group.capacity)
-            if by_cost:
-                costs = np.where(able, tour_cost(group, lengths_m, lines), np.inf)
-                able &= costs == costs.min(axis=1, keepdims=True, initial=np.inf)
-            durations_s = np.where(able, tour_duration(group, lengths_m, lines), np.inf)
-            for batch in sequence:
-                if not table.lines[batch, warehouse]:
-                    continue
-                release_s = table.release_s[batch, warehouse]
-                end_s = tour_end(group, free_s, release_s, durations_s[batch])
-                chosen = end_s.argmin()
-                free_s[chosen] = end_s[chosen]
-                ready_s[batch] = max(ready_s[batch], end_s[chosen])
-                tours[numbers[chosen]].append(batch)
-        return tuple(map(tuple, tours)), ready_s
+    def _rosters(self, *, by_cost: bool) -> list[Roster]:
+        wave, table, ready_s = self._wave, self._table, np.zeros(len(self._batches))
+        return [
+            Roster(wave, warehouse, table, self._lengths[:, warehouse], ready_s, by_cost=by_cost)
+            for warehouse in np.flatnonzero(table.lines.any(axis=0)).tolist()
+        ]
+
+    def _shipped(self, rosters: list[Roster], fleet: Sequence[int]) -> Decisions:
+        """Without the batches that fit no shift, whose orders are deferred."""
+        kept = np.flatnonzero(rosters[0].ready_s < np.inf)
+        number_of = {batch: number for number, batch in enumerate(kept.tolist())}
+        tours: list[Numbers] = [()] * len(self._wave.pickers)
+        for roster in rosters:
+            for picker, batches in roster.tours.items():
+                tours[picker] = tuple(number_of[batch] for batch in batches if batch in number_of)
+        ready_s = rosters[0].ready_s[kept]
+        trips = load_trucks(self._wave, fleet, self._table.destination[kept], ready_s, ready_s)
+        return Decisions(tuple(self._batches[batch] for batch in number_of), tuple(tours), trips)
 
 
 def load_trucks(

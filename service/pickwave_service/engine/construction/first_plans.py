@@ -4,16 +4,21 @@ import random
 from collections.abc import Callable, Iterator
 
 import numpy as np
+from numpy.typing import NDArray
 
 from pickwave_service.domain.decisions import Decisions
+from pickwave_service.domain.plan import Prospects
 from pickwave_service.engine.arrays import Wave
 from pickwave_service.engine.construction.dispatching import Dispatcher
 from pickwave_service.engine.construction.packing import Batches, Packer
 from pickwave_service.engine.construction.similarity import similar_first
+from pickwave_service.engine.kernels.decorators import NEVER
 
 # Orders are grouped by their release and due times, in at most this many classes of each.
 _TIME_CLASSES = 4
 _FIRST_BATCH_SIZE = 24
+# The same for plans that go by due time.
+_DEADLINE_CLASSES = 12
 # A larger wave gets only the plans that its goal needs.
 _MOST_ORDERS_FOR_VARIETY = 3000
 
@@ -33,7 +38,9 @@ def first_plans(
     packer, routing = Packer(wave), wave.router.new_tables()
     size = min(wave.max_orders, _FIRST_BATCH_SIZE)
     batches = _group(wave, packer, size, by_time=for_time)
-    if len(batches) > wave.max_batches:
+    if len(batches) > wave.max_batches and wave.may_defer:
+        batches = _most_important(wave, batches)
+    elif len(batches) > wave.max_batches:
         packed = packer.within_limit(rng, checkpoint)
         if packed is None:
             raise InfeasibleError
@@ -57,6 +64,51 @@ def first_plans(
         batches = _group(wave, packer, size, by_time=True)
         if len(batches) <= wave.max_batches:
             yield Dispatcher(wave, routing, batches).fast()
+
+
+def plans_by_due_time(wave: Wave, prospects: Prospects) -> Iterator[Decisions]:
+    """First plans that try to miss and defer little. There may be none, if batches are too few."""
+    packer, routing, deadline_s = Packer(wave), wave.router.new_tables(), wave.deadline_s.copy()
+    deadline_s[list(prospects.always_missed)] = NEVER
+    pickable = np.ones(wave.size, bool)
+    pickable[list(prospects.always_deferred)] = False
+    size = min(wave.max_orders, _FIRST_BATCH_SIZE)
+    while size and pickable.any():
+        batches = [
+            batch
+            for orders in wave.destination_orders
+            for alike in _by_deadline(wave, orders[pickable[orders]], deadline_s, size)
+            for batch in packer.in_turn(alike.tolist(), size)
+        ]
+        if len(batches) > wave.max_batches and not wave.may_defer:
+            return
+        dispatcher = Dispatcher(wave, routing, _most_important(wave, batches))
+        yield dispatcher.by_due_time(deadline_s, gives_up=False)
+        yield dispatcher.by_due_time(deadline_s, gives_up=True)
+        size = 0 if wave.size > _MOST_ORDERS_FOR_VARIETY else size // 3
+
+
+def _by_deadline(
+    wave: Wave, orders: NDArray[np.int32], deadline_s: NDArray[np.float64], size: int
+) -> Iterator[NDArray[np.int32]]:
+    """Classes of about one deadline, each sorted roughly by release and then by similarity."""
+    ranked = similar_first(wave, orders)
+    classes = _classes(deadline_s[ranked], _DEADLINE_CLASSES)
+    for number in np.unique(classes):
+        alike = ranked[classes == number]
+        count = min(_DEADLINE_CLASSES, 1 + len(alike) // size)
+        yield alike[np.argsort(_classes(wave.orders["release_s"][alike], count), kind="stable")]
+
+
+def _classes(moments_s: NDArray[np.float64], count: int) -> NDArray[np.int64]:
+    """Numbers the moments in rising classes of about equal size. Equal moments share a class."""
+    return np.searchsorted(np.sort(moments_s), moments_s) * count // max(len(moments_s), 1)
+
+
+def _most_important(wave: Wave, batches: Batches) -> Batches:
+    """As many as `max_batches` allows."""
+    priority = wave.orders["priority"]
+    return sorted(batches, key=lambda batch: -priority[batch].sum())[: wave.max_batches]
 
 
 def _group(wave: Wave, packer: Packer, size: int, *, by_time: bool) -> Batches:

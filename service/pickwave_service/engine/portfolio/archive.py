@@ -1,10 +1,11 @@
-"""The plans found so far that no other beats in both objectives."""
+"""The plans of the best rank found so far that no other beats in both objectives."""
 
+import math
 from typing import NamedTuple
 
 from pickwave_service.domain.criterion import CHEAPEST, FASTEST, Criterion
 from pickwave_service.domain.evaluator import Schedule
-from pickwave_service.domain.options import Reference
+from pickwave_service.domain.options import Goal, Reference
 
 
 class Found(NamedTuple):
@@ -18,12 +19,15 @@ class Found(NamedTuple):
 
 
 class Archive:
-    def __init__(self) -> None:
+    def __init__(self, goal: Goal) -> None:
+        self._goal, self.rank = goal, (math.inf, math.inf)
         self.plans: list[Found] = []
 
     def add(self, schedule: Schedule, source: str) -> None:
         new = Found(schedule.net_score_s, schedule.total_cost, schedule, source)
-        if not any(plan.covers(new) for plan in self.plans):
+        if (rank := schedule.service.rank(self._goal)) < self.rank:
+            self.plans, self.rank = [new], rank
+        elif rank == self.rank and not any(plan.covers(new) for plan in self.plans):
             self.plans = [*(plan for plan in self.plans if not new.covers(plan)), new]
 
     def best(self, criterion: Criterion) -> Found:

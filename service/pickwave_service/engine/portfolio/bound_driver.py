@@ -10,7 +10,11 @@ from pickwave_service.engine.bounds.shares import COUNTING_SCOPE, Shares
 from pickwave_service.engine.lp.program import LpError, LpTimeoutError
 from pickwave_service.engine.portfolio.hub import Hub, Stage
 from pickwave_service.engine.portfolio.small_waves import SmallWaves
-from pickwave_service.engine.portfolio.stage_context import StageContext, StageOverError
+from pickwave_service.engine.portfolio.stage_context import (
+    StageContext,
+    StageOverError,
+    rules_to_know,
+)
 
 
 class BoundDriver:
@@ -18,20 +22,32 @@ class BoundDriver:
         self._wave, self._evaluator, self._hub = wave, evaluator, hub
         self._routing, self._small_waves = cache(wave.router.new_tables), SmallWaves(wave, hub)
         self._benders: BendersEngine | None = None
+        self._last_run: tuple[Stage, int] | None = None
         if COUNTING_SCOPE.covers(wave.rules):
             bounding = wave.router.new_tables(lower_bounds=True)
             shares = Shares(wave, bounding)
-            hub.prove_objective_bounds(shares.counting_bounds())
+            hub.prove_objective_bounds(shares.counting_bounds)
             if BENDERS_SCOPE.covers(wave.rules):
                 self._benders = BendersEngine(wave, shares, bounding, hub.options)
 
+    def has_work(self, stage: Stage) -> bool:
+        """Whether `run_stage` could prove more: in a new stage, or for a plan of a better rank."""
+        if not self._last_run or self._last_run[0] is not stage:
+            return True
+        is_known = BENDERS_SCOPE.covers(rules_to_know(self._wave, self._hub))
+        return self._last_run[1] != self._hub.rank_version and (
+            is_known or self._hub.enumeration_due
+        )
+
     def run_stage(self, stage: Stage, on_effort: Callable[[int], None]) -> None:
-        """Returns when the stage is over, or when nothing more can be proven."""
+        """Returns when the stage is over, the rank has changed, or nothing more can be proven."""
         hub = self._hub
         context = StageContext(self._wave, self._routing, self._evaluator, hub, stage, on_effort)
+        self._last_run = stage, context.rank_version
+        benders = self._benders if BENDERS_SCOPE.covers(context.rules) else None
         try:
             context.checkpoint(0)
-            root = self._benders.solve_root(context) if self._benders else None
+            root = benders.solve_root(context) if benders else None
             self._small_waves.solve(context)
             context.checkpoint(0)
             if root:

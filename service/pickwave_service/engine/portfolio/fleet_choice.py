@@ -25,11 +25,11 @@ class FleetChooser:
         candidates = []
         for extreme in (FASTEST, CHEAPEST):
             plan = self._hub.best_for(extreme).schedule
-            for fleet in fleets.fleets_of_all_sizes(self._wave):
+            for fleet in fleets.fleets_of_all_sizes(self._wave) if plan.trips else ():
                 if not stop():
                     decisions = fleets.with_fleet(self._wave, plan, fleet)
                     self._annealer.start(decisions, stage.criterion)
-                    candidates.append((self._annealer.best_loss, decisions))
+                    candidates.append((self._annealer.best_merit, decisions))
             yield
         return min(candidates, key=lambda candidate: candidate[0])[1] if candidates else None
 
@@ -38,8 +38,10 @@ class FleetChooser:
     ) -> Generator[None, None, Decisions]:
         """Local search from the best plan's fleet, until the budget used reaches `until`."""
         plan = self._hub.best(stage).schedule
+        if not plan.trips:
+            return plan.decisions
         centre = own = fleets.fleet_of(plan.decisions)
-        tried: dict[Numbers, tuple[float, Decisions]] = {}
+        tried: dict[Numbers, tuple[tuple[float, ...], Decisions]] = {}
         while True:
             around = fleets.neighbouring_fleets(self._wave, centre, self._rng)
             for fleet in [centre, *(around[at] for at in self._rng.permutation(len(around)))]:
@@ -56,10 +58,10 @@ class FleetChooser:
 
     def _descend(
         self, stage: Stage, plan: Schedule, fleet: Numbers
-    ) -> Generator[None, None, tuple[float, Decisions]]:
+    ) -> Generator[None, None, tuple[tuple[float, ...], Decisions]]:
         annealer, effort = self._annealer, FLEET_CHOICE.effort_per_batch * len(plan.ready_s)
         annealer.start(fleets.with_fleet(self._wave, plan, fleet), stage.criterion, regroup=False)
         while effort > 0:
             effort -= annealer.run(0.0, min(effort, ITERATION_EFFORT))
             yield
-        return annealer.best_loss, annealer.best()
+        return annealer.best_merit, annealer.best()

@@ -2,6 +2,7 @@
 
 import math
 import threading
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 
 from pickwave_service.domain.criterion import (
@@ -14,9 +15,12 @@ from pickwave_service.domain.criterion import (
 from pickwave_service.domain.decisions import Decisions
 from pickwave_service.domain.evaluator import Evaluator
 from pickwave_service.domain.options import Options, Reference
-from pickwave_service.domain.solution import Objective, Phase, Progress, Work
+from pickwave_service.domain.plan import Prospects
+from pickwave_service.domain.solution import Certificate, Objective, Phase, Progress, Work
+from pickwave_service.engine.bounds.service import ServiceBounds
 from pickwave_service.engine.portfolio.archive import Archive, Found
 from pickwave_service.engine.portfolio.budget import Budget
+from pickwave_service.engine.portfolio.certificate import certify, with_service
 
 # Of the budget that is left when each starts.
 _PHASE_SHARES = {Phase.PAYOFF_TIME: 0.25, Phase.PAYOFF_COST: 0.27, Phase.GOAL: 1.0}
@@ -46,6 +50,7 @@ class Standing:
     objective: Objective
     reference: Reference | None
     bound_source: str
+    certificate: Certificate
 
 
 class Hub:
@@ -60,9 +65,12 @@ class Hub:
         """Whether the archive is proven to hold every undominated pair of objectives."""
         self.payoff_table_proven = False
         self.enumeration_due = False
-        self.plan_version = 0
+        self.service_bounds: ServiceBounds | None = None
+        self.plan_version = self.rank_version = 0
         self.news = threading.Event()
-        self._archive, self._work = Archive(), Work()
+        self._archive, self._work = Archive(options.goal), Work()
+        self._stages_begun: list[Stage] = []
+        self._counting: Callable[[float], tuple[float, float]] | None = None
         self._reference = options.reference and replace(options.reference, proven=False)
         self._trusted = True
         self._lock, self._evaluating = threading.RLock(), threading.Lock()
@@ -77,6 +85,7 @@ class Hub:
             criterion, share = self._aim(phase)
             used = min(self.budget.used(), 1.0)
             self.stage = Stage(phase, criterion, used, used + (1 - used) * share)
+            self._stages_begun.append(self.stage)
             self.plan_version += 1
             self.news.set()
             return self.stage
@@ -84,10 +93,32 @@ class Hub:
     def is_over(self, stage: Stage) -> bool:
         return self.finished or self.stage is not stage or self.budget.exhausted() is not None
 
+    @property
+    def rank(self) -> tuple[float, float]:
+        """Of the best plans: the priority missed, if the goal counts it, and deferred."""
+        return self._archive.rank
+
+    @property
+    def prospects(self) -> Prospects:
+        return self.service_bounds.prospects if self.service_bounds else Prospects()
+
+    def is_rank_proven(self) -> bool:
+        least, (missed, deferred) = self.service_bounds or ServiceBounds(), self.rank
+        return self.complete or (
+            missed <= least.missed_priority and deferred <= least.deferred_priority
+        )
+
     def is_closed(self, stage: Stage) -> bool:
-        """Whether the proven gap is within the tolerance."""
+        """Whether the best plan is proven optimal."""
+        return self.is_rank_proven() and self.is_gap_closed(stage)
+
+    def is_gap_closed(self, stage: Stage) -> bool:
+        """Whether the proven gap is within the tolerance, though a better rank may exist."""
         loss, least, _ = self._bounds(stage)
-        return is_within(self.options.gap_tolerance, loss, least)
+        # A plan that defers overdue orders has a net score far larger in size than its Z1.
+        shown = stage.criterion.objective(loss, least, self.overdue_s).gap
+        tolerance = self.options.gap_tolerance
+        return is_within(tolerance, loss, least) and shown is not None and shown <= tolerance
 
     def is_settled(self, stage: Stage) -> bool:
         """Whether more work is pointless. Enumeration would still break ties exactly."""
@@ -109,15 +140,23 @@ class Hub:
         with self._evaluating:
             schedule = evaluator.schedule(decisions)
         with self._lock:
-            before = self.current()
+            before, rank = self.current(), self.rank
             self._archive.add(schedule, source)
+            if self.rank != rank:
+                self._follow_rank(defers_more=self.rank[1] > rank[1])
             if self.current() is not before:
                 self.plan_version += 1
                 self._check_bounds()
 
-    def prove(self, stage: Stage, least_loss: float, source: str) -> None:
+    def prove(
+        self, stage: Stage, least_loss: float, source: str, rank_version: int | None = None
+    ) -> None:
+        """A proof that builds on the best plan counts only while that `rank_version` lasts."""
         with self._lock:
-            if least_loss <= self.least_loss(stage):
+            if least_loss <= self.least_loss(stage) or rank_version not in (
+                None,
+                self.rank_version,
+            ):
                 return
             stage.least_loss, stage.bound_source = least_loss, source
             if self.objective_bounds and stage.criterion == FASTEST:
@@ -126,9 +165,10 @@ class Hub:
                 self.objective_bounds = (self.objective_bounds[0], least_loss)
             self._check_bounds()
 
-    def prove_objective_bounds(self, objective_bounds: tuple[float, float]) -> None:
+    def prove_objective_bounds(self, counting: Callable[[float], tuple[float, float]]) -> None:
+        """`counting` bounds Z1 and Z2 over the plans that defer at most a given priority."""
         with self._lock:
-            self.objective_bounds = objective_bounds
+            self._counting, self.objective_bounds = counting, counting(self.rank[1])
             self._check_bounds()
 
     def prove_complete(self) -> None:
@@ -161,6 +201,8 @@ class Hub:
                 plan.total_cost,
                 self.work(),
                 plan.source,
+                plan.schedule.service,
+                replace(self.certificate(self.stage), cut_offs=()),
             )
 
     def standing(self) -> Standing | None:
@@ -174,7 +216,42 @@ class Hub:
                 stage = Stage(Phase.GOAL, self._goal_criterion(reference), 0, 1)
             objective, source = self._objective(stage)
             needed = self.options.goal.needs_reference
-            return Standing(self.best(stage), objective, reference if needed else None, source)
+            reference, certificate = reference if needed else None, self.certificate(stage)
+            return Standing(self.best(stage), objective, reference, source, certificate)
+
+    def certificate(self, stage: Stage, plan: Found | None = None) -> Certificate:
+        """For a plan of the archive: by default the stage's best."""
+        with self._lock:
+            if not self._trusted:
+                return Certificate()
+            plan, least = plan or self.best(stage), self._least_objectives()
+            proven = [(stage.criterion, self._bounds(stage)[1])]
+            certificate = certify(plan, least, proven, self.overdue_s)
+            if self.complete:
+                certificate = replace(certificate, joint_gap=0.0)
+            goal, service = self.options.goal, self.service_bounds
+            return with_service(certificate, service, goal, self.rank if self.complete else None)
+
+    def _least_objectives(self) -> tuple[float, float] | None:
+        best = self.best_for(FASTEST).net_score_s, self.best_for(CHEAPEST).total_cost
+        if self.complete or not self.objective_bounds:
+            return best if self.complete else None
+        return min(self.objective_bounds[0], best[0]), min(self.objective_bounds[1], best[1])
+
+    def _follow_rank(self, *, defers_more: bool) -> None:
+        """Bounds hold for plans that defer no more than the best one did when they were proven."""
+        self.rank_version += 1
+        self.payoff_table_proven = False
+        if self._reference:
+            self._reference = replace(self._reference, proven=False)
+        for stage in self._stages_begun:
+            stage.ties_broken = False
+            if defers_more:
+                stage.least_loss, stage.bound_source = -math.inf, ""
+        if self._counting:
+            new = self._counting(self.rank[1])
+            old = new if defers_more else self.objective_bounds or new
+            self.objective_bounds = max(old[0], new[0]), max(old[1], new[1])
 
     def _aim(self, phase: Phase) -> tuple[Criterion, float]:
         """The criterion of a phase that begins, and its share of the budget that is left."""
@@ -196,7 +273,8 @@ class Hub:
 
     def _bounds(self, stage: Stage) -> tuple[float, float | None, str]:
         """The best plan's loss, the proven least if there is one, and what proved it."""
-        loss, least = stage.criterion.loss(*self.best(stage)[:2]), self.least_loss(stage)
+        with self._lock:
+            loss, least = stage.criterion.loss(*self.best(stage)[:2]), self.least_loss(stage)
         if not self._trusted or (least == -math.inf and not self.complete):
             return loss, None, ""
         if self.complete:

@@ -39,7 +39,7 @@ class PaperDriver:
 
     def run(self) -> None:
         hub = self._hub
-        hub.prove_objective_bounds((0.0, 0.0))
+        hub.prove_objective_bounds(lambda deferred_priority: (0.0, 0.0))
         first, *later = hub.phases()
         stage = hub.begin(first)
         batches = hub.best(stage).schedule.decisions.batches

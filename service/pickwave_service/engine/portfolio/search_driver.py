@@ -4,7 +4,9 @@ Every method that works is a generator. It yields after each iteration, so that 
 search and the bounds can take turns.
 """
 
+import math
 from collections.abc import Callable, Generator, Iterator
+from contextlib import suppress
 from itertools import count
 from typing import NamedTuple
 
@@ -12,9 +14,10 @@ import numpy as np
 
 from pickwave_service.domain.criterion import Criterion, Plane
 from pickwave_service.domain.decisions import Decisions
-from pickwave_service.domain.evaluator import Evaluator
+from pickwave_service.domain.evaluator import Evaluator, OvertimeError
 from pickwave_service.domain.solution import Phase
 from pickwave_service.engine.arrays import Wave
+from pickwave_service.engine.kernels.decorators import NEVER
 from pickwave_service.engine.portfolio.fleet_choice import FleetChooser
 from pickwave_service.engine.portfolio.hub import Hub, Stage
 from pickwave_service.engine.search.annealer import Annealer
@@ -29,6 +32,7 @@ from pickwave_service.engine.search.parameters import (
     TIE_BREAKING,
 )
 from pickwave_service.engine.search.population import Population
+from pickwave_service.engine.search.ranking import Ranking, Target
 
 Stop = Callable[[], bool]
 
@@ -46,7 +50,7 @@ class SearchDriver:
     def __init__(self, wave: Wave, evaluator: Evaluator, hub: Hub, thread: int) -> None:
         self._wave, self._evaluator, self._hub = wave, evaluator, hub
         seed = np.random.SeedSequence([hub.options.seed, thread])
-        self._annealer = Annealer(wave, seed)
+        self._annealer = Annealer(wave, seed, _ranking(wave, hub))
         self._fleets = FleetChooser(wave, hub, self._annealer, np.random.default_rng(seed))
         self._offer_every = REPORTING.offer_effort_per_line * int(wave.parts["lines"].sum())
         self._effort_cap = max(
@@ -164,7 +168,7 @@ class SearchDriver:
     ) -> Generator[None, None, bool]:
         """Cool until the budget used reaches `end`. Returns whether the effort ran out first."""
         budget, annealer = self._hub.budget, self._annealer
-        offered_loss = first_loss = annealer.best_loss
+        offered = first = annealer.best_merit
         begin, remeasurings = budget.used(), list(SURROGATE.remeasurings)
         step = min(ITERATION_EFFORT, max(effort // 20, 100_000))
         hottest, spent, offered_at, progress = reheat * annealer.base_temperature, 0, 0, 0.0
@@ -178,18 +182,33 @@ class SearchDriver:
             if annealer.surrogate_only and progress >= remeasurings[0] and not is_over:
                 remeasurings = [share for share in remeasurings if share > progress]
                 spent += annealer.remeasure(temperature, step, surrogate_only=bool(remeasurings))
-                offered_loss = first_loss
+                offered = first
                 yield
             is_due = is_over or spent > offered_at + self._offer_every
-            if is_due and annealer.best_loss < offered_loss:
+            if is_due and annealer.best_merit < offered:
                 self._offer(annealer.best())
-                offered_loss, offered_at = annealer.best_loss, spent
+                offered, offered_at = annealer.best_merit, spent
             if is_over:
                 self._effort_per_budget = spent / max(budget.used() - begin, 1e-12)
                 return spent >= effort
 
     def _offer(self, plan: Decisions) -> None:
-        self._hub.offer(self._evaluator, plan, "search")
+        with suppress(OvertimeError):  # The plan was timed with estimated tours.
+            self._hub.offer(self._evaluator, plan, "search")
+
+
+def _ranking(wave: Wave, hub: Hub) -> Ranking:
+    deadline_s, constant = np.full(wave.size, NEVER), 0.0
+    if hub.options.goal.ranks_missed:
+        always_missed = list(hub.prospects.always_missed)
+        deadline_s, constant = wave.deadline_s.copy(), wave.orders["priority"][always_missed].sum()
+        deadline_s[always_missed] = NEVER
+
+    def target() -> Target:
+        missed, deferred = hub.rank
+        return Target(missed - constant, deferred, hub.is_rank_proven())
+
+    return Ranking(wave, deadline_s, target)
 
 
 def _has_ties(stage: Stage) -> bool:
@@ -200,8 +219,8 @@ def _has_ties(stage: Stage) -> bool:
 def _tie_criterion(criterion: Criterion, score: float, cost: float) -> Criterion:
     """The ignored objective, with a steep penalty once the other passes its present value."""
     held, free = (score, cost) if criterion.weighs_time else (cost, score)
-    penalty = TIE_BREAKING.penalty_factor * (free or 1.0) / (held or 1.0)
-    constant = -penalty * held * (1 + 1e-12)
+    penalty = TIE_BREAKING.penalty_factor * abs((free or 1.0) / (held or 1.0))
+    constant = -penalty * held * (1 + math.copysign(1e-12, held))
     if criterion.weighs_time:
         return Criterion((Plane(0.0, 1.0), Plane(penalty, 1.0, constant)))
     return Criterion((Plane(1.0, 0.0), Plane(1.0, penalty, constant)))

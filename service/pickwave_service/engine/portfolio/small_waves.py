@@ -66,10 +66,13 @@ class SmallWaves:
             self._batch_cheapest(context)
 
     def _try_every_plan(self, context: StageContext) -> None:
-        enumeration = self._enumeration = self._enumeration or Enumeration(self._wave)
+        enumeration = self._enumeration = self._enumeration or Enumeration(
+            self._wave, ranks_missed=self._hub.options.goal.ranks_missed
+        )
         spared = (1 - _SHARE) * context.effort_left() * (context.stage.phase is Phase.GOAL)
+        checkpoint = partial(context.checkpoint, heeds_rank=False)
         with suppress(TooLargeError):
-            while (plans := enumeration.advance(context.checkpoint)) is None:
+            while (plans := enumeration.advance(checkpoint)) is None:
                 if context.effort_left() < spared:
                     return
             for decisions in plans:
@@ -93,7 +96,7 @@ class SmallWaves:
         return False
 
     def _batch_cheapest(self, context: StageContext) -> None:
-        if self._costed or self._hub.complete or not LEAST_COST_SCOPE.covers(self._wave.rules):
+        if self._costed or self._hub.complete or not LEAST_COST_SCOPE.covers(context.rules):
             return
         routing = self._wave.router.new_tables(lower_bounds=True)
         if least := least_cost(

@@ -3,6 +3,9 @@
 import os
 import random
 import threading
+from itertools import chain
+
+import numpy as np
 
 from pickwave_service.domain.audit.resolved_plan import ResolvedPlan
 from pickwave_service.domain.criterion import FASTEST, satisfaction
@@ -14,7 +17,13 @@ from pickwave_service.domain.plan import Plan, Prospects
 from pickwave_service.domain.problem import Problem
 from pickwave_service.domain.solution import Phase, Progress, Solution, TerminationReason
 from pickwave_service.engine.arrays import Wave
-from pickwave_service.engine.construction.first_plans import InfeasibleError, first_plans
+from pickwave_service.engine.bounds.service import ServiceBounds, service_bounds
+from pickwave_service.engine.construction.first_plans import (
+    InfeasibleError,
+    first_plans,
+    plans_by_due_time,
+)
+from pickwave_service.engine.kernels.decorators import NEVER
 from pickwave_service.engine.paper.conditioning import objection
 from pickwave_service.engine.portfolio.budget import Budget
 from pickwave_service.engine.portfolio.hub import Hub
@@ -91,6 +100,11 @@ class Solve:
     def plan_version(self) -> int:
         return self._hub.plan_version
 
+    @property
+    def prospects(self) -> Prospects:
+        """What is proven of single orders, once there is a plan."""
+        return self._hub.prospects
+
     def best_plan(self) -> Plan | None:
         found = self._hub.current()
         return self._build(found.schedule) if found else None
@@ -121,6 +135,7 @@ class Solve:
             work=work,
             plan_source=found.source,
             bound_source=standing.bound_source,
+            certificate=standing.certificate,
         )
 
     def _plan(self) -> TerminationReason:
@@ -139,10 +154,12 @@ class Solve:
         if not problem.orders:
             nothing = Decisions((), ((),) * len(problem.pickers), ((),) * len(problem.trucks))
             hub.offer(evaluator, nothing, "construction")
+            hub.service_bounds = ServiceBounds()
             hub.prove_complete()
             hub.begin(Phase.GOAL)
             return TerminationReason.OPTIMAL
         wave = Wave(problem, router)
+        hub.service_bounds = service_bounds(wave)
         if self._initial:
             hub.offer(evaluator, initial_decisions(self._initial), "initial plan")
         try:
@@ -153,7 +170,7 @@ class Solve:
             if not self._initial:
                 cancelled = self._budget.cancelled
                 return TerminationReason.CANCELLED if cancelled else TerminationReason.NO_PLAN_FOUND
-        if not router.estimated and self._runs_paper_method():
+        if not router.estimated and self._runs_paper_method(is_ranked=self._is_ranked(wave)):
             PaperDriver(evaluator, hub).run()
         else:
             Portfolio(wave, evaluator, hub, self._threads).run()
@@ -161,14 +178,23 @@ class Solve:
             return TerminationReason.OPTIMAL
         return self._budget.exhausted() or TerminationReason.TIME_LIMIT
 
-    def _runs_paper_method(self) -> bool:
+    def _runs_paper_method(self, *, is_ranked: bool) -> bool:
         method = self._options.method
         if not method.uses_arc_model:
             return False
         why_not = objection(self._problem, self._hub.best_for(FASTEST).schedule)
+        if is_ranked:
+            why_not = (
+                "its model does not rank missed orders first (the goal lai-hwang does not either)"
+            )
         replaced = f"The method {method.value} was replaced by benders, since {why_not}."
         self._warnings += (replaced if why_not else FIRST_PLAN_NOTICE,)
         return not why_not
+
+    def _is_ranked(self, wave: Wave) -> bool:
+        """Whether plans can differ in the priority that they miss or defer, and that counts."""
+        at_risk = np.count_nonzero(wave.deadline_s < NEVER) > len(self.prospects.always_missed)
+        return wave.may_defer or (self._options.goal.ranks_missed and bool(at_risk))
 
     def _construct(self, wave: Wave, evaluator: Evaluator) -> None:
         """The first plan is built even past the limit, unless packing it turns out hard."""
@@ -181,8 +207,11 @@ class Solve:
                 raise _OutOfBudgetError
 
         goal, rng = self._options.goal, random.Random(self._options.seed)
-        wanted = {"for_time": goal is not Goal.CHEAPEST, "for_cost": goal is not Goal.FASTEST}
-        for decisions in first_plans(wave, rng, checkpoint, **wanted):
+        for_time, for_cost = goal not in (Goal.CHEAPEST, Goal.ON_TIME), goal is not Goal.FASTEST
+        plans = first_plans(wave, rng, checkpoint, for_time=for_time, for_cost=for_cost)
+        if self._is_ranked(wave):
+            plans = chain(plans_by_due_time(wave, self.prospects), plans)
+        for decisions in plans:
             self._hub.offer(evaluator, decisions, "construction")
             if self._budget.exhausted():
                 return
@@ -190,7 +219,7 @@ class Solve:
     def _build(self, schedule: Schedule) -> Plan:
         with self._building:
             if not self._built or self._built[0] is not schedule:
-                self._built = (schedule, build_plan(self._problem, schedule, Prospects()))
+                self._built = (schedule, build_plan(self._problem, schedule, self.prospects))
             return self._built[1]
 
 

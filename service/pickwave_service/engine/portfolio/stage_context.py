@@ -5,6 +5,7 @@ from itertools import chain
 
 from pickwave_service.domain.decisions import Decisions, Numbers
 from pickwave_service.domain.evaluator import Evaluator, Schedule
+from pickwave_service.domain.rules import Rule
 from pickwave_service.engine.arrays import BatchTable, Wave
 from pickwave_service.engine.construction.dispatching import Dispatcher
 from pickwave_service.engine.construction.packing import Packer
@@ -17,6 +18,11 @@ _EFFORT_A_SECOND = 6e8
 
 class StageOverError(Exception):
     """Unwinds the engine from wherever it is."""
+
+
+def rules_to_know(wave: Wave, hub: Hub) -> frozenset[Rule]:
+    """Those that a bound must name, to hold for all plans that defer no more than the best."""
+    return wave.rules | {Rule.DEFERRAL} if wave.admits_deferral(hub.rank[1]) else wave.rules
 
 
 class StageContext:
@@ -33,6 +39,8 @@ class StageContext:
         self._hub, self.stage, self._on_effort = hub, stage, on_effort
         self.criterion, self.gap_tolerance = stage.criterion, hub.options.gap_tolerance
         self.count, self.effort_spent = hub.count, 0
+        self.rank_version = hub.rank_version
+        self.rules = rules_to_know(wave, hub)
 
     def incumbent(self) -> Schedule:
         return self._hub.best(self.stage).schedule
@@ -52,14 +60,22 @@ class StageContext:
             return part * options.iteration_limit * ITERATION_EFFORT
         return part * options.time_limit_s * _EFFORT_A_SECOND
 
-    def checkpoint(self, effort: int) -> None:
+    def checkpoint(self, effort: int, *, heeds_rank: bool = True) -> None:
+        """Work that builds on the best plan heeds the rank: it ends when another outranks that."""
         self.effort_spent += effort
         self._on_effort(effort)
-        if self._hub.is_over(self.stage) or self._hub.is_settled(self.stage) or self._hub.fault:
+        hub, stage = self._hub, self.stage
+        if hub.is_over(stage) or hub.is_settled(stage) or hub.fault:
+            raise StageOverError
+        if heeds_rank and (hub.rank_version != self.rank_version or self._is_pointless()):
             raise StageOverError
 
+    def _is_pointless(self) -> bool:
+        """Only a plan of a better rank can improve on the best, and bounds will not find one."""
+        return not self._hub.enumeration_due and self._hub.is_gap_closed(self.stage)
+
     def prove(self, least_loss: float, source: str) -> None:
-        self._hub.prove(self.stage, least_loss, source)
+        self._hub.prove(self.stage, least_loss, source, self.rank_version)
 
     def offer_plan(self, decisions: Decisions, source: str) -> None:
         self._hub.offer(self._evaluator, decisions, source)

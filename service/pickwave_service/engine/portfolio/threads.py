@@ -40,7 +40,7 @@ class Portfolio:
                 thread.start()
             while self._bounds and not others and (stage := self._open_stage()):
                 self._bounds.run_stage(stage, self._search_in_turn)
-                while hub.stage is stage and not hub.finished:
+                while self._open_stage() is stage and not self._bounds_have_work(stage):
                     next(self._steps, None)
             for _ in self._steps:
                 pass
@@ -52,6 +52,9 @@ class Portfolio:
 
     def _open_stage(self) -> Stage | None:
         return None if self._hub.finished else self._hub.stage
+
+    def _bounds_have_work(self, stage: Stage) -> bool:
+        return self._bounds is not None and self._bounds.has_work(stage)
 
     def _lead(self) -> Iterator[None]:
         hub, search = self._hub, None
@@ -75,15 +78,20 @@ class Portfolio:
 
     def _follow(self, number: int) -> None:
         hub, search = self._hub, None
+
+        def is_called_back(stage: Stage) -> bool:
+            return number == 1 and self._bounds_have_work(stage)
+
         try:
             while stage := self._open_stage():
-                if self._bounds and number == 1:
+                if self._bounds and number == 1 and self._bounds.has_work(stage):
                     self._bounds.run_stage(stage, lambda effort: None)
-                if not hub.is_over(stage):
+                if not (hub.is_over(stage) or is_called_back(stage)):
                     search = search or SearchDriver(self._wave, self._evaluator, hub, number)
                     for _ in search.run_stage(stage):
-                        pass
-                while self._open_stage() is stage:
+                        if is_called_back(stage):
+                            break
+                while self._open_stage() is stage and not is_called_back(stage):
                     time.sleep(0.002)
         except Exception as error:  # The other threads can still finish a good plan.
             structlog.get_logger().exception("solver thread failed")

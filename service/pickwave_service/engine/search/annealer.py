@@ -8,18 +8,28 @@ from numpy.typing import NDArray
 
 from pickwave_service.domain.criterion import Criterion, Plane
 from pickwave_service.domain.decisions import Decisions
-from pickwave_service.engine.arrays import Wave
+from pickwave_service.engine.arrays import RATES, Wave
 from pickwave_service.engine.construction.similarity import similar_first
 from pickwave_service.engine.kernels.bits import WORDS
 from pickwave_service.engine.kernels.decorators import NEVER
 from pickwave_service.engine.search import annealing
 from pickwave_service.engine.search.annealing import Buffers, anneal
-from pickwave_service.engine.search.parameters import COOLING, OVERLOADS, SCREENING
+from pickwave_service.engine.search.parameters import COOLING, OVERLOADS, SCREENING, SERVICE
+from pickwave_service.engine.search.ranking import Ranking
 from pickwave_service.engine.search.scanning import WINDOW
 from pickwave_service.engine.search.state import CHANGE, CONTROL, NODE, NONE, RANK, SAVING, State
 from pickwave_service.engine.search.surrogates import fit_surrogate, no_surrogate
 
-_KINDS = ("batches", "tours", "trips", "pickers", "trucks", "spare_batches", "spare_trips")
+_KINDS = (
+    "batches",
+    "tours",
+    "trips",
+    "pickers",
+    "trucks",
+    "spare_batches",
+    "spare_trips",
+    "deferred_batches",
+)
 # How often scans and exchanges are drawn, by whether there is a surrogate and whether time counts.
 _REGROUPINGS = {
     (False, False): (0, 600),
@@ -32,20 +42,25 @@ _MUCH_TIME = 0.3
 
 
 class Annealer:
-    def __init__(self, wave: Wave, seed: np.random.SeedSequence) -> None:
+    def __init__(
+        self, wave: Wave, seed: np.random.SeedSequence, ranking: Ranking | None = None
+    ) -> None:
         self._wave, self._routing = wave, wave.router.new_tables()
-        most = wave.max_batches
+        self._ranking = ranking or Ranking(wave, np.full(wave.size, NEVER))
+        most = wave.size if wave.may_defer else wave.max_batches
         # A move may open a trip for every batch before the emptied ones are dropped.
         trips = 2 * most + 1 if len(wave.trucks) else 0
         sizes = [wave.size, most, most * wave.warehouse_count, trips, len(wave.pickers)]
-        self._first = dict(zip(_KINDS, accumulate([*sizes, len(wave.trucks), 1]), strict=True))
+        self._first = dict(zip(_KINDS, accumulate([*sizes, len(wave.trucks), 1, 1]), strict=True))
         control = np.zeros(1, CONTROL)
         for kind, first in self._first.items():
             control[kind] = first
         control["max_orders"], control["per_batch"] = wave.max_orders, wave.per_batch
-        control["lateness_weight"] = wave.lateness_weight
+        control["lateness_weight"], control["max_batches"] = wave.lateness_weight, wave.max_batches
+        control["ranked"], control["next_shift_s"] = self._ranking.is_needed, wave.next_shift_s
+        control["horizon_s"] = 1.0
         control["random"] = seed.generate_state(1, np.uint64)
-        nodes, journal, best = np.zeros((3, self._first["spare_trips"] + 1), NODE)
+        nodes, journal, best = np.zeros((3, self._first["deferred_batches"] + 1), NODE)
         fixed = (
             wave.orders,
             wave.parts,
@@ -53,6 +68,8 @@ class Annealer:
             wave.picker_groups,
             wave.trucks,
             wave.destinations,
+            wave.breaks,
+            self._ranking.terms(),
         )
         scratch = np.zeros(3, CHANGE), np.zeros((3, wave.warehouse_count))
         rows, words, weights = no_surrogate()
@@ -83,6 +100,11 @@ class Annealer:
         return float(self._control["best_loss"])
 
     @property
+    def best_merit(self) -> tuple[float, float, float]:
+        """The best plan's rank and then its loss. All are NEVER while no plan obeys the rules."""
+        return *self._ranking.rank(self._control), self.best_loss
+
+    @property
     def surrogate_only(self) -> bool:
         """Whether estimates stand in for exact tours, which makes every loss an estimate."""
         return bool(self._control["surrogate_only"])
@@ -100,7 +122,7 @@ class Annealer:
 
         `temperature_plane` is the plane that counts, where the other is only a penalty.
         """
-        if rng := self._unfitted:
+        if (rng := self._unfitted) and decisions.batches:
             rows, words, weights = fit_surrogate(self._wave, self._routing, decisions.batches, rng)
             self._state = self._state._replace(
                 signature_rows=rows, signatures=words, surrogate_weights=weights
@@ -109,23 +131,26 @@ class Annealer:
         control, nodes = self._control, self._state.nodes
         self._criterion = criterion
         control["planes"] = (criterion.planes * 2)[:2]
-        control["timed"] = criterion.weighs_time
-        control["score"] = control["cost"] = 0
+        control["timed"] = criterion.weighs_time or self._ranking.is_needed
+        control["score"] = control["cost"] = control["missed"] = control["deferred"] = 0
+        self.forget_best()
+        self._ranking.reset_target(control)
         control["overloaded"], control["overload_limit"] = 0, OVERLOADS.most_share * regroup
-        control["best_loss"], control["surrogate_only"] = (
-            NEVER,
-            surrogate_only and len(self._state.signatures) > 0,
-        )
+        control["surrogate_only"] = surrogate_only and len(self._state.signatures) > 0
         nodes.view(np.uint8).fill(0)
         nodes["number"], nodes["residual_m"] = np.arange(len(nodes)), NEVER
         for link in ("parent", "first", "last", "previous", "next"):
             nodes[link] = NONE
-        self._link(self._children_by_parent(decisions))
+        children_of = self._children_by_parent(decisions)
+        self._link(children_of)
         self._state.journal[:] = nodes
         control["journal_size"], nodes["journalled"] = len(nodes), 1
         first = self._first["batches"]
         nodes["regrouped"][first : first + len(decisions.batches)] = 1
+        nodes["regrouped"][list(children_of.get(self._first["deferred_batches"], ()))] = 1
         self.run(0.0, 0)
+        if control["overloaded"]:  # Estimated or heuristic tours can overrun a shift.
+            self._buffers.best[:] = nodes
         self._set_prices(criterion, temperature_plane)
         self._buffers = self._buffers._replace(mix=self._mix(criterion, regroup))
 
@@ -134,31 +159,46 @@ class Annealer:
         batches = self._state.nodes[first["batches"] : first["tours"]]
         tours = self._state.nodes[first["tours"] : first["trips"]].reshape(-1, wave.warehouse_count)
         count = np.count_nonzero(batches["size"])
+        score = max(control["score"], 0.0)  # Deferring overdue orders makes a net score negative.
         waiting = (count if wave.per_batch else wave.orders["priority"].sum()) / len(wave.pickers)
         time, cost, _ = np.mean(criterion.planes, axis=0)
         control["time_price"], control["cost_price"] = time, cost
-        control["delay_price"], control["horizon_s"] = time * waiting, batches["ready_s"].max() or 1
-        control["batch_loss"] = loss = (time * control["score"] + cost * control["cost"]) / count
+        control["delay_price"], control["horizon_s"] = time * waiting, self._horizon_s(batches)
+        control["batch_loss"] = loss = (time * score + cost * control["cost"]) / count
+        if self._ranking.is_needed and not loss:  # Penalties need a scale even where all is free.
+            control["batch_loss"] = loss = 1.0
         control["penalty_weight"], control["surrogate_error"] = (
             OVERLOADS.first_weight * loss,
             0.01 * loss,
         )
         has_surrogate = len(self._state.signatures) > 0
         control["pass_rate"] = SCREENING.pass_shares[has_surrogate] * criterion.weighs_time
-        control["screen_limit"] = time * control["score"] / wave.size
+        control["screen_limit"] = time * score / wave.size
 
         time, cost = (temperature_plane or (time, cost))[:2]
         for_time = COOLING.time_factor * time * waiting * wave.picker_groups["pace_s_per_m"]
         by_metre = for_time + cost * wave.picker_groups["cost_per_m"]
         self.time_share = float(for_time.sum() / (by_metre.sum() or 1.0))
-        everything = time * control["score"] + cost * control["cost"]
+        everything = time * score + cost * control["cost"]
         walking = max(
             tours["length_m"].sum(axis=0) @ by_metre, COOLING.least_walking_share * everything
         )
         self.base_temperature = float(COOLING.walking_share * walking / wave.size)
+        if self._ranking.is_needed:
+            self._ranking.set_weights(control, walking / wave.size or loss)
+            walking_a_second = by_metre.sum() / wave.picker_groups["pace_s_per_m"].sum()
+            control["waiting_price"] = SERVICE.waiting_share * walking_a_second
+
+    def _horizon_s(self, batches: NDArray[np.void]) -> float:
+        """About when picking ends."""
+        planned = batches["ready_s"][batches["parent"] != self._first["deferred_batches"]]
+        shift_ends_s = self._wave.pickers["shift_end_s"]
+        last_s = planned.max(initial=0.0) or shift_ends_s[shift_ends_s < NEVER].max(initial=0.0)
+        return float(last_s or 1.0)
 
     def run(self, temperature: float, effort: int) -> int:
         """Returns the effort really spent."""
+        self._ranking.follow_target(self._control)
         anneal(self._state, self._routing, self._buffers, temperature, effort)
         return int(self._control["effort"])
 
@@ -171,7 +211,8 @@ class Annealer:
 
     def forget_best(self) -> None:
         """The next plan without an overload becomes the best."""
-        self._control["best_loss"] = NEVER
+        for name in ("best_loss", "best_missed", "best_deferred"):
+            self._control[name] = NEVER
 
     def best(self) -> Decisions:
         best, first = self._buffers.best, self._first
@@ -186,6 +227,8 @@ class Annealer:
         used = [
             node for node in range(first["batches"], first["tours"]) if first_child[node] != NONE
         ]
+        deferred = set(children(first["deferred_batches"]))
+        used = [node for node in used if node not in deferred]
         batch_of = {node: batch for batch, node in enumerate(used)}
         tours: list[tuple[int, ...]] = [()] * len(self._wave.pickers)
         for node, number in enumerate(self._wave.pickers["number"].tolist(), first["pickers"]):
@@ -219,6 +262,11 @@ class Annealer:
                 trip += 1
         children_of[first["spare_trips"]] = range(trip, first["pickers"])
         unused = first["batches"] + len(decisions.batches)
+        if wave.may_defer:
+            deferred = sorted(set(range(wave.size)).difference(*decisions.batches))
+            children_of.update((node, [order]) for node, order in enumerate(deferred, unused))
+            children_of[first["deferred_batches"]] = range(unused, unused + len(deferred))
+            unused += len(deferred)
         children_of[first["spare_batches"]] = range(unused, first["tours"])
         return {parent: children for parent, children in children_of.items() if children}
 
@@ -234,10 +282,9 @@ class Annealer:
         nodes["size"][parents] = sizes
 
     def _mix(self, criterion: Criterion, regroup: bool) -> NDArray[np.int64]:
-        wave, timed = self._wave, criterion.weighs_time
-        rates_differ = (
-            wave.pickers["cost_per_m"] > wave.picker_groups["cost_per_m"][wave.pickers["warehouse"]]
-        )
+        wave, timed = self._wave, bool(self._control["timed"])
+        groups = wave.picker_groups[wave.pickers["warehouse"]]
+        rates_differ = any((wave.pickers[rate] > groups[rate]).any() for rate in RATES)
         shipping, has_surrogate = len(wave.trucks) > 0, len(self._state.signatures) > 0
         time_counts = self.time_share > _MUCH_TIME if has_surrogate else timed
         scans, exchanges = _REGROUPINGS[has_surrogate, time_counts] if regroup else (0, 20)
@@ -247,11 +294,12 @@ class Annealer:
             annealing.CHAIN: 30 * regroup,
             annealing.SPLIT: 3 if regroup else 1,
             annealing.DISSOLVE: 2 if regroup else 1,
-            annealing.TOUR: 16 if timed else 10 * bool(rates_differ.any()),
+            annealing.TOUR: 16 if timed else 10 * rates_differ,
             annealing.BATCH: 8 * timed,
             annealing.RELOAD: 8 * shipping,
             annealing.TRIP: 3 * shipping,
             annealing.TRUCK: 1 * (len(wave.trucks) > 1),
+            annealing.DEFERRAL: 6 * wave.may_defer,
         }
         return np.repeat(list(counts), list(counts.values()))
 

@@ -18,6 +18,7 @@ from pickwave_service.engine.kernels.decorators import (
 from pickwave_service.engine.kernels.intrinsics import by_reference, copy_record
 from pickwave_service.engine.routing.tables import RoutingTables
 from pickwave_service.engine.routing.tours import tour_length
+from pickwave_service.engine.search.deferral_moves import change_deferral
 from pickwave_service.engine.search.delta_evaluation import repack, update_costs, update_times
 from pickwave_service.engine.search.order_moves import (
     apply_changes,
@@ -30,6 +31,11 @@ from pickwave_service.engine.search.parameters import OVERLOADS, REPORTING, SCRE
 from pickwave_service.engine.search.picker_moves import move_batch, move_tour
 from pickwave_service.engine.search.scanning import plan_by_scan
 from pickwave_service.engine.search.screening import is_promising
+from pickwave_service.engine.search.service_level import (
+    adapt_service_weights,
+    compare_rank,
+    service_change,
+)
 from pickwave_service.engine.search.state import (
     NONE,
     State,
@@ -41,7 +47,7 @@ from pickwave_service.engine.search.state import (
 from pickwave_service.engine.search.tour_signatures import surrogate_m, united, update_signatures
 from pickwave_service.engine.search.truck_moves import change_truck, move_trip, reload_batch
 
-SCAN, EXCHANGE, CHAIN, SPLIT, DISSOLVE, TOUR, BATCH, RELOAD, TRIP, TRUCK = range(10)
+SCAN, EXCHANGE, CHAIN, SPLIT, DISSOLVE, TOUR, BATCH, RELOAD, TRIP, TRUCK, DEFERRAL = range(11)
 
 _MOVE_EFFORT, _SCREEN_EFFORT, _EDIT_EFFORT = 80, 70, 45
 # On a wave of up to this many nodes, the first best plan of a run is set aside at once.
@@ -71,7 +77,16 @@ def _propose(s: State, routing: RoutingTables, buffers: Buffers, kind: int, allo
         return reload_batch(s)
     if kind == TRIP:
         return move_trip(s)
-    return change_truck(s)
+    if kind == TRUCK:
+        return change_truck(s)
+    return change_deferral(s)
+
+
+@inlined
+def _batch_count(s: State) -> int:
+    control = s.control[0]
+    unplanned = s.nodes[control.spare_batches].size + s.nodes[control.deferred_batches].size
+    return int(control.tours - control.batches - unplanned)
 
 
 @pasted
@@ -81,6 +96,8 @@ def _reroute(s: State, routing: RoutingTables, members: NDArray[np.int32]) -> bo
     for at in range(edited):
         if s.nodes[s.journal[at].number].regrouped and not repack(s, s.journal[at].number):
             return False
+    if _batch_count(s) > s.control[0].max_batches:
+        return False
     for at in range(edited):
         batch = s.nodes[s.journal[at].number]
         if batch.regrouped:
@@ -123,7 +140,21 @@ def _copy_best(s: State, best: Records, loss: float) -> None:
         copy_record(best[number], s.nodes[number])
     for at in range(s.control[0].journal_size):
         copy_record(best[s.journal[at].number], s.journal[at])
-    s.control[0].best_loss = loss
+    control = s.control[0]
+    control.best_loss, control.best_missed, control.best_deferred = (
+        loss,
+        control.missed,
+        control.deferred,
+    )
+    if compare_rank(control, control.target_missed, control.target_deferred) < 0:
+        control.target_missed, control.target_deferred = control.missed, control.deferred
+
+
+@inlined
+def _is_best(control: Record, loss: float) -> bool:
+    """Whether the current plan obeys every rule and beats the best one seen."""
+    rank = compare_rank(control, control.best_missed, control.best_deferred)
+    return not control.overloaded and (rank < 0 or (rank == 0 and loss < control.best_loss))
 
 
 @inlined
@@ -196,13 +227,15 @@ def _remember_if_best(s: State, best: Records, loss: float, spent: int) -> None:
     """Set the plan aside before a move makes it worse, unless the last copy is too recent."""
     control = s.control[0]
     is_due = spent - control.copied_at > REPORTING.copy_effort_per_node * len(s.nodes)
-    if is_due and loss < control.best_loss and not control.overloaded:
+    if is_due and _is_best(control, loss):
         _copy_best(s, best, loss)
         control.copied_at = spent
 
 
 @inlined
-def _accept(s: State, score: float, cost: float, overloaded: int) -> None:
+def _accept(
+    s: State, score: float, cost: float, overloaded: int, missed: float, deferred: float
+) -> None:
     control = s.control[0]
     for at in range(control.journal_size if len(s.signatures) else 0):
         if s.nodes[s.journal[at].number].regrouped:
@@ -210,6 +243,7 @@ def _accept(s: State, score: float, cost: float, overloaded: int) -> None:
     keep_edits(s)
     control.score, control.cost = score, cost
     control.overloaded += overloaded
+    control.missed, control.deferred = control.missed + missed, control.deferred + deferred
 
 
 @entry
@@ -230,6 +264,8 @@ def anneal(
         allowed = -temperature * math.log(1 - chance(s))  # The largest rise that is accepted.
         control.effort += _MOVE_EFFORT
         _adapt_penalty_weight(control)
+        if control.ranked:
+            adapt_service_weights(control)
 
         moved = is_loading or _propose(s, routing, buffers, kind, allowed)
         if not (moved and _reroute(s, routing, buffers.members)):
@@ -237,14 +273,16 @@ def anneal(
             continue
         score, cost = _evaluate(s, is_loading or control.timed != 0)
         rise, (overload, overloaded) = _loss(s, score, cost) - loss, _more_overload(s)
+        missed, deferred, penalty = service_change(s) if control.ranked else (0.0, 0.0, 0.0)
+        penalty += control.penalty_weight * overload
 
-        if is_loading or rise + control.penalty_weight * overload <= allowed + 1e-12 * abs(loss):
-            if not is_loading and (rise > 0 or overloaded):
+        if is_loading or rise + penalty <= allowed + 1e-12 * abs(loss):
+            if not is_loading and (rise > 0 or overloaded or missed > 0 or deferred > 0):
                 _remember_if_best(s, buffers.best, loss, control.effort + status.effort)
-            _accept(s, score, cost, overloaded)
+            _accept(s, score, cost, overloaded, missed, deferred)
         else:
             undo_edits(s)
     loss = _loss(s, control.score, control.cost)
-    if loss < control.best_loss and not control.overloaded:
+    if _is_best(control, loss):
         _copy_best(s, buffers.best, loss)
     control.effort += status.effort

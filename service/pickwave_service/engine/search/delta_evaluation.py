@@ -2,9 +2,18 @@
 
 import numpy as np
 
-from pickwave_service.engine.kernels.decorators import NEVER, inlined, kernel
-from pickwave_service.engine.rules import tour_cost, tour_duration, tour_end, trip_cost, trip_times
+from pickwave_service.engine.kernels.decorators import NEVER, Record, inlined, kernel
+from pickwave_service.engine.rules import (
+    overtime,
+    tour_cost,
+    tour_duration,
+    tour_end,
+    trip_cost,
+    trip_times,
+)
+from pickwave_service.engine.search.parameters import SERVICE
 from pickwave_service.engine.search.placing import can_walk, staff
+from pickwave_service.engine.search.service_level import measure_service
 from pickwave_service.engine.search.state import (
     NONE,
     State,
@@ -12,6 +21,7 @@ from pickwave_service.engine.search.state import (
     destination_of,
     detach,
     edit,
+    is_deferred,
     tour_of,
 )
 
@@ -37,8 +47,9 @@ def repack(s: State, batch: int) -> bool:
                 weight, volume = weight + part.load[2], volume + part.load[3]
             order = s.nodes[order].next
         number = tour_of(s, batch, warehouse)
-        if key != s.nodes[number].key:
-            tour = edit(s, number)
+        tour, changed = s.nodes[number], key != s.nodes[number].key
+        if changed:
+            edit(s, number)
             tour.key, tour.lines, tour.ready_s, tour.length_m = key, lines, release_s, -1.0
             tour.load[0], tour.load[1], tour.load[2], tour.load[3] = totes, units, weight, volume
             tour.overload = 0.0
@@ -47,11 +58,13 @@ def repack(s: State, batch: int) -> bool:
                 tour.overload += max(tour.load[dimension] - most, 0.0) / most
             if not lines:
                 tour.residual_m = NEVER
+        if not lines or is_deferred(s, batch):
+            if tour.parent != NONE:
                 detach(s, number)
-                continue
-            staffed = tour.parent != NONE and can_walk(s, tour.parent, number)
-            if not (staffed or staff(s, number, warehouse, 0.999 * s.nodes[batch].ready_s)):
-                return False
+            continue
+        unstaffed = tour.parent == NONE or (changed and not can_walk(s, tour.parent, number))
+        if unstaffed and not staff(s, number, warehouse, 0.999 * s.nodes[batch].ready_s):
+            return False
     if not s.nodes[batch].size:
         attach(s, batch, s.control[0].spare_batches, NONE)
     return True
@@ -97,11 +110,14 @@ def _time_picker(s: State, number: int) -> None:
     while at != NONE:
         tour = s.nodes[at]
         duration_s = tour_duration(picker, tour.length_m, tour.lines)
-        free_s = tour_end(picker, free_s, tour.ready_s, duration_s)
+        free_s = tour_end(s.breaks[picker.number], free_s, tour.ready_s, duration_s)
         if free_s != tour.end_s or tour.journalled:
             edit(s, at).end_s = free_s
             edit(s, control.batches + (at - control.tours) // len(s.picker_groups))
         at = tour.next
+    s.nodes[number].overload = (
+        overtime(picker, free_s) / SERVICE.overtime_s * (s.nodes[number].size > 0)
+    )
     control.effort += 4 * s.nodes[number].size
 
 
@@ -117,6 +133,18 @@ def _deliver(s: State, number: int, delivery_s: float) -> None:
     if control.per_batch and batch.size:
         waiting = 1.0
     batch.end_s, batch.score = delivery_s, waiting * delivery_s + control.lateness_weight * late
+    if control.ranked:
+        measure_service(s, batch, delivery_s, False)
+
+
+@kernel
+def _leave_for_next_shift(s: State, batch: Record) -> None:
+    control, order = s.control[0], batch.first
+    batch.ready_s = batch.end_s = control.horizon_s
+    batch.score = 0.0
+    while order != NONE:
+        batch.score, order = batch.score - s.service_terms[order].overdue_s, s.nodes[order].next
+    measure_service(s, batch, control.next_shift_s, True)
 
 
 @kernel
@@ -151,7 +179,9 @@ def update_times(s: State) -> float:
             _time_picker(s, s.journal[at].number)
     for at in range(control.journal_size):
         batch = s.nodes[s.journal[at].number]
-        if control.batches <= batch.number < control.tours:
+        if batch.parent == control.deferred_batches:
+            _leave_for_next_shift(s, batch)
+        elif control.batches <= batch.number < control.tours:
             batch.ready_s = 0.0
             for warehouse in range(len(s.picker_groups)):
                 tour = s.nodes[tour_of(s, batch.number, warehouse)]

@@ -11,6 +11,7 @@ from pickwave_service.engine.search.state import (
     chance,
     detach,
     edit,
+    is_deferred,
     tour_of,
 )
 
@@ -122,7 +123,7 @@ def plan_chain(s: State) -> int:
 def split_batch(s: State) -> bool:
     """Start a new batch with some orders of one batch, and perhaps one of another."""
     source, batch = any_batch(s), s.nodes[s.control[0].spare_batches].first
-    if batch == NONE or s.nodes[source].size < 2:
+    if batch == NONE or s.nodes[source].size < 2 or is_deferred(s, source):
         return False
     detach(s, batch)
     for _ in range(1 + below(s, s.nodes[source].size // 2)):

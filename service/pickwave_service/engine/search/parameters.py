@@ -121,6 +121,32 @@ class Overloads(NamedTuple):
     most_weight: float = 1e4
 
 
+class ServiceLevel(NamedTuple):
+    """The penalties on missed and deferred priority. Weights are multiples of what an order's
+    walking adds to the loss, for an order of mean priority."""
+
+    first_share: float = 0.3
+    """Of an order's penalty: what it pays for the first second late."""
+    half_lateness_s: float = 300.0
+    """The lateness at which it pays half of the rest."""
+    worse_share: float = 0.5
+    """Each weight adapts until the plan ranks below the best known for this share of the moves."""
+    weight_step: float = 2e-5
+    """Its relative step for each move."""
+    first_weight: float = 10.0
+    least_weight: float = 0.5
+    """Once the best rank is proven."""
+    least_pushing_weight: float = 10.0
+    """While a better rank may exist."""
+    most_weight: float = 1e4
+    deferred_share: float = 0.3
+    """Where missed orders rank first: the least weight on deferral, as a share of theirs."""
+    overtime_s: float = 600.0
+    """Work past a shift's end is penalised as an overload, with this much as a whole cart."""
+    waiting_share: float = 0.3
+    """In estimates, a second of waiting for a release costs this share of a second of walking."""
+
+
 class Reporting(NamedTuple):
     """How often the best plan is set aside or handed to the hub, both of which take effort."""
 
@@ -133,3 +159,4 @@ class Reporting(NamedTuple):
 CYCLES, COOLING, POPULATIONS = Cycles(), Cooling(), Populations()
 TIE_BREAKING, FLEET_CHOICE, SURROGATE = TieBreaking(), FleetChoice(), SurrogateUse()
 SCREENING, OVERLOADS, REPORTING = Screening(), Overloads(), Reporting()
+SERVICE = ServiceLevel()

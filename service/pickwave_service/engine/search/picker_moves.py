@@ -10,6 +10,7 @@ from pickwave_service.engine.search.state import (
     below,
     chance,
     destination_of,
+    is_deferred,
     last_ending_by,
     swap_places,
     tour_of,
@@ -85,7 +86,7 @@ def move_batch(s: State) -> bool:
     order = below(s, len(s.orders))
     batch = s.nodes[order].parent
     other = any_batch(s) if chance(s) < 0.2 else s.nodes[partner(s, order)].parent
-    if batch == other:
+    if batch == other or is_deferred(s, batch) or is_deferred(s, other):
         return False
     swap, nudge = chance(s) < 0.6, 1.0 if chance(s) < 0.5 else 0.999
     for warehouse in range(len(s.picker_groups)):

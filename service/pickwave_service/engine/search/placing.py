@@ -105,7 +105,11 @@ def ship(s: State, batch: int, avoided: int, truck: int) -> None:
         trip = s.nodes[s.nodes[any_peer(s, s.nodes[batch].first)].parent].parent
         if turn == 0:
             trip = last_ending_by(s, truck, s.nodes[batch].end_s)
-        if trip < 0 or trip == avoided or s.nodes[trip].parent == avoided:
+        if (
+            not 0 <= trip < s.control[0].pickers
+            or trip == avoided
+            or s.nodes[trip].parent == avoided
+        ):
             continue
         cargo = s.nodes[trip].first
         if (

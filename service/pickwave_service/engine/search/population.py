@@ -38,7 +38,7 @@ class Population:
                     if step == steps // 2:  # Otherwise the starting plan would stay the best.
                         annealer.forget_best()
                     yield annealer.run(temperature, each // steps)
-                candidates.append((annealer.best_loss, annealer.best()))
+                candidates.append((annealer.best_merit, annealer.best()))
             candidates.sort(key=lambda candidate: candidate[0])
             self._plans = [
                 plan

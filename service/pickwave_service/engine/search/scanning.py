@@ -8,6 +8,7 @@ changes slowly, so that they stay in the processor's cache.
 from pickwave_service.engine.kernels.decorators import inlined, kernel
 from pickwave_service.engine.search.estimates import (
     delivery_price,
+    picking_price,
     release_wait_s,
     second_price,
     walking_price,
@@ -21,6 +22,7 @@ from pickwave_service.engine.search.state import (
     below,
     chance,
     destination_of,
+    is_deferred,
     tour_of,
 )
 from pickwave_service.engine.search.tour_signatures import added_m
@@ -44,16 +46,16 @@ def _joining_price(s: State, order: int, batch: int, leaving: int) -> float:
             length_m = added_m(s, order, batch, warehouse, leaving)
             price += walking_price(s, batch, warehouse, length_m, kept == 0)
             if control.timed:
-                busy_s = lines * s.picker_groups[warehouse].line_s + release_wait_s(
-                    s, order, batch, warehouse
-                )
-                price += second_price(s, batch) * busy_s
+                waiting_s = release_wait_s(s, order, batch, warehouse)
+                price += picking_price(s, order, batch, warehouse, waiting_s)
             control.effort += _JOINING_EFFORT
     return price
 
 
 @inlined
 def _leaving_price(s: State, order: int, batch: int) -> float:
+    if is_deferred(s, batch):
+        return -delivery_price(s, order, batch)
     saved = s.control[0].cost_price * s.savings[order].cost
     if s.control[0].timed:
         saved += delivery_price(s, order, batch) + second_price(s, batch) * s.savings[order].seconds
@@ -87,7 +89,7 @@ def plan_by_scan(s: State, limit: float) -> int:
         ):
             s.window[at] = s.nodes[partner(s, order)].parent
         target = s.window[at]
-        if target == source:
+        if target == source or (is_deferred(s, source) and is_deferred(s, target)):
             continue
         least = _joining_price(s, order, target, NONE)
         if least < limit and plan_swap(s, order, target, NONE):

@@ -11,11 +11,11 @@ from pickwave_service.engine.routing.tables import RoutingTables
 from pickwave_service.engine.routing.tours import remembered_length, tour_length
 from pickwave_service.engine.search.estimates import (
     delivery_price,
+    picking_price,
     release_wait_s,
-    second_price,
     walking_price,
 )
-from pickwave_service.engine.search.state import NONE, State, tour_of
+from pickwave_service.engine.search.state import NONE, State, is_deferred, tour_of
 from pickwave_service.engine.search.tour_signatures import signature_of, surrogate_m, united
 
 _SURROGATE_EFFORT = 40
@@ -27,7 +27,7 @@ def _without_walking(s: State, count: int) -> float:
     control, estimate = s.control[0], 0.0
     for at in range(count):
         change = s.changes[at]
-        if change.size == 0:
+        if change.size == 0 and not is_deferred(s, change.batch):
             return -NEVER  # One batch fewer saves more than this can tell.
         estimate += control.penalty_weight * change.more_overload
         for side in range(4 if control.timed else 0):
@@ -35,10 +35,11 @@ def _without_walking(s: State, count: int) -> float:
             if order != NONE:
                 effect = delivery_price(s, order, change.batch)
                 for warehouse in range(len(s.picker_groups)):
-                    picking_s = s.parts[order, warehouse].lines * s.picker_groups[warehouse].line_s
-                    if picking_s and side < 2 and s.orders[order].release_s:
-                        picking_s += release_wait_s(s, order, change.batch, warehouse)
-                    effect += second_price(s, change.batch) * picking_s
+                    if s.parts[order, warehouse].lines:
+                        waiting_s = 0.0
+                        if side < 2 and s.orders[order].release_s:
+                            waiting_s = release_wait_s(s, order, change.batch, warehouse)
+                        effect += picking_price(s, order, change.batch, warehouse, waiting_s)
                 estimate += effect if side < 2 else -effect
     return estimate
 
@@ -114,6 +115,8 @@ def is_promising(
     which is mostly remembered. Then they are measured in full, until the estimate is too high.
     """
     control, has_surrogate = s.control[0], len(s.signatures) > 0
+    if is_deferred(s, s.changes[0].batch) and is_deferred(s, s.changes[1].batch):
+        return False  # Nothing would change.
     estimate = _without_walking(s, count)
     if has_surrogate:
         estimate += _estimated_walking(s, count, members)

@@ -4,9 +4,10 @@
 
 Children are in sequence. Orders are the first nodes, so an order's node has the order's number.
 Each batch owns one tour node for each warehouse, which is attached while it has lines there.
+Deferred orders are in batches too, which have no trip and whose tours have no picker.
 """
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -16,7 +17,7 @@ from pickwave_service.engine.kernels.intrinsics import copy_record
 
 NONE = -1
 
-NODE = np.dtype(
+_OWN_FIELDS = np.dtype(
     [
         *((link, "i4") for link in ("number", "parent", "first", "last", "previous", "next")),
         ("size", "i4"),  # Children.
@@ -31,16 +32,24 @@ NODE = np.dtype(
         ("score", "f8"),  # A batch's share of Z1.
         ("cost", "f8"),  # The node's own share of Z2.
         ("load", "f8", 4),  # Of a tour.
-        ("overload", "f8"),  # Of a tour, in parts of the largest capacity.
+        ("overload", "f8"),  # A tour's, in parts of the largest capacity; a picker's overtime.
     ]
 )
+# A batch keeps these in the place of a tour's load, since every move copies whole nodes.
+_SERVICE_FIELDS = ("missed", "deferred", "tardiness")
+_FIELDS: Any = dict(_OWN_FIELDS.fields or {})
+_FIELDS |= {name: ("f8", _FIELDS["load"][1] + 8 * at) for at, name in enumerate(_SERVICE_FIELDS)}
+NODE = np.dtype(_FIELDS)
 
 CONTROL = np.dtype(
     [
-        # The first node of each kind, in order. Unused batches and trips hang under the last two.
+        # The first node of each kind, in order. Unused batches and trips, and deferred batches,
+        # hang under the last three.
         *((kind, "i8") for kind in ("batches", "tours", "trips", "pickers", "trucks")),
         ("spare_batches", "i8"),
         ("spare_trips", "i8"),
+        ("deferred_batches", "i8"),
+        ("max_batches", "i8"),
         ("max_orders", "i8"),
         ("per_batch", "i8"),
         ("lateness_weight", "f8"),
@@ -61,6 +70,16 @@ CONTROL = np.dtype(
         ("score", "f8"),
         ("cost", "f8"),
         ("best_loss", "f8"),
+        ("ranked", "i8"),  # Whether missed or deferred priority can differ between plans.
+        ("next_shift_s", "f8"),
+        # The rank of the current plan, of the best one seen, and of the best that anyone knows.
+        *((name, "f8") for name in ("missed", "best_missed", "target_missed")),
+        *((name, "f8") for name in ("deferred", "best_deferred", "target_deferred")),
+        ("rank_tolerance", "f8"),
+        *((name, "f8") for name in ("missed_weight", "deferred_weight", "least_service_weight")),
+        ("service_unit", "f8"),  # What the parameters of those weights are multiples of.
+        ("deferred_share", "f8"),
+        ("waiting_price", "f8"),  # For screening: the loss of a second's wait for a release.
         ("journal_size", "i8"),
         ("random", "u8"),
         ("effort", "i8"),
@@ -69,6 +88,9 @@ CONTROL = np.dtype(
 
 # What an exchange does to one batch: two orders that join, two that leave, and the size after.
 CHANGE = np.dtype([("batch", "i8"), ("orders", "i8", 4), ("size", "i8"), ("more_overload", "f8")])
+
+# By order: when it counts as missed, and what deferring it takes off Z1.
+SERVICE_TERMS = np.dtype([("deadline_s", "f8"), ("overdue_s", "f8")])
 
 # What a batch is spared if an order leaves it.
 SAVING = np.dtype([("cost", "f8"), ("seconds", "f8")])
@@ -87,6 +109,8 @@ class State(NamedTuple):
     picker_groups: Records
     trucks: Records
     destinations: Records
+    breaks: NDArray[np.float64]  # By picker's number.
+    service_terms: Records
     ranks: Records
     peers: NDArray[np.int32]
     changes: Records
@@ -179,6 +203,11 @@ def tour_of(s: State, batch: int, warehouse: int) -> int:
     return int(
         s.control[0].tours + (batch - s.control[0].batches) * len(s.picker_groups) + warehouse
     )
+
+
+@inlined
+def is_deferred(s: State, batch: int) -> bool:
+    return bool(s.nodes[batch].parent == s.control[0].deferred_batches)
 
 
 @inlined

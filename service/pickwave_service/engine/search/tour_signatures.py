@@ -57,7 +57,7 @@ def update_signatures(s: State, batch: int) -> None:
             if lines:
                 length_m = added_m(s, order, batch, warehouse, order)
                 alone = s.nodes[tour_of(s, batch, warehouse)].lines == lines
-                saving.cost += length_m * group.cost_per_m
+                saving.cost += length_m * group.cost_per_m + alone * group.setup_cost
                 saving.seconds += length_m * group.pace_s_per_m + lines * group.line_s
                 saving.seconds += alone * group.setup_s
         order = s.nodes[order].next

@@ -16,6 +16,7 @@ from pickwave_service.engine.search.state import (
     below,
     chance,
     edit,
+    is_deferred,
     last_ending_by,
     swap_places,
 )
@@ -49,6 +50,8 @@ def reload_batch(s: State) -> bool:
     order = below(s, len(s.orders))
     batch, other = s.nodes[order].parent, s.nodes[partner(s, order)].parent
     trip, draw = s.nodes[other].parent, chance(s)
+    if is_deferred(s, batch) or is_deferred(s, other):
+        return False
     if draw < 0.15:
         truck = _any_truck(s)
         edit(s, batch).end_s *= 0.999 if draw < 0.07 else 1.0
@@ -69,6 +72,8 @@ def reload_batch(s: State) -> bool:
 def move_trip(s: State) -> bool:
     """Give a trip to another truck or turn, swap it, or spread its load over other trips."""
     trip, truck, draw = s.nodes[any_batch(s)].parent, _any_truck(s), chance(s)
+    if trip == s.control[0].deferred_batches:
+        return False
     if draw < 0.2:
         _unload(s, trip, 0, trip, s.nodes[trip].parent)
     elif draw < 0.55:
@@ -77,7 +82,7 @@ def move_trip(s: State) -> bool:
         _fit(s, trip)
     else:
         other = s.nodes[trip].next if draw < 0.65 else s.nodes[any_batch(s)].parent
-        if other < 0 or other == trip:
+        if other < 0 or other == trip or other == s.control[0].deferred_batches:
             return False
         swap_places(s, trip, other)
         _fit(s, trip)
@@ -89,7 +94,7 @@ def move_trip(s: State) -> bool:
 def change_truck(s: State) -> bool:
     """Hand all of a truck's trips to another, or do without the truck."""
     truck, other = s.nodes[s.nodes[any_batch(s)].parent].parent, _any_truck(s)
-    if truck == other:
+    if truck < 0 or truck == other:
         return False
     spread = chance(s) < 0.5
     while s.nodes[truck].size:

@@ -27,7 +27,7 @@ class Grid:
         self.size = len(starts)
         self.picker_time = np.zeros((wave.warehouse_count, self.size - 1))
         """By warehouse and closed bucket."""
-        on_shift = np.maximum(starts - wave.pickers["available_s"][:, None], 0)
+        on_shift = wave.working_time(wave.pickers, starts)
         np.add.at(self.picker_time, wave.pickers["warehouse"], np.diff(on_shift, axis=1))
 
     @classmethod

@@ -1,24 +1,35 @@
-"""Tries every plan of a very small wave, and keeps those that no other beats in both objectives."""
+"""Tries every plan of a very small wave, and keeps the undominated ones of the best rank."""
 
 import math
 from collections.abc import Callable, Iterator, Sequence
+from itertools import combinations, compress
 from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from pickwave_service.domain.decisions import Decisions, Numbers
-from pickwave_service.domain.rules import WAVE_RULES
+from pickwave_service.domain.rules import WAVE_RULES, Rule
 from pickwave_service.engine.arrays import BatchTable, Wave, columns, rows
 from pickwave_service.engine.bounds.scope import Scope
 from pickwave_service.engine.routing.router import tour_lengths
-from pickwave_service.engine.rules import tour_cost, tour_duration, tour_end, trip_cost, trip_times
+from pickwave_service.engine.rules import (
+    overtime,
+    tour_cost,
+    tour_duration,
+    tour_end,
+    trip_cost,
+    trip_times,
+)
 
-ENUMERATION_SCOPE = Scope(models=WAVE_RULES)
+ENUMERATION_SCOPE = Scope(
+    models=WAVE_RULES | {Rule.WAGES, Rule.BREAKS, Rule.SHIFT_ENDS, Rule.DEFERRAL}
+)
 MOST_ORDERS = 8
 # Ways to staff one warehouse or to load the trucks, and such ways in combination.
 _MOST_WAYS, _MOST_COMBINATIONS = 30_000, 30_000_000
 _WAY_EFFORT = 5_000
+_ROUNDING = 1e-12
 
 Queues = tuple[tuple[Any, ...], ...]
 
@@ -33,6 +44,18 @@ class _Ways(NamedTuple):
     measures: NDArray[np.float64]
     choices: list[Any]
 
+    def only(self, kept: NDArray[np.bool_]) -> "_Ways":
+        return _Ways(self.measures[kept], list(compress(self.choices, kept)))
+
+    def best_ranked(self) -> "_Ways":
+        """For measures that are the priority missed, the priority deferred, Z1 and Z2."""
+        ways = self
+        for column in range(2):
+            amounts = ways.measures[:, column]
+            ways = ways.only(amounts <= amounts.min() * (1 + _ROUNDING))
+        ways.measures[:, :2] = ways.measures[0, :2]
+        return ways.undominated()
+
     def undominated(self) -> "_Ways":
         left, kept = np.argsort(self.measures.sum(axis=1), kind="stable"), []
         while len(left):
@@ -44,27 +67,57 @@ class _Ways(NamedTuple):
 class Enumeration:
     """One batching at a time, so that it can go on in a later stage."""
 
-    def __init__(self, wave: Wave) -> None:
+    def __init__(self, wave: Wave, *, ranks_missed: bool) -> None:
         self._wave, self._routing = wave, wave.router.new_tables()
-        batchings = _partitions(tuple(range(wave.size)))
-        # Those with the most batches go first, since they are the ones that may be too large.
-        self._left = sorted((own for own in batchings if _allowed(wave, own)), key=len)
-        self._best = _Ways(np.zeros((0, 2)), [])
+        self._ranks_missed, self._best = ranks_missed, _Ways(np.zeros((0, 4)), [])
+        sizes = range(wave.size + 1) if wave.may_defer else [wave.size]
+        picked = (orders for size in sizes for orders in combinations(range(wave.size), size))
+        batchings = (own for orders in picked for own in _partitions(orders) if _allowed(wave, own))
+        # The last goes first: it defers least, and has the most batches, so it may be too large.
+        self._left = sorted(batchings, key=lambda own: (sum(map(len, own)), len(own)))
 
     def advance(self, checkpoint: Callable[[int], None]) -> list[Decisions] | None:
-        """After the last batching, returns the undominated plans."""
-        wave, batches = self._wave, self._left[-1]
+        """After the last batching, returns the undominated plans of the best rank."""
+        deferral = self._deferral(self._left[-1])
+        if not self._outranks(deferral):
+            found = self._plans(self._left[-1], checkpoint)
+            measures = np.concatenate([self._best.measures, found.measures + deferral])
+            if found.choices:
+                self._best = _Ways(measures, self._best.choices + found.choices).best_ranked()
+        self._left.pop()
+        return None if self._left else self._best.choices
+
+    def _deferral(self, batches: tuple[Numbers, ...]) -> NDArray[np.float64]:
+        """What the orders that are left out add to the measures."""
+        wave, left_out = self._wave, np.ones(self._wave.size, bool)
+        left_out[[order for batch in batches for order in batch]] = False
+        priority = wave.orders["priority"] * left_out
+        missed = priority @ (wave.next_shift_s > wave.deadline_s) * self._ranks_missed
+        return np.array([missed, priority.sum(), -wave.overdue_s @ left_out, 0.0])
+
+    def _outranks(self, measures: NDArray[np.float64]) -> bool:
+        """Whether the best plans rank higher than any that misses and defers at least this."""
+        if not self._best.choices:
+            return False
+        missed, deferred = self._best.measures[0, :2]
+        if missed > measures[0] * (1 + _ROUNDING):
+            return False
+        return bool((np.array([missed, deferred]) * (1 + 2 * _ROUNDING) < measures[:2]).any())
+
+    def _plans(self, batches: tuple[Numbers, ...], checkpoint: Callable[[int], None]) -> _Ways:
+        wave = self._wave
+        if not batches:
+            idle = Decisions((), ((),) * len(wave.pickers), ((),) * len(wave.trucks))
+            return _Ways(np.zeros((1, 4)), [idle])
         table, lengths = BatchTable(wave, batches), tour_lengths(self._routing, batches)
         if self._routing.status["inexact_tours"][0]:
             raise TooLargeError
         picking = _picking(wave, table, lengths, checkpoint)
-        if picking.choices:
-            whole = _shipping(wave, table, picking, checkpoint)
-            plans = [Decisions(batches, _by_number(wave, t), s) for t, s in whole.choices]
-            measures = np.concatenate([self._best.measures, whole.measures])
-            self._best = _Ways(measures, self._best.choices + plans).undominated()
-        self._left.pop()
-        return None if self._left else self._best.choices
+        if not picking.choices:
+            return _Ways(np.zeros((0, 4)), [])
+        whole = _shipping(wave, table, picking, self._ranks_missed, checkpoint)
+        plans = [Decisions(batches, _by_number(wave, t), s) for t, s in whole.choices]
+        return _Ways(whole.measures, plans)
 
 
 def _partitions(items: Numbers) -> Iterator[tuple[Numbers, ...]]:
@@ -112,7 +165,7 @@ def _picking(
     """Measures: each batch's ready time, then the cost. Choices: each picker's batches."""
     so_far = _Ways(np.zeros((1, len(lengths) + 1)), [()])
     for warehouse in range(wave.warehouse_count):
-        here = _staffing(wave.pickers_in(warehouse), table, lengths, warehouse, checkpoint)
+        here = _staffing(wave, table, lengths, warehouse, checkpoint)
         if len(here.choices) * len(so_far.choices) > _MOST_WAYS:
             raise TooLargeError
         measures = np.maximum(so_far.measures[:, None], here.measures)
@@ -123,19 +176,18 @@ def _picking(
 
 
 def _staffing(
-    group: NDArray[np.void],
+    wave: Wave,
     table: BatchTable,
     lengths: NDArray[np.float64],
     warehouse: int,
     checkpoint: Callable[[int], None],
 ) -> _Ways:
-    terms, pickers = columns(group), rows(group)
+    terms, pickers = columns(wave.pickers_in(warehouse)), rows(wave.pickers_in(warehouse))
+    breaks = wave.breaks[terms.number].tolist()
     lengths_m, lines = lengths[:, warehouse, None], table.lines[:, warehouse, None]
     durations_s, costs = tour_duration(terms, lengths_m, lines), tour_cost(terms, lengths_m, lines)
     able, release_s = table.carried(warehouse, terms.capacity), table.release_s[:, warehouse]
-    unnumbered = group.copy()
-    unnumbered["number"] = 0
-    kinds = [picker.tobytes() for picker in unnumbered]
+    kinds = terms.kind.tolist()
     ways = _queues(np.flatnonzero(lines).tolist(), kinds, lambda batch, picker: able[batch, picker])
     measures = np.zeros((len(ways), len(lengths) + 1))
     for row, way in zip(measures, ways, strict=True):
@@ -143,16 +195,22 @@ def _staffing(
         for at, (picker, queue) in enumerate(zip(pickers, way, strict=True)):
             free_s = picker.available_s
             for batch in queue:
-                free_s = tour_end(picker, free_s, release_s[batch], durations_s[batch, at])
+                free_s = tour_end(breaks[at], free_s, release_s[batch], durations_s[batch, at])
                 row[batch] = free_s
                 row[-1] += costs[batch, at]
-    return _Ways(measures, ways).undominated()
+            if queue and wave.may_defer and overtime(picker, free_s):
+                row[-1] = np.inf
+    return _Ways(measures, ways).only(measures[:, -1] < np.inf).undominated()
 
 
 def _shipping(
-    wave: Wave, table: BatchTable, picking: _Ways, checkpoint: Callable[[int], None]
+    wave: Wave,
+    table: BatchTable,
+    picking: _Ways,
+    ranks_missed: bool,
+    checkpoint: Callable[[int], None],
 ) -> _Ways:
-    """Measures: Z1 and Z2. Choices: each picker's batches, and each truck's trips."""
+    """Measures: as for `best_ranked`. Choices: each picker's batches, and each truck's trips."""
     ready_s, trucks = picking.measures[:, :-1], wave.trucks
     ways: list[Queues] = [] if len(trucks) else [()]
     for loads in _partitions(tuple(range(ready_s.shape[1]))) if len(trucks) else ():
@@ -165,11 +223,13 @@ def _shipping(
         checkpoint(20 * _WAY_EFFORT)
         delivery_s, cost = _deliver(wave, table, ready_s, way)
         scores = table.scores(delivery_s).sum(axis=1)
-        both = np.column_stack([scores, picking.measures[:, -1] + cost])
-        best = _Ways(both, picking.choices).undominated()
+        none = np.zeros(len(scores))
+        missed = table.missed(delivery_s) if ranks_missed else none
+        each = np.column_stack([missed, none, scores, picking.measures[:, -1] + cost])
+        best = _Ways(each, picking.choices).best_ranked()
         measures.append(best.measures)
         choices += [(tours, way) for tours in best.choices]
-    return _Ways(np.concatenate(measures), choices).undominated()
+    return _Ways(np.concatenate(measures), choices).best_ranked()
 
 
 def _deliver(

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from pickwave_service.domain.decisions import Numbers
-from pickwave_service.domain.rules import TIMING_RULES, WAVE_RULES
+from pickwave_service.domain.rules import TIMING_RULES, WAVE_RULES, Rule
 from pickwave_service.engine.arrays import Wave
 from pickwave_service.engine.bounds.exact.measuring import measure_batches
 from pickwave_service.engine.bounds.exact.subset_table import (
@@ -20,7 +20,10 @@ from pickwave_service.engine.bounds.scope import Scope
 from pickwave_service.engine.construction.costing import least_shipping_cost, walking_costs
 from pickwave_service.engine.routing.tables import RoutingTables
 
-LEAST_COST_SCOPE = Scope(models=WAVE_RULES - TIMING_RULES, ignores=TIMING_RULES)
+LEAST_COST_SCOPE = Scope(
+    models=WAVE_RULES - TIMING_RULES | {Rule.WAGES},
+    ignores=TIMING_RULES | {Rule.BREAKS, Rule.SHIFT_ENDS},
+)
 
 
 class LeastCost(NamedTuple):

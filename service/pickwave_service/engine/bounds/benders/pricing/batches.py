@@ -20,7 +20,7 @@ from pickwave_service.engine.bounds.context import Checkpoint, Context
 from pickwave_service.engine.bounds.shares import Shares
 from pickwave_service.engine.routing.router import tour_lengths
 from pickwave_service.engine.routing.tables import RoutingTables
-from pickwave_service.engine.rules import tour_duration
+from pickwave_service.engine.rules import tour_cost, tour_duration
 
 _SLICE = 5_000_000
 _MOST_FINDS = 400
@@ -158,7 +158,7 @@ class BatchRelaxation:
         best = self._wave.best_picker
         work_s = self._grid.spread(departure_s, tour_duration(best, lengths, table.lines))
         scores = table.scores(departure_s + self._shares.lead_s[table.destination]).tolist()
-        costs = (lengths @ best.cost_per_m).tolist()
+        costs = (lengths @ best.cost_per_m + tour_cost(best, 0.0, table.lines).sum(axis=1)).tolist()
         slots = np.eye(self._grid.size)
         moments = departure_s.tolist() if self._grid.size > 1 else [0.0] * len(batches)
         return [

@@ -9,7 +9,7 @@ from pickwave_service.engine.bounds.benders.pricing.data import PricingData, tim
 from pickwave_service.engine.kernels.decorators import NEVER, Records, inlined, kernel, pasted
 from pickwave_service.engine.routing.tables import RoutingTables
 from pickwave_service.engine.routing.tours import tour_length
-from pickwave_service.engine.rules import tour_duration
+from pickwave_service.engine.rules import tour_cost, tour_duration
 
 FOUND_BATCH = np.dtype(
     [("count", "i8"), ("bucket", "i8"), ("departure_s", "f8"), ("reduced_cost", "f8")]
@@ -58,6 +58,7 @@ def reduced_cost(
             pricing.busy_s[warehouse] = tour_duration(group, lengths[warehouse], lines)
             earliest_s = max(earliest_s, start_s + pricing.busy_s[warehouse])
             cost += terms.cost_weight * lengths[warehouse] * group.cost_per_m
+            cost += terms.cost_weight * tour_cost(group, 0.0, lines)
     for member in range(count):
         weight += pricing.orders[pricing.members[member]].priority
         cost -= pricing.order_duals[pricing.members[member]]
@@ -82,7 +83,7 @@ def set_margins(
             start -= 1
         rate, margin = pricing.work[warehouse, start].rate, pricing.margins[warehouse]
         margin.metre = pricing.terms[0].cost_weight * group.cost_per_m + rate * group.pace_s_per_m
-        margin.line = rate * group.line_s
+        margin.line = pricing.terms[0].cost_weight * group.line_cost + rate * group.line_s
 
 
 @inlined
