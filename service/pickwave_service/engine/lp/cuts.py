@@ -10,7 +10,9 @@ from pickwave_service.domain.options import CutKind
 
 Point = NDArray[np.float64]
 
+# Shares of the way from the master's point to the core point, tried in turn.
 _STEPS_TOWARD_CORE = (1e-2, 1e-4)
+# The old core point's weight in the next one.
 _CORE_INERTIA = 0.5
 
 
@@ -56,6 +58,8 @@ def pareto_cut(subproblem: Subproblem, point: Point, core: Point) -> Cut:
 
 
 class Cutter:
+    """Makes cuts of one kind, and moves the core point toward each point that it cuts."""
+
     def __init__(self, kind: CutKind, core: Point) -> None:
         """`core` lies inside the convex hull of the master's points."""
         self._kind, self._core = kind, core
@@ -64,6 +68,6 @@ class Cutter:
         if self._kind is CutKind.CLASSIC:
             return subproblem.cut_at(point)
         cut = pareto_cut(subproblem, point, self._core)
-        # A mix with a point of the hull stays inside it, and follows where the master looks.
+        # A convex combination with a point of the hull stays inside the hull.
         self._core = _CORE_INERTIA * self._core + (1 - _CORE_INERTIA) * point
         return cut

@@ -90,7 +90,7 @@ class LinearProgram:
         self, cost: float = 0.0, lower: float = 0.0, upper: float = np.inf, entries: Entries = ()
     ) -> int:
         number, cells = len(self._costs), [entry for entry in entries if entry[1]]
-        self._note([row for row, _ in cells], [number] * len(cells), cells)
+        self._store_cells([row for row, _ in cells], [number] * len(cells), cells)
         self._costs.append(cost)
         self._lower.append(lower)
         self._upper.append(upper)
@@ -99,13 +99,14 @@ class LinearProgram:
 
     def add_row(self, least: float, entries: Entries = (), *, exact: bool = False) -> int:
         number, cells = len(self._least), [entry for entry in entries if entry[1]]
-        self._note([number] * len(cells), [column for column, _ in cells], cells)
+        self._store_cells([number] * len(cells), [column for column, _ in cells], cells)
         self._least.append(float(least))
         self._exact.append(exact)
         self._pass_row(number, cells)
         return number
 
     def set_least(self, row: int, least: float) -> None:
+        """Changes the row's right-hand side."""
         if self._least[row] != least:
             self._least[row] = self._rows[row].rhs = least
 
@@ -178,26 +179,28 @@ class LinearProgram:
         for number, cells in enumerate(rows):
             self._pass_row(number, cells)
 
-    def _note(self, rows: list[int], columns: list[int], cells: list[tuple[int, float]]) -> None:
+    def _store_cells(
+        self, rows: list[int], columns: list[int], cells: list[tuple[int, float]]
+    ) -> None:
         self._cell_rows.extend(rows)
         self._cell_columns.extend(columns)
         self._cells.extend([value for _, value in cells])
 
     def _pass_variable(self, number: int, cells: Entries) -> None:
-        rows, values = _notable(cells)
+        rows, values = _without_negligible(cells)
         column = mip.Column([self._rows[row] for row in rows], values) if rows else None
         lower, upper = self.bounds(number)
         variable = self._model.add_var(lb=lower, ub=upper, obj=self._costs[number], column=column)
         self._variables.append(variable)
 
     def _pass_row(self, number: int, cells: Entries) -> None:
-        columns, values = _notable(cells)
+        columns, values = _without_negligible(cells)
         terms = [self._variables[column] for column in columns or [0]]
         sense = mip.EQUAL if self._exact[number] else mip.GREATER_OR_EQUAL
         row = mip.LinExpr(terms, values or [1.0], -self._least[number], sense)
         self._rows.append(self._model.add_constr(row))
 
 
-def _notable(cells: Entries) -> tuple[list[int], list[float]]:
+def _without_negligible(cells: Entries) -> tuple[list[int], list[float]]:
     kept = [cell for cell in cells if abs(cell[1]) > _NEGLIGIBLE]
     return [index for index, _ in kept], [float(value) for _, value in kept]

@@ -17,7 +17,7 @@ def main() -> None:
     die_with_parent()
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     replies = os.fdopen(os.dup(sys.stdout.fileno()), "wb")
-    # The solvers print whatever they are told.
+    # The solvers print to standard output even when told not to, which would corrupt the replies.
     os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
     requests: SimpleQueue[Any] = SimpleQueue()
     threading.Thread(target=_listen, args=(requests,), daemon=True).start()
@@ -34,7 +34,7 @@ def main() -> None:
 
 
 def _listen(requests: SimpleQueue[Any]) -> None:
-    """The pipe closes however the parent ends, and the solvers release the interpreter's lock."""
+    """Exits when the parent closes the pipe. It runs in mid-solve too: solvers release the GIL."""
     try:
         while True:
             requests.put(pickle.load(sys.stdin.buffer))

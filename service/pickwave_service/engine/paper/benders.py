@@ -26,6 +26,7 @@ class Benders:
         self._core: Point | None = None
 
     def steps(self, task: Task) -> Iterator[Step]:
+        """The master's LP bound, and then a step for each solve of the master with its new cuts."""
         master = ArcModel(self._instance, self._options.solver, MASTER, task)
         for cut in self.cuts:
             master.add_cut(cut)

@@ -57,7 +57,7 @@ def picker_capacity(v: Variables) -> Rows:
 
 
 def covers(v: Variables, point: Point) -> Rows:
-    """For each overloaded tour of the point: its picker never takes all those orders together."""
+    """Cover inequalities: a picker never takes all the orders of a tour that was overloaded."""
     for b, r in v.tours:
         warehouse = v.warehouse_of[r]
         orders = [o for o in warehouse.orders if point[v.picks[o, b, r].idx]]

@@ -163,7 +163,7 @@ class Instance:
         )
 
 
-def twins(members: Sequence[Picker | Truck]) -> list[list[int]]:
+def identical(members: Sequence[Picker | Truck]) -> list[list[int]]:
     """The numbers of the pickers or trucks, in groups that differ in their ids alone."""
     groups: dict[Picker | Truck, list[int]] = {}
     for number, member in enumerate(members):

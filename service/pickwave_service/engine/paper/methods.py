@@ -1,4 +1,4 @@
-"""Chooses between the two methods."""
+"""Runs the one of the two methods that the options name."""
 
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace

@@ -28,7 +28,7 @@ WHOLE = tuple(dict.fromkeys(MASTER + SUBPROBLEM))
 
 # The objective is scaled to this, so that the solvers' absolute tolerances are far below the noise.
 _OBJECTIVE_SIZE = 1e4
-# A ceiling lies this many times the noise above a known plan.
+# The objective is capped at a known plan's loss plus this many times the task's noise.
 _HEADROOM = 100
 # Limits persist from solve to solve, and python-mip ignores its own "no limit".
 _NO_NODE_LIMIT = mip.INT_MAX - 1
@@ -41,7 +41,6 @@ class Outcome:
     point: Point | None = None
     """The binaries of the best solution found."""
     loss: float = math.inf
-    time_score_s: float = math.inf
     total_cost: float = math.inf
 
 
@@ -84,7 +83,7 @@ class ArcModel:
         return self._read_loss()
 
     def improve(self, known_loss: float, nodes: int = _NO_NODE_LIMIT) -> Outcome:
-        """Find the optimum. A known plan stays feasible, so a false "infeasible" shows."""
+        """Find the optimum. The cap admits a known plan, so "infeasible" is a solver's error."""
         for ceiling in (known_loss + _HEADROOM * self._task.noise, math.inf):
             outcome = self.solve(ceiling, nodes=nodes)
             if outcome.least_loss < ceiling:
@@ -109,7 +108,7 @@ class ArcModel:
                 self.mip.add_constr(row)
             return self.solve(ceiling, allowance, nodes)
         least_loss = loss - allowance if status is Status.OPTIMAL else -math.inf
-        return Outcome(least_loss, point, loss, self._time_score.x, self._total_cost.x)
+        return Outcome(least_loss, point, loss, self._total_cost.x)
 
     def _read_loss(self) -> float:
         return float(self._loss.x * self._unit + self._offset)

@@ -9,7 +9,7 @@ from mip import Var
 
 from pickwave_service.domain.decisions import Decisions
 from pickwave_service.engine.lp.cuts import Point
-from pickwave_service.engine.paper.instance import DOCK, WarehouseData, twins
+from pickwave_service.engine.paper.instance import DOCK, WarehouseData, identical
 from pickwave_service.engine.paper.variables import Variables
 
 Key = TypeVar("Key")
@@ -49,8 +49,8 @@ def point_of(v: Variables, decisions: Decisions, route: RouteFinder) -> Point:
     number = [batches.index(batch) for batch in decisions.batches]
     tours = [[number[b] for b in queue] for queue in decisions.tours]
     trips = [[[number[b] for b in load] for load in rounds] for rounds in decisions.trips]
-    tours = _among_twins(tours, twins(data.pickers), list)
-    trips = _among_twins(trips, twins(data.trucks), lambda rounds: list(chain(*rounds)))
+    tours = _renumbered(tours, identical(data.pickers), list)
+    trips = _renumbered(trips, identical(data.trucks), lambda rounds: list(chain(*rounds)))
 
     ones = [v.in_batch[o, b] for b, batch in enumerate(batches) for o in batch]
     ones += [v.bound_for[b, data.destination_of[batch[0]]] for b, batch in enumerate(batches)]
@@ -72,12 +72,13 @@ def point_of(v: Variables, decisions: Decisions, route: RouteFinder) -> Point:
     return point
 
 
-def _among_twins(
+def _renumbered(
     work: list[Work], groups: list[list[int]], batches: Callable[[Work], list[int]]
 ) -> list[Work]:
-    dealt = work.copy()
+    """Swaps work among identical pickers or trucks, so that they go by their first batch."""
+    swapped = work.copy()
     for group in groups:
-        ranked = sorted(group, key=lambda twin: min(batches(work[twin]), default=np.inf))
-        for twin, source in zip(group, ranked, strict=True):
-            dealt[twin] = work[source]
-    return dealt
+        ranked = sorted(group, key=lambda member: min(batches(work[member]), default=np.inf))
+        for member, source in zip(group, ranked, strict=True):
+            swapped[member] = work[source]
+    return swapped

@@ -20,14 +20,14 @@ _POLL_S = 0.02
 
 
 class MethodProcess:
-    """It works only while a step is awaited, so an iteration limit always ends it at one place."""
+    """The child works only while a step is awaited, so an iteration limit is repeatable."""
 
     def __init__(
         self, evaluator: Evaluator, options: Options, batches: tuple[Numbers, ...]
     ) -> None:
         demands = evaluator.demands(tuple(range(len(evaluator.problem.orders))))
         circuits = {warehouse: demand.route.location_ids for warehouse, demand in demands.items()}
-        self._greeting = (evaluator.problem, options, circuits, batches)
+        self._runner_arguments = (evaluator.problem, options, circuits, batches)
         self._process: subprocess.Popen[bytes] | None = None
 
     def steps(self, task: Task, give_up: Callable[[], bool]) -> Iterator[Step]:
@@ -59,19 +59,19 @@ class MethodProcess:
         self._replies: SimpleQueue[Step | None] = SimpleQueue()
         self._process = subprocess.Popen(_COMMAND, stdin=subprocess.PIPE, stdout=subprocess.PIPE)
         parts = (self._process, self._requests, self._replies)
-        threading.Thread(target=self._converse, args=parts, daemon=True).start()
+        threading.Thread(target=self._exchange, args=parts, daemon=True).start()
 
-    def _converse(
+    def _exchange(
         self,
         process: subprocess.Popen[bytes],
         requests: SimpleQueue[Task | None],
         replies: SimpleQueue[Step | None],
     ) -> None:
-        inward, outward = cast(IO[bytes], process.stdin), cast(IO[bytes], process.stdout)
+        to_child, from_child = cast(IO[bytes], process.stdin), cast(IO[bytes], process.stdout)
         with suppress(OSError, EOFError, pickle.UnpicklingError), process:
-            pickle.dump(self._greeting, inward)
+            pickle.dump(self._runner_arguments, to_child)
             while True:
-                pickle.dump(requests.get(), inward)
-                inward.flush()
-                replies.put(pickle.load(outward))
+                pickle.dump(requests.get(), to_child)
+                to_child.flush()
+                replies.put(pickle.load(from_child))
         replies.put(Step(fault=f"its solver's process ended with status {process.wait()}"))

@@ -41,6 +41,7 @@ class Task:
 
     @property
     def noise(self) -> float:
+        """The difference in loss that the solvers' tolerances can hide."""
         return _PRECISION * self.size
 
 

@@ -4,11 +4,11 @@ Every plan with shortest tours has a renumbering that obeys them.
 """
 
 import math
-from itertools import combinations, pairwise, permutations, product
+from itertools import chain, combinations, pairwise, permutations, product
 
 from mip import xsum
 
-from pickwave_service.engine.paper.instance import DOCK, twins
+from pickwave_service.engine.paper.instance import DOCK, identical
 from pickwave_service.engine.paper.variables import Rows, Variables
 
 # Sets of three stops grow with the cube, and would soon be most of the model.
@@ -20,14 +20,14 @@ def batches_go_by_first_order(v: Variables) -> Rows:
         yield v.in_batch[o, b] <= xsum(v.in_batch[earlier, b - 1] for earlier in range(o))
 
 
-def twins_go_by_first_batch(v: Variables) -> Rows:
+def identical_ones_go_by_first_batch(v: Variables) -> Rows:
     """Of two equal pickers or trucks, the first has the lowest batch."""
     data = v.instance
     for b in data.batches:
-        for first, second in (pair for group in twins(data.pickers) for pair in pairwise(group)):
+        for first, second in chain(*map(pairwise, identical(data.pickers))):
             if first in v.warehouse_of:
                 yield v.walks[b, second] <= xsum(v.walks[c, first] for c in range(b))
-        for first, second in (pair for group in twins(data.trucks) for pair in pairwise(group)):
+        for first, second in chain(*map(pairwise, identical(data.trucks))):
             earlier = xsum(v.on_trip[c, g, first] for c in range(b) for g in data.batches)
             yield xsum(v.on_trip[b, g, second] for g in data.batches) <= earlier
 
@@ -110,7 +110,7 @@ def delivery_with_no_queues(v: Variables) -> Rows:
 
 ON_CHOICES = (
     batches_go_by_first_order,
-    twins_go_by_first_batch,
+    identical_ones_go_by_first_batch,
     trips_leave_no_gaps,
     tours_go_one_way_round,
     enough_batches,

@@ -107,7 +107,7 @@ def _cleaned(duals: Vector) -> Vector:
 
 
 def _tightened(cut: Cut) -> Cut:
-    """No binary need count for more than the largest violation. That takes the big-M out."""
+    """Coefficient tightening: caps each slope at the largest violation, which removes big-Ms."""
     largest = cut.constant + cut.slopes[cut.slopes > 0].sum()
     slopes = np.clip(cut.slopes / largest, -1.0, 1.0)
     return Cut(0.0, 0.0, float(1.0 - slopes[slopes > 0].sum()), slopes)

@@ -45,13 +45,13 @@ def map_aisles(layout: AisleLayout, locations: Sequence[Location]) -> StopMap:
     dock_y = crossings.nearest(layout.dock.y)
     between = aisles.nearest(dock_x) != dock_x
     dock = (dock_x, dock_y, DOCK_BETWEEN_AISLES) if between else spot(dock_x, dock_y)
-    marks = []
+    dummies = []
     if between:
-        # Their y sorts the marks next to the dock.
+        # Dummy stops for the aisles on both sides. An infinite y sorts each next to the dock.
         right = bisect_left(aisles.sorted, dock_x)
-        marks.append((aisles.sorted[right - 1], np.inf, BESIDE_DOCK))
-        marks.append((aisles.sorted[right], -np.inf, BESIDE_DOCK))
-    stops = sorted({dock, *marks, *spots.values()})
+        dummies.append((aisles.sorted[right - 1], np.inf, BESIDE_DOCK))
+        dummies.append((aisles.sorted[right], -np.inf, BESIDE_DOCK))
+    stops = sorted({dock, *dummies, *spots.values()})
     number = {stop: index for index, stop in enumerate(stops)}
     return StopMap(
         kind=ONE_BLOCK if len(rows) == 2 and not between else BLOCKS,

@@ -120,5 +120,5 @@ def _lay_aisle(
         else:
             price_empty(step, length)
     while at < stop_count and routing.stops[warehouse.first_stop + routing.tour[at]].x == x:
-        at += 1  # The mark beside the dock, when it comes last.
+        at += 1  # The dummy stop beside the dock, when it comes last.
     return at

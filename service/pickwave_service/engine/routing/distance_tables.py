@@ -28,7 +28,7 @@ SecondsLeft = Callable[[], float]
 
 _PIVOT_BLOCK = 8 * PIVOTS_A_PASS
 _LANDMARKS = 8
-# If fewer than this part of a matrix's rows are stops, a search from each beats closing it all.
+# If fewer than this part of a matrix's rows are stops, Dijkstra from each beats Floyd-Warshall.
 _FEW_STOPS = 1 / 8
 # Work that would end within this time is always finished, since estimating is no quicker.
 _ALWAYS_ALLOWED_S = 0.5
@@ -51,6 +51,7 @@ def sorted_arcs(count: int, starts: Nodes, ends: Nodes, lengths_m: Table) -> Arc
 
 
 def through_graph(arcs: Arcs, stops: Nodes, seconds_left: SecondsLeft) -> Distances:
+    """Exact if there is time, and otherwise lower bounds from landmarks."""
     if (table := _row_by_row(arcs, stops, seconds_left)) is not None:
         return Distances(table)
     count = len(arcs.first) - 1
@@ -63,10 +64,11 @@ def through_graph(arcs: Arcs, stops: Nodes, seconds_left: SecondsLeft) -> Distan
 
 
 def through_matrix(stated: Table, stops: Nodes, seconds_left: SecondsLeft) -> Distances:
+    """Exact if there is time, and otherwise the stated entries, as far as they were shortened."""
     matrix = stated.copy()
     np.fill_diagonal(matrix, 0)
     few = len(stops) < _FEW_STOPS * len(matrix)
-    if not few and _close(matrix, seconds_left):
+    if not few and _floyd_warshall(matrix, seconds_left):
         return Distances(matrix[np.ix_(stops, stops)])
     # An entry that has been shortened is on no shortest path.
     useful = (matrix == stated) & (matrix <= matrix[:, :1] + matrix[0])
@@ -108,8 +110,8 @@ def _row_by_row(arcs: Arcs, stops: Nodes, seconds_left: SecondsLeft) -> Table | 
     return table
 
 
-def _close(matrix: Table, seconds_left: SecondsLeft) -> bool:
-    """Floyd and Warshall's method, by blocks of nodes that stay in the processor's cache."""
+def _floyd_warshall(matrix: Table, seconds_left: SecondsLeft) -> bool:
+    """In place, by blocks of nodes that fit the processor's cache. False if time runs out."""
     size, pace = len(matrix), _Pace(seconds_left)
     for first in range(0, size, _PIVOT_BLOCK):
         own = matrix[first : first + _PIVOT_BLOCK]

@@ -28,18 +28,20 @@ class FixedRoutes:
         return Route(tuple(location_ids), tuple(walked_m), length_m)
 
     def _measure(self, warehouse: int) -> Legs:
-        layout, plan = self._layouts.warehouses[warehouse].layout, self._layouts[warehouse]
-        return _aisle_legs(layout, plan) if isinstance(layout, AisleLayout) else _network_legs(plan)
+        layout, stop_map = self._layouts.warehouses[warehouse].layout, self._layouts[warehouse]
+        if isinstance(layout, AisleLayout):
+            return _aisle_legs(layout, stop_map)
+        return _network_legs(stop_map)
 
 
-def picking_spots(plan: StopMap) -> dict[str, Point]:
+def picking_spots(stop_map: StopMap) -> dict[str, Point]:
     """By location id: where on its aisle's centre line the picker stands."""
-    spots = [Point(*spot) for spot in plan.stops[["x", "y"]].tolist()]
-    return {location_id: spots[stop] for location_id, stop in plan.stop_of.items()}
+    spots = [Point(*spot) for spot in stop_map.stops[["x", "y"]].tolist()]
+    return {location_id: spots[stop] for location_id, stop in stop_map.stop_of.items()}
 
 
-def _aisle_legs(layout: AisleLayout, plan: StopMap) -> Legs:
-    spots, rows = picking_spots(plan), sorted(layout.cross_aisle_y)
+def _aisle_legs(layout: AisleLayout, stop_map: StopMap) -> Legs:
+    spots, rows = picking_spots(stop_map), sorted(layout.cross_aisle_y)
     entry = Point(layout.dock.x, min(layout.cross_aisle_y, key=lambda y: abs(y - layout.dock.y)))
     spur_m = abs(layout.dock.y - entry.y)
 
@@ -60,13 +62,13 @@ def _aisle_legs(layout: AisleLayout, plan: StopMap) -> Legs:
     return legs
 
 
-def _network_legs(plan: StopMap) -> Legs:
-    table = plan.numbers.reshape(len(plan.stops), -1)
+def _network_legs(stop_map: StopMap) -> Legs:
+    table = stop_map.numbers.reshape(len(stop_map.stops), -1)
 
     def legs(location_ids: Sequence[str]) -> list[float]:
-        stops = [plan.dock, *map(plan.stop_of.__getitem__, location_ids), plan.dock]
-        if plan.leg_m:
-            return [plan.leg_m(*leg) for leg in pairwise(stops)]
+        stops = [stop_map.dock, *map(stop_map.stop_of.__getitem__, location_ids), stop_map.dock]
+        if stop_map.leg_m:
+            return [stop_map.leg_m(*leg) for leg in pairwise(stops)]
         lengths: list[float] = table[stops[:-1], stops[1:]].tolist()
         return lengths
 

@@ -27,14 +27,14 @@ class Layouts:
         for order in problem.orders:
             for line in order.lines:
                 self._used[line.warehouse_id].add(line.location_id)
-        self._plans: dict[int, StopMap] = {}
+        self._stop_maps: dict[int, StopMap] = {}
         self._lock = threading.Lock()
 
     def __getitem__(self, number: int) -> StopMap:
         with self._lock:
-            if number not in self._plans:
-                self._plans[number] = self._measure(number)
-            return self._plans[number]
+            if number not in self._stop_maps:
+                self._stop_maps[number] = self._measure(number)
+            return self._stop_maps[number]
 
     def used_locations(self, number: int) -> list[Location]:
         warehouse = self.warehouses[number]

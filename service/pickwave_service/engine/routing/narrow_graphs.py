@@ -34,7 +34,8 @@ class _Walkway:
         return sum(self.ends) - junction
 
 
-def plan_sweep(arcs: dict[tuple[int, int], float], dock: int) -> GraphSweep | None:
+def find_sweep(arcs: dict[tuple[int, int], float], dock: int) -> GraphSweep | None:
+    """None if the graph has a one-way edge, is too large, or no narrow sweep is found."""
     if len(arcs) > 2 * (len({start for start, _ in arcs}) + _MOST_WALKWAYS):
         return None  # Each arc beyond those of a tree makes another walkway.
     if any(arcs.get((end, start)) != length for (start, end), length in arcs.items()):

@@ -15,7 +15,7 @@ from pickwave_service.engine.routing.distance_tables import (
     through_graph,
     through_matrix,
 )
-from pickwave_service.engine.routing.narrow_graphs import plan_sweep
+from pickwave_service.engine.routing.narrow_graphs import find_sweep
 from pickwave_service.engine.routing.stop_map import StopMap
 from pickwave_service.engine.routing.tables import NARROW_GRAPH, NETWORK, STEP, STOP
 
@@ -40,7 +40,7 @@ def map_graph(
     dock = number[layout.dock_node_id]
     nodes = sorted({dock, *(number[location.node_id] for location in locations)})
     stops = np.zeros(len(nodes), STOP)
-    sweep = plan_sweep(arcs, dock)
+    sweep = find_sweep(arcs, dock)
     if sweep:
         nodes.sort(key=sweep.places.__getitem__)
         stops["block"], stops["y"] = zip(*(sweep.places[node] for node in nodes), strict=True)

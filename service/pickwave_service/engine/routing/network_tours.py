@@ -81,7 +81,7 @@ def _spread_to_front(routing: RoutingTables, warehouse: Record, count: int, want
 
 @kernel
 def least_length(routing: RoutingTables, warehouse: Record, count: int) -> float:
-    """A lower bound on a long tour: the best tour of a few far-flung stops is no longer."""
+    """A lower bound on a long tour: the best tour of a few of its stops is no longer."""
     _spread_to_front(routing, warehouse, count, EXACT_STOPS)
     return held_karp(routing, warehouse, EXACT_STOPS)
 

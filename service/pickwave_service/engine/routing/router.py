@@ -23,22 +23,22 @@ class Router:
 
     def __init__(self, problem: Problem, layouts: Layouts | None = None) -> None:
         self._problem, self.layouts = problem, layouts or Layouts(problem)
-        self._plans = [self.layouts[number] for number in range(len(problem.warehouses))]
-        self.warnings = tuple(warning for plan in self._plans for warning in plan.warnings)
+        self._maps = [self.layouts[number] for number in range(len(problem.warehouses))]
+        self.warnings = tuple(warning for each in self._maps for warning in each.warnings)
         self.estimated = [
             warehouse.id
-            for warehouse, plan in zip(problem.warehouses, self._plans, strict=True)
-            if plan.leg_m
+            for warehouse, stop_map in zip(problem.warehouses, self._maps, strict=True)
+            if stop_map.leg_m
         ]
         """The warehouses whose tables hold estimates. Routes are measured all the same."""
-        self.parts, part_stops = _parts(problem, self._plans)
+        self.parts, part_stops = _parts(problem, self._maps)
         self._tables = (
-            _warehouses(self._plans),
-            np.concatenate([np.zeros(0, tables.STOP), *(plan.stops for plan in self._plans)]),
+            _warehouses(self._maps),
+            np.concatenate([np.zeros(0, tables.STOP), *(each.stops for each in self._maps)]),
             self.parts,
             part_stops,
-            np.concatenate([np.zeros(0), *(plan.numbers for plan in self._plans)]),
-            np.concatenate([np.zeros(0, tables.STEP), *(plan.steps for plan in self._plans)]),
+            np.concatenate([np.zeros(0), *(each.numbers for each in self._maps)]),
+            np.concatenate([np.zeros(0, tables.STEP), *(each.steps for each in self._maps)]),
             *frontier.transitions(),
         )
         self._routing = self.new_tables()
@@ -46,8 +46,8 @@ class Router:
 
     def new_tables(self, *, lower_bounds: bool = False) -> RoutingTables:
         """Tables for one thread. `lower_bounds` gives lower bounds on tours too long to solve."""
-        stops = max((len(plan.stops) for plan in self._plans), default=0)
-        steps = frontier.WIDTH + max((_most_steps(plan) for plan in self._plans), default=0)
+        stops = max((len(each.stops) for each in self._maps), default=0)
+        steps = frontier.WIDTH + max((_most_steps(each) for each in self._maps), default=0)
         held_karp = (tables.EXACT_STOPS_IN_PLAN + 1) << tables.EXACT_STOPS_IN_PLAN
         status = np.zeros(1, tables.STATUS)
         status["lower_bounds"] = lower_bounds
@@ -76,11 +76,11 @@ class Router:
         """For one thread at a time."""
         count = walk(self._routing, warehouse, np.array(orders, np.int32), self._walked_m)
         walked_m, stops = self._walked_m[: count + 1].tolist(), self._routing.tour[:count].tolist()
-        if leg_m := self._plans[warehouse].leg_m:
+        if leg_m := self._maps[warehouse].leg_m:
             walked_m = [0.0, *accumulate(leg_m(*leg) for leg in pairwise([*stops, stops[0]]))]
         turn = {stop: at for at, stop in enumerate(stops)}
         stop_of, warehouse_id = (
-            self._plans[warehouse].stop_of,
+            self._maps[warehouse].stop_of,
             self._problem.warehouses[warehouse].id,
         )
         visits = sorted(
@@ -106,32 +106,32 @@ def tour_lengths(routing: RoutingTables, batches: Sequence[Sequence[int]]) -> ND
     return lengths
 
 
-def _most_steps(plan: StopMap) -> int:
-    if plan.kind <= tables.BLOCKS:
-        return 2 * frontier.WIDTH * len(np.unique(plan.stops["x"]))
-    return len(plan.steps)
+def _most_steps(stop_map: StopMap) -> int:
+    if stop_map.kind <= tables.BLOCKS:
+        return 2 * frontier.WIDTH * len(np.unique(stop_map.stops["x"]))
+    return len(stop_map.steps)
 
 
-def _warehouses(plans: list[StopMap]) -> Records:
-    warehouses = np.zeros(len(plans), tables.WAREHOUSE)
+def _warehouses(maps: list[StopMap]) -> Records:
+    warehouses = np.zeros(len(maps), tables.WAREHOUSE)
     for name in ("kind", "dock", "dock_margin", "dock_row", "spur_m"):
-        warehouses[name] = [getattr(plan, name) for plan in plans]
+        warehouses[name] = [getattr(each, name) for each in maps]
     for first, count, sizes in (
-        ("first_stop", "stop_count", [len(plan.stops) for plan in plans]),
-        ("first_number", "row_count", [len(plan.numbers) for plan in plans]),
-        ("first_step", "step_count", [len(plan.steps) for plan in plans]),
+        ("first_stop", "stop_count", [len(each.stops) for each in maps]),
+        ("first_number", "row_count", [len(each.numbers) for each in maps]),
+        ("first_step", "step_count", [len(each.steps) for each in maps]),
     ):
         warehouses[count], warehouses[first] = sizes, np.cumsum(sizes) - sizes
     return warehouses
 
 
-def _parts(problem: Problem, plans: list[StopMap]) -> tuple[Records, NDArray[np.int32]]:
+def _parts(problem: Problem, maps: list[StopMap]) -> tuple[Records, NDArray[np.int32]]:
     warehouse_of = {each.id: number for number, each in enumerate(problem.warehouses)}
-    shape = (len(problem.orders), len(plans))
+    shape = (len(problem.orders), len(maps))
     lines = [line for order in problem.orders for line in order.lines]
     warehouses = [warehouse_of[line.warehouse_id] for line in lines]
     stops = [
-        plans[warehouse].stop_of[line.location_id]
+        maps[warehouse].stop_of[line.location_id]
         for warehouse, line in zip(warehouses, lines, strict=True)
     ]
     owners = np.repeat(np.arange(shape[0]), [len(order.lines) for order in problem.orders])

@@ -10,8 +10,8 @@ from pickwave_service.engine.kernels.decorators import Records
 # How a warehouse's tours are found.
 ONE_BLOCK, BLOCKS, NARROW_GRAPH, NETWORK = range(4)
 
-# Blocks of stops that stand for no pick. A dock between two aisles has no aisle of its own, and
-# the aisles on either side of it may be worth walking even when nothing is picked in them.
+# The `block` of a dummy stop, which has no pick. A dock between two aisles has no aisle of its own,
+# and the aisles on either side of it may be worth walking even when nothing is picked in them.
 BESIDE_DOCK, DOCK_BETWEEN_AISLES = -1, -2
 
 # The most stops, the dock apart, that Held-Karp takes: while searching, and for a returned plan.
@@ -69,21 +69,21 @@ STATUS = np.dtype([(name, "i8") for name in ("effort", "lower_bounds", "inexact_
 
 
 class RoutingTables(NamedTuple):
-    """The fixed tables of all warehouses, and one thread's room to work."""
+    """The fixed tables of all warehouses, and one thread's scratch space."""
 
     warehouses: Records
     stops: Records
     parts: Records  # By order and warehouse.
     part_stops: NDArray[np.int32]
-    numbers: NDArray[np.float64]
+    numbers: NDArray[np.float64]  # For each warehouse: its cross aisles' y, or its distance table.
     graph_steps: Records
     transitions: NDArray[np.uint8]
     transition_counts: NDArray[np.uint16]
     status: Records
     memo: Records
-    marks: NDArray[np.uint64]
+    marks: NDArray[np.uint64]  # A bit for each stop, to sort a tour's stops.
     tour: NDArray[np.int32]  # The stops of the tour at hand.
     steps: Records
     reached: NDArray[np.float64]  # By step and state.
-    costs: NDArray[np.float64]
+    costs: NDArray[np.float64]  # Scratch space, as is `links`.
     links: NDArray[np.int32]

@@ -39,7 +39,10 @@ def remembered_length(routing: RoutingTables, key: np.uint64) -> float:
 
 @pasted
 def tour_length(routing: RoutingTables, warehouse: int, orders: Orders, count: int) -> float:
-    """Metres for the first `count` orders. Exact where it can be: see `status.lower_bounds`."""
+    """Metres for the first `count` orders.
+
+    A tour too long to solve gets a heuristic length, or with `status.lower_bounds` a lower bound.
+    """
     key = np.uint64(0)
     for at in range(count):
         key ^= routing.parts[orders[at], warehouse].key
@@ -102,7 +105,7 @@ def _lay_steps(routing: RoutingTables, warehouse: Record, stop_count: int) -> in
 
 @kernel
 def _start_at_dock(routing: RoutingTables, warehouse: Record, count: int) -> int:
-    """Rotate the tour to start at the dock, without the marks beside it. Return its size."""
+    """Rotate the tour to start at the dock, without the dummy stops. Return its size."""
     dock_at = size = 0
     for at in range(count):
         routing.links[at] = routing.tour[at]
