@@ -42,7 +42,7 @@ class Maintenance:
         self._stopped = threading.Event()
         # Heartbeats have a thread to themselves, so that slow maintenance cannot delay them.
         self._threads = [
-            threading.Thread(target=self._repeat, args=[work], name="job-upkeep", daemon=True)
+            threading.Thread(target=self._repeat, args=[work], name="job-maintenance", daemon=True)
             for work in (self._heartbeat, self._maintain)
         ]
 

@@ -21,7 +21,7 @@ from pickwave_service.server.admission import Admission
 from pickwave_service.server.lifecycle import Running, Serving
 from pickwave_service.server.listen_address import ListenAddress
 
-# A local solve uses only its caller's own machine, so nobody needs protecting from it.
+# Limits protect a shared server. A local solve uses only its caller's own machine.
 NO_LIMITS = dict.fromkeys(
     ("max_orders", "max_lines", "max_locations", "max_time_limit", "max_solve_memory_mb"), 0
 )

@@ -27,7 +27,7 @@ class MetricsServer(socketserver.ThreadingTCPServer):
         with address.explaining_failure():
             super().__init__((host, address.port), _RequestHandler)
         self.address = str(replace(address, port=self.socket.getsockname()[1]))
-        threading.Thread(target=self.serve_forever, args=[0.1], name="monitor", daemon=True).start()
+        threading.Thread(target=self.serve_forever, args=[0.1], name="metrics", daemon=True).start()
 
     def close(self) -> None:
         self.shutdown()

@@ -31,7 +31,7 @@ class LockFiles:
         self._folder = data_dir / "workers"
         self._folder.mkdir(exist_ok=True)
         self._worker = worker
-        # Nobody may take this worker's file for a dead one's between its making and its locking.
+        # Between creating its file and locking it, a worker would look dead. This lock hides that.
         self._folder_lock = FileLock(self._folder / "turn")
         self._own = FileLock(self._path(worker), thread_local=False)
         with self._folder_lock:

@@ -10,7 +10,7 @@ from pickwave_service.runtime.frames import Frame, Kind, Task
 from pickwave_service.runtime.requests.solve import check_solve
 from pickwave_service.runtime.requests.studies import check_trade_off, check_what_if
 
-JobRequest = SolveRequest | ExploreTradeOffRequest | ExploreWhatIfRequest
+StreamedRequest = SolveRequest | ExploreTradeOffRequest | ExploreWhatIfRequest
 
 _KINDS = {
     SolveRequest: Kind.SOLVE,
@@ -23,7 +23,7 @@ _KINDS = {
 class Received:
     """A request, parsed and as sent, and the moment at which it came."""
 
-    request: JobRequest
+    request: StreamedRequest
     payload: bytes
     at: float
     """On `time.monotonic()`."""

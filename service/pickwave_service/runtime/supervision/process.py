@@ -140,7 +140,7 @@ def _forward_log(pipe: IO[bytes]) -> None:
 
 
 def _in_thread(target: Callable[..., None], *arguments: object) -> None:
-    threading.Thread(target=target, args=arguments, name="worker-pipe", daemon=True).start()
+    threading.Thread(target=target, args=arguments, name="solver-pipe", daemon=True).start()
 
 
 def _describe_exit(status: int) -> str:

@@ -68,7 +68,7 @@ class Supervisor:
     def run(self) -> Ending:
         """The answer or the refusal. Events before it go to `events`. Never raises."""
         try:
-            return self._check_if_cold() or self._solve()
+            return self._validate_if_no_process_is_ready() or self._solve()
         except PoolClosedError:
             return refusals.shutting_down()
         except SolverFailedError as failure:
@@ -80,8 +80,8 @@ class Supervisor:
             cause = repr(error)
         return self._last_snapshot(TerminationReason.ENGINE_FAILURE, f"The solver failed: {cause}")
 
-    def _check_if_cold(self) -> Status | None:
-        """Validates here if no process is ready to, so that bad input is refused at once."""
+    def _validate_if_no_process_is_ready(self) -> Status | None:
+        """So that bad input is refused at once, and not after a process has started."""
         if self._pool.has_ready_process():
             return None
         verdict = self._received.check()

@@ -73,7 +73,7 @@ class Metrics:
         self.registry.register(_DroppedLines(sink))
 
     def observe(self, _logger: WrappedLogger, _method: str, event: EventDict) -> EventDict:
-        """Counts the log's events, so that the two cannot disagree."""
+        """A structlog processor. Metrics are counted from log events, so that the two agree."""
         match event:
             case {"event": "call ended", "method": method, "code": code, "elapsed_s": elapsed_s}:
                 self._calls.labels(method, code).inc()

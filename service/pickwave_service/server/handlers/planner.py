@@ -17,7 +17,7 @@ from pickwave_service.runtime import refusals
 from pickwave_service.runtime.codec.answer import Answer, Finding, ImprovedPlan
 from pickwave_service.runtime.codec.encode_violations import encode_verdict
 from pickwave_service.runtime.refusals import RefusedError
-from pickwave_service.runtime.requests.received import JobRequest, Received
+from pickwave_service.runtime.requests.received import Received, StreamedRequest
 from pickwave_service.runtime.requests.solve import check_solve
 from pickwave_service.runtime.supervision.evaluation import evaluate_in_process
 from pickwave_service.runtime.supervision.event_buffer import Ending
@@ -107,12 +107,12 @@ class Planner:
                 supervisor.stop()
 
     def _is_full(self) -> bool:
-        """An evaluation takes a worker, as a solve does."""
+        """An evaluation takes a solver process, as a solve does."""
         return 0 < self._max_solves <= len(self._running) + self._evaluations
 
     def _stream(
         self,
-        request_kind: type[JobRequest],
+        request_kind: type[StreamedRequest],
         response_kind: Callable[..., Message],
         as_response: Callable[[Answer], bytes],
         payload: bytes,

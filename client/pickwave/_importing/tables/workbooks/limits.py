@@ -7,7 +7,7 @@ MOST_SHEETS = 1000
 _MOST_CELLS = 20_000_000
 # An entry is an XML element or a binary record. This many take about half a second to read.
 SPARE_ENTRIES = 500_000
-# How many more entries' time it takes to interpret a row, or a range of cells or columns.
+# Work is counted in entries. Interpreting a row, or a range of cells or columns, adds this many.
 ROW_ENTRIES, RANGE_ENTRIES = 2, 8
 # Enough for a value's own markup, and for formatted empty cells beside it.
 _ENTRIES_PER_VALUE = 50

@@ -7,7 +7,7 @@ from urllib.parse import unquote
 
 from pickwave._importing.tables.workbooks.archive import LARGEST_MINOR_PART, Archive, part_name
 
-# How many entries' time it takes to follow a relationship.
+# Following a relationship costs as much as reading this many entries.
 _LINK_ENTRIES = 10
 
 

@@ -15,9 +15,9 @@ from pickwave._importing.tables.workbooks.values import error_cell, number_cell,
 _PART = "Workbook"
 _PASSWORD, _SHARED_STRINGS, _NUMBERS, _MERGED, _UNUSED = 0x2F, 0xFC, 0xBD, 0xE5, 0xFFFF
 _BLANKS = (0x0201, 0x00BE)
-# Numbers, texts, truths and formulas, in the format's five versions.
+# Numbers, texts, booleans and formulas, in the format's five versions.
 _VALUES = frozenset((2, 3, 4, 5, 6, 0xD6, 0xFD, 0x203, 0x204, 0x205, 0x206, 0x27E, 0x406, _NUMBERS))
-# How many entries' time xlrd takes for a style, font, format or name, and for any other record.
+# Styles, fonts, formats and names are slow in xlrd, so each counts as more entries of the budget.
 _COSTLY = frozenset((0xE0, 0x43, 0x243, 0x443, 0x31, 0x231, 0x1E, 0x41E, 0x293, 0x18, 0x7D, 0x1B8))
 _COSTLY_ENTRIES, _PLAIN_ENTRIES = 20, 2
 
