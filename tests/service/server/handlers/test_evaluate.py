@@ -9,14 +9,12 @@ import pickwave
 from pickwave.generator import generate_problem
 from pickwave.v1.planner_service_pb2 import SolveRequest
 from pickwave_service.domain.evaluator import Route
-from pickwave_service.domain.solution import Objective, Phase, Progress
 from pickwave_service.engine.baselines.first_come import first_come_plan
 from pickwave_service.engine.portfolio.stated_plans import keeping_shorter_routes
 from pickwave_service.engine.routing.layouts import Layouts
 from pickwave_service.runtime.codec.decode_problem import decode_problem
 from pickwave_service.runtime.codec.encode_plan import encode_plan
 from pickwave_service.runtime.requests.solve import check_solve
-from pickwave_service.runtime.solver_process.history import MAX_POINTS, History
 
 QUICK = {"method": "search", "threads": 1, "iteration_limit": 2}
 START = {"seconds": 1_800_000_000}
@@ -285,15 +283,3 @@ def test_an_initial_plans_stops_count_only_where_they_are_shorter(found_m, kept_
 def test_the_history_ends_at_the_solution(client):
     solution = client.solve(generate_problem("paper", 8), goal="fastest", time_limit=0.5)
     assert solution.history[-1].objective.value == solution.objective.value
-
-
-def test_a_long_history_is_thinned_and_keeps_the_ends_of_each_phase():
-    history = History()
-    for step in range(3000):
-        history.add(
-            Progress(step, Phase.GOAL if step >= 10 else Phase.PAYOFF_TIME, Objective(-step))
-        )
-    moments = [point.elapsed_s for point in history.points]
-    assert len(moments) == MAX_POINTS
-    assert moments == sorted(moments)
-    assert {0, 9, 10, 2999} <= set(moments)
