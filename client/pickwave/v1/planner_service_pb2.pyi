@@ -241,6 +241,7 @@ class EvaluateRequest(_message.Message):
     reschedule: _builtins.bool
     """Take the plan's times only as the order of each picker's tours and each truck's trips: start
     all as early as they can, and check no stated time or distance. For a plan that was edited.
+    Where a shift ends, orders that the plan does not name count as deferred, with a warning.
     """
     @_builtins.property
     def problem(self) -> _problem_pb2.Problem:

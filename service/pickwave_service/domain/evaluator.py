@@ -153,6 +153,21 @@ class Evaluator:
             decisions, tours, trips, ready_s, delivery_s, score, costs, deferred, missed, service
         )
 
+    def past_shift_ends(self, decisions: Decisions) -> set[int]:
+        """Batches without which all others end within the shifts. Leaving one out delays none."""
+        late: set[int] = set()
+        for picker, batches in zip(self.problem.pickers, decisions.tours, strict=True):
+            free_s = max(0.0, picker.available_s)
+            for batch in batches if picker.shift_end_s < math.inf else ():
+                demand = self.demands(decisions.batches[batch])[picker.warehouse_id]
+                duration_s = tour_time(picker, demand.route.length_m, demand.line_count)
+                start_s = start_between_breaks(picker, max(free_s, demand.release_s), duration_s)
+                if batch in late or start_s + duration_s > picker.shift_end_s + TIME_SLACK_S:
+                    late.add(batch)
+                else:
+                    free_s = start_s + duration_s
+        return late
+
     def _missed(
         self, batches: Sequence[Numbers], delivery_s: list[float], deferred: Numbers
     ) -> Numbers:

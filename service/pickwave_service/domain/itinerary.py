@@ -63,7 +63,9 @@ def build_plan(
         MissedOrder(problem.orders[number].id, number in prospects.always_missed)
         for number in schedule.missed
     )
-    return Plan(tuple(batches), trips, measure(problem, schedule), tuple(deferred), tuple(missed))
+    parts = tuple(order for order in problem.orders if order.part_of)
+    metrics = measure(problem, schedule)
+    return Plan(tuple(batches), trips, metrics, tuple(deferred), tuple(missed), parts)
 
 
 def _deferred(problem: Problem, number: int, prospects: Prospects) -> DeferredOrder:
@@ -79,8 +81,10 @@ def _tour(timed: TimedTour, orders: list[Order]) -> Tour:
     for order in orders:
         lines = [line for line in order.lines if line.warehouse_id == picker.warehouse_id]
         tote = next_tote if order.totes else 0
+        order_id, part_id = order.whole.id, order.id if order.part_of else ""
         for line in lines:
-            picks[line.location_id].append(Pick(order.id, line.id, line.sku, line.quantity, tote))
+            pick = Pick(order_id, line.id, line.sku, line.quantity, tote, part_id)
+            picks[line.location_id].append(pick)
         next_tote += order.totes if lines else 0
     stops, picked = [], 0
     for location_id, walked_m in zip(route.location_ids, route.walked_m, strict=True):

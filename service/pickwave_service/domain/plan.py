@@ -6,6 +6,7 @@ from enum import Enum
 from typing import NamedTuple
 
 from pickwave_service.domain.options import Goal
+from pickwave_service.domain.problem import Order
 
 
 def significant(total: float) -> float:
@@ -19,6 +20,7 @@ class Pick(NamedTuple):
     sku: str
     quantity: float
     tote: int
+    part_id: str = ""
 
 
 class Stop(NamedTuple):
@@ -143,3 +145,5 @@ class Plan:
     metrics: Metrics
     deferred_orders: tuple[DeferredOrder, ...] = ()
     missed_orders: tuple[MissedOrder, ...] = ()
+    parts: tuple[Order, ...] = ()
+    """Of the orders that were split."""

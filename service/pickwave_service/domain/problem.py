@@ -109,6 +109,14 @@ class OrderLine(NamedTuple):
     volume_m3: float = 0.0
 
 
+class PartOf(NamedTuple):
+    """Where a part of a split order comes from."""
+
+    order: "Order"
+    line_indices: tuple[int, ...]
+    """For each line of the part, its place in the whole order."""
+
+
 @dataclass(frozen=True, slots=True)
 class Order:
     id: str
@@ -119,6 +127,13 @@ class Order:
     totes: int = 1
     release_s: float = 0.0
     due_s: float = math.inf
+    part_of: PartOf | None = None
+    """Rule 10. Validation puts a large order's parts in its place."""
+
+    @property
+    def whole(self) -> "Order":
+        """The order as the caller sent it."""
+        return self.part_of.order if self.part_of else self
 
     def is_missed_at(self, delivery_s: float) -> bool:
         return delivery_s > self.due_s + TIME_SLACK_S
@@ -199,11 +214,16 @@ class Problem:
     time_measure: TimeMeasure = TimeMeasure.PER_ORDER
     lateness_weight: float = 10.0
     next_shift_s: float = math.inf
+    split_large_orders: bool = False
 
     @property
     def may_defer(self) -> bool:
         """Rule 8."""
         return any(picker.shift_end_s < math.inf for picker in self.pickers)
+
+    def whole_orders(self) -> tuple[Order, ...]:
+        """The orders as the caller sent them, with each split order in place of its parts."""
+        return tuple({order.whole.id: order.whole for order in self.orders}.values())
 
     def all_destinations(self) -> tuple[Destination, ...]:
         """The destinations, or the nameless one that takes no time to reach."""

@@ -52,10 +52,10 @@ def _all(rule: Rule | None, names: str) -> dict[str, Rule | None]:
     return dict.fromkeys(names.split(), rule)
 
 
-# None is for a field that only names or describes something.
+# None is for a field that only names or describes something, or that validation has dealt with.
 RULE_OF_FIELD: dict[type, dict[str, Rule | None]] = {
     model.Problem: {
-        **_all(None, "start_ns warehouses orders pickers"),
+        **_all(None, "start_ns warehouses orders pickers split_large_orders"),
         **_all(Rule.BATCHING, "destinations max_orders max_batches"),
         **_all(Rule.OBJECTIVES, "time_measure lateness_weight"),
         "trucks": Rule.TRIPS,
@@ -68,7 +68,7 @@ RULE_OF_FIELD: dict[type, dict[str, Rule | None]] = {
     model.Edge: _all(Rule.ROUTING, "from_id to_id length_m one_way"),
     model.MatrixLayout: {"distances_m": Rule.ROUTING},
     model.Order: {
-        **_all(None, "id lines"),
+        **_all(None, "id lines part_of"),
         "destination_id": Rule.BATCHING,
         "priority": Rule.OBJECTIVES,
         "totes": Rule.CAPACITIES,

@@ -50,3 +50,6 @@ class StatedPlan:
     trips: tuple[StatedTrip, ...]
     time_score_s: float | None = None
     total_cost: float | None = None
+    deferred_order_ids: tuple[str, ...] = ()
+    missed_priority: float | None = None
+    deferred_priority: float | None = None

@@ -1,6 +1,7 @@
 """Runs a caller's plan through the evaluator at its own times, and checks what it states."""
 
 import math
+from collections.abc import Callable
 from typing import NamedTuple
 
 from pickwave_service.domain.audit.resolved_plan import ResolvedPlan
@@ -28,20 +29,24 @@ def replay(
     given: StatedPlan,
     resolved: ResolvedPlan,
     route: RouteFinder,
+    prospects: Callable[[], Prospects],
     *,
     reschedule: bool,
 ) -> Findings:
-    as_stated = _StatedTimesEvaluator(problem, route, resolved)
-    evaluator = _NonRaisingEvaluator(problem, route) if reschedule else as_stated
+    """`prospects` is called only for a plan that misses or defers an order."""
+    kind = _ReportingEvaluator if reschedule else _StatedTimesEvaluator
+    evaluator = kind(problem, route, resolved)
     schedule = evaluator.schedule(resolved.decisions)
-    if not reschedule:
-        as_stated.check_figures(schedule)
-    violations = (*resolved.violations, *resolved.stop_violations, *as_stated.found)
+    if isinstance(evaluator, _StatedTimesEvaluator):
+        evaluator.check_figures(schedule)
+    violations = (*resolved.violations, *resolved.stop_violations, *evaluator.found)
     if not resolved.is_whole:
         return Findings(None, violations, ())
     totals = {
         "time_score_s": (given.time_score_s, problem.overdue_score_s() + schedule.net_score_s),
         "total_cost": (given.total_cost, schedule.total_cost),
+        "missed_priority": (given.missed_priority, schedule.service.missed_priority),
+        "deferred_priority": (given.deferred_priority, schedule.service.deferred_priority),
     }
     warnings = tuple(
         f"The plan's metrics.{name} says {stated:,.2f}, but it comes to {computed:,.2f}."
@@ -49,23 +54,33 @@ def replay(
         if stated is not None
         and not math.isclose(stated, computed, rel_tol=1e-6, abs_tol=_TOLERANCE)
     )
-    plan = build_plan(
-        problem, schedule, Prospects(), [batch.given.id for batch in resolved.batches]
-    )
-    return Findings(plan, violations, () if reschedule else warnings)
+    proven = prospects() if schedule.missed or schedule.deferred else Prospects()
+    plan = build_plan(problem, schedule, proven, [batch.given.id for batch in resolved.batches])
+    return Findings(plan, violations, (*resolved.warnings, *(() if reschedule else warnings)))
 
 
-class _NonRaisingEvaluator(Evaluator):
-    def _require(self, holds: bool, fault: str) -> None:
-        """`resolve` has reported these already, each with its place in the plan."""
+class _ReportingEvaluator(Evaluator):
+    """Lists broken rules instead of raising at the first."""
 
-
-class _StatedTimesEvaluator(_NonRaisingEvaluator):
     def __init__(self, problem: Problem, route: RouteFinder, resolved: ResolvedPlan) -> None:
         super().__init__(problem, route)
         self.found = ViolationList(stops_checks=False)
         self._resolved = resolved
 
+    def _require(self, holds: bool, fault: str) -> None:
+        """`resolve` has reported these already, each with its place in the plan."""
+
+    def _overtime(self, picker: Picker, batch: int, end_s: float) -> None:
+        if (over_s := end_s - picker.shift_end_s) > _TOLERANCE:
+            subject = self._resolved.batches[batch].tours[picker.warehouse_id].subject
+            fault = (
+                f"it ends {_rounded(over_s)} s after the picker's shift_end_time. "
+                "Start it earlier, choose another picker, or defer orders."
+            )
+            self.found.append(subject.violation("", Reason.AFTER_SHIFT_END, fault))
+
+
+class _StatedTimesEvaluator(_ReportingEvaluator):
     def check_figures(self, schedule: Schedule) -> None:
         for number, batch in enumerate(self._resolved.batches):
             for timed in schedule.tours[number]:
@@ -94,7 +109,22 @@ class _StatedTimesEvaluator(_NonRaisingEvaluator):
         waits = {busy: free_s}
         if release_s > 0:
             waits["all its orders are released"] = release_s
-        return self._start(subject, "start_time", tour.start_s, waits)
+        earliest_s = super()._tour_start(picker, batch, free_s, release_s, duration_s)
+        if tour.start_s is None or abs(tour.start_s - earliest_s) <= _TOLERANCE:
+            return earliest_s
+        start_s = self._start(subject, "start_time", tour.start_s, waits)
+        self._check_breaks(subject, picker, start_s, start_s + duration_s)
+        return start_s
+
+    def _check_breaks(self, subject: Subject, picker: Picker, start_s: float, end_s: float) -> None:
+        for index, pause in enumerate(picker.breaks):
+            if start_s < pause.end_s - _TOLERANCE and end_s > pause.start_s + _TOLERANCE:
+                fault = (
+                    f"it runs into the picker's breaks[{index}], and a tour is never interrupted. "
+                    f"Start it {_rounded(pause.end_s - start_s)} s later, or leave start_time out."
+                )
+                self.found.append(subject.violation("start_time", Reason.DURING_BREAK, fault))
+                return
 
     def _loading_start(self, trip: int, back_s: float, ready_s: float) -> float:
         subject, given, *_ = self._resolved.trips[trip]

@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 
+from pickwave_service.domain.audit.placements import Placements
 from pickwave_service.domain.audit.resolved_plan import (
     ResolvedBatch,
     ResolvedPlan,
@@ -32,6 +33,7 @@ _INCOMPLETE_PLAN_REASONS = {
     Reason.UNKNOWN_ID,
     Reason.ORDER_NOT_PLANNED,
     Reason.ORDER_PLANNED_TWICE,
+    Reason.DEFERRAL_NOT_ALLOWED,
     Reason.MISSING_TOUR,
     Reason.WRONG_PICKER,
     Reason.BATCH_NOT_LOADED,
@@ -39,11 +41,17 @@ _INCOMPLETE_PLAN_REASONS = {
 }
 
 
-def resolve(verdict: Verdict, given: StatedPlan, field: str) -> ResolvedPlan:
-    """`verdict` has no violations. `field` is where the request holds the plan."""
+def resolve(
+    verdict: Verdict, given: StatedPlan, field: str, *, defers_unlisted: bool = False
+) -> ResolvedPlan:
+    """`verdict` has no violations. `field` is where the request holds the plan.
+
+    `defers_unlisted` takes an order that the plan does not name as deferred, where that is allowed.
+    Pick lists, for one, have no place for such orders.
+    """
     found = _PlanViolations()
     try:
-        return _Resolver(verdict, field, found).resolve(given)
+        return _Resolver(verdict, field, found).resolve(given, defers_unlisted=defers_unlisted)
     except TooManyViolationsError:
         problem = verdict.problem
         nothing = Decisions((), ((),) * len(problem.pickers), ((),) * len(problem.trucks))
@@ -71,26 +79,21 @@ class _Resolver:
         self._root = Subject(field, "Plan", found)
         self._stop_faults = ViolationList(stops_checks=False)
         self._stop_orders: dict[tuple[int, frozenset[int]], tuple[str, ...]] = {}
-        self._skipped = {skipped.order_id for skipped in verdict.skipped_orders}
-        self._order_at = {order.id: at for at, order in enumerate(problem.orders)}
+        self._placements = Placements(verdict)
         self._picker_at = {picker.id: at for at, picker in enumerate(problem.pickers)}
         self._truck_at = {truck.id: at for at, truck in enumerate(problem.trucks)}
         self._warehouse_at = {warehouse.id: at for at, warehouse in enumerate(problem.warehouses)}
-        self._orders = KnownIds("order", self._order_at, "the problem's orders")
         self._pickers = KnownIds("picker", self._picker_at, "the problem's pickers")
         self._trucks = KnownIds("truck", self._truck_at, "the problem's trucks")
         self._warehouses = KnownIds("warehouse", self._warehouse_at, "the problem's warehouses")
-        self._batch_of: dict[int, str] = {}
 
-    def resolve(self, given: StatedPlan) -> ResolvedPlan:
+    def resolve(self, given: StatedPlan, *, defers_unlisted: bool) -> ResolvedPlan:
         problem, root = self._problem, self._root
         check_ids(root, "batches", "batch", (batch.id for batch in given.batches))
         read = [self._batch(index, batch) for index, batch in enumerate(given.batches)]
         batches = [batch for batch in read if batch.orders]
-        for number, order in enumerate(problem.orders):
-            if number not in self._batch_of:
-                fault = f"order {quote(order.id)} is in no batch. Add it to one."
-                root.report("batches", Reason.ORDER_NOT_PLANNED, fault)
+        self._placements.defer(root, given.deferred_order_ids)
+        warnings = self._placements.check_all_placed(root, defers_unlisted=defers_unlisted)
         if problem.max_batches and len(batches) > problem.max_batches:
             fault = f"it has {len(batches)} batches and max_batches is {problem.max_batches}."
             root.report("batches", Reason.TOO_MANY_BATCHES, f"{fault} Join some.")
@@ -107,13 +110,14 @@ class _Resolver:
             violations=tuple(root.found),
             stop_violations=tuple(self._stop_faults),
             is_whole=self._found.is_whole,
+            warnings=warnings,
         )
 
     def _batch(self, index: int, given: StatedBatch) -> ResolvedBatch:
         """Rules 1 and 2."""
         problem = self._problem
         subject = self._root.part(f"batches[{index}]", f"Batch {quote(given.id)}")
-        numbers = self._order_numbers(subject, given)
+        numbers = self._placements.batch(subject, given)
         if problem.max_orders and len(numbers) > problem.max_orders:
             fault = f"it has {len(numbers)} orders and max_orders is {problem.max_orders}."
             subject.report("order_ids", Reason.BATCH_TOO_LARGE, f"{fault} Move some to another.")
@@ -148,25 +152,6 @@ class _Resolver:
                 subject.report("tours", Reason.MISSING_TOUR, fault)
         return ResolvedBatch(subject, given, numbers, tours)
 
-    def _order_numbers(self, subject: Subject, given: StatedBatch) -> Numbers:
-        if not given.order_ids:
-            subject.report("order_ids", Reason.MISSING_VALUE, "it has no orders. Remove it.")
-        numbers: dict[int, None] = {}
-        for at, order_id in enumerate(given.order_ids):
-            field = f"order_ids[{at}]"
-            if order_id in self._skipped:
-                fault = f"order {quote(order_id)} is faulty and skipped. Mend it, or take it out."
-                subject.report(field, Reason.UNKNOWN_ID, fault)
-            elif self._orders.check(subject, field, order_id):
-                number = self._order_at[order_id]
-                if number in self._batch_of:
-                    other = quote(self._batch_of[number])
-                    fault = f"order {quote(order_id)} is already in batch {other}. List it once."
-                    subject.report(field, Reason.ORDER_PLANNED_TWICE, fault)
-                self._batch_of.setdefault(number, given.id)
-                numbers[number] = None
-        return tuple(numbers)
-
     def _check_destination(
         self, subject: Subject, field: str, orders: Numbers, stated: str
     ) -> None:
@@ -200,7 +185,7 @@ class _Resolver:
     ) -> None:
         warehouse_id = picker.warehouse_id
         lines = [
-            (order.id, line)
+            (order.whole.id, line)
             for order in orders.values()
             for line in order.lines
             if line.warehouse_id == warehouse_id

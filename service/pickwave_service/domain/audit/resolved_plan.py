@@ -44,10 +44,11 @@ class ResolvedPlan:
     stop_orders: dict[tuple[int, frozenset[int]], tuple[str, ...]]
     """By a warehouse's number and the orders with a line there: the locations, as stated."""
     violations: tuple[Violation, ...]
-    """Of batches, pickers and trips. With none, `decisions` obey every rule."""
+    """Of batches, pickers and trips. With none, `decisions` can break only a shift's end."""
     stop_violations: tuple[Violation, ...]
     is_whole: bool
-    """Whether every order is picked and delivered exactly once, so that totals have a meaning."""
+    """Whether every order is delivered or deferred exactly once, so that totals have a meaning."""
+    warnings: tuple[str, ...] = ()
 
 
 def in_sequence(listed: Iterable[tuple[float | None, float | None, Work]]) -> list[Work]:

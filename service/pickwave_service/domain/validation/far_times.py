@@ -15,7 +15,7 @@ _MEND = "Correct it or start_time, or leave it out."
 
 def warn_of_far_times(problem: Problem) -> Iterator[str]:
     """A release long ago or a due time far ahead changes no plan, so it gets no warning."""
-    orders, pickers = problem.orders, problem.pickers
+    orders, pickers = problem.whole_orders(), problem.pickers
     late = "It counts as late by all that time"
     waiting = "The plan waits for it, or does without"
     unlimited = "It is unlikely to limit the plan"

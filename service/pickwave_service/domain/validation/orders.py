@@ -7,6 +7,7 @@ from math import inf
 from operator import le
 
 from pickwave_service.domain.problem import Load, Order, OrderLine, Problem, load_limit
+from pickwave_service.domain.splitting.splitter import Splitter, UnsplittableError
 from pickwave_service.domain.validation.ids import check_ids
 from pickwave_service.domain.validation.resources import ResourceIndex
 from pickwave_service.domain.validation.subject import LARGEST_VALUE, Subject
@@ -27,9 +28,15 @@ MAX_FAULTS_OF_SKIPPED_ORDERS = 100_000
 
 
 def check_orders(
-    problem: Problem, resources: ResourceIndex, *, skipping: bool
+    problem: Problem, resources: ResourceIndex, planned: list[Order], *, skipping: bool
 ) -> Iterator[tuple[int, list[Violation]]]:
-    """Each faulty order's index and faults. Orders that share a cause share its violation."""
+    """Each faulty order's index and faults. Orders that share a cause share its violation.
+
+    Adds each valid order to `planned` or, if it is split, its parts.
+    """
+    splitter = None
+    if problem.split_large_orders:
+        splitter = Splitter(resources.capacities, (order.id for order in problem.orders))
     shared_id_faults = _shared_id_faults(problem.orders)
     needs_destination = len(problem.destinations) > 1
     most, listed = MAX_FAULTS_OF_SKIPPED_ORDER - 1 if skipping else MAX_VIOLATIONS, 0
@@ -45,7 +52,9 @@ def check_orders(
                 subject.found.append(shared_id_faults[index])
             if order.destination_id or needs_destination:
                 resources.destinations.check(subject, "destination_id", order.destination_id)
-            _check_order(subject, order, resources)
+            if _check_order(subject, order, resources):
+                parts = _check_size(subject, order, resources, splitter)
+                planned += () if subject.found else parts
         if subject.found:
             yield index, subject.found
             listed += len(subject.found)
@@ -53,13 +62,13 @@ def check_orders(
                 most = 0
 
 
-def _check_order(subject: Subject, order: Order, resources: ResourceIndex) -> None:
+def _check_order(subject: Subject, order: Order, resources: ResourceIndex) -> bool:
+    """Returns whether its amounts are valid, so that its size can be checked."""
     subject.number("priority", order.priority)
     subject.moment("release_time", order.release_s)
     # A far due time, such as the year 9999, is a usual way to write "never".
     subject.moment("due_time", order.due_s, latest_s=inf)
-    if subject.number("totes", order.totes) & _check_lines(subject, order, resources):
-        _check_size(subject, order, resources)
+    return subject.number("totes", order.totes) & _check_lines(subject, order, resources)
 
 
 def _shared_id_faults(orders: tuple[Order, ...]) -> dict[int, Violation]:
@@ -136,17 +145,28 @@ def _report_once(subject: Subject, violation: Violation) -> None:
         subject.found.append(violation)
 
 
-def _check_size(subject: Subject, order: Order, resources: ResourceIndex) -> None:
+def _check_size(
+    subject: Subject, order: Order, resources: ResourceIndex, splitter: Splitter | None
+) -> list[Order]:
+    """Returns what is to be planned for the order: itself, or its parts."""
     if _fits_every_picker(order, resources):
-        return
-    for warehouse_id, load in order.loads().items():
-        capacities = resources.capacities.get(warehouse_id)
-        if capacities and not any(map(load.fits, capacities)):
-            fault = (
-                f"no picker in warehouse {quote(warehouse_id)} can carry it: "
-                f"{_excess(load, capacities)}. Split the order, or raise a picker's capacity."
-            )
-            subject.report("", Reason.ORDER_TOO_LARGE, fault)
+        return [order]
+    faults = [
+        f"no picker in warehouse {quote(warehouse_id)} can carry it: {_excess(load, capacities)}."
+        for warehouse_id, load in order.loads().items()
+        if (capacities := resources.capacities.get(warehouse_id))
+        and not any(map(load.fits, capacities))
+    ]
+    if splitter is None:
+        mend = "Set batching.split_large_orders, split it yourself, or raise a picker's capacity."
+        for fault in faults:
+            subject.report("", Reason.ORDER_TOO_LARGE, f"{fault} {mend}")
+    elif faults and not subject.found:
+        try:
+            return splitter.split(order)
+        except UnsplittableError as error:
+            subject.report("", Reason.ORDER_TOO_LARGE, f"{faults[0]} {error}")
+    return [order]
 
 
 def _fits_every_picker(order: Order, resources: ResourceIndex) -> bool:

@@ -31,17 +31,17 @@ def validate(problem: Problem, options: Options) -> Verdict:
     """Stops after `MAX_VIOLATIONS`. The faults of skipped orders do not count toward those."""
     root = Subject("problem", "Problem", ViolationList())
     faulty: dict[int, list[Violation]] = {}
+    planned: list[Order] = []
     try:
         resources = check_resources(root, problem)
-        reported = set()
-        for index, faults in check_orders(problem, resources, skipping=options.skip_invalid_orders):
+        reported, skipping = set(), options.skip_invalid_orders
+        for index, faults in check_orders(problem, resources, planned, skipping=skipping):
             faulty[index] = faults
-            for fault in () if options.skip_invalid_orders else faults:
+            for fault in () if skipping else faults:
                 if fault not in reported:
                     reported.add(fault)
                     root.found.append(fault)
-        valid_orders = tuple(o for index, o in enumerate(problem.orders) if index not in faulty)
-        valid = replace(problem, orders=valid_orders)
+        valid = replace(problem, orders=tuple(planned))
         check_batch_count(root, valid, resources)
     except TooManyViolationsError:
         return Verdict(problem, capped(root.found), skipped_orders=(), warnings=())

@@ -47,6 +47,9 @@ class Reason(Enum):
     BATCH_LOADED_TWICE = auto()
     TOO_EARLY = auto()
     WRONG_FIGURE = auto()
+    DEFERRAL_NOT_ALLOWED = auto()
+    DURING_BREAK = auto()
+    AFTER_SHIFT_END = auto()
 
 
 @dataclass(frozen=True, slots=True)
@@ -102,7 +105,7 @@ class Verdict:
     """The outcome of validation."""
 
     problem: Problem
-    """Without the skipped orders. Fit to solve only when there are no violations."""
+    """Without skipped orders, and with large ones in parts. Solve it only without violations."""
     violations: tuple[Violation, ...]
     skipped_orders: tuple[SkippedOrder, ...]
     warnings: tuple[str, ...]

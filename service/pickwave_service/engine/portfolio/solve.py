@@ -161,7 +161,9 @@ class Solve:
         wave = Wave(problem, router)
         hub.service_bounds = service_bounds(wave)
         if self._initial:
-            hub.offer(evaluator, initial_decisions(self._initial), "initial plan")
+            decisions, warnings = initial_decisions(self._initial, evaluator)
+            self._warnings += warnings
+            hub.offer(evaluator, decisions, "initial plan")
         try:
             self._construct(wave, evaluator)
         except InfeasibleError:

@@ -2,14 +2,16 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
-from functools import cache
+from functools import cache, partial
 
 from pickwave_service.domain.audit.replay import Findings, replay
 from pickwave_service.domain.audit.resolved_plan import ResolvedPlan
 from pickwave_service.domain.decisions import Decisions
-from pickwave_service.domain.evaluator import Route, RouteFinder
+from pickwave_service.domain.evaluator import Evaluator, Route, RouteFinder
 from pickwave_service.domain.problem import Problem
 from pickwave_service.domain.stated_plan import StatedPlan
+from pickwave_service.domain.validation.violation import likewise, quote
+from pickwave_service.engine.bounds.service import prospects_of
 from pickwave_service.engine.routing.fixed_routes import FixedRoutes
 from pickwave_service.engine.routing.layouts import Layouts
 from pickwave_service.engine.routing.router import Router
@@ -30,12 +32,25 @@ def evaluate(
         stops = resolved.stop_orders.get((warehouse, frozenset(orders)))
         return fixed.route(warehouse, stops) if stops else router().route(warehouse, orders)
 
-    return replay(problem, given, resolved, route, reschedule=reschedule)
+    prospects = partial(prospects_of, problem, layouts)
+    return replay(problem, given, resolved, route, prospects, reschedule=reschedule)
 
 
-def initial_decisions(resolved: ResolvedPlan) -> Decisions:
+def initial_decisions(
+    resolved: ResolvedPlan, evaluator: Evaluator
+) -> tuple[Decisions, tuple[str, ...]]:
+    """With warnings. Overtime shows only once tours are routed, so validation cannot refuse it."""
     batches = tuple(tuple(sorted(batch)) for batch in resolved.decisions.batches)
-    return replace(resolved.decisions, batches=batches)
+    decisions = replace(resolved.decisions, batches=batches)
+    if not (late := evaluator.past_shift_ends(decisions)):
+        return decisions, ()
+    names = [batch.given.id for at, batch in enumerate(resolved.batches) if at in late]
+    warnings = [
+        f"Batch {quote(name)}{likewise(names[1:])} of the initial plan ends after a picker's "
+        "shift_end_time. The solve started from the rest of that plan."
+        for name in names[:1]
+    ]
+    return decisions.without(late), tuple(warnings)
 
 
 def keeping_shorter_routes(

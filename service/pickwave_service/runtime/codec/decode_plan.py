@@ -54,9 +54,13 @@ def decode_plan(message: plan_pb2.Plan, start_ns: int, root: Subject) -> StatedP
         times = moments(subject, each, "loading_start_time", "delivery_time", "end_time")
         return StatedTrip(each.truck_id, tuple(each.batch_ids), each.destination_id, *times)
 
+    metrics = message.metrics
     return StatedPlan(
         batches=tuple(batch(index, each) for index, each in enumerate(message.batches)),
         trips=tuple(trip(index, each) for index, each in enumerate(message.trips)),
-        time_score_s=message.metrics.time_score_s or None,
-        total_cost=message.metrics.total_cost or None,
+        time_score_s=metrics.time_score_s or None,
+        total_cost=metrics.total_cost or None,
+        deferred_order_ids=tuple(each.order_id for each in message.deferred_orders),
+        missed_priority=metrics.missed_priority if metrics.HasField("missed_priority") else None,
+        deferred_priority=metrics.deferred_priority or None,
     )

@@ -69,6 +69,7 @@ def decode_problem(
             else DEFAULTS.lateness_weight
         ),
         next_shift_s=_moment_or(math.inf, scoring, "next_shift_time", start_ns),
+        split_large_orders=batching.split_large_orders,
     )
 
 

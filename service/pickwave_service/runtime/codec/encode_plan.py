@@ -6,7 +6,10 @@ from pickwave.v1 import plan_pb2, progress_pb2, solution_pb2
 from pickwave_service.domain.plan import Batch, Metrics, Plan, Service, Tour, Trip, Workload
 from pickwave_service.domain.solution import Baseline
 from pickwave_service.domain.validation.violation import SkippedOrder
-from pickwave_service.runtime.codec.encode_violations import encode_skipped_order
+from pickwave_service.runtime.codec.encode_violations import (
+    encode_skipped_order,
+    encode_split_orders,
+)
 from pickwave_service.runtime.codec.times import NS_PER_S, TimestampWriter, write_duration
 
 MAX_INT32 = 2**31 - 1
@@ -24,6 +27,7 @@ def encode_plan(plan: Plan, start_ns: int, skipped: Iterable[SkippedOrder] = ())
         message.deferred_orders.add(order_id=order_id, reason=reason.name, description=reason.value)
     for order_id, unavoidable in plan.missed_orders:
         message.missed_orders.add(order_id=order_id, unavoidable=unavoidable)
+    message.split_orders.extend(encode_split_orders(plan.parts))
     _write_metrics(message.metrics, plan.metrics, timestamps)
     return message
 
@@ -60,13 +64,15 @@ def _write_tour(message: plan_pb2.Tour, tour: Tour, timestamps: TimestampWriter)
         stop = add_stop()
         stop.location_id = location_id
         timestamps.write(stop.arrival_time, arrival_s)
-        for order_id, line_id, sku, quantity, tote in picks:
+        for order_id, line_id, sku, quantity, tote, part_id in picks:
             pick = stop.picks.add()
             pick.order_id = order_id
             pick.line_id = line_id
             pick.sku = sku
             pick.quantity = quantity
             pick.tote = min(tote, MAX_INT32)
+            if part_id:
+                pick.part_id = part_id
 
 
 def _write_trip(message: plan_pb2.Trip, trip: Trip, timestamps: TimestampWriter) -> None:

@@ -42,7 +42,7 @@ def shorten_plan(plan: plan_pb2.Plan, problem: Problem) -> bool:
     stops = [tour.stops for tour in chain.from_iterable(tours)]
     is_cut |= _shorten(stops, _names_none_of(locations, "location_id"))
     picks = [stop.picks for stop in chain.from_iterable(stops)]
-    return is_cut | _shorten(picks, _names_none_of(problem.orders, "order_id"))
+    return is_cut | _shorten(picks, _names_none_of(problem.whole_orders(), "order_id"))
 
 
 # Says of each entry whether it is sure to be a violation.

@@ -30,6 +30,10 @@ def check_solve(request: SolveRequest | ValidateRequest, received_ns: int) -> Ch
     root = Subject(_FIELD, "Plan", ViolationList(stops_checks=False))
     shorten_plan(request.initial_plan, verdict.problem)
     given = decode_plan(request.initial_plan, verdict.problem.start_ns, root)
-    resolved = resolve(verdict, given, _FIELD)
-    verdict = replace(verdict, violations=capped((*root.found, *resolved.violations)))
+    resolved = resolve(verdict, given, _FIELD, defers_unlisted=True)
+    verdict = replace(
+        verdict,
+        violations=capped((*root.found, *resolved.violations)),
+        warnings=(*verdict.warnings, *resolved.warnings),
+    )
     return CheckedSolve(verdict, options, resolved)

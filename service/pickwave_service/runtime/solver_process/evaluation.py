@@ -32,7 +32,7 @@ def run_evaluation(task: Task) -> Frame:
     problem, root = verdict.problem, Subject("plan", "Plan", ViolationList(stops_checks=False))
     is_cut = shorten_plan(request.plan, problem)
     given = decode_plan(request.plan, problem.start_ns, root)
-    resolved = resolve(verdict, given, "plan")
+    resolved = resolve(verdict, given, "plan", defers_unlisted=request.reschedule)
     layouts = Layouts(problem)
     findings = evaluate(problem, layouts, given, resolved, reschedule=request.reschedule)
     response = EvaluateResponse(

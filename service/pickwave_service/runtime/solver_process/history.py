@@ -27,7 +27,7 @@ class History:
 
 
 def _is_same(one: Progress, other: Progress) -> bool:
-    return (one.phase, one.objective) == (other.phase, other.objective)
+    return (one.phase, one.objective, one.service) == (other.phase, other.objective, other.service)
 
 
 def _spacing(before: Progress, after: Progress) -> float:

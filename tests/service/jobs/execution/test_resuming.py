@@ -9,10 +9,10 @@ from pickwave_service.runtime.codec.answer import Answer
 REFERENCE = {"best_time_score_s": 1, "worst_time_score_s": 2, "worst_total_cost": 3}
 
 
-def found(name, lower, upper, *, reference=None, is_final=True, **summary):
+def found(name, lower, upper, *, reference=None, is_final=True, metrics=None, **summary):
     """With a reference the goal is maximised, so the plan gives the lower bound."""
     objective = {"value": lower if reference else upper, "lower_bound": lower, "upper_bound": upper}
-    plan = Plan(batches=[{"id": name}]).SerializeToString()
+    plan = Plan(batches=[{"id": name}], metrics=metrics).SerializeToString()
     return StoredAnswer(
         Answer(Solution(objective=objective, reference=reference, **summary), plan), is_final
     )
@@ -59,6 +59,50 @@ def test_no_bound_is_carried_to_another_reference_or_past_a_failed_engine():
 
     assert best_of(found("earlier", 0.4, 0.6, reference=REFERENCE), other) == other
     assert facts(best_of(found("earlier", 90, 110), failed)) == ("later", 50, 100)
+
+
+def served(name, lower, upper, missed, deferred, goal="GOAL_ON_TIME", **summary):
+    metrics = {"missed_priority": missed, "deferred_priority": deferred}
+    return found(name, lower, upper, metrics=metrics, goal=goal, **summary)
+
+
+@pytest.mark.parametrize(
+    ("goal", "earlier", "later", "kept"),
+    [
+        ("GOAL_ON_TIME", (50, 200, 0, 0), (90, 100, 1, 0), ("earlier", 90, 200)),
+        ("GOAL_ON_TIME", (90, 100, 0, 1), (50, 200, 0, 0), ("later", 90, 200)),
+        # The bound for plans that defer nothing says nothing of one that defers.
+        ("GOAL_ON_TIME", (90, 100, 1, 0), (50, 95, 0, 3), ("later", 50, 95)),
+        ("GOAL_CHEAPEST", (50, 200, 0, 0), (90, 100, 1, 0), ("later", 90, 100)),
+        ("GOAL_CHEAPEST", (50, 200, 1, 0), (90, 100, 0, 1), ("earlier", 90, 200)),
+    ],
+)
+def test_attempts_are_ranked_by_service_first(goal, earlier, later, kept):
+    assert facts(best_of(served("earlier", *earlier, goal), served("later", *later, goal))) == kept
+
+
+def test_late_orders_count_in_a_plan_that_was_stored_without_its_missed_priority():
+    earlier = found("earlier", 90, 100, metrics={"late_order_count": 9})
+
+    assert facts(best_of(earlier, served("later", 50, 200, 1, 0))) == ("later", 90, 200)
+
+
+@pytest.mark.parametrize(("deferred", "least_cost"), [(0, 90), (3, 50)])
+def test_the_certificate_keeps_what_either_attempt_proved_of_the_plan_kept(deferred, least_cost):
+    def proof(cost, missed, joint_gap, counts):
+        cut_offs = [
+            {"due_time": {"seconds": due_s}, "least_missed_order_count": count}
+            for due_s, count in counts.items()
+        ]
+        bounds = {"least_total_cost": cost, "least_missed_priority": missed}
+        return Solution(certificate={**bounds, "joint_gap": joint_gap, "cut_offs": cut_offs})
+
+    old, new = proof(90, 4, 0.1, {10: 2, 30: 4}), proof(50, 3, 0.4, {10: 1, 20: 3, 40: 4})
+    earlier = served("earlier", 90, 100, 6, 0, certificate=old.certificate)
+    later = served("later", 50, 95, 5, deferred, certificate=new.certificate)
+
+    expected = proof(least_cost, 4, 0.4, {10: 2, 20: 3, 30: 4})
+    assert best_of(earlier, later).answer.summary.certificate == expected.certificate
 
 
 def test_an_attempt_without_a_plan_loses_nothing():
