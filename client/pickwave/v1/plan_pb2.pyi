@@ -135,9 +135,7 @@ class OrderPart(_message.Message):
     priority: _builtins.float
     """An equal share of the order's priority."""
     totes: _builtins.int
-    """The order's totes in proportion to the part's units in a warehouse, rounded up. With lines in
-    several warehouses, the largest such number.
-    """
+    """The order's totes in proportion to the part's units, rounded up."""
     @_builtins.property
     def lines(self) -> _containers.RepeatedCompositeFieldContainer[Global___PartLine]:
         """In the order of the order's lines."""

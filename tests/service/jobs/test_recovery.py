@@ -8,6 +8,7 @@ import psutil
 import pytest
 
 from pickwave import JobState, TerminationReason
+from pickwave.generator import generate_problem
 from tests.support.job_site import SEARCH, TINY, WAVE, Site, assert_valid, with_plan
 from tests.support.postgres import PASSWORD
 from tests.support.served import PATIENCE_S, eventually, fetch, is_dead
@@ -57,6 +58,40 @@ def test_jobs_and_their_watchers_outlive_a_killed_server(site):
     assert_valid(client, WAVE, job.solution)
     assert_valid(client, TINY, queued_solution)
     eventually(lambda: is_dead(server.logged("solve started")["worker_pid"]))
+
+
+def test_an_overloaded_day_with_a_split_order_resumes_from_its_stored_plan(tmp_path):
+    problem = generate_problem("wave", 30)
+    problem.start_time.seconds = 1_800_000_000
+    problem.batching.split_large_orders = True
+    problem.orders[0].totes, problem.orders[0].priority = 40, 1000
+    problem.orders[0].lines[0].quantity = 400
+    for order in problem.orders:
+        order.ClearField("release_time")
+        order.due_time.seconds = problem.start_time.seconds + 7200
+    for picker in problem.pickers:
+        picker.capacity.totes = 10
+        picker.shift_end_time.seconds = problem.start_time.seconds + 400
+    with Site(tmp_path) as site:
+        server = site.serve(*QUICK_TAKE_OVER)
+        client = site.client(server)
+        client.jobs.submit(problem, job_id="day", time_limit=4, **SEARCH | {"goal": "on-time"})
+        before = with_plan(client, "day").solution.plan
+        server.kill()
+        restarted = site.serve(*QUICK_TAKE_OVER, listen=server.address)
+        solution = client.jobs.result("day", timeout=PATIENCE_S)
+
+        assert restarted.logged("job started", job_id="day")["from_stored_plan"]
+        assert not restarted.logs("stored plan not usable as a start")
+        assert not client.evaluate(problem, solution.plan).violations
+    assert before.batches
+    assert before.deferred_orders
+    assert before.split_orders
+    least, missed = (
+        solution.certificate.least_missed_priority,
+        solution.plan.metrics.missed_priority,
+    )
+    assert 0 < least <= missed <= before.metrics.missed_priority
 
 
 def test_a_job_moves_from_a_frozen_worker_and_then_from_a_killed_one(postgres_site):

@@ -58,13 +58,15 @@ class Splitter:
 
     def _parts(self, order: Order) -> list[Order]:
         most = min(MAX_PARTS_OF_ORDER, self._parts_left)
+        units = math.fsum(line.quantity for line in order.lines)
         lines_in: dict[str, list[int]] = defaultdict(list)
         for index, line in enumerate(order.lines):
             lines_in[line.warehouse_id].append(index)
         for factor in _LIMIT_FACTORS:
             parts: list[Order] = []
             for indices in lines_in.values():
-                self._merge(parts, self._parts_in_warehouse(order, indices, factor, most))
+                more = self._parts_in_warehouse(order, units, indices, factor, most)
+                self._merge(parts, more, units)
                 if len(parts) > most:
                     raise TooManyLoadsError
             if all(map(self.can_carry, parts)):
@@ -72,11 +74,10 @@ class Splitter:
         raise UnsplittableError("No picker can carry even a part of it. Raise a picker's capacity.")
 
     def _parts_in_warehouse(
-        self, order: Order, indices: list[int], factor: float, most: int
+        self, order: Order, units: float, indices: list[int], factor: float, most: int
     ) -> list[Order]:
         lines = [order.lines[index] for index in indices]
         quantities = [line.quantity for line in lines]
-        units = math.fsum(quantities)
         sizes = [
             Load(order.totes * line.quantity / units, line.quantity, line.weight_kg, line.volume_m3)
             for line in lines
@@ -96,17 +97,16 @@ class Splitter:
                 "too much, so it cannot be split. Correct the line or the totes, or raise a "
                 "picker's capacity."
             ) from None
-        parts = []
-        for load in loads:
-            totes = math.ceil(order.totes * math.fsum(load.values()) / units * (1 - _TOTE_ROUNDING))
-            parts.append(_part(order, {indices[at]: taken for at, taken in load.items()}, totes))
-        return parts
+        return [
+            _part(order, {indices[at]: taken for at, taken in load.items()}, units)
+            for load in loads
+        ]
 
-    def _merge(self, parts: list[Order], more: list[Order]) -> None:
+    def _merge(self, parts: list[Order], more: list[Order], units: float) -> None:
         """A part may have a load in every warehouse, unless its totes are then too many for one."""
         known = len(parts)
         for at, part in enumerate(more):
-            if at < known and self.can_carry(joined := _joined(parts[at], part)):
+            if at < known and self.can_carry(joined := _joined(parts[at], part, units)):
                 parts[at] = joined
             else:
                 parts.append(part)
@@ -125,7 +125,9 @@ class Splitter:
         return f"{limit}, which is the limit. Check the units of its lines and of the capacities."
 
 
-def _part(order: Order, contents: Contents, totes: int) -> Order:
+def _part(order: Order, contents: Contents, order_units: float) -> Order:
+    share = math.fsum(contents.values()) / order_units
+    totes = math.ceil(order.totes * share * (1 - _TOTE_ROUNDING))
     indices = tuple(sorted(contents))
     lines = tuple(_share(order.lines[index], contents[index]) for index in indices)
     return replace(order, lines=lines, totes=totes, part_of=PartOf(order, indices))
@@ -138,11 +140,11 @@ def _share(line: OrderLine, units: float) -> OrderLine:
     )
 
 
-def _joined(one: Order, other: Order) -> Order:
+def _joined(one: Order, other: Order, order_units: float) -> Order:
     """Two parts of one order that have no line in common, as one."""
     contents: Contents = {}
     for part in (one, other):
         assert part.part_of is not None
         whole, indices = part.part_of
         contents.update(zip(indices, (line.quantity for line in part.lines), strict=True))
-    return _part(whole, contents, max(one.totes, other.totes))
+    return _part(whole, contents, order_units)

@@ -78,6 +78,11 @@ def test_totes_are_shared_by_units():
     assert [part.totes for part in parts_of([line(50)], Load(totes=4), totes=10)] == [4, 4, 2]
 
 
+def test_a_small_line_in_another_warehouse_does_not_take_all_the_totes():
+    lines, cart = [line(99), line(1, warehouse="V")], Load(totes=10)
+    assert [part.totes for part in parts_of(lines, cart, totes=20, other_cart=cart)] == [10, 10, 1]
+
+
 def test_each_line_goes_to_a_cart_that_suits_it():
     strong, roomy = Load(weight_kg=100, volume_m3=1), Load(weight_kg=10, volume_m3=9)
     assert len(parts_of([line(1, 90, 0.5), line(1, 5, 8)], strong, roomy)) == 2
