@@ -77,6 +77,19 @@ def test_faulty_orders_can_be_skipped(server):
     assert "Skipped SO-00002" in done.stderr
 
 
+def test_validate_says_what_a_solve_would_split(tmp_path):
+    problem = generate_problem("tiny", 2)
+    problem.batching.split_large_orders = True
+    problem.orders[0].lines[0].quantity = 2500
+    for picker in problem.pickers:
+        picker.capacity.Clear()
+        picker.capacity.units = 1000
+    pickwave.write_problem(problem, tmp_path / "problem.json")
+    done = run_pickwave("validate", tmp_path / "problem.json")
+    assert done.returncode == 0
+    assert "split 1 large order into 3 parts" in done.stderr
+
+
 def test_validate_accepts_the_example_with_nothing_running():
     done = run_pickwave("validate", EXAMPLE)
     assert (done.returncode, done.stderr) == (0, "")

@@ -6,7 +6,7 @@ Times are seconds after the problem's start, and may be negative. Nothing here i
 
 import math
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from enum import Enum
 from functools import lru_cache
 from operator import le
@@ -127,7 +127,7 @@ class Order:
     totes: int = 1
     release_s: float = 0.0
     due_s: float = math.inf
-    part_of: PartOf | None = None
+    part_of: PartOf | None = field(default=None, hash=False, repr=False)
     """Rule 10. Validation puts a large order's parts in its place."""
 
     @property

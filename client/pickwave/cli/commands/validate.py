@@ -28,6 +28,9 @@ def validate(
             raise InvalidInputError(report.violations)
     for line in skipped_lines(report.skipped_orders):
         tell(line)
+    if split := report.split_orders:
+        parts = count(sum(len(order.parts) for order in split), "part")
+        tell(f"A solve would split {count(len(split), 'large order')} into {parts}.")
     sizes = [
         count(len(problem.orders), "order"),
         count(sum(len(order.lines) for order in problem.orders), "line"),
