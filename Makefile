@@ -10,7 +10,7 @@ TEST_WORKERS ?= 2
 .PHONY: help demo test lint stubs promises tools kernels
 
 help:
-	@echo "make demo      plan a three-warehouse example"
+	@echo "make demo      plan a working day from an export, and write its report"
 	@echo "make test      run the tests"
 	@echo "make lint      check style, types, layers and schemas"
 	@echo "make stubs     write the Python stubs again after a change in proto/"
@@ -19,7 +19,8 @@ help:
 
 demo: .venv/installed
 	@mkdir -p build
-	$(BIN)/pickwave solve examples/three_warehouses.json --time-limit 10 --output build/plan.json
+	$(BIN)/pickwave solve examples/wms/orders.csv --site examples/wms/site.toml --time-limit 10 \
+		--output build/plan.json --report build/plan.html
 
 # By file, so that the tests of one file share its servers.
 test: kernels

@@ -28,3 +28,7 @@ def percent(fraction: float) -> str:
 def local_time(moment: datetime, zone: tzinfo | None) -> str:
     """With the weekday, by which a wrong day is noticed."""
     return f"{moment.astimezone(zone or UTC):%a %Y-%m-%d %H:%M %Z}"
+
+
+def weekday_time(moment: datetime, zone: tzinfo | None) -> str:
+    return f"{moment.astimezone(zone or UTC):%a %H:%M}"

@@ -31,6 +31,8 @@ class _Fault:
 class Findings:
     skip_invalid_orders: bool = False
     warnings: list[str] = field(default_factory=list)
+    cut_off_notes: list[str] = field(default_factory=list)
+    """Which cut-offs the orders were given, for a summary."""
     _rows_by_fault: dict[_Fault, list[int]] = field(default_factory=dict)
 
     def report(

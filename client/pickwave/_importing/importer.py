@@ -71,6 +71,9 @@ def run_import(
         unread_columns=tuple(
             str(table.header[index]) for index in table.unread() if index not in table.shown_columns
         ),
+        options=site.options,
+        shifts=site.shift_notes,
+        cut_offs=tuple(findings.cut_off_notes),
     )
 
 
@@ -82,7 +85,7 @@ def _read_orders(
     problem.CopyFrom(site.resources)
     review_location(table, site, builders)
     _settle_columns(table, site)
-    select_rows(table, site.export)
+    select_rows(table, site)
     review_inferred(table, site)
     if not problem.destinations and table.has("destination"):
         for name in dict.fromkeys(filter(None, table.ids("destination"))):

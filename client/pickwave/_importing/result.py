@@ -7,6 +7,7 @@ from datetime import UTC, datetime
 from zoneinfo import ZoneInfo
 
 from pickwave._importing.findings import name_rows
+from pickwave.v1.options_pb2 import SolveOptions
 from pickwave.v1.problem_pb2 import Problem
 from pickwave.v1.violation_pb2 import Violation
 
@@ -27,6 +28,12 @@ class ImportResult:
     """By role, the header of the column that played it, or those of the columns joined."""
     unread_columns: tuple[str, ...] = ()
     """The headers of the columns that played no role."""
+    options: SolveOptions = field(default_factory=SolveOptions, repr=False)
+    """The site file's, to pass to a solve as `options=`."""
+    shifts: tuple[str, ...] = ()
+    """In words: the shifts that are planned, who is off duty, and what a clock change does."""
+    cut_offs: tuple[str, ...] = ()
+    """In words: the cut-offs of the site file that became due times."""
 
     @property
     def start_time(self) -> datetime | None:

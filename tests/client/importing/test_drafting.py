@@ -3,6 +3,7 @@
 import asyncio
 import csv
 import io
+import re
 import tomllib
 from datetime import UTC, datetime
 
@@ -157,3 +158,16 @@ def test_named_columns_are_no_guesses():
 def test_a_wrong_role_or_header_is_refused(columns, text):
     with pytest.raises(pickwave.InvalidInputError, match=text):
         draft("Order,Bin\n1,A-1", columns=columns)
+
+
+def test_a_drafts_examples_of_a_working_day_hold_once_they_are_switched_on():
+    export = "Order,Bin,Qty\n1,A-1-1,1\n2,B-2-1,1"
+    draft = pickwave.draft_site(named(export, "orders"))
+    assert not imported(export, draft).shifts
+    site = re.sub(r"(?m)^# (?=\[|\w+ = )", "", draft)
+    result = imported(export, site, start_time="2026-03-16 06:00")
+    first, second = result.problem.pickers
+    assert (first.cost_per_hour, len(first.breaks), result.warnings) == (22, 2, ())
+    assert first.breaks[1].end_time == second.breaks[1].start_time
+    assert result.problem.orders[0].HasField("due_time")
+    assert result.options.goal == pickwave.Goal.GOAL_ON_TIME

@@ -72,7 +72,7 @@ def test_the_example_is_read_as_it_is_written():
     assert problem.time_zone == "Europe/Amsterdam"
     order = problem.orders[0]
     assert (order.id, order.destination_id, order.priority) == ("SO-04101", "HARBOUR", 1)
-    assert order.due_time.ToDatetime(UTC) == datetime(2026, 3, 16, 8, tzinfo=UTC)
+    assert order.due_time.ToDatetime(UTC) == datetime(2026, 3, 16, 8, 15, tzinfo=UTC)
     assert order.lines[1] == pickwave.OrderLine(
         id="2",
         warehouse_id="AMBIENT",

@@ -1,6 +1,7 @@
 import pytest
 from google.protobuf.json_format import MessageToDict
 
+import pickwave
 from tests.support.exports import AISLES, GRID, faults, imported, site_text
 
 EXPORT = "Order,Bin\n1,A-1"
@@ -108,4 +109,50 @@ def test_all_faults_come_at_once_with_their_setting():
 )
 def test_a_faulty_site_file_names_its_mend(site, cause):
     [fault] = faults(EXPORT, site)
+    assert cause in fault
+
+
+def test_the_options_of_a_solve_are_read():
+    site = site_text("""
+        [options]
+        goal = "On Time"
+        time_weight = 1
+        cost_weight = 2
+        delta = 0
+        method = "search"
+        cuts = "classic"
+        solver = "highs"
+        time_limit = "1 min"
+        iteration_limit = 9
+        gap_tolerance = 0.5
+        seed = 3
+        threads = 1
+        [options.reference]
+        best_time_score_s = 1
+        worst_time_score_s = 2e12
+        best_total_cost = 3
+        worst_total_cost = 4
+    """)
+    options = imported(EXPORT, site).options
+    unset = {field.name for field in options.DESCRIPTOR.fields}
+    unset -= {field.name for field, _ in options.ListFields()}
+    assert unset == {"skip_invalid_orders"}
+    assert (options.goal, options.time_limit.seconds) == (pickwave.Goal.GOAL_ON_TIME, 60)
+    assert (options.cost_weight, options.reference.worst_time_score_s) == (2, 2e12)
+    assert imported(EXPORT).options == pickwave.SolveOptions()
+
+
+@pytest.mark.parametrize(
+    ("setting", "cause"),
+    [
+        ('goal = "soon"', 'options.goal: expected "balanced" or'),
+        ("time_limit = 30", "options.time_limit: expected a duration with its unit"),
+        ('time_limit = "0 s"', "options.time_limit: it leaves no time"),
+        ("threads = 0", "options.threads: 0 is out of range"),
+        ("time_weight = 0\ncost_weight = 0", "raise one"),
+        ("skip_invalid_orders = true", "pass --skip-invalid-orders"),
+    ],
+)
+def test_a_faulty_option_names_its_mend(setting, cause):
+    [fault] = faults(EXPORT, site_text(f"[options]\n{setting}"))
     assert cause in fault

@@ -43,7 +43,10 @@ def with_markup(content, old, new):
 def test_the_example_with_typed_cells_gives_the_same_problem():
     header, *rows = csv.reader(ORDERS.read_text(encoding="utf-8").splitlines())
     kinds = [str, int, int, str, int, float, str, str, str, str, datetime.fromisoformat]
-    typed = [[kind(cell) for kind, cell in zip(kinds, row, strict=True)] for row in rows]
+    typed = [
+        [kind(cell) if cell else None for kind, cell in zip(kinds, row, strict=True)]
+        for row in rows
+    ]
     content = workbook({f"C2:C{len(rows) + 1}": "000000"}, Lines=[header, *typed])
     expected = pickwave.import_orders(ORDERS, site=SITE).problem
     assert imported(content, SITE.read_bytes()).problem == expected

@@ -4,8 +4,9 @@ from typing import get_args
 import pytest
 
 from pickwave import Goal, InvalidInputError, Reference, SolveOptions
+from pickwave._json.enums import enum_names
 from pickwave._sdk.rpc import options as _options
-from pickwave._sdk.rpc.options import OptionKeywords, build_options, enum_names
+from pickwave._sdk.rpc.options import OptionKeywords, build_options
 
 
 def test_every_option_has_a_keyword():

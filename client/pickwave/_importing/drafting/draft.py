@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from zoneinfo import ZoneInfo
 
+from pickwave._importing.drafting import examples
 from pickwave._importing.drafting.columns import (
     choose_columns,
     column_doubts,
@@ -88,8 +89,11 @@ def write_draft(
         _titled("[columns]", column_lines),
         _titled("[priorities]", _priorities(table)),
         *warehouses,
+        examples.SHIFT,
         *(_pickers(name, count) for name, count in line_counts.items()),
         *_transport(table),
+        examples.CUT_OFF,
+        examples.OPTIONS,
     ]
     return Draft("\n\n".join("\n".join(block) for block in blocks if block) + "\n", doubts)
 
@@ -154,6 +158,7 @@ def _pickers(warehouse: str, line_count: int) -> list[str]:
         guess("tour_setup_time", "2 min"),
         guess("line_pick_time", "15 s"),
         guess("capacity", {"totes": 10}, "an order takes one tote"),
+        *examples.PICKER,
     ]
 
 

@@ -4,7 +4,7 @@ import re
 from collections.abc import Sequence
 
 from pickwave._importing.findings import BadValueError, name_rows
-from pickwave._importing.site.formats import ExportSettings
+from pickwave._importing.site.site import Site
 from pickwave._importing.tables.headers import find_column, list_headers, spelling
 from pickwave._importing.tables.table import Table
 from pickwave._json.faults import quote
@@ -24,7 +24,8 @@ _Orders = dict[str, list[int]]
 """By order id, the indices of its rows."""
 
 
-def select_rows(table: Table, settings: ExportSettings) -> None:
+def select_rows(table: Table, site: Site) -> None:
+    settings = site.export
     if not (settings.fill_down or settings.keep_rows or settings.drop_rows):
         return
     named = [bool(cell) for cell in table.cells("order")]
@@ -46,7 +47,12 @@ def select_rows(table: Table, settings: ExportSettings) -> None:
                     _warn_of_guessed_scope(table, header, changed)
             stays = _apply(table, f"export.{key}", stays, passes, orders, scope)
     if not all(stays):
-        _keep_order_values(table, orders, stays)
+        carriers = [
+            _column(table, header, f"{each.section}.where")
+            for each in site.cut_offs
+            for header in each.where
+        ]
+        _keep_order_values(table, [*table.indices(*_ORDER_ROLES), *carriers], orders, stays)
         table.rows = [row for row, kept in zip(table.rows, stays, strict=True) if kept]
 
 
@@ -175,9 +181,10 @@ def _apply(
     return stays
 
 
-def _keep_order_values(table: Table, orders: _Orders, stays: Sequence[bool]) -> None:
+def _keep_order_values(
+    table: Table, indices: Sequence[int], orders: _Orders, stays: Sequence[bool]
+) -> None:
     """The only row that states an order's due time or destination may be one that is left out."""
-    indices = table.indices(*_ORDER_ROLES)
     for rows in orders.values():
         kept = [table.rows[at][1] for at in rows if stays[at]]
         if not 0 < len(kept) < len(rows):

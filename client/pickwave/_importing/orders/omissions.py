@@ -64,15 +64,19 @@ def warn_of_omissions(table: Table, site: Site) -> None:
         table.findings.warn(f"{table.name} has no order lines")
         return
     filters = set(map(spelling, site.export.keep_rows | site.export.drop_rows))
-    unread = {index: spelling(table.header[index]) for index in table.unread()}
-    unfiltered = {index: header for index, header in unread.items() if header not in filters}
+    carriers = {spelling(header) for each in site.cut_offs for header in each.where}
+    headers = {index: spelling(table.header[index]) for index in table.unread()}
+    unread = {index: header for index, header in headers.items() if header not in carriers}
+    unfiltered = {index: header for index, header in headers.items() if header not in filters}
     needed = [load for load in ("weight", "volume") if site.limits(load)]
     for role in ("quantity", *needed):
         if not load_roles(table, role):
-            _warn_of_missing(table, role, unread)
+            _warn_of_missing(table, role, unread, _EFFECTS[role])
     for role, indices in _likely_columns(table, site, unread).items():
         if indices and not table.has(role):
-            _warn_of_missing(table, role, indices)
+            is_covered = role == "due_time" and site.cut_offs
+            effect = "each order takes its next cut-off" if is_covered else _EFFECTS[role]
+            _warn_of_missing(table, role, indices, effect)
     _warn_of_second_column(table, "due_time", _rest_of_due_time(table, unread))
     _warn_of_second_column(table, "quantity", _other_quantities(table, unread))
     _warn_of_statuses(table, unfiltered)
@@ -82,13 +86,13 @@ def _names(table: Table, indices: Iterable[int]) -> str:
     return list_headers([table.header[index] for index in indices])
 
 
-def _warn_of_missing(table: Table, role: str, indices: Iterable[int]) -> None:
+def _warn_of_missing(table: Table, role: str, indices: Iterable[int], effect: str) -> None:
     if role in table.form.columns:
         return
     mend = f"confirm with columns.{role} = false"
     if names := _names(table, indices):
         mend = f"if it is one of {names}, name it with columns.{role}, or else set that to false"
-    table.findings.warn(f"{table.name} has no {role} column, so {_EFFECTS[role]}; {mend}")
+    table.findings.warn(f"{table.name} has no {role} column, so {effect}; {mend}")
 
 
 def _likely_columns(table: Table, site: Site, unread: dict[int, str]) -> dict[str, list[int]]:

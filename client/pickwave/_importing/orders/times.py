@@ -1,9 +1,11 @@
 """Reads the orders' release and due times, and checks them against the start."""
 
+from contextlib import suppress
 from datetime import UTC, datetime, timedelta
 from statistics import median_low
 
-from pickwave._importing.findings import name_rows
+from pickwave._importing.findings import BadValueError, name_rows
+from pickwave._importing.orders.cut_offs import CutOffs
 from pickwave._importing.site.site import Site
 from pickwave._importing.tables.headers import TIME_ROLES, list_headers
 from pickwave._importing.tables.table import Table
@@ -20,7 +22,7 @@ Times = list[datetime | None]
 
 def read_times(table: Table, site: Site, orders: dict[str, list[int]]) -> tuple[Times, Times]:
     """Each order's release time, and each order's due time."""
-    if not any(map(table.has, TIME_ROLES)):
+    if not (site.cut_offs or any(map(table.has, TIME_ROLES))):
         return [None] * len(orders), [None] * len(orders)
     cells = [cell for role in TIME_ROLES for cell in table.cells(role)]
     reader = TimeReader(cells, zone=site.zone, start=site.start, date_order=table.form.date_order)
@@ -28,9 +30,34 @@ def read_times(table: Table, site: Site, orders: dict[str, list[int]]) -> tuple[
         table.shared_by_lines(orders, role, _read_column(table, reader, role))
         for role in TIME_ROLES
     )
+    if site.cut_offs:
+        dues = _with_cut_offs(table, site, reader, orders, releases, dues)
     _warn_of_overdue(table, site, orders, releases, dues)
     _warn_of_stale_start(table, site, [a or b for a, b in zip(releases, dues, strict=True)])
     return releases, dues
+
+
+def _with_cut_offs(
+    table: Table,
+    site: Site,
+    reader: TimeReader,
+    orders: dict[str, list[int]],
+    releases: Times,
+    dues: Times,
+) -> Times:
+    cut_offs, cells = CutOffs(table, site, orders), table.cells("due_time")
+    timed = set()
+    for cell in set(cells) - {""}:
+        with suppress(BadValueError):  # It has been reported.
+            if reader.has_hour(cell):
+                timed.add(cell)
+    dues = [
+        cut_offs.due_time(name, release, due, has_hour=any(cells[at] in timed for at in rows))
+        for (name, rows), release, due in zip(orders.items(), releases, dues, strict=True)
+    ]
+    cut_offs.warn_of_unmatched(site.name)
+    table.findings.cut_off_notes += cut_offs.describe()
+    return dues
 
 
 def _read_column(table: Table, reader: TimeReader, role: str) -> Times:

@@ -40,7 +40,7 @@ class ExportSettings:
 def read_export_settings(root: Section) -> ExportSettings:
     export = root.section("export")
     form = read_table_format(export, root.section("columns"), EXPORT_ROLES)
-    keep_rows, drop_rows = (_read_filter(export.section(key)) for key in ("keep_rows", "drop_rows"))
+    keep_rows, drop_rows = (read_filter(export.section(key)) for key in ("keep_rows", "drop_rows"))
     scopes, packs = export.section("filter_scope"), export.section("pack_sizes")
     return ExportSettings(
         form=replace(form, date_order=export.get("date_order", one_of(DATE_ORDERS))),
@@ -73,7 +73,7 @@ def read_table_format(section: Section, columns: Section, roles: Sequence[str]) 
     )
 
 
-def _read_filter(section: Section) -> dict[str, list[str]]:
+def read_filter(section: Section) -> dict[str, list[str]]:
     return {header: section.get(header, list_of(_cell)) or [] for header in section.values}
 
 

@@ -1,18 +1,23 @@
 """Reads the pickers, trucks and destinations of the site file, and its rules for batches."""
 
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 
 from google.protobuf.duration_pb2 import Duration
 from google.protobuf.timestamp_pb2 import Timestamp
 
+from pickwave._importing.site.roster import PickerGroup
 from pickwave._importing.site.section import (
     Section,
+    boolean,
     duration,
     number,
     one_of,
+    report_repeats,
     text,
     whole_number,
 )
+from pickwave._importing.site.shifts import read_group_shift, read_named_shifts
+from pickwave._importing.site.staffing import Staffing
 from pickwave._json.faults import quote, suggest
 from pickwave.v1.picker_pb2 import Capacity, Picker
 from pickwave.v1.problem_pb2 import Batching, Problem, Scoring, TimeMeasure
@@ -26,16 +31,31 @@ _TIME_MEASURES = {
 }
 
 
-def read_resources(
+def read_picker_groups(
     root: Section, warehouse_ids: Sequence[str], available_time: _AvailableTime
-) -> Problem:
+) -> list[PickerGroup]:
+    """Those that are not empty. Their pickers have no times from a shift yet."""
+    named = read_named_shifts(root)
+    groups = [
+        PickerGroup(
+            list(_read_pickers(section, warehouse_ids, available_time)),
+            read_group_shift(section, named),
+        )
+        for section in root.sections("pickers")
+    ]
+    if root.values.get("pickers", []) == []:
+        root.report("pickers", "there are none; add a [[pickers]] section", "MISSING_VALUE")
+    elif named and not any(group.shift for group in groups):
+        mend = f"add shift = {quote(next(iter(named)))} to a [[pickers]] section"
+        root.warn("shifts", f"no picker has one, so they have no effect; {mend}")
+    report_repeats(root, "pickers", (picker.id for group in groups for picker in group.pickers))
+    return [group for group in groups if group.pickers]
+
+
+def read_resources(root: Section, staffing: Staffing, available_time: _AvailableTime) -> Problem:
     """A problem without warehouses and orders."""
     problem = Problem(
-        pickers=[
-            picker
-            for section in root.sections("pickers")
-            for picker in _read_pickers(section, warehouse_ids, available_time)
-        ],
+        pickers=staffing.pickers,
         trucks=[
             each
             for section in root.sections("trucks")
@@ -43,24 +63,11 @@ def read_resources(
         ],
         destinations=map(_read_destination, root.sections("destinations")),
         batching=_read_batching(root.section("batching")),
-        scoring=_read_scoring(root.section("scoring")),
+        scoring=_read_scoring(root.section("scoring"), staffing),
     )
-    if root.values.get("pickers", []) == []:
-        root.report("pickers", "there are none; add a [[pickers]] section", "MISSING_VALUE")
-    report_repeats(root, "pickers", (picker.id for picker in problem.pickers))
     report_repeats(root, "trucks", (truck.id for truck in problem.trucks))
     report_repeats(root, "destinations", (each.id for each in problem.destinations))
     return problem
-
-
-def report_repeats(root: Section, key: str, ids: Iterable[str]) -> None:
-    seen = set()
-    for name in filter(None, ids):
-        if name in seen:
-            fault = f"the id {quote(name)} is used twice; give each section its own id"
-            root.report(key, fault, "DUPLICATE_ID")
-            return
-        seen.add(name)
 
 
 def _ids(section: Section, default: str) -> list[str]:
@@ -100,6 +107,7 @@ def _read_pickers(
         warehouse_id=warehouse or "",
         speed_m_per_s=section.get("speed_m_per_s", number(0.001)),
         cost_per_m=section.get("cost_per_m", number()),
+        cost_per_hour=section.get("cost_per_hour", number()),
         tour_setup_time=_span(section, "tour_setup_time"),
         line_pick_time=_span(section, "line_pick_time"),
         available_time=available_time(section),
@@ -140,14 +148,16 @@ def _read_batching(section: Section) -> Batching | None:
     batching = Batching(
         max_orders=section.get("max_orders", whole_number()),
         max_batches=section.get("max_batches", whole_number()),
+        split_large_orders=section.get("split_large_orders", boolean) or False,
     )
     return batching if section.values else None
 
 
-def _read_scoring(section: Section) -> Scoring | None:
+def _read_scoring(section: Section, staffing: Staffing) -> Scoring | None:
     measure = section.get("time_measure", one_of(_TIME_MEASURES))
     scoring = Scoring(
         time_measure=_TIME_MEASURES.get(measure or "", TimeMeasure.TIME_MEASURE_UNSPECIFIED),
         lateness_weight=section.get("lateness_weight", number()),
+        next_shift_time=staffing.read_next_shift_time(section),
     )
-    return scoring if section.values else None
+    return scoring if section.values or scoring.HasField("next_shift_time") else None

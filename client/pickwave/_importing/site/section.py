@@ -2,7 +2,7 @@
 
 import math
 import re
-from collections.abc import Callable, Collection
+from collections.abc import Callable, Collection, Iterable
 from datetime import date, time
 from typing import TypeVar
 
@@ -25,6 +25,7 @@ class Section:
         self._source = source
         self._findings = findings
         self._known: list[str] = []
+        self._refused: list[str] = []
         self._parts: list[Section] = []
 
     def name(self, key: str) -> str:
@@ -52,16 +53,29 @@ class Section:
     def section(self, key: str) -> "Section":
         return self._part(self.get(key, _table) or {}, self.name(key))
 
-    def sections(self, key: str) -> list["Section"]:
-        tables = self.get(key, list_of(_table)) or []
-        return [self._part(table, f"{self.name(key)}[{at}]") for at, table in enumerate(tables)]
+    def sections(self, key: str, *, short_for: str = "") -> list["Section"]:
+        """With `short_for`, a bare value stands for a table that has it under that key."""
+
+        def table(value: object) -> dict[str, object]:
+            is_short = short_for and not isinstance(value, dict)
+            return {short_for: value} if is_short else _table(value)
+
+        tables = self.get(key, list_of(table)) or []
+        return [self._part(each, f"{self.name(key)}[{at}]") for at, each in enumerate(tables)]
+
+    def refuse(self, key: str, mend: str) -> None:
+        """For a field of the schemas that the site file states in another way."""
+        self._refused.append(key)
+        if key in self.values:
+            self.report(key, mend, "UNKNOWN_FIELD")
 
     def report_unknown_keys(self, *, top_keys: Collection[str] = ()) -> None:
         """Call once every setting has been asked for."""
         for key in self.values:
-            if key not in self._known:
+            if key not in self._known and key not in self._refused:
                 hint = suggest(key, self._known)
-                if key in top_keys:
+                # In a shift, start_time is a slip for hours, not the top's setting gone astray.
+                if key in top_keys and "hours" not in self._known:
                     hint = "move it to the top of the file, above the first [section]"
                 self.report(key, f"unknown setting {quote(key)}; {hint}", "UNKNOWN_FIELD")
         for part in self._parts:
@@ -70,6 +84,16 @@ class Section:
     def _part(self, values: dict[str, object], path: str) -> "Section":
         self._parts.append(Section(values, self._source, self._findings, path))
         return self._parts[-1]
+
+
+def report_repeats(root: Section, key: str, ids: Iterable[str]) -> None:
+    seen = set()
+    for name in filter(None, ids):
+        if name in seen:
+            fault = f"the id {quote(name)} is used twice; give each section its own id"
+            root.report(key, fault, "DUPLICATE_ID")
+            return
+        seen.add(name)
 
 
 def expected(wanted: str, found: object) -> BadValueError:

@@ -11,14 +11,25 @@ from zoneinfo import ZoneInfo, available_timezones
 
 from pickwave._importing.files.text import Document, Source, decode_text, read_document
 from pickwave._importing.findings import BadValueError, Findings
+from pickwave._importing.site.cut_offs import CutOff, read_cut_offs
 from pickwave._importing.site.formats import ExportSettings, read_export_settings
+from pickwave._importing.site.options import read_options
 from pickwave._importing.site.pick_lists import read_pick_list_columns
-from pickwave._importing.site.resources import read_resources, report_repeats
-from pickwave._importing.site.section import Section, number, one_of, text, whole_number
+from pickwave._importing.site.resources import read_picker_groups, read_resources
+from pickwave._importing.site.section import (
+    Section,
+    number,
+    one_of,
+    report_repeats,
+    text,
+    whole_number,
+)
+from pickwave._importing.site.staffing import Staffing
 from pickwave._importing.site.times import SiteTimes
 from pickwave._importing.site.warehouses import WarehouseSettings, read_warehouse
 from pickwave._importing.units import METRES
 from pickwave._json.faults import quote, suggest
+from pickwave.v1.options_pb2 import SolveOptions
 from pickwave.v1.problem_pb2 import Problem
 
 FORMAT_VERSION = 1
@@ -48,6 +59,10 @@ class Site:
     """All of the problem but its warehouses and its orders."""
     pick_list_columns: dict[str, str]
     """The export's headers, by their names on the pick lists."""
+    cut_offs: tuple[CutOff, ...]
+    options: SolveOptions
+    shift_notes: tuple[str, ...]
+    """Who works when, for a summary."""
 
     def limits(self, load: str) -> bool:
         """Whether any picker's capacity depends on the "weight" or the "volume"."""
@@ -70,7 +85,6 @@ def read_site(source: Source, start_time: datetime | str | None, findings: Findi
     unit = root.get("length_unit", one_of(METRES)) or "m"
     export = read_export_settings(root)
     times = SiteTimes(root, zone, export.form.date_order, start_time)
-    start = times.start
 
     folder = Path(source).parent if isinstance(source, str | PathLike) else Path()
     warehouses = [read_warehouse(each, unit, folder) for each in root.sections("warehouses")]
@@ -78,19 +92,28 @@ def read_site(source: Source, start_time: datetime | str | None, findings: Findi
         root.report("warehouses", "there are none; add a [[warehouses]] section", "MISSING_VALUE")
     warehouse_ids = [warehouse.id for warehouse in warehouses]
     report_repeats(root, "warehouses", warehouse_ids)
-    resources = read_resources(root, warehouse_ids, times.available_time)
+    groups = read_picker_groups(root, warehouse_ids, times.available_time)
+    staffing = Staffing(root, groups, times)
+    start = times.start
+    resources = read_resources(root, staffing, times.available_time)
     resources.time_zone = zone.key if zone else ""
     if start:
         resources.start_time.FromDatetime(start)
     words = root.section("priorities")
     priorities = {word.casefold(): words.get(word, number()) or 0.0 for word in words.values}
     shown = read_pick_list_columns(root)
+    cut_offs, options = read_cut_offs(root), read_options(root)
+    if zone is None and (cut_offs or any(group.shift for group in groups)):
+        fault = 'shifts and cut-offs need it; add one at the top, such as "Europe/Paris"'
+        root.report("time_zone", fault, "MISSING_VALUE")
     root.report_unknown_keys()
     findings.raise_faults()
 
     destination_ids = (destination.id for destination in resources.destinations)
     known = chain(warehouse_ids, destination_ids, words.values, *export.form.columns.values())
-    export = replace(export, form=replace(export.form, known_words=(*known, *shown.values())))
+    carriers = (word for each in cut_offs for word in chain(each.where, *each.where.values()))
+    known_words = (*known, *shown.values(), *carriers)
+    export = replace(export, form=replace(export.form, known_words=known_words))
     return Site(
         document.name,
         zone,
@@ -102,6 +125,9 @@ def read_site(source: Source, start_time: datetime | str | None, findings: Findi
         tuple(warehouses),
         resources,
         shown,
+        cut_offs,
+        options,
+        tuple(staffing.notes),
     )
 
 

@@ -25,7 +25,7 @@ class SiteTimes:
         start_time: datetime | str | None,
     ) -> None:
         """`start_time` replaces the site file's."""
-        self._zone, self._date_order = zone, date_order
+        self.zone, self._date_order = zone, date_order
         start, is_dated = root.get("start_time", self._read_start) or (None, False)
         self.has_dated_start = is_dated and start_time is None
         if start_time is not None:
@@ -48,25 +48,33 @@ class SiteTimes:
         timestamp.FromDatetime(moment)
         return timestamp
 
+    def read_dated(self, value: object) -> datetime:
+        """A moment that names its day and its hour."""
+        text = _text(value)
+        reader = TimeReader([text], zone=self.zone, start=None, date_order=self._date_order)
+        if not (reader.is_dated(text) and reader.has_hour(text)):
+            raise expected('a time, such as "06:00" or "2026-03-16 06:00"', value)
+        return reader.read(text)
+
     def _read_start(self, value: object) -> tuple[datetime, bool]:
         """Also whether it names its day."""
         if (text := _text(value)) == _NOW:
-            return _now(), False
-        reader = TimeReader([text], zone=self._zone, start=None, date_order=self._date_order)
+            return now(), False
+        reader = TimeReader([text], zone=self.zone, start=None, date_order=self._date_order)
         return reader.read(text), reader.is_dated(text)
 
     def _read_available(self, value: object) -> tuple[datetime, str]:
         """Also what is in doubt about it."""
         if (text := _text(value)) == _NOW:
-            return _now(), ""
-        reader = TimeReader([text], zone=self._zone, start=self.start, date_order=self._date_order)
+            return now(), ""
+        reader = TimeReader([text], zone=self.zone, start=self.start, date_order=self._date_order)
         moment, doubt = reader.read_near_start(text, is_deadline=False)
-        if (self.start or _now()) - moment > _ACROSS_MIDNIGHT:
+        if (self.start or now()) - moment > _ACROSS_MIDNIGHT:
             doubt = "its day has passed, so it has no effect; a time alone holds for every day"
         return moment, doubt
 
 
-def _now() -> datetime:
+def now() -> datetime:
     return datetime.now(UTC).replace(microsecond=0)
 
 

@@ -44,7 +44,7 @@ class Table:
     hidden_columns: set[int] = field(default_factory=set)
     """By index."""
     shown_columns: list[int] = field(default_factory=list)
-    """Those that the pick lists show, by index."""
+    """Those that the pick lists show or that choose a cut-off, by index."""
     _refused: set[tuple[int, str]] = field(default_factory=set)
 
     def has(self, role: str) -> bool:

@@ -71,6 +71,9 @@ class TimeReader:
     def is_dated(self, cell: str) -> bool:
         return bool(self._spelling(cell).days)
 
+    def has_hour(self, cell: str) -> bool:
+        return self._spelling(cell).clock is not None
+
     def read_near_start(self, cell: str, *, is_deadline: bool) -> tuple[datetime, str]:
         """Like `read`, but a time alone may lie across midnight from the start.
 

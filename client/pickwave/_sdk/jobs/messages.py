@@ -15,7 +15,7 @@ from pickwave._errors import (
     SolverUnavailableError,
     invalid_input,
 )
-from pickwave._sdk.rpc.options import enum_names
+from pickwave._json.enums import enum_names
 from pickwave._sdk.rpc.requests import solve_request
 from pickwave.v1 import job_pb2
 from pickwave.v1 import job_service_pb2 as rpc

@@ -8,6 +8,7 @@ from typing import Any, Literal, TypedDict
 from google.protobuf.descriptor import EnumDescriptor
 
 from pickwave._errors import InvalidInputError
+from pickwave._json.enums import enum_names
 from pickwave.v1.objective_pb2 import Reference
 from pickwave.v1.options_pb2 import SolveOptions
 from pickwave.v1.violation_pb2 import Violation
@@ -59,13 +60,6 @@ def build_options(base: SolveOptions | None, keywords: Mapping[str, object]) -> 
     if violations:
         raise InvalidInputError(violations)
     return options
-
-
-def enum_names(enum: EnumDescriptor) -> dict[str, int]:
-    """Friendly names: GOAL_LAI_HWANG is "lai-hwang"."""
-    unspecified, *values = enum.values
-    prefix = unspecified.name.removesuffix("UNSPECIFIED")
-    return {v.name.removeprefix(prefix).lower().replace("_", "-"): v.number for v in values}
 
 
 def _require_known(name: str) -> None:

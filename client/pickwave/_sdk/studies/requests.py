@@ -5,7 +5,7 @@ from contextlib import contextmanager
 from typing import Literal
 
 from pickwave._errors import invalid_input
-from pickwave._sdk.rpc.options import enum_names
+from pickwave._json.enums import enum_names
 from pickwave._sdk.rpc.requests import solve_request
 from pickwave.v1.options_pb2 import SolveOptions
 from pickwave.v1.problem_pb2 import Problem

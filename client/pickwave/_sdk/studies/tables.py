@@ -4,7 +4,7 @@ from typing import Any
 
 from google.protobuf.descriptor import EnumDescriptor
 
-from pickwave._sdk.rpc.options import enum_names
+from pickwave._json.enums import enum_names
 from pickwave.v1.options_pb2 import Goal
 from pickwave.v1.solution_pb2 import TerminationReason
 from pickwave.v1.trade_off_pb2 import TradeOff, TradeOffPoint

@@ -4,15 +4,25 @@ import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
+from datetime import UTC, datetime
 from pathlib import Path
 from typing import Annotated
 
 import typer
 
-from pickwave import ImportResult, InvalidInputError, Problem, import_orders, read_problem
+from pickwave import (
+    ImportResult,
+    InvalidInputError,
+    Plan,
+    Problem,
+    SolveOptions,
+    import_orders,
+    read_problem,
+)
 from pickwave._errors import invalid_input
 from pickwave._importing.result import with_rows
-from pickwave.cli.display.inputs import input_rows
+from pickwave.cli.arguments.solve_flags import SolveFlags
+from pickwave.cli.display.inputs import input_rows, option_rows
 from pickwave.cli.display.summary import aligned
 from pickwave.cli.display.text import tell
 from pickwave.cli.process.files import STANDARD_STREAM
@@ -42,9 +52,19 @@ class ProblemSource:
             help='When an export\'s wave starts, such as now, 06:00 or "2026-03-16 06:00".',
         ),
     ] = None
+    split_large_orders: Annotated[
+        bool | None,
+        typer.Option(
+            "--split-large-orders/--no-split-large-orders",
+            help="Cut an order that no picker can carry into parts, instead of refusing it. "
+            "Default: as the problem or the site file says.",
+            show_default=False,
+        ),
+    ] = None
 
     def __post_init__(self) -> None:
         self._imported: ImportResult | None = None
+        self._option_rows: list[tuple[str, str]] = []
 
     @property
     def paths(self) -> list[str]:
@@ -55,29 +75,52 @@ class ProblemSource:
 
         return [self.file, self.site, *map(str, named_files(Path(self.site)))]
 
-    def load(self) -> Problem:
+    @property
+    def _is_read_by_people(self) -> bool:
+        """Whether standard error is, which --progress decides."""
+        return bool(self.context.params.get("progress", "auto") == "auto")
+
+    def load(self, plan: Plan | None = None) -> Problem:
+        """With a saved `plan`, an export is read as of its start, so on the same shifts."""
+        problem = self._read(plan)
+        if self.split_large_orders not in (None, problem.batching.split_large_orders):
+            problem.batching.split_large_orders = bool(self.split_large_orders)
+        return problem
+
+    def _read(self, plan: Plan | None) -> Problem:
         source = sys.stdin.buffer if self.file == STANDARD_STREAM else self.file
         if self.site is None:
             self._refuse_an_export()
             return read_problem(source)
+        start: datetime | str | None = self.start_time
+        if start is None and plan is not None and plan.HasField("start_time"):
+            start = plan.start_time.ToDatetime(UTC)
         self._imported = import_orders(
             source,
             site=self.site,
-            start_time=self.start_time,
+            start_time=start,
             skip_invalid_orders=bool(self.context.params.get("skip_invalid_orders")),
         )
-        if self.context.params.get("progress", "auto") == "auto":
+        if self._is_read_by_people:
             for warning in self._imported.warnings:
                 tell(f"Warning: {warning}")
         return self._imported.problem
 
+    def options(self, flags: SolveFlags) -> SolveOptions:
+        """The flags, over the options of the site file that was loaded."""
+        site = self._imported.options if self._imported else SolveOptions()
+        site = flags.inherited(site)
+        options = flags.options(site)
+        self._option_rows = list(option_rows(site, options))
+        return options
+
     def summary_rows(self, problem: Problem) -> list[tuple[str, str]]:
-        """The start of the problem that was loaded, and an export's columns."""
-        return list(input_rows(problem, self._imported))
+        """What the problem that was loaded rests on."""
+        return [*input_rows(problem, self._imported), *self._option_rows]
 
     def show_import(self, problem: Problem) -> None:
         """For the commands that have no plan's summary to put these rows in."""
-        if self._imported is not None:
+        if self._imported is not None and self._is_read_by_people:
             for line in aligned(*self.summary_rows(problem)):
                 tell(line)
 

@@ -1,4 +1,4 @@
-"""The flags of `SolveOptions`. A flag left out leaves the choice to the server."""
+"""The flags of `SolveOptions`. For one left out, the site file or the server chooses."""
 
 from dataclasses import asdict, dataclass
 from typing import Annotated
@@ -34,7 +34,8 @@ class SolveFlags:
     seed: Annotated[int | None, flag("Seeds the search.", "0", "N")] = None
     threads: Annotated[int | None, flag("Threads that solve.", "2", "N")] = None
 
-    def options(self) -> SolveOptions:
+    def options(self, base: SolveOptions | None = None) -> SolveOptions:
+        """The flags that are given replace the options of `base`."""
         keywords = asdict(self)
         if self.reference:
             best_time, worst_time, best_cost, worst_cost = self.reference
@@ -44,4 +45,12 @@ class SolveFlags:
                 best_total_cost=best_cost,
                 worst_total_cost=worst_cost,
             )
-        return build_options(None, keywords)
+        return build_options(base, keywords)
+
+    def inherited(self, site: SolveOptions) -> SolveOptions:
+        """Those of a site file's options that hold for this command."""
+        return site
+
+    def check(self) -> None:
+        """Refuse a faulty flag before any file is read."""
+        self.options()

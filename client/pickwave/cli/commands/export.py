@@ -23,7 +23,8 @@ def export(
     documents = Documents(pick_lists=pick_lists, manifests=manifests)
     with errors_as_exit_status():
         documents.check([*source.paths, solution])
-        result, problem = read_result(plan_file(solution, source)), source.load()
+        result = read_result(plan_file(solution, source))
+        problem = source.load(result.plan)
         if documents == Documents():
             save_text(csv_text(pick_table(ReportModel(problem, result))), STANDARD_STREAM)
         documents.write(problem, result)

@@ -81,9 +81,11 @@ def submit(
 ) -> None:
     """Store a problem to be solved, and print the job's id."""
     with server.jobs() as remote, source.rows_in_errors():
-        options = choices.options()
+        choices.check()
         start = None if initial_plan is None else plan_file(initial_plan, source)
         problem = source.load()
+        options = source.options(choices)
+        source.show_import(problem)
         plan = None if start is None else read_plan(start, time_zone=problem.time_zone)
         job = remote.submit(problem, job_id=job_id, options=options, initial_plan=plan)
     save_text(f"{printable(job.id) if sys.stdout.isatty() else job.id}\n", STANDARD_STREAM)

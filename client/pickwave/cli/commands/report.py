@@ -21,4 +21,4 @@ def report(
     with errors_as_exit_status():
         check_output(output, inputs=[*source.paths, solution])
         result = read_result(plan_file(solution, source))
-        save_text(render_report(ReportModel(source.load(), result)), output)
+        save_text(render_report(ReportModel(source.load(result.plan), result)), output)

@@ -29,12 +29,13 @@ def solve(
 ) -> None:
     """Plan a wave and write the solution as JSON. Ctrl-C keeps the best plan so far."""
     with errors_as_exit_status(), source.rows_in_errors():
-        options = choices.options()
+        choices.check()
         documents.check([*source.paths, *filter(None, [initial_plan])], output)
         start = None if initial_plan is None else plan_file(initial_plan, source)
         # The client comes first, so that a local solver warms up while the file is read.
         with connection.client() as client:
             problem = source.load()
+            options = source.options(choices)
             documents.check_problem(problem)
             plan = None if start is None else read_plan(start, time_zone=problem.time_zone)
             with client.stream(problem, options=options, initial_plan=plan) as stream:

@@ -30,15 +30,20 @@ def tradeoff(
 ) -> None:
     """Show what speed costs: the best plan for each of a range of weights."""
     with errors_as_exit_status(), source.rows_in_errors(), flags_in_errors(_FLAGS):
-        options, weights = choices.options(), parse_weights(time_weights)
+        choices.check()
+        weights = parse_weights(time_weights)
         outputs.check(source.paths)
         with (
             connection.client() as client,
             client.stream_trade_off(
-                source.load(), point_count=points, time_weights=weights, options=options
+                problem := source.load(),
+                point_count=points,
+                time_weights=weights,
+                options=source.options(choices),
             ) as stream,
             on_interrupt(stopper(stream.stop, progress)),
         ):
+            source.show_import(problem)
             watch(stream, progress)
             trade_off = stream.result()
             table = trade_off_lines(trade_off)

@@ -25,7 +25,8 @@ def whatif(
 ) -> None:
     """Show what other pickers, trucks or batch sizes would buy. By default, one more of each."""
     with errors_as_exit_status(), source.rows_in_errors():
-        options, asked = choices.options(), varied.variations()
+        choices.check()
+        asked = varied.variations()
         outputs.check(source.paths)
         with (
             flags_in_errors(_flag_names([name for name, _ in asked])),
@@ -34,10 +35,11 @@ def whatif(
                 problem := source.load(),
                 [variation for _, variation in asked],
                 include_solutions=outputs.plans is not None,
-                options=options,
+                options=source.options(choices),
             ) as stream,
             on_interrupt(stopper(stream.stop, progress)),
         ):
+            source.show_import(problem)
             watch(stream, progress)
             what_if = stream.result()
             table = what_if_lines(what_if)

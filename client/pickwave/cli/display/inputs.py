@@ -1,14 +1,19 @@
-"""What a plan rests on: its start, and the columns of an export."""
+"""What a plan rests on: its start, its shifts and cut-offs, and the columns of an export."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from datetime import UTC, datetime
 from textwrap import wrap
+from typing import Any
 from zoneinfo import ZoneInfo
 
-from pickwave import ImportResult, Problem
+from google.protobuf.descriptor import FieldDescriptor
+from google.protobuf.duration_pb2 import Duration
+
+from pickwave import ImportResult, Problem, Reference, SolveOptions
 from pickwave._importing.tables.headers import list_headers
+from pickwave._json.enums import enum_names
 from pickwave._json.faults import quote
-from pickwave._wording import count, local_time
+from pickwave._wording import count, local_time, seconds
 
 _WIDTH = 84
 
@@ -18,6 +23,10 @@ def input_rows(problem: Problem, imported: ImportResult | None) -> Iterator[tupl
     yield "Start", _start(problem)
     if imported is None:
         return
+    yield from _labelled("Shifts", _wrapped(imported.shifts))
+    if imported.shifts:
+        yield "Next shift", _next_shift(problem)
+    yield from _labelled("Cut-offs", _wrapped(imported.cut_offs))
     lines = [""]
     for role, headers in imported.columns.items():
         column = f"{role} = {' + '.join(map(quote, headers))},"
@@ -27,7 +36,39 @@ def input_rows(problem: Problem, imported: ImportResult | None) -> Iterator[tupl
     lines[-1] = lines[-1].removesuffix(",")
     yield from _labelled("Columns", lines)
     unread = list_headers(imported.unread_columns)
-    yield from _labelled("Not read", wrap(unread, _WIDTH, break_on_hyphens=False))
+    yield from _labelled("Not read", _wrapped([unread]))
+
+
+def option_rows(site: SolveOptions, used: SolveOptions) -> Iterator[tuple[str, str]]:
+    """The site file's options that no flag replaced."""
+    settings = [
+        f"{field.name} = {_option_text(field, value)}"
+        for field, value in site.ListFields()
+        if getattr(used, field.name) == value
+    ]
+    return _labelled("Site options", _wrapped([", ".join(settings)]))
+
+
+def _option_text(field: FieldDescriptor, value: Any) -> str:
+    if field.enum_type:
+        return next(name for name, each in enum_names(field.enum_type).items() if each == value)
+    if isinstance(value, Duration):
+        return f"{seconds(value):g} s"
+    if isinstance(value, Reference):
+        return " ".join(f"{getattr(value, each.name):g}" for each in value.DESCRIPTOR.fields)
+    return f"{value:.12g}"
+
+
+def _next_shift(problem: Problem) -> str:
+    if not problem.scoring.HasField("next_shift_time"):
+        return "none, so a deferred order misses its due time"
+    moment = problem.scoring.next_shift_time.ToDatetime(UTC)
+    shown = local_time(moment, ZoneInfo(problem.time_zone))
+    return f"{shown}, when a deferred order counts as delivered"
+
+
+def _wrapped(notes: Iterable[str]) -> list[str]:
+    return [line for note in notes for line in wrap(note, _WIDTH, break_on_hyphens=False)]
 
 
 def _labelled(label: str, lines: list[str]) -> Iterator[tuple[str, str]]:

@@ -6,7 +6,7 @@ from contextlib import contextmanager
 from dataclasses import dataclass, field
 from typing import Annotated, Literal
 
-from pickwave import InvalidInputError, Variation, vary
+from pickwave import InvalidInputError, SolveOptions, Variation, vary
 from pickwave._errors import invalid_input
 from pickwave._sdk.studies.requests import ResourceName
 from pickwave.cli.arguments.flags import flag
@@ -29,6 +29,11 @@ class TradeOffFlags(SolveFlags):
     time_weight: None = field(default=None, init=False)
     cost_weight: None = field(default=None, init=False)
     time_limit: Annotated[float | None, _TIME_LIMIT] = None
+
+    def inherited(self, site: SolveOptions) -> SolveOptions:
+        """A study has its own goals and limits."""
+        shared = ("method", "cuts", "solver", "gap_tolerance", "seed", "threads")
+        return SolveOptions(**{f.name: value for f, value in site.ListFields() if f.name in shared})
 
 
 @dataclass(frozen=True)
