@@ -116,3 +116,8 @@ def test_a_carriers_column_is_not_proposed_for_another_role():
     top = '[[cut_offs]]\nwhere.Carrier = ["DHL Parcel", "UPS Ground"]\ntime = "09:00"'
     site = site_with("", top=top)
     assert planned(site, export=text).warnings == ()
+
+
+def test_a_start_at_the_end_of_the_calendar_is_refused():
+    [fault] = faults(export("UPS"), SITE, start_time="0001-01-01 06:00")
+    assert "start_time: its year is out of range" in fault

@@ -218,6 +218,8 @@ FAULTS = [
     (site_with('shift_end_time = "14:00"'), "pickers[0].shift_end_time", 'shift = "06:00-14:30"'),
     (site_with('shift = "6h-9h"\navailable_time = "7:00"'), "pickers[0].available_time", "remove"),
     (site_with("cost_per_hour = -1"), "pickers[0].cost_per_hour", "out of range"),
+    (with_shift('hours = "6h-9h"\nstart_time = "6h"'), "shifts[0].start_time", "as in hours ="),
+    (site_with('shift.start = "06:00"'), "pickers[0].shift", "the id of a shift, or hours"),
     (with_shift(""), "shifts[0].hours", "it is missing"),
     (with_shift('hours = "6h-9h"\ndays = "T"'), "shifts[0].days", 'such as "Mon-Fri"'),
     (with_shift('hours = "6h-9h"\ndays = []'), "shifts[0].days", "names no day"),

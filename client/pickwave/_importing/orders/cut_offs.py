@@ -15,6 +15,8 @@ from pickwave._wording import count, weekday_time
 
 _LISTED_TIMES = 6
 
+_DayAndTime = tuple[date, timedelta]
+
 
 class CutOffs:
     """The cut-off of each order of an export."""
@@ -25,7 +27,8 @@ class CutOffs:
         self._start = site.start or datetime.now(UTC)
         self._rules = _first_matches(table, site.cut_offs, orders)
         self._moment_on = cache(lambda day, at: moment_on(day, at, self._zone))
-        self._taken: Counter[tuple[date, timedelta]] = Counter()
+        self._last_by, self._first_after = cache(self._find_last_by), cache(self._find_first_after)
+        self._taken: Counter[_DayAndTime] = Counter()
         self._unmatched: list[str] = []
 
     def due_time(
@@ -36,26 +39,28 @@ class CutOffs:
             if due is None:
                 self._unmatched.append(order_id)
             return due
-        if due is not None:
-            if has_hour or not has_days_around(due):
-                return due
-            day = due.astimezone(self._zone).date()
-            taken = max(each for each in rule.around(day) if each[0] <= day)
-        else:
-            earliest = self._start
-            if release and release > earliest - rule.lead_time:
-                if not has_days_around(release):
-                    return None
-                earliest = release + rule.lead_time
-            coming = rule.around(earliest.astimezone(self._zone).date())
-            ready = max(self._start, release or self._start)
-            taken = next(
-                each
-                for each in coming
-                if (moment := self._moment_on(*each)) >= earliest and moment > ready
-            )
+        if due and (has_hour or not has_days_around(due)):
+            return due
+        # A release in the year 9999 means never, and one in the year 1 means always.
+        if not due and release and not has_days_around(max(release, self._start)):
+            return None
+        taken = self._last_by(rule, due) if due else self._first_after(rule, release)
         self._taken[taken] += 1
         return self._moment_on(*taken)
+
+    def _find_last_by(self, rule: CutOff, due: datetime) -> _DayAndTime:
+        day = due.astimezone(self._zone).date()
+        return max(each for each in rule.around(day) if each[0] <= day)
+
+    def _find_first_after(self, rule: CutOff, release: datetime | None) -> _DayAndTime:
+        ready = earliest = self._start
+        if release:
+            ready, earliest = max(ready, release), max(earliest, release + rule.lead_time)
+        return next(
+            each
+            for each in rule.around(earliest.astimezone(self._zone).date())
+            if (moment := self._moment_on(*each)) >= earliest and moment > ready
+        )
 
     def warn_of_unmatched(self, site_name: str) -> None:
         if names := self._unmatched:

@@ -9,7 +9,7 @@ from pickwave._importing.site.section import Section, duration, list_of
 from pickwave._importing.site.wall_clock import DAY, EVERY_DAY, time_of_day, weekdays
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class CutOff:
     section: str
     """Its path in the site file."""

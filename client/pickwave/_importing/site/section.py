@@ -74,8 +74,7 @@ class Section:
         for key in self.values:
             if key not in self._known and key not in self._refused:
                 hint = suggest(key, self._known)
-                # In a shift, start_time is a slip for hours, not the top's setting gone astray.
-                if key in top_keys and "hours" not in self._known:
+                if key in top_keys:
                     hint = "move it to the top of the file, above the first [section]"
                 self.report(key, f"unknown setting {quote(key)}; {hint}", "UNKNOWN_FIELD")
         for part in self._parts:

@@ -8,6 +8,7 @@ from pickwave._importing.findings import BadValueError
 from pickwave._importing.site.section import (
     Section,
     duration,
+    expected,
     report_repeats,
     text,
     whole_number,
@@ -52,7 +53,7 @@ def read_named_shifts(root: Section) -> NamedShifts:
     shifts = []
     for section in root.sections("shifts"):
         name = section.need("id", text, "a name by which pickers can refer to it") or ""
-        worked = section.need("hours", hours, 'its start and its end, as in "06:00-14:30"')
+        worked = _read_hours(section, "06:00-14:30")
         days = section.get("days", weekdays) or EVERY_DAY
         _warn_of_long_night(section, "hours", worked)
         shift = Shift(name, worked, days) if worked else None
@@ -65,7 +66,7 @@ def read_group_shift(section: Section, named: NamedShifts) -> Shift | None:
     """The shift of one [[pickers]] section. Its own breaks replace those of a named shift."""
     example = 'as in shift = "06:00-14:30"'
     section.refuse("shift_end_time", f"give the shift's start and end together, {example}")
-    shift = section.get("shift", lambda value: _find_shift(text(value), named))
+    shift = section.get("shift", lambda value: _find_shift(value, named))
     if "shift" not in section.values and "breaks" in section.values:
         section.report("breaks", f"they need a shift; add one, {example}", "MISSING_VALUE")
     if "shift" in section.values and "available_time" in section.values:
@@ -76,7 +77,10 @@ def read_group_shift(section: Section, named: NamedShifts) -> Shift | None:
     return _with_breaks(section, shift)
 
 
-def _find_shift(name: str, named: NamedShifts) -> Shift | None:
+def _find_shift(value: object, named: NamedShifts) -> Shift | None:
+    if type(value) not in (str, int):
+        raise expected('the id of a shift, or hours such as "06:00-14:30"', value)
+    name = text(value)
     for known in (name, *(each for each in named if each.casefold() == name.casefold())):
         if known in named:
             return named[known]
@@ -85,6 +89,12 @@ def _find_shift(name: str, named: NamedShifts) -> Shift | None:
     hint = 'add it under [[shifts]], or give its hours, such as "06:00-14:30"'
     hint = suggest(name, named) if any(named) else hint
     raise BadValueError(f"there is no shift {quote(name)}; {hint}", "UNKNOWN_ID")
+
+
+def _read_hours(section: Section, example: str) -> Hours | None:
+    for key in ("start", "end", "start_time", "end_time"):
+        section.refuse(key, f'give the start and the end together, as in hours = "{example}"')
+    return section.need("hours", hours, f'its start and its end, as in "{example}"')
 
 
 def _warn_of_long_night(section: Section, key: str, worked: Hours | None) -> None:
@@ -107,7 +117,7 @@ def _with_breaks(section: Section, shift: Shift | None) -> Shift | None:
 
 
 def _read_break(section: Section) -> DailyBreak | None:
-    first = section.need("hours", hours, 'its start and its end, as in "12:00-12:30"')
+    first = _read_hours(section, "12:00-12:30")
     sittings = section.get("sittings", whole_number(1, _MOST_SITTINGS)) or 1
     stagger_s = section.get("stagger", duration)
     if stagger_s is not None and "sittings" not in section.values:

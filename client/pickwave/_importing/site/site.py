@@ -26,6 +26,7 @@ from pickwave._importing.site.section import (
 )
 from pickwave._importing.site.staffing import Staffing
 from pickwave._importing.site.times import SiteTimes
+from pickwave._importing.site.wall_clock import has_days_around
 from pickwave._importing.site.warehouses import WarehouseSettings, read_warehouse
 from pickwave._importing.units import METRES
 from pickwave._json.faults import quote, suggest
@@ -106,6 +107,8 @@ def read_site(source: Source, start_time: datetime | str | None, findings: Findi
     if zone is None and (cut_offs or any(group.shift for group in groups)):
         fault = 'shifts and cut-offs need it; add one at the top, such as "Europe/Paris"'
         root.report("time_zone", fault, "MISSING_VALUE")
+    elif cut_offs and start and not has_days_around(start):
+        root.report("start_time", "its year is out of range; correct it", "OUT_OF_RANGE")
     root.report_unknown_keys()
     findings.raise_faults()
 
