@@ -45,6 +45,7 @@ from pickwave._sdk.jobs.asynchronous import AsyncJobs
 from pickwave._sdk.jobs.blocking import Jobs
 from pickwave._sdk.rpc.async_stream import AsyncSolveStream
 from pickwave._sdk.rpc.stream import SolveStream
+from pickwave._sdk.studies.answers import what_if_answers
 from pickwave._sdk.studies.async_methods import AsyncTradeOffStream, AsyncWhatIfStream
 from pickwave._sdk.studies.methods import TradeOffStream, WhatIfStream
 from pickwave._sdk.studies.requests import vary
@@ -101,6 +102,7 @@ from pickwave.v1.warehouse_pb2 import (
 from pickwave.v1.what_if_pb2 import (
     AddedResource,
     Resource,
+    Staffing,
     Variation,
     WhatIf,
     WhatIfResult,
@@ -181,6 +183,7 @@ __all__ = [
     "Solver",
     "SolverUnavailableError",
     "SplitOrder",
+    "Staffing",
     "Stop",
     "Termination",
     "TerminationReason",
@@ -221,6 +224,7 @@ __all__ = [
     "variant_problem",
     "vary",
     "what_if",
+    "what_if_answers",
     "what_if_async",
     "what_if_table",
     "write_manifests",

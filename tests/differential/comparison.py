@@ -48,7 +48,11 @@ def compare(seed):
 
 
 def compare_solve(problem, options, left_out=None):
-    solution, stream = _solve(problem, options, left_out)
+    return check_solution(problem, options, *_solve(problem, options, left_out))
+
+
+def check_solution(problem, options, solution, stream=()):
+    """Raises AssertionError at a false claim of a solution, or of its progress."""
     outcomes, goal = all_outcomes(problem), options.goal
     if not len(outcomes.points):
         assert solution.reason is TerminationReason.INFEASIBLE

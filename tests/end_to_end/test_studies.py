@@ -3,6 +3,8 @@
 import asyncio
 import os
 import signal
+from datetime import timedelta
+from unittest.mock import ANY
 
 import pytest
 
@@ -10,10 +12,12 @@ import pickwave
 from pickwave import TerminationReason, vary
 from pickwave.generator import generate_problem
 from pickwave_service.server.launch import start_server
+from tests.support.short_day import three_tours
 
 # It proves nothing and has no end in sight, and a point's turn is a few iterations.
 ENDLESS = {"method": "search", "threads": 1, "time_limit": 600}
 BRIEF = {"method": "search", "threads": 1, "iteration_limit": 1}
+HOUR = timedelta(hours=1)
 
 
 @pytest.fixture
@@ -94,6 +98,65 @@ def test_a_rows_plans_solve_its_variant(client):
     assert len(pickwave.variant_problem(problem, rows[2]).pickers) == 6
 
 
+def test_a_day_is_studied_for_its_pickers_and_for_overtime(client):
+    problem = three_tours()
+    what_if = client.what_if(problem, include_solutions=True, threads=1)
+    assert what_if.termination.reason == TerminationReason.TERMINATION_REASON_OPTIMAL
+    assert pickwave.what_if_answers(what_if) == {
+        "How many pickers in W make every cut-off?": [
+            "Found: a plan with 3 pickers, at a cost of 45.00.",
+            "Proven: it is impossible with 2 pickers, and with fewer.",
+        ],
+        "What does 1 h of overtime buy?": [
+            "Found: orders missed go from 2 to 1, and orders deferred go from 2 to 0, "
+            "for 30.00 more.",
+            "Proven: no plan without it misses so little.",
+            "Proven: even with it, every plan misses at least 1 order.",
+        ],
+        "What does 2 h of overtime buy?": ANY,
+    }
+    for row in what_if.rows:
+        report = client.evaluate(pickwave.variant_problem(problem, row), row.on_time.solution.plan)
+        assert not report.violations
+        assert report.plan.metrics.missed_priority == row.on_time.metrics.missed_priority
+        assert row.on_time.solution.certificate == row.on_time.certificate
+
+
+def test_what_a_search_only_failed_to_find_is_not_called_proven(client):
+    what_if = client.what_if(three_tours(), vary("pickers", [2, 3]), **BRIEF)
+    [staffing] = what_if.staffing
+    assert (staffing.too_few_value, staffing.undecided_values, staffing.enough_value) == (1, [2], 3)
+    [sentences] = pickwave.what_if_answers(what_if).values()
+    assert sentences[-1] == "Open: none was found with 2 pickers, but one may exist."
+
+
+def test_both_studies_split_large_orders(client):
+    problem = three_tours()
+    problem.pickers[0].capacity.units = 1
+    problem.orders[0].lines[0].quantity = 2
+    problem.batching.split_large_orders = True
+    what_if = client.what_if(problem, vary("pickers", find_fewest=True), include_solutions=True)
+    assert what_if.staffing[0].enough_value == 4
+    solved = [(pickwave.variant_problem(problem, r), r.on_time.solution) for r in what_if.rows]
+    solved += [(problem, each) for each in client.trade_off(problem, point_count=3).solutions]
+    for variant, solution in solved:
+        assert len(solution.plan.split_orders[0].parts) == 2
+        assert not client.evaluate(variant, solution.plan).violations
+
+
+def test_faulty_overtime_is_refused(client):
+    variations = [vary("overtime"), vary("overtime", [HOUR, -HOUR, 25 * HOUR])]
+    assert faults(client.what_if, three_tours(), variations) == [
+        ("variations[0].durations", "MISSING_VALUE"),
+        ("variations[1].durations[1]", "OUT_OF_RANGE"),
+        ("variations[1].durations[2]", "OUT_OF_RANGE"),
+    ]
+    assert faults(vary, "overtime", [1]) == [("values", "INVALID_VALUE")]
+    assert faults(
+        client.what_if, generate_problem("paper", 1), vary("pickers", find_fewest=True)
+    ) == [("variations[0].find_fewest", "MISSING_VALUE")]
+
+
 def test_a_stopped_what_if_keeps_its_rows(client):
     problem, many = generate_problem("paper", 3), vary("trucks", range(1, 101))
     with client.stream_what_if(problem, many, iteration_limit=2, **ENDLESS) as stream:
@@ -148,6 +211,7 @@ def test_asyncio_gives_the_same_answers(client, server):
         ({"time_weights": [float("nan")]}, ("time_weights[0]", "NOT_FINITE")),
         ({"time_weights": [0.5] * 102}, ("time_weights", "OUT_OF_RANGE")),
         ({"goal": "fastest"}, ("options.goal", "OUT_OF_RANGE")),
+        ({"goal": "on-time"}, ("options.goal", "OUT_OF_RANGE")),
         ({"time_limit": 1e8}, ("options.time_limit", "LIMIT_EXCEEDED")),
     ],
 )
@@ -166,6 +230,9 @@ def test_a_faulty_trade_off_is_refused(client, keywords, fault):
         (vary("pickers", range(101)), ("variations", "OUT_OF_RANGE")),
         (vary("pickers", [1], warehouse_id="W9"), ("variations[0].warehouse_id", "UNKNOWN_ID")),
         (vary("trucks", [1], warehouse_id="W1"), ("variations[0].warehouse_id", "OUT_OF_RANGE")),
+        (vary("trucks", find_fewest=True), ("variations[0].find_fewest", "OUT_OF_RANGE")),
+        (vary("pickers", [1], find_fewest=True), ("variations[0].values", "OUT_OF_RANGE")),
+        (vary("overtime", [HOUR]), ("variations[0].resource", "MISSING_VALUE")),
     ],
 )
 def test_a_faulty_variation_is_refused(client, variation, fault):

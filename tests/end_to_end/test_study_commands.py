@@ -12,8 +12,10 @@ from pickwave.cli.main import app
 from pickwave.cli.studies.flags import VariationFlags
 from pickwave.generator import generate_problem
 from tests.support.command import EXAMPLE, TIMEOUT_S, press_ctrl_c, start_pickwave
+from tests.support.short_day import three_tours
 
 HOSTILE = "=$\\x$<b>\x1b[2J"
+LABELS = ("priority missed", "priority deferred", "overtime (h)")
 
 
 @pytest.fixture
@@ -66,6 +68,32 @@ def test_whatif_keeps_an_id_as_text_everywhere(run, tmp_path):
     assert saved.plan.metrics.total_cost == float(one["total_cost"])
 
 
+def test_whatif_leads_with_its_answers_and_saves_the_on_time_plans(run, tmp_path):
+    pickwave.write_problem(three_tours(), "wave.json")
+    flags = ("--pickers", "fewest", "--overtime", "15m", "--plans", "plans", "--plot", "w.svg")
+    done = run("whatif", *flags, "-o", "w.csv")
+    assert done.exit_code == 0
+    assert "cut-off?\n  Found: a plan with 3 pickers" in done.stderr
+    assert "What does 15 min of overtime buy?" in done.stderr
+    rows = list(csv.DictReader(io.StringIO((tmp_path / "w.csv").read_text())))
+    assert [(row["value"], row["missed_orders"]) for row in rows] == [
+        *(("", "2"), ("2", "1"), ("3", "0"), ("", "1"))
+    ]
+    assert float(rows[3]["overtime_s"]) == 900
+    longer = pickwave.read_problem("plans/row-04-problem.json").pickers[0]
+    assert longer.shift_end_time.ToJsonString() == "2026-01-05T07:05:00Z"
+    assert len(pickwave.read_solution("plans/row-04-on-time.json").plan.deferred_orders) == 1
+    assert all(f">{name}<" in (tmp_path / "w.svg").read_text() for name in LABELS)
+
+
+def test_tradeoff_says_what_its_plans_miss_and_defer(run, tmp_path):
+    pickwave.write_problem(three_tours(), "wave.json")
+    done = run("tradeoff", "--points", "3", "--plot", "t.svg")
+    assert "Each misses 2 orders.\nEach defers 2 orders." in done.stdout
+    assert "as long as it misses and defers no more" in done.stdout
+    assert "2 missed and 2 deferred" in (tmp_path / "t.svg").read_text()
+
+
 def test_a_solution_and_a_progress_log_are_plotted_together(run, tmp_path):
     log = run("solve", "-o", "plan.json", "--progress", "jsonl").stderr
     (tmp_path / "log.jsonl").write_text(log + "\n", encoding="utf-16", newline="\r\n")
@@ -106,6 +134,11 @@ def test_ctrl_c_writes_the_points_so_far(server):
         (("whatif", "--warehouse", "W2"), "it needs --pickers"),
         (("whatif", "--pickers", "1,+2"), "mixes counts and changes"),
         (("whatif", "--batch-size", "2.5"), "no list of whole numbers"),
+        (("whatif", "--overtime", "1h"), "--overtime: Variation 1: no picker has a shift_end"),
+        *(
+            (("whatif", "--overtime", text), "no list of lengths")
+            for text in ("", "1 2", "-1", "1:5")
+        ),
         (("plot", "wave.json", "-o", "w.png"), "is not a solution"),
         (("plot", "absent.json", "-o", "w.png"), "cannot read absent.json"),
     ],
@@ -131,3 +164,17 @@ def test_bad_usage_names_its_cause_and_writes_nothing(run, tmp_path, arguments, 
 def test_values_are_read_as_people_write_them(text, values, relative):
     [(_, variation)] = VariationFlags(trucks=text).variations()
     assert (list(variation.values), variation.relative) == (values, relative)
+
+
+@pytest.mark.parametrize(
+    ("text", "minutes"),
+    [
+        ("1", [60]),
+        ("0.5, +2H", [30, 120]),
+        ("45 min,90m", [45, 90]),
+        ("1:30, 1h15, 2 h 05 min", [90, 75, 125]),
+    ],
+)
+def test_overtime_is_read_as_people_write_it(text, minutes):
+    [(_, variation)] = VariationFlags(overtime=text).variations()
+    assert [length.seconds / 60 for length in variation.durations] == minutes

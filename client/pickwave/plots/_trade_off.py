@@ -8,6 +8,7 @@ from matplotlib.figure import Figure
 from pickwave._errors import invalid_input
 from pickwave.plots import _canvas
 from pickwave.plots._canvas import COLOURS, COST_LABEL, GREY, TIME_LABEL, ImagePath
+from pickwave.v1.options_pb2 import Goal
 from pickwave.v1.trade_off_pb2 import TradeOff, TradeOffPoint
 
 # How far the frame may widen to show the bounds, as a share of the plans' range.
@@ -32,7 +33,7 @@ def plot_trade_off(trade_off: TradeOff, path: ImagePath = None) -> Figure:
     _canvas.require_finite(
         (*times, *costs, trade_off.time_score_lower_bound_s, trade_off.total_cost_lower_bound)
     )
-    figure = _canvas.new_figure("What speed costs", 7.5, 4.8)
+    figure = _canvas.new_figure(_title(trade_off), 7.5, 4.8)
     axes = _canvas.dress(figure.subplots())
     axes.set(xlabel=TIME_LABEL, ylabel=COST_LABEL)
     axes.set_xlim(*_frame(times, trade_off.time_score_lower_bound_s))
@@ -53,6 +54,15 @@ def plot_trade_off(trade_off: TradeOff, path: ImagePath = None) -> Figure:
     _label_weights(axes, trade_off)
     figure.legend(loc="outside lower center", ncols=3, frameon=False, fontsize=9)
     return _canvas.finish(figure, path)
+
+
+def _title(trade_off: TradeOff) -> str:
+    """It names the rank of the plans, since the bounds hold only for plans that rank as well."""
+    plan = trade_off.solutions[0].plan.metrics
+    missed = plan.missed_priority if trade_off.goal == Goal.GOAL_BALANCED else 0
+    figures = {"missed": missed, "deferred": plan.deferred_priority}
+    rank = " and ".join(f"{figure:,g} {name}" for name, figure in figures.items() if figure)
+    return f"What speed costs, with a priority of {rank}" if rank else "What speed costs"
 
 
 def _frame(values: list[float], bound: float) -> tuple[float, float]:

@@ -1,7 +1,8 @@
 """What other resources would buy: Figure 6 of the paper."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from typing import NamedTuple
 
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
@@ -11,65 +12,118 @@ from matplotlib.ticker import FuncFormatter, MaxNLocator
 
 from pickwave._errors import invalid_input
 from pickwave._sdk.studies.variants import resource_name
+from pickwave._wording import seconds
 from pickwave.plots import _canvas
 from pickwave.plots._canvas import COLOURS, COST_LABEL, GREY, TIME_LABEL, ImagePath
-from pickwave.v1.what_if_pb2 import WhatIf, WhatIfResult, WhatIfRow
+from pickwave.v1.what_if_pb2 import Resource, WhatIf, WhatIfResult, WhatIfRow
 
 _MOST_PANELS_ACROSS, _MOST_TICKS = 5, 8
-_SIDES = (("fastest", f"lowest {TIME_LABEL}"), ("cheapest", f"lowest {COST_LABEL}"))
+
+
+class _Reading(NamedTuple):
+    value: float
+    bound: float | None
+
+
+class _Measure(NamedTuple):
+    label: str
+    colour: str
+    read: Callable[[WhatIfRow], _Reading | None]
+
+
+def _objective(result: WhatIfResult) -> _Reading | None:
+    objective = result.objective
+    bound = objective.lower_bound if objective.HasField("lower_bound") else None
+    return _Reading(objective.value, bound) if objective.HasField("value") else None
+
+
+def _priority(result: WhatIfResult, field: str) -> _Reading | None:
+    """Where no bound is proven, 0 is one."""
+    bound = getattr(result.certificate, f"least_{field}")
+    return _Reading(getattr(result.metrics, field), bound) if result.HasField("metrics") else None
+
+
+_FASTEST = _Measure(f"lowest {TIME_LABEL}", COLOURS[0], lambda row: _objective(row.fastest))
+_CHEAPEST = _Measure(f"lowest {COST_LABEL}", COLOURS[1], lambda row: _objective(row.cheapest))
+_ON_TIME = _Measure("cost of the on-time plan", COLOURS[1], lambda row: _objective(row.on_time))
+_MISSED = _Measure(
+    "priority missed", COLOURS[3], lambda row: _priority(row.on_time, "missed_priority")
+)
+_DEFERRED = _Measure(
+    "priority deferred", COLOURS[2], lambda row: _priority(row.on_time, "deferred_priority")
+)
 
 
 def plot_what_if(what_if: WhatIf, path: ImagePath = None) -> Figure:
     """Draw the lowest time score and the lowest total cost against each varied resource.
 
+    With due times or shift ends, what the on-time plan misses and costs comes first. If any row
+    defers orders, that takes the place of the two lowest figures, which would not compare.
+
     Args:
         what_if: The answer of `what_if`.
         path: A .png or .svg file to save the figure in.
     """
-    series: dict[tuple[str, bool], dict[int, WhatIfRow]] = {}
-    for row in what_if.rows[1:]:
-        rows = series.setdefault((resource_name(row), row.relative), {})
-        rows[row.value] = row
-        if row.HasField("current_value"):
-            rows.setdefault(row.current_value, what_if.rows[0])
     if not what_if.rows:
         raise invalid_input("MISSING_VALUE", "the what-if has no row, so there is nothing to plot")
+    current, measures = what_if.rows[0], _measures(what_if)
+    series: dict[tuple[str, bool, bool], dict[float, WhatIfRow]] = {}
+    for row in what_if.rows[1:]:
+        is_overtime = row.resource == Resource.RESOURCE_OVERTIME
+        rows = series.setdefault((resource_name(row), row.relative, is_overtime), {})
+        rows[seconds(row.overtime) / 3600 if is_overtime else row.value] = row
+        if row.HasField("current_value"):
+            rows.setdefault(row.current_value, current)
     # A study that was stopped at once has only the problem as it is.
-    series = series or {("change", True): {0: what_if.rows[0]}}
+    series = series or {("change", True, False): {0: current}}
     across = min(len(series), _MOST_PANELS_ACROSS)
-    bands = math.ceil(len(series) / across)
-    size = (max(7.0, 1 + 2.1 * across), 0.8 + 4.2 * bands)
+    levels = len(measures) * math.ceil(len(series) / across)
+    size = (max(7.0, 1 + 2.1 * across), 0.8 + 2.1 * levels)
     figure = _canvas.new_figure("What other resources would buy", *size)
-    firsts: dict[str, Axes] = {}
-    for number, ((name, relative), rows) in enumerate(series.items()):
+    firsts: dict[_Measure, Axes] = {}
+    for number, ((name, relative, is_overtime), rows) in enumerate(series.items()):
         band, column = divmod(number, across)
-        for level, (side, label) in enumerate(_SIDES):
-            place = (2 * band + level) * across + column + 1
-            axes = figure.add_subplot(2 * bands, across, place, sharey=firsts.get(side))
-            firsts.setdefault(side, _canvas.dress(axes))
-            results = {value: getattr(rows[value], side) for value in sorted(rows)}
-            _draw(axes, results, getattr(what_if.rows[0], side), COLOURS[level])
-            _mark_values(axes, list(results), relative=relative)
-            axes.set_xlabel(_canvas.as_text(name) if level else "")
-            axes.set_ylabel("" if column else label)
+        for level, measure in enumerate(measures):
+            place = (len(measures) * band + level) * across + column + 1
+            axes = figure.add_subplot(levels, across, place, sharey=firsts.get(measure))
+            firsts.setdefault(measure, _canvas.dress(axes))
+            readings = {value: measure.read(rows[value]) for value in sorted(rows)}
+            _draw(axes, readings, measure.read(current), measure.colour)
+            if is_overtime:
+                axes.set_xlim(*_canvas.padded(0, max(readings), 0.2))
+            else:
+                _mark_values(axes, list(map(int, readings)), relative=relative)
+            if measure is measures[-1]:
+                axes.set_xlabel(_canvas.as_text(name) + " (h)" * is_overtime)
+            axes.set_ylabel("" if column else measure.label)
             axes.tick_params(labelleft=not column)
+    for axes in filter(None, map(firsts.get, (_MISSED, _DEFERRED))):
+        axes.set_ylim(*_canvas.padded(0, max(axes.dataLim.y1, 1)))
     figure.align_ylabels()
     _add_legend(figure)
     return _canvas.finish(figure, path)
 
 
-def _draw(axes: Axes, results: dict[int, WhatIfResult], current: WhatIfResult, colour: str) -> None:
-    if current.objective.HasField("value"):
-        axes.axhline(current.objective.value, color=GREY, linestyle=":", linewidth=1.2)
-    planned = {x: r.objective for x, r in results.items() if r.objective.HasField("value")}
-    axes.plot(
-        list(planned), [objective.value for objective in planned.values()], "o-", color=colour
-    )
-    for x, objective in planned.items():
-        if objective.HasField("lower_bound"):
-            ends = [objective.lower_bound, objective.value]
+def _measures(what_if: WhatIf) -> list[_Measure]:
+    if not what_if.rows[0].HasField("on_time"):
+        return [_FASTEST, _CHEAPEST]
+    if any(row.on_time.metrics.deferred_priority for row in what_if.rows):
+        return [_MISSED, _DEFERRED, _ON_TIME]
+    return [_MISSED, _ON_TIME, _FASTEST, _CHEAPEST]
+
+
+def _draw(
+    axes: Axes, readings: dict[float, _Reading | None], current: _Reading | None, colour: str
+) -> None:
+    if current:
+        axes.axhline(current.value, color=GREY, linestyle=":", linewidth=1.2)
+    planned = {x: reading for x, reading in readings.items() if reading}
+    axes.plot(list(planned), [reading.value for reading in planned.values()], "o-", color=colour)
+    for x, (value, bound) in planned.items():
+        if bound is not None:
+            ends = [bound, value]
             axes.plot([x, x], ends, color=colour, alpha=0.3, linewidth=7, solid_capstyle="butt")
-    for x in results.keys() - planned.keys():
+    for x in readings.keys() - planned.keys():
         middle = axes.get_xaxis_transform()
         axes.text(
             x, 0.5, "no plan", transform=middle, rotation=90, ha="center", va="center", size=9

@@ -41,7 +41,8 @@ class ExploreTradeOffRequest(_message.Message):
 
     @_builtins.property
     def options(self) -> _options_pb2.SolveOptions:
-        """The limits are for the whole sweep. The goal is balanced, Lai-Hwang or weighted sum.
+        """The limits are for the whole sweep. The goal is balanced, Lai-Hwang or weighted sum. On-time
+        has no weights and is refused: balanced also puts missed orders first.
         `time_weight` and `cost_weight` are not used.
         """
 
@@ -113,7 +114,11 @@ Global___ExploreTradeOffResponse: _TypeAlias = ExploreTradeOffResponse  # noqa: 
 
 @_typing.final
 class TradeOff(_message.Message):
-    """What speed costs: the best plan for each pair of weights, chosen from all plans found."""
+    """What speed costs: the best plan for each pair of weights, chosen from all plans found.
+
+    All its plans defer the same priority, the least found, and for the balanced goal they miss the
+    same. All its bounds hold for the plans that defer no more and, for that goal, miss no more.
+    """
 
     DESCRIPTOR: _descriptor.Descriptor
 
@@ -143,7 +148,8 @@ class TradeOff(_message.Message):
     def solutions(self) -> _containers.RepeatedCompositeFieldContainer[_solution_pb2.Solution]:
         """The plans that no other plan found beats in both objectives, fastest first: those of the
         points, and as many others as fit. Each is judged under the weights that suit it best, which
-        its `termination.detail` names.
+        its `termination.detail` names. With the balanced goal and a due time, their goal is balanced
+        or, at a time weight of 0, on-time, since their bounds hold only for plans that miss no more.
         """
 
     @_builtins.property
@@ -209,6 +215,11 @@ class TradeOffPoint(_message.Message):
     SATISFACTION_FIELD_NUMBER: _builtins.int
     SOLUTION_INDEX_FIELD_NUMBER: _builtins.int
     GOAL_FIELD_NUMBER: _builtins.int
+    MISSED_PRIORITY_FIELD_NUMBER: _builtins.int
+    DEFERRED_PRIORITY_FIELD_NUMBER: _builtins.int
+    MISSED_ORDER_COUNT_FIELD_NUMBER: _builtins.int
+    DEFERRED_ORDER_COUNT_FIELD_NUMBER: _builtins.int
+    JOINT_GAP_FIELD_NUMBER: _builtins.int
     time_weight: _builtins.float
     """From 0 to 1."""
     cost_weight: _builtins.float
@@ -221,8 +232,19 @@ class TradeOffPoint(_message.Message):
     """The plan's place in `TradeOff.solutions`, from 0. Unset in a streamed point."""
     goal: _options_pb2.Goal.ValueType
     """The goal that `objective` measures. It is the trade-off's, except that a time weight of 1 is
-    the fastest goal and 0 the cheapest, unless the trade-off's is Lai-Hwang.
+    the fastest goal and 0 the cheapest, unless the trade-off's is Lai-Hwang. Plans are ranked, and
+    bounds hold, by the trade-off's own goal.
     """
+    missed_priority: _builtins.float
+    """The priority that the plan misses."""
+    deferred_priority: _builtins.float
+    """The priority that the plan defers."""
+    missed_order_count: _builtins.int
+    """The orders that the plan misses."""
+    deferred_order_count: _builtins.int
+    """The orders that the plan defers."""
+    joint_gap: _builtins.float
+    """No plan beats this one by more than this fraction in time score and cost at once."""
     @_builtins.property
     def objective(self) -> _objective_pb2.Objective:
         """The plan's value under `goal` with these weights, with proven bounds."""
@@ -242,13 +264,27 @@ class TradeOffPoint(_message.Message):
         satisfaction: _objective_pb2.Satisfaction | None = ...,
         solution_index: _builtins.int | None = ...,
         goal: _options_pb2.Goal.ValueType = ...,
+        missed_priority: _builtins.float | None = ...,
+        deferred_priority: _builtins.float = ...,
+        missed_order_count: _builtins.int = ...,
+        deferred_order_count: _builtins.int = ...,
+        joint_gap: _builtins.float | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["_solution_index", b"_solution_index", "objective", b"objective", "satisfaction", b"satisfaction", "solution_index", b"solution_index"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_joint_gap", b"_joint_gap", "_missed_priority", b"_missed_priority", "_solution_index", b"_solution_index", "joint_gap", b"joint_gap", "missed_priority", b"missed_priority", "objective", b"objective", "satisfaction", b"satisfaction", "solution_index", b"solution_index"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_solution_index", b"_solution_index", "cost_weight", b"cost_weight", "goal", b"goal", "objective", b"objective", "satisfaction", b"satisfaction", "solution_index", b"solution_index", "time_score_s", b"time_score_s", "time_weight", b"time_weight", "total_cost", b"total_cost"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_joint_gap", b"_joint_gap", "_missed_priority", b"_missed_priority", "_solution_index", b"_solution_index", "cost_weight", b"cost_weight", "deferred_order_count", b"deferred_order_count", "deferred_priority", b"deferred_priority", "goal", b"goal", "joint_gap", b"joint_gap", "missed_order_count", b"missed_order_count", "missed_priority", b"missed_priority", "objective", b"objective", "satisfaction", b"satisfaction", "solution_index", b"solution_index", "time_score_s", b"time_score_s", "time_weight", b"time_weight", "total_cost", b"total_cost"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    _WhichOneofReturnType__joint_gap: _TypeAlias = _typing.Literal["joint_gap"]  # noqa: Y015
+    _WhichOneofArgType__joint_gap: _TypeAlias = _typing.Literal["_joint_gap", b"_joint_gap"]  # noqa: Y015
+    _WhichOneofReturnType__missed_priority: _TypeAlias = _typing.Literal["missed_priority"]  # noqa: Y015
+    _WhichOneofArgType__missed_priority: _TypeAlias = _typing.Literal["_missed_priority", b"_missed_priority"]  # noqa: Y015
     _WhichOneofReturnType__solution_index: _TypeAlias = _typing.Literal["solution_index"]  # noqa: Y015
     _WhichOneofArgType__solution_index: _TypeAlias = _typing.Literal["_solution_index", b"_solution_index"]  # noqa: Y015
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__joint_gap) -> _WhichOneofReturnType__joint_gap | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__missed_priority) -> _WhichOneofReturnType__missed_priority | None: ...
+    @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__solution_index) -> _WhichOneofReturnType__solution_index | None: ...
 
 Global___TradeOffPoint: _TypeAlias = TradeOffPoint  # noqa: Y015

@@ -22,6 +22,8 @@ _runtime_version.ValidateProtobufRuntimeVersion(
 _sym_db = _symbol_database.Default()
 
 
+from google.protobuf import duration_pb2 as google_dot_protobuf_dot_duration__pb2
+from pickwave.v1 import certificate_pb2 as pickwave_dot_v1_dot_certificate__pb2
 from pickwave.v1 import objective_pb2 as pickwave_dot_v1_dot_objective__pb2
 from pickwave.v1 import options_pb2 as pickwave_dot_v1_dot_options__pb2
 from pickwave.v1 import plan_pb2 as pickwave_dot_v1_dot_plan__pb2
@@ -30,27 +32,29 @@ from pickwave.v1 import progress_pb2 as pickwave_dot_v1_dot_progress__pb2
 from pickwave.v1 import solution_pb2 as pickwave_dot_v1_dot_solution__pb2
 
 
-DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x19pickwave/v1/what_if.proto\x12\x0bpickwave.v1\x1a\x1bpickwave/v1/objective.proto\x1a\x19pickwave/v1/options.proto\x1a\x16pickwave/v1/plan.proto\x1a\x19pickwave/v1/problem.proto\x1a\x1apickwave/v1/progress.proto\x1a\x1apickwave/v1/solution.proto\"\xb0\x01\n\x14\x45xploreWhatIfRequest\x12%\n\x07problem\x18\x01 \x01(\x0b\x32\x14.pickwave.v1.Problem\x12*\n\x07options\x18\x02 \x01(\x0b\x32\x19.pickwave.v1.SolveOptions\x12*\n\nvariations\x18\x03 \x03(\x0b\x32\x16.pickwave.v1.Variation\x12\x19\n\x11include_solutions\x18\x04 \x01(\x08\"l\n\tVariation\x12\'\n\x08resource\x18\x01 \x01(\x0e\x32\x15.pickwave.v1.Resource\x12\x14\n\x0cwarehouse_id\x18\x02 \x01(\t\x12\x0e\n\x06values\x18\x03 \x03(\x05\x12\x10\n\x08relative\x18\x04 \x01(\x08\"\xac\x01\n\x15\x45xploreWhatIfResponse\x12\x10\n\x08solve_id\x18\x01 \x01(\t\x12)\n\x08progress\x18\x02 \x01(\x0b\x32\x15.pickwave.v1.ProgressH\x00\x12%\n\x03row\x18\x03 \x01(\x0b\x32\x16.pickwave.v1.WhatIfRowH\x00\x12&\n\x07what_if\x18\x04 \x01(\x0b\x32\x13.pickwave.v1.WhatIfH\x00\x42\x07\n\x05\x65vent\"\xd4\x01\n\x06WhatIf\x12$\n\x04rows\x18\x01 \x03(\x0b\x32\x16.pickwave.v1.WhatIfRow\x12-\n\x0btermination\x18\x02 \x01(\x0b\x32\x18.pickwave.v1.Termination\x12\x31\n\x0eskipped_orders\x18\x03 \x03(\x0b\x32\x19.pickwave.v1.SkippedOrder\x12\x10\n\x08warnings\x18\x04 \x03(\t\x12\x30\n\nstatistics\x18\x05 \x01(\x0b\x32\x1c.pickwave.v1.SolveStatistics\"\xbc\x02\n\tWhatIfRow\x12\'\n\x08resource\x18\x01 \x01(\x0e\x32\x15.pickwave.v1.Resource\x12\x14\n\x0cwarehouse_id\x18\x02 \x01(\t\x12\r\n\x05value\x18\x03 \x01(\x05\x12\x10\n\x08relative\x18\x04 \x01(\x08\x12\x1a\n\rcurrent_value\x18\x05 \x01(\x05H\x00\x88\x01\x01\x12*\n\x07\x66\x61stest\x18\x06 \x01(\x0b\x32\x19.pickwave.v1.WhatIfResult\x12+\n\x08\x63heapest\x18\x07 \x01(\x0b\x32\x19.pickwave.v1.WhatIfResult\x12\x33\n\x0f\x61\x64\x64\x65\x64_resources\x18\x08 \x03(\x0b\x32\x1a.pickwave.v1.AddedResource\x12\x13\n\x0bremoved_ids\x18\t \x03(\tB\x10\n\x0e_current_value\"\xb8\x01\n\x0cWhatIfResult\x12)\n\tobjective\x18\x01 \x01(\x0b\x32\x16.pickwave.v1.Objective\x12%\n\x07metrics\x18\x02 \x01(\x0b\x32\x14.pickwave.v1.Metrics\x12-\n\x0btermination\x18\x03 \x01(\x0b\x32\x18.pickwave.v1.Termination\x12\'\n\x08solution\x18\x04 \x01(\x0b\x32\x15.pickwave.v1.Solution\"0\n\rAddedResource\x12\n\n\x02id\x18\x01 \x01(\t\x12\x13\n\x0boriginal_id\x18\x02 \x01(\t*h\n\x08Resource\x12\x18\n\x14RESOURCE_UNSPECIFIED\x10\x00\x12\x14\n\x10RESOURCE_PICKERS\x10\x01\x12\x13\n\x0fRESOURCE_TRUCKS\x10\x02\x12\x17\n\x13RESOURCE_BATCH_SIZE\x10\x03\x62\x06proto3')
+DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x19pickwave/v1/what_if.proto\x12\x0bpickwave.v1\x1a\x1egoogle/protobuf/duration.proto\x1a\x1dpickwave/v1/certificate.proto\x1a\x1bpickwave/v1/objective.proto\x1a\x19pickwave/v1/options.proto\x1a\x16pickwave/v1/plan.proto\x1a\x19pickwave/v1/problem.proto\x1a\x1apickwave/v1/progress.proto\x1a\x1apickwave/v1/solution.proto\"\xb0\x01\n\x14\x45xploreWhatIfRequest\x12%\n\x07problem\x18\x01 \x01(\x0b\x32\x14.pickwave.v1.Problem\x12*\n\x07options\x18\x02 \x01(\x0b\x32\x19.pickwave.v1.SolveOptions\x12*\n\nvariations\x18\x03 \x03(\x0b\x32\x16.pickwave.v1.Variation\x12\x19\n\x11include_solutions\x18\x04 \x01(\x08\"\xaf\x01\n\tVariation\x12\'\n\x08resource\x18\x01 \x01(\x0e\x32\x15.pickwave.v1.Resource\x12\x14\n\x0cwarehouse_id\x18\x02 \x01(\t\x12\x0e\n\x06values\x18\x03 \x03(\x05\x12\x10\n\x08relative\x18\x04 \x01(\x08\x12,\n\tdurations\x18\x05 \x03(\x0b\x32\x19.google.protobuf.Duration\x12\x13\n\x0b\x66ind_fewest\x18\x06 \x01(\x08\"\xac\x01\n\x15\x45xploreWhatIfResponse\x12\x10\n\x08solve_id\x18\x01 \x01(\t\x12)\n\x08progress\x18\x02 \x01(\x0b\x32\x15.pickwave.v1.ProgressH\x00\x12%\n\x03row\x18\x03 \x01(\x0b\x32\x16.pickwave.v1.WhatIfRowH\x00\x12&\n\x07what_if\x18\x04 \x01(\x0b\x32\x13.pickwave.v1.WhatIfH\x00\x42\x07\n\x05\x65vent\"\xfd\x01\n\x06WhatIf\x12$\n\x04rows\x18\x01 \x03(\x0b\x32\x16.pickwave.v1.WhatIfRow\x12-\n\x0btermination\x18\x02 \x01(\x0b\x32\x18.pickwave.v1.Termination\x12\x31\n\x0eskipped_orders\x18\x03 \x03(\x0b\x32\x19.pickwave.v1.SkippedOrder\x12\x10\n\x08warnings\x18\x04 \x03(\t\x12\x30\n\nstatistics\x18\x05 \x01(\x0b\x32\x1c.pickwave.v1.SolveStatistics\x12\'\n\x08staffing\x18\x06 \x03(\x0b\x32\x15.pickwave.v1.Staffing\"\xa9\x02\n\x08Staffing\x12\x14\n\x0cwarehouse_id\x18\x01 \x01(\t\x12\x10\n\x08relative\x18\x02 \x01(\x08\x12\x1a\n\rcurrent_value\x18\x03 \x01(\x05H\x00\x88\x01\x01\x12\x19\n\x0c\x65nough_value\x18\x04 \x01(\x05H\x01\x88\x01\x01\x12\x1d\n\x10\x65nough_row_index\x18\x05 \x01(\x05H\x02\x88\x01\x01\x12\x1a\n\rtoo_few_value\x18\x06 \x01(\x05H\x03\x88\x01\x01\x12\x18\n\x10undecided_values\x18\x07 \x03(\x05\x12\x1f\n\x17unavoidable_order_count\x18\x08 \x01(\x05\x42\x10\n\x0e_current_valueB\x0f\n\r_enough_valueB\x13\n\x11_enough_row_indexB\x10\n\x0e_too_few_value\"\x95\x03\n\tWhatIfRow\x12\'\n\x08resource\x18\x01 \x01(\x0e\x32\x15.pickwave.v1.Resource\x12\x14\n\x0cwarehouse_id\x18\x02 \x01(\t\x12\r\n\x05value\x18\x03 \x01(\x05\x12\x10\n\x08relative\x18\x04 \x01(\x08\x12\x1a\n\rcurrent_value\x18\x05 \x01(\x05H\x00\x88\x01\x01\x12*\n\x07\x66\x61stest\x18\x06 \x01(\x0b\x32\x19.pickwave.v1.WhatIfResult\x12+\n\x08\x63heapest\x18\x07 \x01(\x0b\x32\x19.pickwave.v1.WhatIfResult\x12\x33\n\x0f\x61\x64\x64\x65\x64_resources\x18\x08 \x03(\x0b\x32\x1a.pickwave.v1.AddedResource\x12\x13\n\x0bremoved_ids\x18\t \x03(\t\x12+\n\x08overtime\x18\n \x01(\x0b\x32\x19.google.protobuf.Duration\x12*\n\x07on_time\x18\x0b \x01(\x0b\x32\x19.pickwave.v1.WhatIfResultB\x10\n\x0e_current_value\"\xe7\x01\n\x0cWhatIfResult\x12)\n\tobjective\x18\x01 \x01(\x0b\x32\x16.pickwave.v1.Objective\x12%\n\x07metrics\x18\x02 \x01(\x0b\x32\x14.pickwave.v1.Metrics\x12-\n\x0btermination\x18\x03 \x01(\x0b\x32\x18.pickwave.v1.Termination\x12\'\n\x08solution\x18\x04 \x01(\x0b\x32\x15.pickwave.v1.Solution\x12-\n\x0b\x63\x65rtificate\x18\x05 \x01(\x0b\x32\x18.pickwave.v1.Certificate\"0\n\rAddedResource\x12\n\n\x02id\x18\x01 \x01(\t\x12\x13\n\x0boriginal_id\x18\x02 \x01(\t*\x7f\n\x08Resource\x12\x18\n\x14RESOURCE_UNSPECIFIED\x10\x00\x12\x14\n\x10RESOURCE_PICKERS\x10\x01\x12\x13\n\x0fRESOURCE_TRUCKS\x10\x02\x12\x17\n\x13RESOURCE_BATCH_SIZE\x10\x03\x12\x15\n\x11RESOURCE_OVERTIME\x10\x04\x62\x06proto3')
 
 _globals = globals()
 _builder.BuildMessageAndEnumDescriptors(DESCRIPTOR, _globals)
 _builder.BuildTopDescriptorsAndMessages(DESCRIPTOR, 'pickwave.v1.what_if_pb2', _globals)
 if not _descriptor._USE_C_DESCRIPTORS:
   DESCRIPTOR._loaded_options = None
-  _globals['_RESOURCE']._serialized_start=1440
-  _globals['_RESOURCE']._serialized_end=1544
-  _globals['_EXPLOREWHATIFREQUEST']._serialized_start=206
-  _globals['_EXPLOREWHATIFREQUEST']._serialized_end=382
-  _globals['_VARIATION']._serialized_start=384
-  _globals['_VARIATION']._serialized_end=492
-  _globals['_EXPLOREWHATIFRESPONSE']._serialized_start=495
-  _globals['_EXPLOREWHATIFRESPONSE']._serialized_end=667
-  _globals['_WHATIF']._serialized_start=670
-  _globals['_WHATIF']._serialized_end=882
-  _globals['_WHATIFROW']._serialized_start=885
-  _globals['_WHATIFROW']._serialized_end=1201
-  _globals['_WHATIFRESULT']._serialized_start=1204
-  _globals['_WHATIFRESULT']._serialized_end=1388
-  _globals['_ADDEDRESOURCE']._serialized_start=1390
-  _globals['_ADDEDRESOURCE']._serialized_end=1438
+  _globals['_RESOURCE']._serialized_start=2048
+  _globals['_RESOURCE']._serialized_end=2175
+  _globals['_EXPLOREWHATIFREQUEST']._serialized_start=269
+  _globals['_EXPLOREWHATIFREQUEST']._serialized_end=445
+  _globals['_VARIATION']._serialized_start=448
+  _globals['_VARIATION']._serialized_end=623
+  _globals['_EXPLOREWHATIFRESPONSE']._serialized_start=626
+  _globals['_EXPLOREWHATIFRESPONSE']._serialized_end=798
+  _globals['_WHATIF']._serialized_start=801
+  _globals['_WHATIF']._serialized_end=1054
+  _globals['_STAFFING']._serialized_start=1057
+  _globals['_STAFFING']._serialized_end=1354
+  _globals['_WHATIFROW']._serialized_start=1357
+  _globals['_WHATIFROW']._serialized_end=1762
+  _globals['_WHATIFRESULT']._serialized_start=1765
+  _globals['_WHATIFRESULT']._serialized_end=1996
+  _globals['_ADDEDRESOURCE']._serialized_start=1998
+  _globals['_ADDEDRESOURCE']._serialized_end=2046
 # @@protoc_insertion_point(module_scope)

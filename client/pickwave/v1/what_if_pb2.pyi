@@ -5,9 +5,11 @@ isort:skip_file
 
 from collections import abc as _abc
 from google.protobuf import descriptor as _descriptor
+from google.protobuf import duration_pb2 as _duration_pb2
 from google.protobuf import message as _message
 from google.protobuf.internal import containers as _containers
 from google.protobuf.internal import enum_type_wrapper as _enum_type_wrapper
+from pickwave.v1 import certificate_pb2 as _certificate_pb2
 from pickwave.v1 import objective_pb2 as _objective_pb2
 from pickwave.v1 import options_pb2 as _options_pb2
 from pickwave.v1 import plan_pb2 as _plan_pb2
@@ -39,6 +41,8 @@ class _ResourceEnumTypeWrapper(_enum_type_wrapper._EnumTypeWrapper[_Resource.Val
     """The number of trucks."""
     RESOURCE_BATCH_SIZE: _Resource.ValueType  # 3
     """`batching.max_orders`."""
+    RESOURCE_OVERTIME: _Resource.ValueType  # 4
+    """A later `shift_end_time` for the pickers who have one, at their usual wage."""
 
 class Resource(_Resource, metaclass=_ResourceEnumTypeWrapper):
     """What a variation changes."""
@@ -51,6 +55,8 @@ RESOURCE_TRUCKS: Resource.ValueType  # 2
 """The number of trucks."""
 RESOURCE_BATCH_SIZE: Resource.ValueType  # 3
 """`batching.max_orders`."""
+RESOURCE_OVERTIME: Resource.ValueType  # 4
+"""A later `shift_end_time` for the pickers who have one, at their usual wage."""
 Global___Resource: _TypeAlias = Resource  # noqa: Y015
 
 @_typing.final
@@ -71,7 +77,7 @@ class ExploreWhatIfRequest(_message.Message):
 
     @_builtins.property
     def options(self) -> _options_pb2.SolveOptions:
-        """The time limit is for the whole study, and the iteration limit for each of a row's two solves.
+        """The time limit is for the whole study, and the iteration limit for each of a row's solves.
         The goal, the weights, `delta` and `reference` are not used.
         """
 
@@ -79,6 +85,8 @@ class ExploreWhatIfRequest(_message.Message):
     def variations(self) -> _containers.RepeatedCompositeFieldContainer[Global___Variation]:
         """Each changes one thing of the problem as it is, and together they have up to 100 values.
         None: one more picker in each warehouse in turn, one more truck, and one more order a batch.
+        With shift ends: the fewest pickers that make every cut-off (without due times, one more
+        picker), one and two hours of overtime, and one more truck.
         """
 
     def __init__(
@@ -100,7 +108,7 @@ Global___ExploreWhatIfRequest: _TypeAlias = ExploreWhatIfRequest  # noqa: Y015
 @_typing.final
 class Variation(_message.Message):
     """The values to try for one resource. Pickers and trucks are removed from the end of their list,
-    and added as copies of the last one.
+    and added as copies of the last one. A copied picker has the same shift, breaks and wage.
     """
 
     DESCRIPTOR: _descriptor.Descriptor
@@ -109,15 +117,27 @@ class Variation(_message.Message):
     WAREHOUSE_ID_FIELD_NUMBER: _builtins.int
     VALUES_FIELD_NUMBER: _builtins.int
     RELATIVE_FIELD_NUMBER: _builtins.int
+    DURATIONS_FIELD_NUMBER: _builtins.int
+    FIND_FEWEST_FIELD_NUMBER: _builtins.int
     resource: Global___Resource.ValueType
     """Required."""
     warehouse_id: _builtins.str
-    """For pickers only. Empty: every warehouse that has a picker, all at once."""
+    """For pickers and overtime only. Empty: every warehouse that has a picker, all at once."""
     relative: _builtins.bool
     """The values are added to the problem's own: 1 is one more, and -1 one fewer."""
+    find_fewest: _builtins.bool
+    """For pickers, in place of `values`: the study chooses up to 10 values, to find the fewest that
+    make every cut-off. The problem needs a due time.
+    """
     @_builtins.property
     def values(self) -> _containers.RepeatedScalarFieldContainer[_builtins.int]:
-        """Pickers in a warehouse, trucks, or orders in a batch. At least one value."""
+        """Pickers in a warehouse, trucks, or orders in a batch. At least one, except for overtime and
+        with `find_fewest`.
+        """
+
+    @_builtins.property
+    def durations(self) -> _containers.RepeatedCompositeFieldContainer[_duration_pb2.Duration]:
+        """For overtime, in place of `values`: how much later shifts end, from 0 to 24 hours."""
 
     def __init__(
         self,
@@ -126,10 +146,12 @@ class Variation(_message.Message):
         warehouse_id: _builtins.str = ...,
         values: _abc.Iterable[_builtins.int] | None = ...,
         relative: _builtins.bool = ...,
+        durations: _abc.Iterable[_duration_pb2.Duration] | None = ...,
+        find_fewest: _builtins.bool = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["relative", b"relative", "resource", b"resource", "values", b"values", "warehouse_id", b"warehouse_id"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["durations", b"durations", "find_fewest", b"find_fewest", "relative", b"relative", "resource", b"resource", "values", b"values", "warehouse_id", b"warehouse_id"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 
@@ -149,7 +171,9 @@ class ExploreWhatIfResponse(_message.Message):
     """Names this study in StopSolve and in the server's logs."""
     @_builtins.property
     def progress(self) -> _progress_pb2.Progress:
-        """The state of the running solve. The two payoff phases come again for each row."""
+        """The state of the running solve. The two payoff phases come again for each row, and PHASE_GOAL
+        is that of its on-time plan.
+        """
 
     @_builtins.property
     def row(self) -> Global___WhatIfRow:
@@ -180,7 +204,8 @@ Global___ExploreWhatIfResponse: _TypeAlias = ExploreWhatIfResponse  # noqa: Y015
 @_typing.final
 class WhatIf(_message.Message):
     """What other resources would buy. Of two rows with plans, one that has all the resources of the
-    other is never slower at its fastest, nor dearer at its cheapest.
+    other never has a worse plan under any goal. Without shift ends, that means that it is never
+    slower at its fastest, nor dearer at its cheapest. With them, it may be so if it defers less.
     """
 
     DESCRIPTOR: _descriptor.Descriptor
@@ -190,6 +215,7 @@ class WhatIf(_message.Message):
     SKIPPED_ORDERS_FIELD_NUMBER: _builtins.int
     WARNINGS_FIELD_NUMBER: _builtins.int
     STATISTICS_FIELD_NUMBER: _builtins.int
+    STAFFING_FIELD_NUMBER: _builtins.int
     @_builtins.property
     def rows(self) -> _containers.RepeatedCompositeFieldContainer[Global___WhatIfRow]:
         """The problem as it is, then each variation's values from the lowest. After a cancel or a
@@ -212,6 +238,10 @@ class WhatIf(_message.Message):
     def statistics(self) -> _solution_pb2.SolveStatistics:
         """The work of the whole study."""
 
+    @_builtins.property
+    def staffing(self) -> _containers.RepeatedCompositeFieldContainer[Global___Staffing]:
+        """If the problem has a due time, one for each place where pickers are varied."""
+
     def __init__(
         self,
         *,
@@ -220,14 +250,86 @@ class WhatIf(_message.Message):
         skipped_orders: _abc.Iterable[_plan_pb2.SkippedOrder] | None = ...,
         warnings: _abc.Iterable[_builtins.str] | None = ...,
         statistics: _solution_pb2.SolveStatistics | None = ...,
+        staffing: _abc.Iterable[Global___Staffing] | None = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _typing.Literal["statistics", b"statistics", "termination", b"termination"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["rows", b"rows", "skipped_orders", b"skipped_orders", "statistics", b"statistics", "termination", b"termination", "warnings", b"warnings"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["rows", b"rows", "skipped_orders", b"skipped_orders", "staffing", b"staffing", "statistics", b"statistics", "termination", b"termination", "warnings", b"warnings"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 
 Global___WhatIf: _TypeAlias = WhatIf  # noqa: Y015
+
+@_typing.final
+class Staffing(_message.Message):
+    """How many pickers make every cut-off, as far as the rows show. A plan does so if it misses no
+    priority but that of the unavoidable orders.
+    """
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    WAREHOUSE_ID_FIELD_NUMBER: _builtins.int
+    RELATIVE_FIELD_NUMBER: _builtins.int
+    CURRENT_VALUE_FIELD_NUMBER: _builtins.int
+    ENOUGH_VALUE_FIELD_NUMBER: _builtins.int
+    ENOUGH_ROW_INDEX_FIELD_NUMBER: _builtins.int
+    TOO_FEW_VALUE_FIELD_NUMBER: _builtins.int
+    UNDECIDED_VALUES_FIELD_NUMBER: _builtins.int
+    UNAVOIDABLE_ORDER_COUNT_FIELD_NUMBER: _builtins.int
+    warehouse_id: _builtins.str
+    """Where pickers were changed. Empty: everywhere."""
+    relative: _builtins.bool
+    """Whether the values are changes, as in `WhatIfRow`."""
+    current_value: _builtins.int
+    """The value that stands for the problem as it is. Unset when none does."""
+    enough_value: _builtins.int
+    """The fewest pickers with which such a plan was found. Unset when none was."""
+    enough_row_index: _builtins.int
+    """The place in `WhatIf.rows`, from 0, of the row whose on-time plan that is."""
+    too_few_value: _builtins.int
+    """It is proven that this many pickers, or fewer, have no such plan. Unset when none is proven.
+    For fewer, it takes large orders to be split as they are for this many.
+    """
+    unavoidable_order_count: _builtins.int
+    """Orders that would be late even alone, so that no number of pickers saves them."""
+    @_builtins.property
+    def undecided_values(self) -> _containers.RepeatedScalarFieldContainer[_builtins.int]:
+        """The values between the two that were tried, rising. No such plan was found, but one may exist."""
+
+    def __init__(
+        self,
+        *,
+        warehouse_id: _builtins.str = ...,
+        relative: _builtins.bool = ...,
+        current_value: _builtins.int | None = ...,
+        enough_value: _builtins.int | None = ...,
+        enough_row_index: _builtins.int | None = ...,
+        too_few_value: _builtins.int | None = ...,
+        undecided_values: _abc.Iterable[_builtins.int] | None = ...,
+        unavoidable_order_count: _builtins.int = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_current_value", b"_current_value", "_enough_row_index", b"_enough_row_index", "_enough_value", b"_enough_value", "_too_few_value", b"_too_few_value", "current_value", b"current_value", "enough_row_index", b"enough_row_index", "enough_value", b"enough_value", "too_few_value", b"too_few_value"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_current_value", b"_current_value", "_enough_row_index", b"_enough_row_index", "_enough_value", b"_enough_value", "_too_few_value", b"_too_few_value", "current_value", b"current_value", "enough_row_index", b"enough_row_index", "enough_value", b"enough_value", "relative", b"relative", "too_few_value", b"too_few_value", "unavoidable_order_count", b"unavoidable_order_count", "undecided_values", b"undecided_values", "warehouse_id", b"warehouse_id"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    _WhichOneofReturnType__current_value: _TypeAlias = _typing.Literal["current_value"]  # noqa: Y015
+    _WhichOneofArgType__current_value: _TypeAlias = _typing.Literal["_current_value", b"_current_value"]  # noqa: Y015
+    _WhichOneofReturnType__enough_row_index: _TypeAlias = _typing.Literal["enough_row_index"]  # noqa: Y015
+    _WhichOneofArgType__enough_row_index: _TypeAlias = _typing.Literal["_enough_row_index", b"_enough_row_index"]  # noqa: Y015
+    _WhichOneofReturnType__enough_value: _TypeAlias = _typing.Literal["enough_value"]  # noqa: Y015
+    _WhichOneofArgType__enough_value: _TypeAlias = _typing.Literal["_enough_value", b"_enough_value"]  # noqa: Y015
+    _WhichOneofReturnType__too_few_value: _TypeAlias = _typing.Literal["too_few_value"]  # noqa: Y015
+    _WhichOneofArgType__too_few_value: _TypeAlias = _typing.Literal["_too_few_value", b"_too_few_value"]  # noqa: Y015
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__current_value) -> _WhichOneofReturnType__current_value | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__enough_row_index) -> _WhichOneofReturnType__enough_row_index | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__enough_value) -> _WhichOneofReturnType__enough_value | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__too_few_value) -> _WhichOneofReturnType__too_few_value | None: ...
+
+Global___Staffing: _TypeAlias = Staffing  # noqa: Y015
 
 @_typing.final
 class WhatIfRow(_message.Message):
@@ -244,12 +346,14 @@ class WhatIfRow(_message.Message):
     CHEAPEST_FIELD_NUMBER: _builtins.int
     ADDED_RESOURCES_FIELD_NUMBER: _builtins.int
     REMOVED_IDS_FIELD_NUMBER: _builtins.int
+    OVERTIME_FIELD_NUMBER: _builtins.int
+    ON_TIME_FIELD_NUMBER: _builtins.int
     resource: Global___Resource.ValueType
     """What was changed."""
     warehouse_id: _builtins.str
-    """Where pickers were changed. Empty: everywhere."""
+    """Where pickers or their shifts were changed. Empty: everywhere."""
     value: _builtins.int
-    """Pickers in a warehouse, trucks, or orders in a batch."""
+    """Pickers in a warehouse, trucks, or orders in a batch. 0 for overtime."""
     relative: _builtins.bool
     """Whether `value` is a change. It is only where warehouses with different numbers of pickers
     all change by it; other relative values become counts.
@@ -258,11 +362,11 @@ class WhatIfRow(_message.Message):
     """The value that stands for the problem as it is. Unset when none does."""
     @_builtins.property
     def fastest(self) -> Global___WhatIfResult:
-        """The lowest time score found. Its objective is in seconds."""
+        """The lowest time score of the plans that defer least. Its objective is in seconds."""
 
     @_builtins.property
     def cheapest(self) -> Global___WhatIfResult:
-        """The lowest total cost found. Its objective is in money."""
+        """The lowest total cost of the plans that defer least. Its objective is in money."""
 
     @_builtins.property
     def added_resources(self) -> _containers.RepeatedCompositeFieldContainer[Global___AddedResource]:
@@ -271,6 +375,16 @@ class WhatIfRow(_message.Message):
     @_builtins.property
     def removed_ids(self) -> _containers.RepeatedScalarFieldContainer[_builtins.str]:
         """The problem's pickers or trucks that the variant lacks."""
+
+    @_builtins.property
+    def overtime(self) -> _duration_pb2.Duration:
+        """How much later shifts end. Set only for RESOURCE_OVERTIME."""
+
+    @_builtins.property
+    def on_time(self) -> Global___WhatIfResult:
+        """The plan that misses least, then defers least, then costs least. Its objective is in money.
+        Set only if the problem has a due time or a shift end.
+        """
 
     def __init__(
         self,
@@ -284,10 +398,12 @@ class WhatIfRow(_message.Message):
         cheapest: Global___WhatIfResult | None = ...,
         added_resources: _abc.Iterable[Global___AddedResource] | None = ...,
         removed_ids: _abc.Iterable[_builtins.str] | None = ...,
+        overtime: _duration_pb2.Duration | None = ...,
+        on_time: Global___WhatIfResult | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["_current_value", b"_current_value", "cheapest", b"cheapest", "current_value", b"current_value", "fastest", b"fastest"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_current_value", b"_current_value", "cheapest", b"cheapest", "current_value", b"current_value", "fastest", b"fastest", "on_time", b"on_time", "overtime", b"overtime"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_current_value", b"_current_value", "added_resources", b"added_resources", "cheapest", b"cheapest", "current_value", b"current_value", "fastest", b"fastest", "relative", b"relative", "removed_ids", b"removed_ids", "resource", b"resource", "value", b"value", "warehouse_id", b"warehouse_id"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_current_value", b"_current_value", "added_resources", b"added_resources", "cheapest", b"cheapest", "current_value", b"current_value", "fastest", b"fastest", "on_time", b"on_time", "overtime", b"overtime", "relative", b"relative", "removed_ids", b"removed_ids", "resource", b"resource", "value", b"value", "warehouse_id", b"warehouse_id"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     _WhichOneofReturnType__current_value: _TypeAlias = _typing.Literal["current_value"]  # noqa: Y015
     _WhichOneofArgType__current_value: _TypeAlias = _typing.Literal["_current_value", b"_current_value"]  # noqa: Y015
@@ -297,7 +413,7 @@ Global___WhatIfRow: _TypeAlias = WhatIfRow  # noqa: Y015
 
 @_typing.final
 class WhatIfResult(_message.Message):
-    """The best plan of a variant for one objective alone."""
+    """The best plan of a variant for one goal."""
 
     DESCRIPTOR: _descriptor.Descriptor
 
@@ -305,6 +421,7 @@ class WhatIfResult(_message.Message):
     METRICS_FIELD_NUMBER: _builtins.int
     TERMINATION_FIELD_NUMBER: _builtins.int
     SOLUTION_FIELD_NUMBER: _builtins.int
+    CERTIFICATE_FIELD_NUMBER: _builtins.int
     @_builtins.property
     def objective(self) -> _objective_pb2.Objective:
         """With proven bounds. Unset when there is no plan."""
@@ -321,6 +438,10 @@ class WhatIfResult(_message.Message):
     def solution(self) -> _solution_pb2.Solution:
         """Only with `include_solutions`, and when there is a plan."""
 
+    @_builtins.property
+    def certificate(self) -> _certificate_pb2.Certificate:
+        """What is proven of this variant, by its own solves and by those of variants that have more."""
+
     def __init__(
         self,
         *,
@@ -328,10 +449,11 @@ class WhatIfResult(_message.Message):
         metrics: _plan_pb2.Metrics | None = ...,
         termination: _solution_pb2.Termination | None = ...,
         solution: _solution_pb2.Solution | None = ...,
+        certificate: _certificate_pb2.Certificate | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["metrics", b"metrics", "objective", b"objective", "solution", b"solution", "termination", b"termination"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["certificate", b"certificate", "metrics", b"metrics", "objective", b"objective", "solution", b"solution", "termination", b"termination"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["metrics", b"metrics", "objective", b"objective", "solution", b"solution", "termination", b"termination"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["certificate", b"certificate", "metrics", b"metrics", "objective", b"objective", "solution", b"solution", "termination", b"termination"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 

@@ -68,6 +68,7 @@ LIST_LIMITS = {
     "ExploreTradeOffRequest.time_weights": ListLimit("weights", 10_000),
     "ExploreWhatIfRequest.variations": ListLimit("variations", 1_000),
     "Variation.values": ListLimit("values", 10_000),
+    "Variation.durations": ListLimit("durations", 10_000),
     "ListJobsRequest.states": ListLimit("states", 1_000, "Name each once"),
 }
 

@@ -1,7 +1,8 @@
 """What is known of each distinct variant. Plans and bounds pass between them, so that their
 differences come from the resources and not from the luck of the search."""
 
-from collections.abc import Callable, Sequence
+import math
+from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from typing import NamedTuple, Self
 
@@ -9,72 +10,99 @@ from pickwave_service.domain.criterion import CHEAPEST, FASTEST
 from pickwave_service.domain.decisions import Decisions
 from pickwave_service.domain.evaluator import Evaluator, Schedule
 from pickwave_service.domain.options import Goal
-from pickwave_service.domain.problem import Picker, Problem, Truck
+from pickwave_service.domain.plan import Prospects, Service
+from pickwave_service.domain.problem import Order, Picker, Problem, Truck
 from pickwave_service.domain.solution import Solution
 from pickwave_service.engine.portfolio.archive import Found
 from pickwave_service.studies.refit import refit
+from pickwave_service.studies.variants import has_cut_offs
 
-GOALS = {Goal.FASTEST: FASTEST, Goal.CHEAPEST: CHEAPEST}
+CRITERIA = {Goal.ON_TIME: CHEAPEST, Goal.FASTEST: FASTEST, Goal.CHEAPEST: CHEAPEST}
 _BORROWED = "another variant"
+
+
+def goals_of(problem: Problem) -> tuple[Goal, ...]:
+    """In the order in which they are solved."""
+    if problem.may_defer or has_cut_offs(problem):
+        return Goal.ON_TIME, Goal.FASTEST, Goal.CHEAPEST
+    return Goal.FASTEST, Goal.CHEAPEST
 
 
 class Means(NamedTuple):
     """All that variants differ in."""
 
     pickers: frozenset[Picker]
+    """Without their shift ends."""
+    shift_ends: frozenset[tuple[str, float]]
+    """By the id of each picker who has one. Variants never add or remove a picker's."""
     trucks: frozenset[Truck]
     batch_size: int
+    parts: frozenset[Order]
+    """Of split orders. Variants that cut them differently share neither plans nor bounds."""
 
     @classmethod
     def of(cls, problem: Problem) -> Self:
-        size = min(problem.max_orders or len(problem.orders), len(problem.orders))
-        return cls(frozenset(problem.pickers), frozenset(problem.trucks), size)
+        return cls(
+            frozenset(replace(picker, shift_end_s=math.inf) for picker in problem.pickers),
+            frozenset((p.id, p.shift_end_s) for p in problem.pickers if p.shift_end_s < math.inf),
+            frozenset(problem.trucks),
+            min(problem.max_orders or len(problem.orders), len(problem.orders)),
+            frozenset(order for order in problem.orders if order.part_of),
+        )
 
     def kinds(self) -> "Means":
-        """Without regard to how many there are of each."""
-        pickers = frozenset(replace(picker, id="") for picker in self.pickers)
-        return Means(pickers, frozenset(replace(t, id="") for t in self.trucks), self.batch_size)
+        """Without regard to how many there are of each truck, and of each picker whose day has no
+        end. Such a one can do all the work of its equals, however late, at the same cost."""
+        limited = dict(self.shift_ends)
+        return self._replace(
+            pickers=frozenset(p if p.id in limited else replace(p, id="") for p in self.pickers),
+            trucks=frozenset(replace(truck, id="") for truck in self.trucks),
+        )
 
     def include(self, other: "Means") -> bool:
-        return (
+        if not (
             other.batch_size <= self.batch_size
             and other.pickers <= self.pickers
             and other.trucks <= self.trucks
-        )
+            and other.parts == self.parts
+        ):
+            return False
+        own = dict(self.shift_ends)
+        return all(end_s <= own[name] for name, end_s in other.shift_ends)
+
+
+class Proof(NamedTuple):
+    """How one solve ended. Its bounds reach as far as what its own plan misses and defers."""
+
+    ending: Solution
+    service: Service
 
 
 @dataclass(slots=True, eq=False)
 class Case:
     problem: Problem
+    goals: tuple[Goal, ...]
     means: Means
     kinds: Means
+    overdue_s: float
     endings: dict[Goal, Solution] = field(default_factory=dict)
-    """How each of its own solves ended, without the plan."""
+    """How its own solves of each goal ended, without the plan."""
+    proofs: tuple[Proof, ...] = ()
+    prospects: Prospects = field(default_factory=Prospects)
     best: dict[Goal, Found] = field(default_factory=dict)
 
-    def matches(self, other: "Case", goal: Goal) -> bool:
-        """Whether it has a plan as good as any of the other's. Cost does not depend on time, so
-        one picker or truck can do the work of all its equals for no more."""
-        if goal is Goal.CHEAPEST:
-            return self.kinds.include(other.kinds)
-        return self.means.include(other.means)
-
     def gains_from(self, plan: Schedule) -> list[Goal]:
-        def rank(goal: Goal, net_score_s: float, total_cost: float) -> tuple[float, ...]:
-            return GOALS[goal].loss(net_score_s, total_cost), net_score_s, total_cost
-
         return [
             goal
-            for goal in GOALS
-            if goal not in self.best
-            or rank(goal, plan.net_score_s, plan.total_cost) < rank(goal, *self.best[goal][:2])
+            for goal in self.goals
+            if goal not in self.best or _rank(plan, goal) < _rank(self.best[goal].schedule, goal)
         ]
 
 
 class Exchange:
     """Holds the cases that have been opened. For one thread at a time."""
 
-    def __init__(self, evaluator_of: Callable[[Problem], Evaluator]) -> None:
+    def __init__(self, evaluator_of: Callable[[Case], Evaluator]) -> None:
         self._evaluator_of = evaluator_of
         self._cases: list[Case] = []
 
@@ -86,15 +114,15 @@ class Exchange:
                 self._lend(found.schedule, other, case)
 
     def offer(self, case: Case, decisions: Decisions, source: str) -> None:
-        plan = self._evaluator_of(case.problem).schedule(decisions)
+        plan = self._evaluator_of(case).schedule(decisions)
         _keep(case, plan, source)
         for other in self._cases:
             self._lend(plan, case, other)
 
     def _lend(self, plan: Schedule, owner: Case, case: Case) -> None:
-        if not case.gains_from(plan):
+        if case.means.parts != owner.means.parts or not case.gains_from(plan):
             return
-        fitted = refit(plan, owner.problem, self._evaluator_of(case.problem))
+        fitted = refit(plan, owner.problem, self._evaluator_of(case))
         if fitted and _keep(case, fitted, _BORROWED):
             # Fitting may have changed it, and the cases with more must not fall behind.
             for larger in self._cases:
@@ -102,16 +130,9 @@ class Exchange:
                     self._lend(fitted, case, larger)
 
 
-def best_bound(case: Case, goal: Goal, cases: Sequence[Case]) -> tuple[float | None, str]:
-    """With its source. What bounds a variant also bounds any that has less."""
-    bounds = [
-        (ending.objective.lower_bound, ending.bound_source)
-        for other in cases
-        if (ending := other.endings.get(goal))
-        and ending.objective.lower_bound is not None
-        and other.matches(case, goal)
-    ]
-    return max(bounds, default=(None, ""))
+def _rank(plan: Schedule, goal: Goal) -> tuple[float, ...]:
+    objectives = plan.net_score_s, plan.total_cost
+    return *plan.service.rank(goal), CRITERIA[goal].loss(*objectives), *objectives
 
 
 def _keep(case: Case, plan: Schedule, source: str) -> bool:

@@ -14,10 +14,10 @@ class PlanCache:
         self._plans: dict[Schedule, Plan] = {}
         self._lock = threading.Lock()
 
-    def build(self, wanted: Iterable[tuple[Schedule, Problem]]) -> dict[Schedule, Plan]:
+    def build(self, wanted: Iterable[tuple[Schedule, Problem, Prospects]]) -> dict[Schedule, Plan]:
         with self._lock:
             self._plans = {
-                schedule: self._plans.get(schedule) or build_plan(problem, schedule, Prospects())
-                for schedule, problem in dict(wanted).items()
+                schedule: self._plans.get(schedule) or build_plan(problem, schedule, prospects)
+                for schedule, problem, prospects in {each[0]: each for each in wanted}.values()
             }
             return self._plans

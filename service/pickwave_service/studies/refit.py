@@ -1,21 +1,34 @@
-"""Carries a plan over to a variant with other pickers, trucks or batch size."""
+"""Carries a plan over to a variant with other pickers, shift ends, trucks or batch size."""
+
+import math
 
 from pickwave_service.domain.decisions import Decisions, Numbers
-from pickwave_service.domain.evaluator import BrokenRuleError, Evaluator, Schedule, TimedTour
-from pickwave_service.domain.problem import Picker, Problem, Truck
+from pickwave_service.domain.evaluator import (
+    BrokenRuleError,
+    Evaluator,
+    Schedule,
+    TimedTour,
+    start_between_breaks,
+    tour_time,
+)
+from pickwave_service.domain.problem import TIME_SLACK_S, Picker, Problem, Truck
 
 
 def refit(plan: Schedule, source: Problem, target: Evaluator) -> Schedule | None:
     """The same plan, with the work of absent pickers and trucks given to those most like them.
 
-    None if that breaks a rule. Where nobody is absent, both objectives stay as they are.
+    Batches that no longer fit the shifts are deferred. None if it breaks another rule. Where
+    nobody is absent and no shift is shorter, all its figures stay as they are.
     """
     problem = target.problem
     tours, trips = _tours(plan, source, problem), _trips(plan, source, problem)
     if tours is None or trips is None:
         return None
+    decisions = Decisions(plan.decisions.batches, tours, trips)
+    if problem.may_defer:
+        decisions = _without(decisions, _past_shift_ends(plan, tours, problem))
     try:
-        return target.schedule(Decisions(plan.decisions.batches, tours, trips))
+        return target.schedule(decisions)
     except BrokenRuleError:
         return None
 
@@ -25,10 +38,13 @@ def _tours(plan: Schedule, source: Problem, target: Problem) -> tuple[Numbers, .
         (tour.picker.id, batch): tour for batch, walked in enumerate(plan.tours) for tour in walked
     }
     work: dict[Picker, list[tuple[float, int]]] = {picker: [] for picker in target.pickers}
+    present = {picker.id: picker for picker in target.pickers}
     unassigned: list[tuple[TimedTour, int]] = []
     for picker, batches in zip(source.pickers, plan.decisions.tours, strict=True):
-        if picker in work:
-            work[picker] = [(timed[picker.id, batch].start_s, batch) for batch in batches]
+        if picker.id in present:
+            work[present[picker.id]] = [
+                (timed[picker.id, batch].start_s, batch) for batch in batches
+            ]
         else:
             unassigned += [(timed[picker.id, batch], batch) for batch in batches]
     for tour, batch in unassigned:
@@ -36,9 +52,52 @@ def _tours(plan: Schedule, source: Problem, target: Problem) -> tuple[Numbers, .
         able = [p for p in work if p.warehouse_id == warehouse and load.fits(p.capacity)]
         if not able:
             return None
-        work[min(able, key=lambda p: (p.cost_per_m, len(work[p])))].append((tour.start_s, batch))
+        successor = min(able, key=lambda p: (_unsuitability(p, tour), len(work[p])))
+        work[successor].append((tour.start_s, batch))
     return tuple(
         tuple(batch for _, batch in sorted(own, key=lambda tour: tour[0])) for own in work.values()
+    )
+
+
+def _unsuitability(picker: Picker, tour: TimedTour) -> tuple[bool, float]:
+    """Within shifts, work is spread, since the cheapest picker would run out of hours."""
+    if picker.shift_end_s < math.inf:
+        return not picker.available_s <= tour.start_s <= picker.shift_end_s, math.inf
+    return False, picker.cost_per_m + picker.cost_per_hour / 3600 / picker.speed_m_per_s
+
+
+def _past_shift_ends(plan: Schedule, tours: tuple[Numbers, ...], problem: Problem) -> set[int]:
+    """Batches without which all others fit. Leaving one out never delays another."""
+    demands = {
+        (tour.picker.warehouse_id, batch): tour.demand
+        for batch, walked in enumerate(plan.tours)
+        for tour in walked
+    }
+    deferred: set[int] = set()
+    for picker, batches in zip(problem.pickers, tours, strict=True):
+        free_s = max(0.0, picker.available_s)
+        for batch in batches:
+            demand = demands[picker.warehouse_id, batch]
+            duration_s = tour_time(picker, demand.route.length_m, demand.line_count)
+            start_s = start_between_breaks(picker, max(free_s, demand.release_s), duration_s)
+            if batch in deferred or start_s + duration_s > picker.shift_end_s + TIME_SLACK_S:
+                deferred.add(batch)
+            else:
+                free_s = start_s + duration_s
+    return deferred
+
+
+def _without(decisions: Decisions, deferred: set[int]) -> Decisions:
+    kept = [batch for batch in range(len(decisions.batches)) if batch not in deferred]
+    numbers = {batch: number for number, batch in enumerate(kept)}
+
+    def renumbered(batches: Numbers) -> Numbers:
+        return tuple(numbers[batch] for batch in batches if batch in numbers)
+
+    return Decisions(
+        tuple(decisions.batches[batch] for batch in kept),
+        tuple(map(renumbered, decisions.tours)),
+        tuple(tuple(filter(None, map(renumbered, trips))) for trips in decisions.trips),
     )
 
 

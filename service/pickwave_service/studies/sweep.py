@@ -3,23 +3,40 @@
 from collections.abc import Sequence
 from dataclasses import replace
 
-from pickwave_service.domain.criterion import is_within, relative_gap, satisfaction
-from pickwave_service.domain.options import Options, Reference
+from pickwave_service.domain.criterion import (
+    goal_criterion,
+    is_within,
+    relative_gap,
+    satisfaction,
+)
+from pickwave_service.domain.options import Goal, Options, Reference
 from pickwave_service.domain.plan import Plan
 from pickwave_service.domain.problem import Problem
-from pickwave_service.domain.solution import Objective, Satisfaction, Solution, TerminationReason
+from pickwave_service.domain.solution import (
+    Certificate,
+    Objective,
+    Satisfaction,
+    Solution,
+    TerminationReason,
+)
 from pickwave_service.engine.portfolio.archive import Found
 from pickwave_service.engine.portfolio.budget import Budget
+from pickwave_service.engine.portfolio.certificate import certify
 from pickwave_service.engine.portfolio.solve import DETAILS, RESERVE_S_A_LINE, Solve
 from pickwave_service.studies.findings import Point, TradeOff
 from pickwave_service.studies.frontier import Pair, choose_in_order, spread_out
 from pickwave_service.studies.plan_cache import PlanCache
 from pickwave_service.studies.sweep_hub import Proof, Survey, SweepHub
+from pickwave_service.studies.variants import has_cut_offs
 from pickwave_service.studies.weights import cost_weight
 
 # Undominated plans that no point chose are returned up to this many, and this many lines in all.
 _MOST_EXTRA_PLANS, _MOST_EXTRA_LINES = 50, 10_000
 _LARGEST_RESERVE = 1 / 3
+_DISPLACED = (
+    "A plan that misses or defers less was found late in the sweep, and displaced the plans found "
+    "before it. Allow more time for a fuller range of plans."
+)
 _CUT_SHORT = (TerminationReason.CANCELLED, TerminationReason.ENGINE_FAILURE)
 
 
@@ -38,6 +55,7 @@ class Sweep(Solve):
         reserve_s = min(writing_s, _LARGEST_RESERVE * options.time_limit_s)
         self._budget = Budget(options, started_at, reserve_s, self._threads)
         self._hub = SweepHub(options, self._budget, problem.overdue_score_s(), time_weights)
+        self._ranks_missed = options.goal.ranks_missed and has_cut_offs(problem)
         self._plan_cache = PlanCache()
 
     @property
@@ -53,7 +71,7 @@ class Sweep(Solve):
         else:
             if survey and reason is not TerminationReason.CANCELLED:
                 closed = all(
-                    self._is_closed(survey.plans[choice], proof)
+                    self._is_closed(survey, survey.plans[choice], proof)
                     for proof, choice in _choices(survey)
                 )
                 reason = TerminationReason.OPTIMAL if closed else self._limit()
@@ -75,6 +93,8 @@ class Sweep(Solve):
             return TradeOff(summary)
         reference = survey.reference if goal.needs_reference else None
         summary, plans = replace(summary, reference=reference), survey.plans
+        if survey.was_displaced and not self._hub.complete:
+            summary = replace(summary, warnings=(*summary.warnings, _DISPLACED))
         shown = [
             (proof, choice)
             for proof, choice in _choices(survey)
@@ -82,14 +102,18 @@ class Sweep(Solve):
         ]
         chosen = {0, len(plans) - 1, *(choice for _, choice in shown)}
         kept = spread_out([plan[:2] for plan in plans], chosen, extra_plans)
-        built = self._plan_cache.build((plans[index].schedule, self._problem) for index in kept)
+        built = self._plan_cache.build(
+            (plans[index].schedule, self._problem, self.prospects) for index in kept
+        )
         points = tuple(
             Point(
                 time_weight=proof.time_weight,
                 cost_weight=cost_weight(proof.time_weight),
                 objectives=self._shown(plans[choice][:2]),
+                service=plans[choice].schedule.service,
                 goal=proof.goal,
                 objective=self._judged(plans[choice], proof),
+                joint_gap=self._certificate(survey, plans[choice]).joint_gap,
                 satisfaction=self._satisfaction(plans[choice], reference),
                 solution_index=kept.index(choice),
                 is_done=proof.is_done,
@@ -101,7 +125,7 @@ class Sweep(Solve):
             choosers = [proof for proof, choice in shown if choice == index]
             proof = _best_suited(plans, plans[index], choosers or survey.proofs)
             solutions.append(
-                self._solution(summary, plans[index], built[plans[index].schedule], proof)
+                self._solution(summary, survey, plans[index], built[plans[index].schedule], proof)
             )
         objective_bounds, corners = survey.objective_bounds, tuple(map(self._shown, survey.corners))
         return TradeOff(
@@ -112,14 +136,17 @@ class Sweep(Solve):
             corners,
         )
 
-    def _solution(self, summary: Solution, found: Found, plan: Plan, proof: Proof) -> Solution:
-        reference = summary.reference if proof.goal.needs_reference else None
-        if self._is_closed(found, proof):
+    def _solution(
+        self, summary: Solution, survey: Survey, found: Found, plan: Plan, proof: Proof
+    ) -> Solution:
+        if self._is_closed(survey, found, proof):
             reason = TerminationReason.OPTIMAL
         elif summary.reason in _CUT_SHORT and not proof.is_done:
             reason = summary.reason
         else:
             reason = self._limit()
+        proof = self._standing_alone(proof, survey.reference)
+        reference = summary.reference if proof.goal.needs_reference else None
         weights = f"{proof.time_weight:g} and cost weight {cost_weight(proof.time_weight):g}"
         return replace(
             summary,
@@ -132,15 +159,44 @@ class Sweep(Solve):
             satisfaction=self._satisfaction(found, reference),
             plan_source=found.source,
             bound_source=proof.bound_source,
+            certificate=self._certificate(survey, found),
         )
 
-    def _is_closed(self, found: Found, proof: Proof) -> bool:
-        loss = proof.criterion.loss(*found[:2])
-        return is_within(self._options.gap_tolerance, loss, proof.least_loss)
+    def _is_closed(self, survey: Survey, found: Found, proof: Proof) -> bool:
+        loss, tolerance = proof.criterion.loss(*found[:2]), self._options.gap_tolerance
+        # With the overdue part and without it, as in a solve: either may hide a wide gap.
+        shown = self._judged(found, proof).gap
+        is_shown_closed = shown is not None and shown <= tolerance
+        return (
+            survey.is_rank_proven
+            and is_shown_closed
+            and is_within(tolerance, loss, proof.least_loss)
+        )
+
+    def _standing_alone(self, proof: Proof, reference: Reference) -> Proof:
+        """A solution's goal says for which plans its bounds hold. So where missed orders count,
+        it must not be fastest or cheapest: a plan that misses more may pass the bound."""
+        if not self._ranks_missed or proof.goal is Goal.BALANCED:
+            return proof
+        if proof.goal is Goal.CHEAPEST:
+            return replace(proof, goal=Goal.ON_TIME)
+        # With no weight on cost, satisfaction depends on the time score alone.
+        options = replace(self._options, time_weight=1.0, cost_weight=0.0)
+        criterion = goal_criterion(options, reference, self._hub.overdue_s)
+        least = None if proof.least_loss is None else criterion.loss(proof.least_loss, 0.0)
+        return replace(proof, goal=Goal.BALANCED, criterion=criterion, least_loss=least)
 
     def _judged(self, found: Found, proof: Proof) -> Objective:
         loss = proof.criterion.loss(*found[:2])
         return proof.criterion.objective(loss, proof.least_loss, self._hub.overdue_s)
+
+    def _certificate(self, survey: Survey, found: Found) -> Certificate:
+        """The bounds of all weights hold for the same plans, so each plan gains from them all."""
+        if survey.certificate.joint_gap is not None:
+            return survey.certificate
+        proven = [(proof.criterion, proof.least_loss) for proof in survey.proofs]
+        own = certify(found, survey.objective_bounds, proven, self._hub.overdue_s)
+        return replace(survey.certificate, joint_gap=own.joint_gap)
 
     def _satisfaction(self, found: Found, reference: Reference | None) -> Satisfaction | None:
         return satisfaction(reference, *self._shown(found[:2])) if reference else None

@@ -3,10 +3,11 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from itertools import starmap
 
-from pickwave_service.domain.criterion import Criterion, goal_criterion
+from pickwave_service.domain.criterion import CHEAPEST, FASTEST, Criterion, goal_criterion
 from pickwave_service.domain.options import Goal, Options, Reference
-from pickwave_service.domain.solution import Phase
+from pickwave_service.domain.solution import Certificate, Phase
 from pickwave_service.engine.portfolio.archive import Found
 from pickwave_service.engine.portfolio.budget import Budget
 from pickwave_service.engine.portfolio.hub import Hub, Stage
@@ -15,6 +16,9 @@ from pickwave_service.studies.weights import cost_weight
 
 # In turns of one point. The payoff phases start cold, and every point is measured against them.
 _PAYOFF_TURNS = 2.0
+# The first phase gets at least this share of the limit while a better rank may exist, since a
+# plan of a better rank displaces all plans found before it.
+_RANKING_SHARE = 0.35
 
 
 @dataclass(frozen=True, slots=True)
@@ -23,6 +27,7 @@ class Proof:
 
     time_weight: float
     goal: Goal
+    """What `criterion` measures. Plans are ranked by the trade-off's goal."""
     criterion: Criterion
     least_loss: float | None
     bound_source: str
@@ -38,6 +43,11 @@ class Survey:
     reference: Reference
     objective_bounds: Pair | None
     corners: tuple[Pair, ...]
+    certificate: Certificate
+    """Without a joint gap, unless that is 0 for every plan."""
+    is_rank_proven: bool
+    was_displaced: bool
+    """Whether a plan of a better rank displaced the plans of finished points."""
 
 
 class SweepHub(Hub):
@@ -47,6 +57,7 @@ class SweepHub(Hub):
         self, options: Options, budget: Budget, overdue_s: float, time_weights: Sequence[float]
     ) -> None:
         super().__init__(options, budget, overdue_s)
+        self._was_displaced = False
         self._time_weights = time_weights
         # A point that weighs one objective alone is a payoff phase, and is judged as one: beyond
         # the reference, satisfaction hardly grows, and would make any gap look closed.
@@ -84,24 +95,58 @@ class SweepHub(Hub):
             own = [
                 self._proof(weight, reference, objective_bounds) for weight in self._time_weights
             ]
-            corners = tuple(dict.fromkeys(filter(None, map(self._corner, own))))
+            proven = [(proof.criterion, proof.least_loss) for proof in own]
+            # A bound under a reference that has since changed still says where no plan is.
+            proven += [
+                (
+                    stage.criterion,
+                    min(stage.least_loss, stage.criterion.loss(*self.best(stage)[:2])),
+                )
+                for stage in self._stages.values()
+                if self._trusted
+                and stage.least_loss > -math.inf
+                and all(stage.criterion != proof.criterion for proof in own)
+            ]
+            corners = tuple(dict.fromkeys(filter(None, starmap(self._corner, proven))))
             proofs = [self._lifted(proof, objective_bounds, corners) for proof in own]
             plans = sorted(self._archive.plans, key=lambda plan: plan.net_score_s)
-            return Survey(plans, proofs, reference, objective_bounds, corners)
+            certificate = self.certificate(Stage(Phase.GOAL, FASTEST, 0, 1))
+            certificate = replace(certificate, joint_gap=0.0 if self.complete else None)
+            return Survey(
+                plans,
+                proofs,
+                reference,
+                objective_bounds,
+                corners,
+                certificate,
+                self.is_rank_proven(),
+                self._was_displaced,
+            )
+
+    def _follow_rank(self, *, defers_more: bool) -> None:
+        """The payoff table of plans that have been displaced is no reference for the new ones."""
+        super()._follow_rank(defers_more=defers_more)
+        self._was_displaced |= len(self._stages) > 1
+        self._reference = self.options.reference and self._reference
 
     def _aim(self, phase: Phase) -> tuple[Criterion, float]:
         if phase is not Phase.GOAL:
             self._subject = phase
             turns_left = len(self._waiting) + _PAYOFF_TURNS * (1 + (phase is Phase.PAYOFF_TIME))
-            return super()._aim(phase)[0], _PAYOFF_TURNS / turns_left
+            share = _PAYOFF_TURNS / turns_left
+            if not (self._stages or self.is_rank_proven()):
+                share = max(share, _RANKING_SHARE)
+            return super()._aim(phase)[0], share
         self._reference = self._reference_so_far()
         # A wave without orders has a goal phase whatever the weights.
         self._subject = weight = self._waiting.pop(0) if self._waiting else self._time_weights[0]
         return self._criterion(weight, self._reference), 1 / (len(self._waiting) + 1)
 
     def _criterion(self, weight: float, reference: Reference) -> Criterion:
+        if weight in self._ends:
+            return FASTEST if weight else CHEAPEST
         weighted = replace(self.options, time_weight=weight, cost_weight=cost_weight(weight))
-        return goal_criterion(replace(weighted, goal=self._goal(weight)), reference, self.overdue_s)
+        return goal_criterion(weighted, reference, self.overdue_s)
 
     def _goal(self, weight: float) -> Goal:
         if weight not in self._ends:
@@ -118,7 +163,8 @@ class SweepHub(Hub):
                 objective_bounds[axis] = min(self.least_loss(stage), self.best(stage)[:2][axis])
         if not self._trusted or max(objective_bounds) == -math.inf:
             return None
-        return max(objective_bounds[0], 0.0), max(objective_bounds[1], 0.0)
+        # A net score is negative if overdue orders are deferred.
+        return max(objective_bounds[0], -self.overdue_s), max(objective_bounds[1], 0.0)
 
     def _proof(self, weight: float, reference: Reference, objective_bounds: Pair | None) -> Proof:
         criterion = self._criterion(weight, reference)
@@ -126,7 +172,7 @@ class SweepHub(Hub):
         best = criterion.loss(*self._archive.best(criterion)[:2])
         least = criterion.loss(*objective_bounds) if objective_bounds else -math.inf
         source = stage.bound_source if stage and weight in self._ends else ""
-        if stage and stage.phase is Phase.GOAL and stage.least_loss > least:
+        if stage and stage.criterion == criterion and stage.least_loss > least:
             least, source = stage.least_loss, stage.bound_source
         if self.complete:
             least, source = best, "enumeration"
@@ -144,11 +190,10 @@ class SweepHub(Hub):
             is_done=stage is not None and is_done,
         )
 
-    def _corner(self, proof: Proof) -> Pair | None:
-        if proof.least_loss is None:
+    def _corner(self, criterion: Criterion, least_loss: float | None) -> Pair | None:
+        if least_loss is None:
             return None
-        plan = self._archive.best(proof.criterion)
-        return bound_corner(proof.criterion, proof.least_loss, plan[:2])
+        return bound_corner(criterion, least_loss, self._archive.best(criterion)[:2])
 
     def _lifted(
         self, proof: Proof, objective_bounds: Pair | None, corners: Sequence[Pair]

@@ -1,20 +1,30 @@
 """The variants of a problem that a what-if compares."""
 
+import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from enum import Enum
 from itertools import count, islice
 from typing import TypeVar
 
-from pickwave_service.domain.problem import Picker, Problem, Truck
+from pickwave_service.domain.options import Options
+from pickwave_service.domain.problem import Load, Picker, Problem, Truck
+from pickwave_service.domain.validation.validate import validate
 
 Member = TypeVar("Member", bound=Picker | Truck)
+
+# Of one search for the fewest pickers.
+MOST_TRIES = 10
+_USUAL_OVERTIMES_S = (3600.0, 7200.0)
+# With more warehouses, several rows for each would leave no row enough time.
+_MOST_WAREHOUSES_IN_TURN = 4
 
 
 class Resource(Enum):
     PICKERS = "pickers"
     TRUCKS = "trucks"
     BATCH_SIZE = "batch-size"
+    OVERTIME = "overtime"
 
 
 @dataclass(frozen=True, slots=True)
@@ -23,6 +33,10 @@ class Variation:
     values: tuple[int, ...]
     warehouse_id: str = ""
     relative: bool = False
+    durations_s: tuple[float, ...] = ()
+    """For overtime, in place of `values`."""
+    find_fewest: bool = False
+    """For pickers, in place of `values`: the study chooses them."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -36,15 +50,29 @@ class Variant:
     relative: bool = False
     current_value: int | None = None
     added: tuple[tuple[str, str], ...] = ()
-    """The id of each copy, and of its original."""
+    """The id of each copy, and that of its original."""
     removed_ids: tuple[str, ...] = ()
+    overtime_s: float | None = None
 
 
-def one_more_of_each(problem: Problem) -> list[Variation]:
-    variations = [Variation(Resource.PICKERS, (1,), name, True) for name in picker_groups(problem)]
+def has_cut_offs(problem: Problem) -> bool:
+    return any(order.due_s < math.inf for order in problem.orders)
+
+
+def default_variations(problem: Problem) -> list[Variation]:
+    """One more of each resource or, for a day with shifts, the pickers it needs and overtime."""
+    names = list(picker_groups(problem))
+    if problem.may_defer and has_cut_offs(problem):
+        # Where several warehouses are short, more pickers in one of them are never enough.
+        places = names * (len(names) <= _MOST_WAREHOUSES_IN_TURN) + [""] * (len(names) > 1)
+        variations = [Variation(Resource.PICKERS, (), name, find_fewest=True) for name in places]
+    else:
+        variations = [Variation(Resource.PICKERS, (1,), name, True) for name in names]
+    if problem.may_defer:
+        variations.append(Variation(Resource.OVERTIME, (), durations_s=_USUAL_OVERTIMES_S))
     if problem.trucks:
         variations.append(Variation(Resource.TRUCKS, (1,), relative=True))
-    if problem.max_orders:
+    if problem.max_orders and not problem.may_defer:
         variations.append(Variation(Resource.BATCH_SIZE, (1,), relative=True))
     return variations
 
@@ -65,19 +93,37 @@ def current_counts(problem: Problem, variation: Variation) -> set[int]:
     return {own} if (own := len(problem.trucks) if is_fleet else problem.max_orders) else set()
 
 
-def make_variants(problem: Problem, variations: Sequence[Variation]) -> list[Variant]:
-    """The problem as it is, then each variation's values from the lowest."""
-    variants = [Variant(problem)]
-    for variation in variations:
-        counts = current_counts(problem, variation)
-        current = min(counts) if len(counts) == 1 else None
-        relative = variation.relative and current is None
-        start = current if variation.relative and current else 0
-        for value in sorted(set(variation.values)):
-            labels = (variation.resource, variation.warehouse_id, start + value, relative)
-            unchanged = Variant(problem, *labels, current_value=0 if relative else current)
-            variants.append(_changed(unchanged, variation))
-    return variants
+def make_variants(problem: Problem, variation: Variation) -> list[Variant]:
+    """One for each of its values, from the lowest."""
+    if variation.resource is Resource.OVERTIME:
+        return [_with_overtime(problem, variation, s) for s in sorted(set(variation.durations_s))]
+    return [make_variant(problem, variation, value) for value in sorted(set(variation.values))]
+
+
+def make_variant(problem: Problem, variation: Variation, value: int) -> Variant:
+    counts = current_counts(problem, variation)
+    current = min(counts) if len(counts) == 1 else None
+    relative = variation.relative and current is None
+    start = current if variation.relative and current else 0
+    labels = (variation.resource, variation.warehouse_id, start + value, relative)
+    return _changed(Variant(problem, *labels, current_value=0 if relative else current), variation)
+
+
+def shift_workers(problem: Problem, variation: Variation) -> list[Picker]:
+    """Those whose shifts a variation of overtime lengthens."""
+    groups = _varied_groups(problem, variation)
+    return [picker for group in groups for picker in group if picker.shift_end_s < math.inf]
+
+
+def _with_overtime(problem: Problem, variation: Variation, overtime_s: float) -> Variant:
+    later = {
+        picker.id: replace(picker, shift_end_s=picker.shift_end_s + overtime_s)
+        for picker in shift_workers(problem, variation)
+    }
+    changed = replace(problem, pickers=tuple(later.get(p.id, p) for p in problem.pickers))
+    return Variant(
+        changed, Resource.OVERTIME, variation.warehouse_id, current_value=0, overtime_s=overtime_s
+    )
 
 
 def _varied_groups(problem: Problem, variation: Variation) -> list[list[Picker]]:
@@ -96,7 +142,21 @@ def _changed(variant: Variant, variation: Variation) -> Variant:
         trucks, variant = _resized(problem.trucks, [problem.trucks], variant)
         return replace(variant, problem=replace(problem, trucks=trucks))
     pickers, variant = _resized(problem.pickers, _varied_groups(problem, variation), variant)
-    return replace(variant, problem=replace(problem, pickers=pickers))
+    return replace(variant, problem=_with_pickers(problem, pickers))
+
+
+def _with_pickers(problem: Problem, pickers: tuple[Picker, ...]) -> Problem:
+    """Large orders are cut for the pickers who are left, as a solve of the variant would."""
+
+    def capacities(group: Sequence[Picker]) -> set[tuple[str, Load]]:
+        return {(picker.warehouse_id, picker.capacity) for picker in group}
+
+    changed = replace(problem, pickers=pickers)
+    if not problem.split_large_orders or capacities(pickers) == capacities(problem.pickers):
+        return changed
+    uncut = replace(changed, orders=problem.whole_orders())
+    verdict = validate(uncut, Options())
+    return uncut if verdict.violations else verdict.problem
 
 
 def _resized(

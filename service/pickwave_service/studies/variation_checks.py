@@ -1,13 +1,23 @@
 """Checks the variations of a what-if against a sound problem."""
 
+import math
 from collections.abc import Sequence
 
 from pickwave_service.domain.problem import Problem
 from pickwave_service.domain.validation.subject import Subject
 from pickwave_service.domain.validation.violation import Reason, Violation, quote
-from pickwave_service.studies.variants import Resource, Variation, current_counts, picker_groups
+from pickwave_service.studies.variants import (
+    MOST_TRIES,
+    Resource,
+    Variation,
+    current_counts,
+    has_cut_offs,
+    picker_groups,
+    shift_workers,
+)
 
 MOST_VALUES, LARGEST_VALUE = 100, 1000
+_LONGEST_OVERTIME_S = 24 * 3600
 _LISTED_WAREHOUSES = 10
 
 
@@ -17,26 +27,73 @@ def variation_subject(index: int, found: list[Violation]) -> Subject:
 
 def check_variations(problem: Problem, variations: Sequence[Variation]) -> list[Violation]:
     found: list[Violation] = []
-    if (total := sum(len(variation.values) for variation in variations)) > MOST_VALUES:
+    total = sum(len(v.values) + len(v.durations_s) + MOST_TRIES * v.find_fewest for v in variations)
+    if total > MOST_VALUES:
         fault = f"the variations have {total} values. Give at most {MOST_VALUES}."
         Subject("", "What-if", found).report("variations", Reason.OUT_OF_RANGE, fault)
         return found
     for index, variation in enumerate(variations):
         subject = variation_subject(index, found)
-        if _check_target(subject, problem, variation):
+        if not _check_warehouse(subject, problem, variation):
+            continue
+        if variation.find_fewest:
+            _check_search(subject, problem, variation)
+        elif variation.resource is Resource.OVERTIME:
+            _check_overtime(subject, problem, variation)
+        elif _check_target(subject, problem, variation):
             _check_values(subject, problem, variation)
     return found
 
 
-def _check_target(subject: Subject, problem: Problem, variation: Variation) -> bool:
+def _check_warehouse(subject: Subject, problem: Problem, variation: Variation) -> bool:
     resource, name = variation.resource, variation.warehouse_id
-    if name and resource is not Resource.PICKERS:
-        fault = "only pickers belong to a warehouse. Leave warehouse_id empty."
+    if name and resource not in (Resource.PICKERS, Resource.OVERTIME):
+        fault = "only pickers and their overtime belong to a warehouse. Leave warehouse_id empty."
         subject.report("warehouse_id", Reason.OUT_OF_RANGE, fault)
     elif name and all(warehouse.id != name for warehouse in problem.warehouses):
         known = ", ".join(map(quote, list(picker_groups(problem))[:_LISTED_WAREHOUSES]))
         fault = f"the problem has no warehouse {quote(name)}. Use one such as {known}."
         subject.report("warehouse_id", Reason.UNKNOWN_ID, fault)
+    else:
+        return True
+    return False
+
+
+def _check_search(subject: Subject, problem: Problem, variation: Variation) -> None:
+    if variation.resource is not Resource.PICKERS:
+        fault = "find_fewest is for pickers only. Give the values to try."
+        subject.report("find_fewest", Reason.OUT_OF_RANGE, fault)
+    elif variation.values:
+        fault = "values and find_fewest are both set. Give one of them."
+        subject.report("values", Reason.OUT_OF_RANGE, fault)
+    elif _check_target(subject, problem, variation) and not has_cut_offs(problem):
+        fault = "no order has a due_time, so there is no cut-off to make. Give the values to try."
+        subject.report("find_fewest", Reason.MISSING_VALUE, fault)
+
+
+def _check_overtime(subject: Subject, problem: Problem, variation: Variation) -> None:
+    if not shift_workers(problem, variation):
+        place = f" of warehouse {quote(name)}" if (name := variation.warehouse_id) else ""
+        fault = f"no picker{place} has a shift_end_time to put off. Give the pickers one."
+        subject.report("resource", Reason.MISSING_VALUE, fault)
+    if variation.values:
+        fault = "overtime is a length of time. Give durations in place of values."
+        subject.report("values", Reason.OUT_OF_RANGE, fault)
+    elif not variation.durations_s:
+        subject.report("durations", Reason.MISSING_VALUE, "it has no durations. Give at least one.")
+    for index, overtime_s in enumerate(variation.durations_s):
+        if math.isnan(overtime_s):
+            subject.duration(f"durations[{index}]", overtime_s)
+        elif not 0 <= overtime_s <= _LONGEST_OVERTIME_S:
+            fault = f"overtime would be {overtime_s / 3600:g} h. Keep to 0 to 24 h."
+            subject.report(f"durations[{index}]", Reason.OUT_OF_RANGE, fault)
+
+
+def _check_target(subject: Subject, problem: Problem, variation: Variation) -> bool:
+    resource, name = variation.resource, variation.warehouse_id
+    if variation.durations_s:
+        fault = "only overtime has durations. Give values in their place."
+        subject.report("durations", Reason.OUT_OF_RANGE, fault)
     elif current_counts(problem, variation):
         return True
     elif resource is not Resource.BATCH_SIZE:

@@ -17,6 +17,12 @@ def choose_time_weights(
     if goal in (Goal.FASTEST, Goal.CHEAPEST):
         fault = f"the goal {goal.value} has no weights. Use balanced, lai-hwang or weighted-sum."
         subject.report("options.goal", Reason.OUT_OF_RANGE, fault)
+    elif goal is Goal.ON_TIME:
+        fault = (
+            "the goal on-time has no weights. Use balanced, which also misses and defers least: "
+            "its plan at time weight 0 is the on-time plan."
+        )
+        subject.report("options.goal", Reason.OUT_OF_RANGE, fault)
     if not listed:
         count = DEFAULT_POINT_COUNT if point_count is None else point_count
         if not subject.number("point_count", count, least=2, most=MOST_POINTS):

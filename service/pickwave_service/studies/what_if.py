@@ -1,86 +1,93 @@
-"""A what-if: the fastest and the cheapest plan of each variant, within one time limit."""
+"""A what-if: the fastest, the cheapest and the on-time plan of each variant, in one time limit."""
 
 import threading
 import time
+from bisect import insort
 from collections.abc import Sequence
 from dataclasses import astuple, replace
-from functools import cached_property, lru_cache
+from functools import lru_cache
+from itertools import chain
 
 from pickwave_service.domain.audit.resolved_plan import ResolvedPlan
-from pickwave_service.domain.criterion import is_within
 from pickwave_service.domain.evaluator import Evaluator, RouteFinder, Schedule
 from pickwave_service.domain.options import Goal, Options
-from pickwave_service.domain.plan import Plan
+from pickwave_service.domain.problem import Order, Problem
 from pickwave_service.domain.solution import Phase, Progress, Solution, TerminationReason, Work
 from pickwave_service.domain.validation.validate import validate
 from pickwave_service.domain.validation.violation import Reason
-from pickwave_service.engine.portfolio.archive import Found
 from pickwave_service.engine.portfolio.solve import DETAILS, RESERVE_S_A_LINE, Solve
 from pickwave_service.engine.routing.layouts import Layouts
 from pickwave_service.engine.routing.router import Router
-from pickwave_service.studies.cases import GOALS, Case, Exchange, Means, best_bound
-from pickwave_service.studies.findings import Row, WhatIf
+from pickwave_service.studies.cases import Case, Exchange, Means, Proof, goals_of
+from pickwave_service.studies.findings import Row, Staffing, WhatIf
 from pickwave_service.studies.plan_cache import PlanCache
-from pickwave_service.studies.variants import Variant
+from pickwave_service.studies.results import Results
+from pickwave_service.studies.shared_bounds import Proven, proven
+from pickwave_service.studies.staffing import Shortfall, next_variant, shortfall_of, staffing_of
+from pickwave_service.studies.variants import (
+    Resource,
+    Variant,
+    Variation,
+    has_cut_offs,
+    make_variants,
+)
 
-_PHASES = {Goal.FASTEST: Phase.PAYOFF_TIME, Goal.CHEAPEST: Phase.PAYOFF_COST}
+_PHASES = {
+    Goal.ON_TIME: Phase.GOAL,
+    Goal.FASTEST: Phase.PAYOFF_TIME,
+    Goal.CHEAPEST: Phase.PAYOFF_COST,
+}
 _NO_PLAN_EXISTS = (Reason.NO_PICKER, Reason.ORDER_TOO_LARGE, Reason.TOO_FEW_BATCHES)
 _SETTLED = (TerminationReason.OPTIMAL, TerminationReason.INFEASIBLE)
-_TOO_LATE = "The time limit came before this variant's turn. Allow more time, or try fewer values."
 _FALSE_BOUND = "A bound passed a known plan, so all bounds are withdrawn."
-_LARGEST_RESERVE, _ROUNDING, _REMEMBERED_ROUTES = 0.25, 1e-9, 50_000
+_LARGEST_RESERVE, _REMEMBERED_ROUTES = 0.25, 50_000
 # The part of the time limit that measuring distances may take, once for all variants.
 _MEASURING_SHARE = 0.5
+# The part of the time limit for the on-time plans, which come first: where shifts end or the
+# fewest pickers are sought, so that the answers rest on them, and where they are one goal of three.
+_MAIN_SHARE, _SIDE_SHARE = 0.8, 0.4
+# How many rows a search for the fewest pickers is expected to need at first, and then yet.
+_ROWS_A_SEARCH, _MORE_ROWS_A_SEARCH = 3, 1
 
 
 class WhatIfStudy:
     """`explore` blocks. `report`, `progress` and `stop` may be called from any thread meanwhile."""
 
-    def __init__(self, variants: Sequence[Variant], options: Options, started_at: float) -> None:
-        """The first variant is the problem as it is, and is sound."""
-        self._variants, self._started_at = variants, started_at
+    def __init__(
+        self, problem: Problem, variations: Sequence[Variation], options: Options, started_at: float
+    ) -> None:
+        """The problem is sound."""
+        self._problem, self._variations, self._started_at = problem, variations, started_at
         self._options = replace(options, reference=None, skip_invalid_orders=False)
-        self._means = [Means.of(variant.problem) for variant in variants]
+        self._goals = goals_of(problem)
         self._cases: dict[Means, Case] = {}
-        for variant, means in zip(variants, self._means, strict=True):
-            self._cases.setdefault(means, Case(variant.problem, means, means.kinds()))
-        lines = sum(len(order.lines) for order in variants[0].problem.orders)
-        writing_s = len(GOALS) * len(self._cases) * lines * RESERVE_S_A_LINE
-        reserve_s = min(writing_s, _LARGEST_RESERVE * options.time_limit_s)
-        self._ends_at = started_at + options.time_limit_s - reserve_s
+        self._original = self._paired(Variant(problem))
+        self._series = [list(map(self._paired, make_variants(problem, v))) for v in variations]
+        """For each variation, its variants from the lowest value, each with its case."""
         measured_by = started_at + _MEASURING_SHARE * options.time_limit_s
-        self._layouts = Layouts(variants[0].problem, lambda: measured_by - time.monotonic())
-        self._exchange = Exchange(lambda problem: Evaluator(problem, self._route))
+        self._layouts = Layouts(problem, lambda: measured_by - time.monotonic())
+        self._exchange = Exchange(self._evaluator_of)
+        self._routes: dict[frozenset[Order], RouteFinder] = {}
         self._plan_cache, self._lock = PlanCache(), threading.Lock()
         self._running: tuple[Goal, Solve] | None = None
-        self._overdue_s = variants[0].problem.overdue_score_s()
+        self._line_count = sum(len(order.lines) for order in problem.orders)
         self._is_stopped = False
         self._fault = ""
         self._bounds_hold = True
-
-    @property
-    def turn(self) -> int:
+        self.turn = 0
         """How many solves have ended."""
-        return sum(len(case.endings) for case in self._cases.values())
 
     def explore(self) -> WhatIf:
-        cases = list(self._cases.values())
-        # Every change is measured from the first, so it also gets to start from the others' plans.
-        turns = [(case, goal) for case in cases + cases[: len(cases) > 1] for goal in GOALS]
-        for number, (case, goal) in enumerate(turns):
-            if number and (self._is_stopped or time.monotonic() >= self._ends_at):
-                break
-            is_second_turn = number >= len(GOALS) * len(cases)
-            ending = case.endings.get(goal)
-            if not ending or (is_second_turn and ending.reason not in _SETTLED):
-                self._take_turn(case, goal, len(turns) - number)
+        if Goal.ON_TIME in self._goals:
+            self._plan_on_time()
+        self._plan_fastest_and_cheapest()
         if self._fault:
             detail = f"The plans are the best found, but a solve failed. {self._fault}"
             return self._what_if(TerminationReason.ENGINE_FAILURE, detail)
         if self._is_stopped:
             return self._what_if(TerminationReason.CANCELLED, DETAILS[TerminationReason.CANCELLED])
         what_if = self._what_if(TerminationReason.TIME_LIMIT, "")
-        reason = _overall({s.reason for row in what_if.rows for s in (row.fastest, row.cheapest)})
+        reason = _overall({s.reason for row in what_if.rows for s in row.solutions})
         summary = replace(what_if.summary, reason=reason, detail=DETAILS[reason])
         return replace(what_if, summary=summary)
 
@@ -99,19 +106,100 @@ class WhatIfStudy:
             return Progress(elapsed_s, Phase.PREPARING)
         return replace(running[1].progress(), elapsed_s=elapsed_s, phase=_PHASES[running[0]])
 
-    @cached_property
-    def _route(self) -> RouteFinder:
-        """Variants share their orders and warehouses, and so their routes."""
-        route = lru_cache(_REMEMBERED_ROUTES)(
-            Router(self._variants[0].problem, self._layouts).route
-        )
-        return lambda warehouse, orders: route(warehouse, tuple(orders))
+    def _evaluator_of(self, case: Case) -> Evaluator:
+        """Variants with the same orders share their routes."""
+        if (parts := case.means.parts) not in self._routes:
+            route = lru_cache(_REMEMBERED_ROUTES)(Router(case.problem, self._layouts).route)
+            self._routes[parts] = lambda warehouse, orders: route(warehouse, tuple(orders))
+        return Evaluator(case.problem, self._routes[parts])
 
-    def _take_turn(self, case: Case, goal: Goal, turns_left: int) -> None:
+    def _paired(self, variant: Variant) -> tuple[Variant, Case]:
+        """Variants with the same resources share a case."""
+        problem = variant.problem
+        means = Means.of(problem)
+        case = Case(problem, self._goals, means, means.kinds(), problem.overdue_score_s())
+        return variant, self._cases.setdefault(means, case)
+
+    def _seconds_left(self) -> float:
+        limit_s = self._options.time_limit_s
+        writing_s = len(self._goals) * len(self._cases) * self._line_count * RESERVE_S_A_LINE
+        ends_at = self._started_at + limit_s - min(writing_s, _LARGEST_RESERVE * limit_s)
+        return max(ends_at - time.monotonic(), 0.0)
+
+    def _may_go_on(self) -> bool:
+        """The first turn is taken in any case, so that there is an answer."""
+        return not self.turn or (not self._is_stopped and self._seconds_left() > 0)
+
+    def _plan_on_time(self) -> None:
+        """Each case once, while the searches add cases. Then again those that answers rest on."""
+        searches = sum(variation.find_fewest for variation in self._variations)
+        share = _MAIN_SHARE if searches or self._problem.may_defer else _SIDE_SHARE
+        spared_s, rows_to_come = (1 - share) * self._seconds_left(), _ROWS_A_SEARCH * searches
+
+        def take_turn(case: Case, turns_left: int) -> None:
+            left_s = self._seconds_left()
+            even_s = left_s / (turns_left + 2 * len(self._cases))
+            self._take_turn(case, Goal.ON_TIME, max((left_s - spared_s) / turns_left, even_s))
+
+        while self._may_go_on():
+            if not (waiting := [case for case in self._cases.values() if not case.endings]):
+                if rows_to_come := _MORE_ROWS_A_SEARCH * self._advance_searches():
+                    continue
+                break
+            second_turns = 1 + len(self._variations) if self._variations else 0
+            take_turn(waiting[0], len(waiting) + rows_to_come + second_turns)
+        decisive = self._decisive_cases()
+        for number, case in enumerate(decisive):
+            if self._may_go_on():
+                take_turn(case, len(decisive) - number)
+
+    def _advance_searches(self) -> int:
+        """Gives each search for the fewest pickers its next variant. Returns how many go on."""
+        chosen = [
+            (series, variant)
+            for variation, series in zip(self._variations, self._series, strict=True)
+            if variation.find_fewest
+            and (
+                variant := next_variant(
+                    self._problem,
+                    variation,
+                    self._shortfall(self._original[1]),
+                    [(variant, self._shortfall(case)) for variant, case in series],
+                )
+            )
+        ]
+        with self._lock:
+            for series, variant in chosen:
+                insort(series, self._paired(variant), key=lambda pair: pair[0].value)
+        return len(chosen)
+
+    def _decisive_cases(self) -> list[Case]:
+        """The problem as it is, the overtime that is compared with it, and the most pickers that
+        were found, but not proven, too few."""
+        decisive = [self._original[1]] if len(self._cases) > 1 else []
+        for series in self._series:
+            decisive += [case for variant, case in series if variant.resource is Resource.OVERTIME]
+            staffed = [case for variant, case in series if variant.resource is Resource.PICKERS]
+            decisive += [case for case in staffed if self._shortfall(case).is_undecided][-1:]
+        endings = {case: case.endings.get(Goal.ON_TIME) for case in decisive}
+        return [case for case, end in endings.items() if end and end.reason not in _SETTLED]
+
+    def _plan_fastest_and_cheapest(self) -> None:
+        cases, goals = list(self._cases.values()), (Goal.FASTEST, Goal.CHEAPEST)
+        # Every change is measured from the first, so it also gets to start from the others' plans.
+        turns = [(case, goal) for case in cases + cases[: len(cases) > 1] for goal in goals]
+        for number, (case, goal) in enumerate(turns):
+            if not self._may_go_on():
+                break
+            is_second_turn = number >= len(goals) * len(cases)
+            ending = case.endings.get(goal)
+            if not ending or (is_second_turn and ending.reason not in _SETTLED):
+                self._take_turn(case, goal, self._seconds_left() / (len(turns) - number))
+
+    def _take_turn(self, case: Case, goal: Goal, seconds: float) -> None:
         if not case.endings and not self._open(case):
             return
         now = time.monotonic()
-        seconds = max(self._ends_at - now, 0) / turns_left
         options = replace(self._options, goal=goal, time_limit_s=seconds)
         start = case.best.get(goal)
         initial = _resolved_plan(start.schedule) if start else None
@@ -119,13 +207,18 @@ class WhatIfStudy:
         self._running = goal, solve
         if self._is_stopped:
             solve.stop()
-        ending = replace(solve.run(), plan=None)
+        solution = solve.run()
+        ending = replace(solution, plan=None)
         with self._lock:
+            self.turn += 1
+            if solution.plan:
+                case.prospects = solve.prospects
+                case.proofs += (Proof(ending, solution.plan.metrics.service),)
             if decisions := solve.best_decisions():
                 self._exchange.offer(case, decisions, ending.plan_source)
             if earlier := case.endings.get(goal):
                 ending = _continued(earlier, ending)
-            for each in GOALS if ending.reason is TerminationReason.INFEASIBLE else (goal,):
+            for each in case.goals if ending.reason is TerminationReason.INFEASIBLE else (goal,):
                 case.endings[each] = replace(ending, goal=each)
             if ending.reason is TerminationReason.ENGINE_FAILURE:
                 self._fault = ending.detail
@@ -133,7 +226,7 @@ class WhatIfStudy:
 
     def _open(self, case: Case) -> bool:
         """False for a variant that `Solve` would refuse."""
-        is_original = case.problem is self._variants[0].problem
+        is_original = case is self._original[1]
         faults = () if is_original else validate(case.problem, self._options).violations
         with self._lock:
             if not faults:
@@ -142,39 +235,50 @@ class WhatIfStudy:
             proofs = [fault for fault in faults if fault.reason in _NO_PLAN_EXISTS]
             reason = TerminationReason.INFEASIBLE if proofs else TerminationReason.NO_PLAN_FOUND
             detail = (proofs or faults)[0].description
-            case.endings = {goal: Solution(goal, reason, detail, 0.0) for goal in GOALS}
+            case.endings = {goal: Solution(goal, reason, detail, 0.0) for goal in case.goals}
             return False
 
     def _check_bounds(self) -> None:
         cases = list(self._cases.values())
-        for case in cases:
-            for goal, found in case.best.items():
-                least = best_bound(case, goal, cases)[0] or 0
-                if least > self._value(goal, found) * (1 + _ROUNDING):
-                    self._bounds_hold, self._fault = False, _FALSE_BOUND
+        if any(self._proven(case, goal, cases).is_refuted for case in cases for goal in case.best):
+            self._bounds_hold, self._fault = False, _FALSE_BOUND
 
-    def _value(self, goal: Goal, found: Found) -> float:
-        """As users see it, like the bounds that solves return."""
-        return GOALS[goal].loss(self._overdue_s + found.net_score_s, found.total_cost)
+    def _proven(self, case: Case, goal: Goal, cases: Sequence[Case]) -> Proven:
+        if self._bounds_hold and goal in case.best:
+            return proven(case, goal, cases)
+        return Proven()
+
+    def _shortfall(self, case: Case, cases: Sequence[Case] = ()) -> Shortfall:
+        known = self._proven(case, Goal.ON_TIME, cases or list(self._cases.values()))
+        return shortfall_of(case, known.certificate, self._original[1])
 
     def _what_if(self, reason: TerminationReason, detail: str) -> WhatIf:
         with self._lock:
-            cases = {
-                key: replace(case, endings=dict(case.endings), best=dict(case.best))
-                for key, case in self._cases.items()
+            copies = {
+                case: replace(case, endings=dict(case.endings), best=dict(case.best))
+                for case in self._cases.values()
             }
-        every = list(cases.values())
+            pairs = [(v, copies[case]) for v, case in chain([self._original], *self._series)]
+        if reason is not TerminationReason.TIME_LIMIT:
+            pairs = [(variant, case) for variant, case in pairs if case.endings]
+        every = list(copies.values())
         plans = self._plan_cache.build(
-            (f.schedule, c.problem) for c in every for f in c.best.values()
+            (found.schedule, case.problem, case.prospects)
+            for _, case in pairs
+            for found in case.best.values()
         )
+        results = Results(plans, self._options.gap_tolerance, reason, self._bounds_hold)
         rows = []
-        for variant, means in zip(self._variants, self._means, strict=True):
-            case = cases[means]
-            if case.endings or reason is TerminationReason.TIME_LIMIT:
-                fastest, cheapest = (
-                    self._result(case, goal, every, plans, reason) for goal in GOALS
-                )
-                rows.append(Row(variant, fastest, cheapest, len(case.endings) == len(GOALS)))
+        for variant, case in pairs:
+            of = {g: results.of(case, g, self._proven(case, g, every)) for g in case.goals}
+            is_done = len(case.endings) == len(case.goals)
+            rows.append(
+                Row(variant, of[Goal.FASTEST], of[Goal.CHEAPEST], of.get(Goal.ON_TIME), is_done)
+            )
+        staffing: tuple[Staffing, ...] = ()
+        if pairs and has_cut_offs(self._problem):
+            tried = [(variant, self._shortfall(case, every)) for variant, case in pairs]
+            staffing = staffing_of(self._variations, tried, pairs[0][1])
         endings = [ending for case in every for ending in case.endings.values()]
         summary = Solution(
             goal=Goal.FASTEST,
@@ -184,41 +288,7 @@ class WhatIfStudy:
             warnings=tuple(dict.fromkeys(w for ending in endings for w in ending.warnings)),
             work=_total_work(endings),
         )
-        return WhatIf(summary, tuple(rows))
-
-    def _result(
-        self,
-        case: Case,
-        goal: Goal,
-        cases: Sequence[Case],
-        plans: dict[Schedule, Plan],
-        cut_by: TerminationReason,
-    ) -> Solution:
-        unsolved = Solution(goal, TerminationReason.NO_PLAN_FOUND, _TOO_LATE, 0.0)
-        ending, found = case.endings.get(goal, unsolved), case.best.get(goal)
-        if found is None:
-            return ending
-        value = self._value(goal, found)
-        least, source = best_bound(case, goal, cases) if self._bounds_hold else (None, "")
-        objective = GOALS[goal].objective(value, None if least is None else min(least, value), 0.0)
-        loss = GOALS[goal].loss(*found[:2])
-        least_loss = None if least is None else loss - (value - least)
-        reason = ending.reason
-        if is_within(self._options.gap_tolerance, loss, least_loss):
-            reason = TerminationReason.OPTIMAL
-        elif not self._bounds_hold:
-            reason = TerminationReason.ENGINE_FAILURE
-        elif reason is TerminationReason.NO_PLAN_FOUND:
-            reason = cut_by
-        return replace(
-            ending,
-            reason=reason,
-            detail=ending.detail if reason is ending.reason else DETAILS.get(reason, ""),
-            plan=plans[found.schedule],
-            objective=objective,
-            plan_source=found.source,
-            bound_source=source,
-        )
+        return WhatIf(summary, tuple(rows), staffing)
 
 
 def _resolved_plan(plan: Schedule) -> ResolvedPlan:
@@ -227,11 +297,8 @@ def _resolved_plan(plan: Schedule) -> ResolvedPlan:
 
 def _continued(earlier: Solution, later: Solution) -> Solution:
     """Two solves of one variant, as one."""
-    prover = max(earlier, later, key=lambda ending: ending.objective.lower_bound or 0)
     return replace(
         later,
-        objective=prover.objective,
-        bound_source=prover.bound_source,
         elapsed_s=earlier.elapsed_s + later.elapsed_s,
         work=_total_work((earlier, later)),
     )

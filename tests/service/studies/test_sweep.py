@@ -17,7 +17,7 @@ from pickwave_service.studies.frontier import (
     spread_out,
 )
 from pickwave_service.studies.sweep import Sweep
-from tests.support.oracle import frontier, goal_values
+from tests.support.oracle import all_outcomes, frontier, goal_values, overdue_score, undominated
 from tests.support.problems import generated, varied, without_exact_methods
 
 WEIGHTS = [1.0, 0.8, 0.5, 0.2, 0.0]
@@ -29,6 +29,13 @@ pytestmark = pytest.mark.usefixtures("server")  # It compiles the kernels.
 def swept(problem, weights=WEIGHTS, **changes):
     options = Options(**{"threads": 1, "iteration_limit": 3000, "time_limit_s": 120} | changes)
     return Sweep(problem, options, time.monotonic(), weights).explore(), options
+
+
+def rivals(problem, trade_off):
+    """The frontier of the plans that miss and defer no more than the trade-off's."""
+    goal = trade_off.summary.goal
+    points = all_outcomes(problem).no_worse_than(goal, trade_off.points[0].service.rank(goal))
+    return undominated(points.round(7)) + np.array([overdue_score(problem), 0])
 
 
 def optimum(truth, options, point, reference):
@@ -60,7 +67,8 @@ def assert_sound(trade_off, truth, options):
 @pytest.mark.parametrize("seed", range(4))
 def test_tiny_problems_give_every_optimum_and_the_whole_frontier(seed):
     problem = generated("tiny", 3, seed)
-    truth, (trade_off, options) = frontier(problem), swept(problem, goal=GOALS[seed % 4])
+    trade_off, options = swept(problem, goal=GOALS[seed % 4])
+    truth = rivals(problem, trade_off)
     assert_sound(trade_off, truth, options)
     assert trade_off.summary.reason is TerminationReason.OPTIMAL
     assert np.array(pairs_of(trade_off)) == pytest.approx(truth)
@@ -75,10 +83,9 @@ def test_tiny_problems_give_every_optimum_and_the_whole_frontier(seed):
 def test_bounds_hold_with_cuts_carried_from_point_to_point(seed, monkeypatch):
     without_exact_methods(monkeypatch)
     problem = varied(3, seed)
-    truth = frontier(problem)
     trade_off, options = swept(problem, goal=GOALS[seed % 4], iteration_limit=15 * (1 + seed % 3))
-    if len(truth):
-        assert_sound(trade_off, truth, options)
+    if len(frontier(problem)):
+        assert_sound(trade_off, rivals(problem, trade_off), options)
     else:
         assert trade_off.summary.reason is TerminationReason.INFEASIBLE
 
@@ -95,7 +102,7 @@ def test_the_ends_state_their_gaps_in_seconds_and_money():
 def test_the_papers_model_sweeps_too():
     problem = generated("tiny", 2)
     trade_off, options = swept(problem, [1.0, 0.5], method=Method.PAPER_MILP, iteration_limit=None)
-    assert_sound(trade_off, frontier(problem), options)
+    assert_sound(trade_off, rivals(problem, trade_off), options)
     assert trade_off.summary.reason is TerminationReason.OPTIMAL
 
 

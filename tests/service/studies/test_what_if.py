@@ -14,14 +14,14 @@ from pickwave_service.studies.what_if import WhatIfStudy
 from tests.support.oracle import frontier
 from tests.support.problems import generated, varied, without_exact_methods
 
-PICKERS, TRUCKS, BATCH_SIZE = Resource
+PICKERS, TRUCKS, BATCH_SIZE, OVERTIME = Resource
 
 pytestmark = pytest.mark.usefixtures("server")  # It compiles the kernels.
 
 
 def studied(problem, *variations, **changes):
     options = Options(**{"threads": 1, "iteration_limit": 3000, "time_limit_s": 600} | changes)
-    return WhatIfStudy(make_variants(problem, variations), options, time.monotonic()).explore()
+    return WhatIfStudy(problem, variations, options, time.monotonic()).explore()
 
 
 def everything(problem):
@@ -58,7 +58,7 @@ def test_plans_and_bounds_that_pass_between_rows_hold_there(seed, monkeypatch):
 
 @pytest.mark.parametrize("seed", range(2))
 def test_more_never_looks_worse_however_little_is_searched(seed):
-    variations = [Variation(kind, (4, 1, 3, 2)) for kind in Resource]
+    variations = [Variation(kind, (4, 1, 3, 2)) for kind in (PICKERS, TRUCKS, BATCH_SIZE)]
     problem = replace(generated("paper", 8, seed), max_batches=None)
     rows = studied(problem, *variations, method=Method.SEARCH, iteration_limit=1, seed=seed).rows
     by_resource = values(rows[1:]).reshape(3, 4, 2)
@@ -95,8 +95,8 @@ def test_copies_get_ids_of_their_own_and_the_last_go_first():
     problem = generated("tiny", 1)
     first, other, last = problem.pickers
     problem = replace(problem, pickers=(first, replace(other, id=f"{last.id}+1"), last))
-    _, fewer, more = make_variants(problem, [Variation(PICKERS, (1, -1), "W1", relative=True)])
+    fewer, more = make_variants(problem, Variation(PICKERS, (1, -1), "W1", relative=True))
     assert (fewer.value, fewer.current_value, fewer.removed_ids) == (1, 2, (last.id,))
     assert more.problem.pickers[-1] == replace(last, id=f"{last.id}+2")
-    _, each = make_variants(problem, [Variation(PICKERS, (1,), relative=True)])
+    [each] = make_variants(problem, Variation(PICKERS, (1,), relative=True))
     assert (each.value, each.relative, len(each.problem.pickers)) == (1, True, 5)

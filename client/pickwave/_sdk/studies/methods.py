@@ -73,13 +73,15 @@ class StudyMethods:
         timeout: float | None = None,
         **keywords: Unpack[OptionKeywords],
     ) -> WhatIf:
-        """Find the fastest and the cheapest plan with other pickers, trucks or batch sizes.
+        """Find the fastest and the cheapest plan with other pickers, shifts, trucks or batch sizes.
 
+        With due times or shift ends, each row also has an on-time plan: see `what_if_answers`.
         The other arguments are those of `solve`. The time limit is for the whole study. A variant
         that has no plan is a row that says why, not an error.
 
         Args:
-            variations: Made by `vary`. With none, one more of each resource is tried in turn.
+            variations: Made by `vary`. With none, one more of each resource is tried in turn, or
+                with shift ends the fewest pickers that make every cut-off, and overtime.
             include_solutions: Return each result's solution too.
         """
         request = what_if_request(problem, variations, include_solutions, options, keywords)

@@ -2,7 +2,8 @@
 
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
-from typing import Literal
+from datetime import timedelta
+from typing import Literal, cast
 
 from pickwave._errors import invalid_input
 from pickwave._json.enums import enum_names
@@ -12,29 +13,46 @@ from pickwave.v1.problem_pb2 import Problem
 from pickwave.v1.trade_off_pb2 import ExploreTradeOffRequest
 from pickwave.v1.what_if_pb2 import ExploreWhatIfRequest, Resource, Variation
 
-ResourceName = Literal["pickers", "trucks", "batch-size"]
+ResourceName = Literal["pickers", "trucks", "batch-size", "overtime"]
 
 
 def vary(
-    resource: ResourceName, values: Iterable[int], *, warehouse_id: str = "", relative: bool = False
+    resource: ResourceName,
+    values: Iterable[int] | Iterable[timedelta] = (),
+    *,
+    warehouse_id: str = "",
+    relative: bool = False,
+    find_fewest: bool = False,
 ) -> Variation:
     """The values of one resource for `what_if` to try.
 
     Args:
         resource: What to change.
-        values: Pickers in a warehouse, trucks, or orders in a batch.
-        warehouse_id: For pickers. Empty changes every warehouse at once.
+        values: Pickers in a warehouse, trucks, or orders in a batch. For overtime, how much later
+            shifts end, each as a `timedelta`.
+        warehouse_id: For pickers and overtime. Empty changes every warehouse at once.
         relative: Add the values to the problem's own, so that 1 is one more.
+        find_fewest: In place of values, search for the fewest pickers that make every cut-off.
     """
     numbers = enum_names(Resource.DESCRIPTOR)
     if (name := str(resource).lower().replace("_", "-")) not in numbers:
         fault = f"{resource!r} is not one of {', '.join(numbers)}"
         raise invalid_input("INVALID_VALUE", fault, field="resource")
     variation = Variation(
-        resource=Resource.ValueType(numbers[name]), warehouse_id=warehouse_id, relative=relative
+        resource=Resource.ValueType(numbers[name]),
+        warehouse_id=warehouse_id,
+        relative=relative,
+        find_fewest=find_fewest,
     )
-    with _expecting("values", "a list of whole numbers"):
-        variation.values.extend(list(values))
+    if variation.resource == Resource.RESOURCE_OVERTIME:
+        with _expecting("values", "a list of timedelta, such as [timedelta(hours=1)]"):
+            for length in values:
+                if not isinstance(length, timedelta):
+                    raise TypeError(f"{length!r} has no unit")
+                variation.durations.add().FromTimedelta(length)
+    else:
+        with _expecting("values", "a list of whole numbers"):
+            variation.values.extend(cast("list[int]", list(values)))
     return variation
 
 

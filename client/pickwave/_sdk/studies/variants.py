@@ -5,6 +5,7 @@ from copy import deepcopy
 from typing import TypeVar
 
 from pickwave._errors import invalid_input
+from pickwave._wording import seconds, span
 from pickwave.v1.picker_pb2 import Picker
 from pickwave.v1.problem_pb2 import Problem
 from pickwave.v1.transport_pb2 import Truck
@@ -24,6 +25,11 @@ def variant_problem(problem: Problem, row: WhatIfRow) -> Problem:
         variant.trucks.extend(_changed(problem.trucks, row))
     elif row.resource == Resource.RESOURCE_BATCH_SIZE:
         variant.batching.max_orders = row.value
+    elif row.resource == Resource.RESOURCE_OVERTIME:
+        for picker in variant.pickers:
+            if picker.HasField("shift_end_time") and row.warehouse_id in ("", picker.warehouse_id):
+                end = picker.shift_end_time
+                end.FromNanoseconds(end.ToNanoseconds() + row.overtime.ToNanoseconds())
     return variant
 
 
@@ -31,6 +37,8 @@ def resource_name(row: WhatIfRow) -> str:
     """Such as "pickers in W1". It holds the caller's id as it is."""
     if row.resource == Resource.RESOURCE_PICKERS:
         return f"pickers in {row.warehouse_id or 'each warehouse'}"
+    if row.resource == Resource.RESOURCE_OVERTIME:
+        return f"overtime in {row.warehouse_id}" if row.warehouse_id else "overtime"
     names = {Resource.RESOURCE_TRUCKS: "trucks", Resource.RESOURCE_BATCH_SIZE: "batch size"}
     return names.get(row.resource, "as it is")
 
@@ -39,7 +47,14 @@ def variant_name(row: WhatIfRow) -> str:
     """Such as "pickers in W1: 3"."""
     if not row.resource:
         return resource_name(row)
+    if row.resource == Resource.RESOURCE_OVERTIME:
+        return f"{resource_name(row)}: {overtime_length(row)}"
     return f"{resource_name(row)}: {row.value:{'+d' if row.relative else 'd'}}"
+
+
+def overtime_length(row: WhatIfRow) -> str:
+    """Such as "1 h" or "1 h 30 min"."""
+    return span(seconds(row.overtime)).removesuffix(" 00 min").removesuffix(" 00 s")
 
 
 def _changed(members: Iterable[Member], row: WhatIfRow) -> list[Member]:

@@ -23,7 +23,10 @@ def whatif(
     choices: WhatIfFlags,
     connection: Connection,
 ) -> None:
-    """Show what other pickers, trucks or batch sizes would buy. By default, one more of each."""
+    """Show what other pickers, overtime, trucks or batch sizes would buy.
+
+    By default, one more of each; with shift ends, the pickers that the cut-offs need, and overtime.
+    """
     with errors_as_exit_status(), source.rows_in_errors():
         choices.check()
         asked = varied.variations()
@@ -62,3 +65,5 @@ def _plan_files(problem: Problem, what_if: WhatIf) -> Iterator[tuple[str, Proble
             yield f"row-{number:02}-problem.json", variant
             yield f"row-{number:02}-fastest.json", row.fastest.solution
             yield f"row-{number:02}-cheapest.json", row.cheapest.solution
+            if row.on_time.HasField("solution"):
+                yield f"row-{number:02}-on-time.json", row.on_time.solution

@@ -4,6 +4,7 @@ import re
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass, field
+from datetime import timedelta
 from typing import Annotated, Literal
 
 from pickwave import InvalidInputError, SolveOptions, Variation, vary
@@ -16,6 +17,14 @@ WeightedGoal = Literal["balanced", "lai-hwang", "weighted-sum"]
 
 _TIME_LIMIT = flag("For the whole study.", "30", "SECONDS")
 _VALUES = "Such as 3, 1,2,4 or 1..4; with a sign, a change: +1 or -1..+2."
+_FEWEST = "fewest"
+_PICKERS = f"Pickers in a warehouse. {_VALUES} Or {_FEWEST}: the fewest that make every cut-off."
+_LENGTHS = "Such as 1h, 30m,90m or 1:30. A bare number is hours."
+_NUMBER = r"[0-9]{1,6}(?:\.[0-9]*)?|\.[0-9]+"
+_LENGTH = re.compile(
+    rf"\+?(?:(?P<hours>{_NUMBER})(?:h|hrs?|hours?|$|:(?=[0-5][0-9]$)))?"
+    rf"(?:(?P<minutes>{_NUMBER})(?:m|mins?|minutes?|$))?"
+)
 _RANGE = re.compile(r"([+-]?[0-9]{1,6})(?:(?:\.\.|-)([+-]?[0-9]{1,6}))?")
 # The server states the real limit. This one only keeps a typo from filling the memory.
 _LONGEST_RANGE = 10_000
@@ -46,26 +55,32 @@ class WhatIfFlags(TradeOffFlags):
 
 @dataclass(frozen=True)
 class VariationFlags:
-    pickers: Annotated[
-        str | None, flag(f"Pickers in a warehouse. {_VALUES}", "not varied", "VALUES")
-    ] = None
+    pickers: Annotated[str | None, flag(_PICKERS, "not varied", "VALUES")] = None
     warehouse: Annotated[
         list[str] | None,
-        flag("Where --pickers applies. Repeat it to try each in turn.", "all at once", "ID"),
+        flag(
+            "Where --pickers and --overtime apply. Repeat it to try each in turn.",
+            "all at once",
+            "ID",
+        ),
     ] = None
     trucks: Annotated[str | None, flag("Trucks in the yard.", "not varied", "VALUES")] = None
     batch_size: Annotated[
         str | None, flag("The most orders in a batch.", "not varied", "VALUES")
     ] = None
+    overtime: Annotated[
+        str | None, flag(f"How much later shifts end. {_LENGTHS}", "not varied", "LENGTHS")
+    ] = None
 
     def variations(self) -> list[tuple[str, Variation]]:
         """Each with the flag that asks for it."""
-        if self.warehouse and self.pickers is None:
-            fault = "it needs --pickers, such as --pickers +1"
+        if self.warehouse and self.pickers is None and self.overtime is None:
+            fault = "it needs --pickers or --overtime, such as --pickers +1"
             raise invalid_input("MISSING_VALUE", fault, field="--warehouse")
-        asked: list[tuple[ResourceName, str | None, str]] = [
-            ("pickers", self.pickers, site) for site in dict.fromkeys(self.warehouse or [""])
-        ]
+        sites = dict.fromkeys(self.warehouse or [""])
+        asked: list[tuple[ResourceName, str | None, str]] = []
+        asked += [("pickers", self.pickers, site) for site in sites]
+        asked += [("overtime", self.overtime, site) for site in sites]
         asked += [("trucks", self.trucks, ""), ("batch-size", self.batch_size, "")]
         return [
             (f"--{resource}", _variation(resource, text, site))
@@ -96,10 +111,27 @@ def parse_weights(text: str | None) -> list[float]:
         raise invalid_input("INVALID_VALUE", fault, field="--time-weights") from None
 
 
+def _lengths(text: str) -> list[timedelta]:
+    lengths = []
+    for part in text.lower().split(","):
+        # A space between digits is a missing comma, and must not join them.
+        match = _LENGTH.fullmatch(re.sub(r"(?<![0-9\s])\s+|\s+(?![0-9\s])", "", part))
+        if not (match and any(match.groups())):
+            fault = f"{text!r} is no list of lengths of time. {_LENGTHS}"
+            raise invalid_input("INVALID_VALUE", fault, field="--overtime")
+        hours, minutes = (float(number or 0) for number in match.groups())
+        lengths.append(timedelta(hours=hours, minutes=minutes))
+    return lengths
+
+
 def _variation(resource: ResourceName, text: str, warehouse_id: str) -> Variation:
     def refuse(fault: str) -> Exception:
         return invalid_input("INVALID_VALUE", f"{text!r} {fault}", field=f"--{resource}")
 
+    if resource == "pickers" and text.strip().lower() == _FEWEST:
+        return vary(resource, warehouse_id=warehouse_id, find_fewest=True)
+    if resource == "overtime":
+        return vary(resource, _lengths(text), warehouse_id=warehouse_id)
     values: list[int] = []
     ends: list[str] = []
     for part in text.split(","):

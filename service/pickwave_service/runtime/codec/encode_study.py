@@ -2,7 +2,7 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Iterator
-from dataclasses import replace
+from dataclasses import asdict, replace
 from typing import Generic, TypeVar
 
 from pickwave.v1 import objective_pb2, solution_pb2, trade_off_pb2, what_if_pb2
@@ -15,6 +15,7 @@ from pickwave_service.runtime.codec.encode_solution import (
     encode_objective,
 )
 from pickwave_service.runtime.codec.encode_violations import encode_skipped_order
+from pickwave_service.runtime.codec.times import NS_PER_S
 from pickwave_service.studies.findings import Point, Row, TradeOff, WhatIf
 
 Report = TypeVar("Report", TradeOff, WhatIf)
@@ -91,14 +92,16 @@ class WhatIfEncoder(StudyEncoder[WhatIf]):
         summary = self._summary(report)
         skipped = map(encode_skipped_order, self._verdict.skipped_orders)
         message = what_if_pb2.WhatIf(skipped_orders=skipped, warnings=summary.warnings)
-        solutions = self._solutions([s for r in report.rows for s in (r.fastest, r.cheapest)])
+        for staffing in report.staffing:
+            message.staffing.add(**asdict(staffing))
+        solutions = self._solutions([s for r in report.rows for s in r.solutions])
         responses = []
         for row in report.rows:
-            fastest, cheapest = next(solutions), next(solutions)
-            message.rows.append(encoded := _encode_row(row, fastest, cheapest))
-            if self._include_solutions and fastest.HasField("plan"):
-                message.rows[-1].fastest.solution.CopyFrom(fastest)
-                message.rows[-1].cheapest.solution.CopyFrom(cheapest)
+            own = [next(solutions) for _ in row.solutions]
+            message.rows.append(encoded := _encode_row(row, own))
+            for result, solution in zip(_results(message.rows[-1]), own, strict=False):
+                if self._include_solutions and solution.HasField("plan"):
+                    result.solution.CopyFrom(solution)
             if self._mark_sent(id(row.variant), is_due=row.is_done or is_last):
                 responses.append(what_if_pb2.ExploreWhatIfResponse(row=encoded))
         return Answer(summary, message.SerializeToString()), [
@@ -118,12 +121,20 @@ def _encode_point(point: Point) -> trade_off_pb2.TradeOffPoint:
         satisfaction=objective_pb2.Satisfaction(time=rating.time, cost=rating.cost)
         if rating
         else None,
+        joint_gap=point.joint_gap,
+        missed_priority=point.service.missed_priority,
+        deferred_priority=point.service.deferred_priority,
+        missed_order_count=point.service.missed_count,
+        deferred_order_count=point.service.deferred_count,
     )
 
 
-def _encode_row(
-    row: Row, fastest: solution_pb2.Solution, cheapest: solution_pb2.Solution
-) -> what_if_pb2.WhatIfRow:
+def _results(row: what_if_pb2.WhatIfRow) -> tuple[what_if_pb2.WhatIfResult, ...]:
+    """In the order of `Row.solutions`."""
+    return row.fastest, row.cheapest, row.on_time
+
+
+def _encode_row(row: Row, solutions: list[solution_pb2.Solution]) -> what_if_pb2.WhatIfRow:
     variant = row.variant
     message = what_if_pb2.WhatIfRow(
         warehouse_id=variant.warehouse_id,
@@ -134,11 +145,15 @@ def _encode_row(
     )
     if variant.resource:
         message.resource = what_if_pb2.Resource.Value(f"RESOURCE_{variant.resource.name}")
+    if variant.overtime_s is not None:
+        message.overtime.FromNanoseconds(round(variant.overtime_s * NS_PER_S))
     for copy_id, original_id in variant.added:
         message.added_resources.add(id=copy_id, original_id=original_id)
-    for result, solution in ((message.fastest, fastest), (message.cheapest, cheapest)):
+    for result, solution in zip(_results(message), solutions, strict=False):
         result.termination.CopyFrom(solution.termination)
         if solution.HasField("plan"):
             result.objective.CopyFrom(solution.objective)
             result.metrics.CopyFrom(solution.plan.metrics)
+        if solution.HasField("certificate"):
+            result.certificate.CopyFrom(solution.certificate)
     return message

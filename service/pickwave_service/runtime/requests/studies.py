@@ -8,8 +8,9 @@ from pickwave.v1.what_if_pb2 import ExploreWhatIfRequest
 from pickwave_service.domain.options import Options
 from pickwave_service.domain.validation.violation import Reason, Verdict, Violation, capped
 from pickwave_service.runtime.codec.enums import read_enum
+from pickwave_service.runtime.codec.times import read_duration
 from pickwave_service.runtime.requests.problem import check_request
-from pickwave_service.studies.variants import Resource, Variation, one_more_of_each
+from pickwave_service.studies.variants import Resource, Variation, default_variations
 from pickwave_service.studies.variation_checks import check_variations, variation_subject
 from pickwave_service.studies.weights import choose_time_weights
 
@@ -34,7 +35,7 @@ def check_what_if(
     variations = [_decode(sent, index, found) for index, sent in enumerate(request.variations)]
     # Variations can be checked only against a valid problem.
     if not (verdict.violations or found):
-        variations = variations or one_more_of_each(verdict.problem)
+        variations = variations or default_variations(verdict.problem)
         found = check_variations(verdict.problem, variations)
     unused = ("goal", *_WEIGHTS, "delta", "reference")
     return _with_study_findings(verdict, found, request, unused=unused), options, variations
@@ -43,12 +44,15 @@ def check_what_if(
 def _decode(message: what_if_pb2.Variation, index: int, found: list[Violation]) -> Variation:
     subject = variation_subject(index, found)
     if not message.resource:
-        fault = "it has no resource. Name pickers, trucks or the batch size."
+        fault = "it has no resource. Name pickers, overtime, trucks or the batch size."
         subject.report("resource", Reason.MISSING_VALUE, fault)
     resource = read_enum(
         subject, "resource", message.resource, what_if_pb2.Resource, Resource.PICKERS
     )
-    return Variation(resource, tuple(message.values), message.warehouse_id, message.relative)
+    values, durations_s = tuple(message.values), tuple(map(read_duration, message.durations))
+    return Variation(
+        resource, values, message.warehouse_id, message.relative, durations_s, message.find_fewest
+    )
 
 
 def _with_study_findings(

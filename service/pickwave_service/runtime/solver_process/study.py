@@ -23,7 +23,6 @@ from pickwave_service.runtime.solver_process.connection import Connection, Inter
 from pickwave_service.runtime.solver_process.reporter import PLAN_SHARE_OF_TIME, PROGRESS_INTERVAL_S
 from pickwave_service.runtime.solver_process.solve import refuse_if_invalid
 from pickwave_service.studies.sweep import Sweep
-from pickwave_service.studies.variants import make_variants
 from pickwave_service.studies.what_if import WhatIfStudy
 
 Outcome = TypeVar("Outcome", covariant=True)
@@ -63,7 +62,7 @@ def run_what_if(connection: Connection, task: Task, interruption: Interruption) 
     verdict, options, variations = check_what_if(request, task.received_ns)
     if refuse_if_invalid(connection, verdict, options):
         return
-    study = WhatIfStudy(make_variants(verdict.problem, variations), options, task.started_at)
+    study = WhatIfStudy(verdict.problem, variations, options, task.started_at)
     encoder = WhatIfEncoder(verdict, include_solutions=request.include_solutions)
     _StudyRunner(connection, study, encoder, None).run(interruption)
 
