@@ -1,6 +1,8 @@
 """Counts, lengths of time and shares, as people read them."""
 
+import math
 from datetime import UTC, datetime, tzinfo
+from fractions import Fraction
 
 from google.protobuf.duration_pb2 import Duration
 
@@ -23,6 +25,19 @@ def span(length_s: float) -> str:
 
 def percent(fraction: float) -> str:
     return f"{fraction:,.2%}"
+
+
+def rounded_down(value: float, digits: int) -> float:
+    """For a lower bound. It goes by the decimal digits, since 0.29 * 100 is below 29 in binary."""
+    if not math.isfinite(value):
+        return value
+    scale = Fraction(10) ** digits
+    return float(math.floor(Fraction(repr(value)) * scale) / scale)
+
+
+def rounded_up(value: float, digits: int) -> float:
+    """For an upper bound."""
+    return 0.0 - rounded_down(-value, digits)
 
 
 def local_time(moment: datetime, zone: tzinfo | None) -> str:

@@ -1,5 +1,6 @@
 """Moments as the site's clocks show them."""
 
+import math
 from datetime import UTC, datetime, timedelta, tzinfo
 from zoneinfo import ZoneInfo
 
@@ -38,8 +39,19 @@ class Clock:
 
     def time(self, moment: Timestamp | float) -> str:
         """With its day, unless that is the day on which the plan starts."""
-        local = self.local(moment)
+        return self._text(self.local(moment), "%H:%M")
+
+    def deadline(self, moment: Timestamp | float) -> str:
+        """Like `time`, but never earlier than the moment, so that "due by" stays true."""
+        at_s = epoch_s(moment) if isinstance(moment, Timestamp) else moment
+        local = self.local(math.ceil(round(at_s, 3)))
+        return self._text(local, "%H:%M:%S" if local.second else "%H:%M")
+
+    def _text(self, local: datetime, pattern: str) -> str:
+        # When the clocks go back, an hour comes twice.
+        is_ambiguous = local.replace(fold=0).utcoffset() != local.replace(fold=1).utcoffset()
+        text = local.strftime(f"{pattern} %Z" if is_ambiguous else pattern)
         if local.date() == self.start.date():
-            return f"{local:%H:%M}"
+            return text
         year = "" if local.year == self.start.year else f" {local.year}"
-        return f"{local.day} {local:%b}{year} {local:%H:%M}"
+        return f"{local.day} {local:%b}{year} {text}"

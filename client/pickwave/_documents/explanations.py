@@ -3,8 +3,10 @@
 import math
 from typing import NamedTuple
 
+from pickwave._documents.certificate import ProblemTraits, percent_at_most, proviso
 from pickwave._documents.clock import Clock, epoch_s
 from pickwave._documents.report_model import OrderEntry, Result
+from pickwave._documents.service import service_of
 from pickwave._wording import count, seconds, span
 from pickwave.v1 import options_pb2, solution_pb2
 from pickwave.v1.solution_pb2 import Solution
@@ -25,6 +27,7 @@ _BALANCE = GoalWords("a balance of early delivery and low cost", "balance score"
 _GOALS = {
     options_pb2.GOAL_FASTEST: GoalWords("early delivery", "time score"),
     options_pb2.GOAL_CHEAPEST: GoalWords("low cost", "total cost"),
+    options_pb2.GOAL_ON_TIME: GoalWords("orders on time at a low cost", "total cost"),
     options_pb2.GOAL_WEIGHTED_SUM: GoalWords("a low weighted sum of time and cost", "weighted sum"),
 }
 _ENDINGS = {
@@ -39,8 +42,8 @@ def goal_words(goal: options_pb2.Goal.ValueType) -> GoalWords:
     return _GOALS.get(goal, _BALANCE)
 
 
-def describe_quality(result: Result) -> Quality:
-    """Say what is proven of a solution, or whether an evaluated plan obeys the rules."""
+def describe_quality(result: Result, traits: ProblemTraits) -> Quality:
+    """Say what a solution's gap proves, or whether an evaluated plan obeys the rules."""
     if not isinstance(result, Solution):
         detail = "It was checked and scored as it stands, not optimised."
         if result.violations:
@@ -57,15 +60,17 @@ def describe_quality(result: Result) -> Quality:
             f" The plan scores {objective.value:.2f}, where about 1 would be both as fast as the "
             "fastest plan and as cheap as the cheapest."
         )
-    if not objective.HasField("gap"):
+    if not (objective.HasField("gap") and 0 <= objective.gap < math.inf):
         return Quality("This is the best plan found. No gap is proven.", detail)
+    unless = proviso(service_of(result.plan.metrics), result.goal, traits)
+    is_optimal = result.termination.reason == solution_pb2.TERMINATION_REASON_OPTIMAL
     if not objective.gap:
-        return Quality(f"Proven optimal: no plan has a better {words.measure}.", detail)
-    # Rounded up, or the sentence would claim more than is proven.
-    digits = 2 if objective.gap < 0.01 else 1
-    gap = f"{math.ceil(objective.gap * 10 ** (digits + 2)) / 10**digits:,.{digits}f}%"
-    claim = f"no plan can improve on this {words.measure} by more than {gap}."
-    if result.termination.reason == solution_pb2.TERMINATION_REASON_OPTIMAL:
+        # Without the ending, a plan that misses or defers less may still exist.
+        proven = "Proven optimal" if is_optimal else "Proven"
+        return Quality(f"{proven}: no plan has a better {words.measure}{unless}.", detail)
+    gap = percent_at_most(objective.gap)
+    claim = f"no plan can improve on this {words.measure} by more than {gap}{unless}."
+    if is_optimal:
         return Quality(f"Proven optimal within the tolerance: {claim}", detail)
     caveat = "The gap is a guarantee, not an estimate: the best plan may be much closer."
     return Quality(f"Proven gap: {claim}", f"{detail} {caveat}")

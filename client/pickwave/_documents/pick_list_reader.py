@@ -4,6 +4,7 @@ from datetime import datetime
 
 from pickwave._documents.clock import site_zone
 from pickwave._documents.spreadsheets import unguarded
+from pickwave._documents.tables import DEFERRED
 from pickwave._importing.files.text import Document
 from pickwave._importing.findings import BadValueError, Findings
 from pickwave._importing.tables.format import TableFormat
@@ -15,14 +16,14 @@ from pickwave._json.faults import quote
 from pickwave.v1.plan_pb2 import Batch, Plan, Tour, Trip
 
 _REQUIRED = ("batch_id", "order_id", "picker_id")
-_IDS = (*_REQUIRED, "location_id", "truck_id", "trip")
+_IDS = (*_REQUIRED, "location_id", "truck_id", "trip", "order_part_id", "plan_status")
 _TIMES = ("tour_start_time", "loading_start_time")
 _KIND = TableKind((*_IDS, *_TIMES), needs=tuple((column,) for column in _REQUIRED))
 _FORM = TableFormat(columns={column: (column,) for column in _KIND.roles}, guesses_sheet=True)
 
 
 def read_pick_lists(document: Document, time_zone: str) -> Plan:
-    """A tour's rows are in walking order."""
+    """A tour's rows are in walking order. A deferred row that is given a batch is planned."""
     table = read_table(document.open(), _KIND, _FORM, Findings())
     _check_columns(table)
     ids = [table.ids(column) for column in _IDS]
@@ -34,19 +35,24 @@ def read_pick_lists(document: Document, time_zone: str) -> Plan:
     batches: dict[str, Batch] = {}
     tours: dict[tuple[str, str], Tour] = {}
     trips: dict[tuple[str, object], Trip] = {}
+    deferred: dict[str, None] = {}
     for cells, start, loading in zip(zip(*ids, strict=True), *times, strict=True):
-        batch_id, order_id, picker_id, location_id, truck_id, trip_name = cells
+        batch_id, order_id, picker_id, location_id, truck_id, trip_name, part_id, _ = cells
+        planned_id = part_id or order_id
+        if not batch_id:
+            deferred[planned_id] = None
+            continue
         if batch_id not in batches:
             batches[batch_id] = plan.batches.add(id=batch_id)
-        if order_id not in batches[batch_id].order_ids:
-            batches[batch_id].order_ids.append(order_id)
+        if planned_id not in batches[batch_id].order_ids:
+            batches[batch_id].order_ids.append(planned_id)
         if (batch_id, picker_id) not in tours:
             tours[batch_id, picker_id] = batches[batch_id].tours.add(picker_id=picker_id)
         tour = tours[batch_id, picker_id]
         if start and not tour.HasField("start_time"):
             tour.start_time.FromDatetime(start)
         if location_id:
-            tour.stops.add(location_id=location_id).picks.add(order_id=order_id)
+            tour.stops.add(location_id=location_id).picks.add(order_id=order_id, part_id=part_id)
         if truck_id:
             key = (truck_id, trip_name or loading or batch_id)
             if key not in trips:
@@ -55,6 +61,8 @@ def read_pick_lists(document: Document, time_zone: str) -> Plan:
                     trips[key].loading_start_time.FromDatetime(loading)
             if batch_id not in trips[key].batch_ids:
                 trips[key].batch_ids.append(batch_id)
+    for planned_id in deferred:
+        plan.deferred_orders.add(order_id=planned_id)
     return plan
 
 
@@ -66,9 +74,12 @@ def _check_columns(table: Table) -> None:
     for fault in faults:
         table.findings.report(fault, table.name, [table.header_row])
     table.findings.raise_faults()
+    rows = zip(*map(table.cells, ("plan_status", "batch_id", "picker_id")), strict=True)
+    is_deferred = [status.upper() == DEFERRED and not any(work) for status, *work in rows]
     for column in _REQUIRED:
-        for at in (at for at, cell in enumerate(table.cells(column)) if not cell):
-            table.report(BadValueError("it is empty; fill it in", "MISSING_VALUE"), at, column)
+        for at, cell in enumerate(table.cells(column)):
+            if not cell and (column == "order_id" or not is_deferred[at]):
+                table.report(BadValueError("it is empty; fill it in", "MISSING_VALUE"), at, column)
 
 
 def _moments(table: Table, column: str, time_zone: str) -> list[datetime | None]:

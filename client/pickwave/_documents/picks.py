@@ -4,7 +4,8 @@ from collections import defaultdict, deque
 from collections.abc import Callable, Hashable, Iterable, Iterator
 from typing import NamedTuple
 
-from pickwave._documents.report_model import ReportModel, quantity_of
+from pickwave._documents.order_parts import quantity_of
+from pickwave._documents.report_model import ReportModel
 from pickwave._errors import invalid_input
 from pickwave.v1.order_pb2 import OrderLine
 from pickwave.v1.plan_pb2 import Pick, Stop, Tour
@@ -32,9 +33,9 @@ def pick_lists(model: ReportModel) -> PickLists:
     names: dict[str, None] = {}
     # Lines that their picks cannot tell apart, as when only the lot differs, are taken in turn.
     unpicked: dict[Hashable, deque[dict[str, str]]] = defaultdict(deque)
-    for order in model.problem.orders:
+    for order in model.orders.values():
         for line in order.lines:
-            attributes = _attributes(line)
+            attributes = attributes_of(line)
             names.update(dict.fromkeys(attributes))
             place = (line.warehouse_id, line.location_id)
             unpicked[place, order.id, line.id, line.sku, quantity_of(line)].append(attributes)
@@ -47,7 +48,9 @@ def pick_lists(model: ReportModel) -> PickLists:
 
     def row(tour: Tour, number: int, stop: Stop, pick: Pick) -> PickRow:
         place = (tour.warehouse_id, stop.location_id)
-        lines = unpicked[place, pick.order_id, pick.line_id, pick.sku, pick.quantity]
+        lines = unpicked[
+            place, pick.part_id or pick.order_id, pick.line_id, pick.sku, pick.quantity
+        ]
         if names and not lines:
             fault = (
                 f"order {pick.order_id!r} has no line for its pick of {pick.sku!r} at "
@@ -66,7 +69,7 @@ def pick_lists(model: ReportModel) -> PickLists:
     return PickLists(list(names), [list(rows(entry.tour)) for entry in model.tours])
 
 
-def _attributes(line: OrderLine) -> dict[str, str]:
+def attributes_of(line: OrderLine) -> dict[str, str]:
     values: dict[str, str] = {}
     for each in line.attributes:
         name = each.name.strip() or _UNNAMED

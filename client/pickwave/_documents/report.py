@@ -9,13 +9,18 @@ from typing import Any
 
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
+from pickwave._documents.certificate import Claims, ProblemTraits, solution_claims
 from pickwave._documents.convergence import lay_out_charts
-from pickwave._documents.explanations import describe_quality, why_late
+from pickwave._documents.cut_offs import LITTLE_SLACK_S, cut_offs
+from pickwave._documents.explanations import describe_quality
+from pickwave._documents.order_lists import deferred_orders, late_orders, tight_orders
+from pickwave._documents.order_parts import totes_of
 from pickwave._documents.picks import pick_lists
-from pickwave._documents.report_model import OrderEntry, ReportModel, totes_of
-from pickwave._documents.savings import savings
+from pickwave._documents.report_model import Miss, OrderEntry, ReportModel
+from pickwave._documents.savings import savings, unequal_work
 from pickwave._documents.timeline import lay_out_timeline
 from pickwave._documents.warehouse_maps import warehouse_map
+from pickwave._documents.workloads import total_work, workloads
 from pickwave._wording import count, seconds, span
 from pickwave.v1.plan_pb2 import Pick, Tour
 from pickwave.v1.solution_pb2 import Solution
@@ -32,10 +37,14 @@ def render_report(model: ReportModel) -> str:
     orders_by_trip: dict[int, list[OrderEntry]] = defaultdict(list)
     for entry in model.order_entries:
         orders_by_trip[entry.numbered_trip.number if entry.numbered_trip else 0].append(entry)
-    late = sorted((p for p in model.order_entries if p.late_s), key=lambda entry: -entry.late_s)
+    traits, by_cut_off, by_picker = (
+        ProblemTraits.of(model.problem),
+        cut_offs(model),
+        workloads(model),
+    )
 
     def totes(pick: Pick) -> str:
-        last = pick.tote + totes_of(model.orders[pick.order_id]) - 1
+        last = pick.tote + totes_of(model.orders[pick.part_id or pick.order_id]) - 1
         return f"{pick.tote}\N{EN DASH}{last}" if last > pick.tote else str(pick.tote or "")
 
     template = _environment().get_template("report.html")
@@ -47,14 +56,24 @@ def render_report(model: ReportModel) -> str:
         model=model,
         plan=model.plan,
         clock=clock,
-        quality=describe_quality(result),
+        claims=solution_claims(result, traits) if isinstance(result, Solution) else Claims([], []),
+        quality=describe_quality(result, traits),
         baseline=result.baseline if result.HasField("baseline") else None,
         savings=savings(model.plan.metrics, result.baseline.metrics),
+        unequal_work=unequal_work(model.plan.metrics, result.baseline.metrics),
         warnings=result.warnings,
         violations=[] if isinstance(result, Solution) else result.violations,
-        charts=lay_out_charts(result) if isinstance(result, Solution) else [],
-        timeline=lay_out_timeline(model) if model.tours else None,
-        late=[(entry, why_late(entry, clock)) for entry in late],
+        chart_rows=lay_out_charts(result) if isinstance(result, Solution) else [],
+        timeline=lay_out_timeline(model, by_picker, by_cut_off),
+        cut_offs=by_cut_off,
+        Miss=Miss,
+        little_slack=f"{LITTLE_SLACK_S // 60} min",
+        workloads=by_picker,
+        all_work=total_work(by_picker),
+        late=late_orders(model),
+        deferred=deferred_orders(model, by_cut_off),
+        tight=tight_orders(model),
+        batch_of={entry.order.id: entry.batch for entry in model.order_entries},
         orders_by_trip=orders_by_trip,
         pick_lists=pick_lists(model),
         totes=totes,

@@ -1,13 +1,16 @@
 """A plan joined with its problem, in the order in which the documents list it."""
 
+import math
 from collections import Counter
 from collections.abc import Iterator
+from enum import Enum
 from itertools import islice
 from typing import NamedTuple, TypeAlias
 
 from pickwave._documents.clock import Clock, epoch_s
+from pickwave._documents.order_parts import planned_orders, quantity_of, totes_of
 from pickwave._errors import InvalidInputError, invalid_input
-from pickwave.v1.order_pb2 import Order, OrderLine
+from pickwave.v1.order_pb2 import Order
 from pickwave.v1.plan_pb2 import Batch, Tour, Trip
 from pickwave.v1.planner_service_pb2 import EvaluateResponse
 from pickwave.v1.problem_pb2 import Problem
@@ -19,6 +22,15 @@ Result: TypeAlias = Solution | EvaluateResponse
 _MOST_MISMATCHES = 5
 # Lateness below this is rounding: a plan's times are kept in microseconds.
 _LATE_S = 2e-6
+
+
+class Miss(Enum):
+    """Why an order misses its due time. The exports write the names, and the report the values."""
+
+    GIVEN_UP = "given up"
+    UNAVOIDABLE = "cannot be saved"
+    LATE = "late"
+    """In a solution of release 0.1.0, which does not tell the other two apart."""
 
 
 class NumberedTrip(NamedTuple):
@@ -36,7 +48,7 @@ class TourEntry(NamedTuple):
 
 
 class OrderEntry(NamedTuple):
-    """One order, as it is loaded."""
+    """One order, or one part of a split order, as it is loaded."""
 
     order: Order
     batch: Batch
@@ -44,28 +56,45 @@ class OrderEntry(NamedTuple):
 
     @property
     def totes(self) -> int:
-        return totes_of(self.order) * len({line.warehouse_id for line in self.order.lines})
+        return tote_count(self.order)
 
     @property
     def units(self) -> float:
-        return sum(map(quantity_of, self.order.lines))
+        return unit_count(self.order)
 
     @property
     def weight_kg(self) -> float:
-        return sum(line.weight_kg for line in self.order.lines)
+        return weight_kg(self.order)
+
+    @property
+    def last_picker_id(self) -> str:
+        """Whose tour its batch waits for."""
+        last = max(self.batch.tours, key=lambda tour: epoch_s(tour.end_time), default=Tour())
+        return last.picker_id
+
+    @property
+    def slack_s(self) -> float:
+        """From its delivery to its due time."""
+        if not self.order.HasField("due_time"):
+            return math.inf
+        return epoch_s(self.order.due_time) - epoch_s(self.batch.delivery_time)
 
     @property
     def late_s(self) -> float:
-        late_s = epoch_s(self.batch.delivery_time) - epoch_s(self.order.due_time)
-        return late_s if self.order.HasField("due_time") and late_s > _LATE_S else 0.0
+        late_s = -self.slack_s
+        return late_s if late_s > _LATE_S else 0.0
 
 
-def totes_of(order: Order) -> int:
-    return order.totes if order.HasField("totes") else 1
+def tote_count(order: Order) -> int:
+    return totes_of(order) * len({line.warehouse_id for line in order.lines})
 
 
-def quantity_of(line: OrderLine) -> float:
-    return line.quantity if line.HasField("quantity") else 1.0
+def unit_count(order: Order) -> float:
+    return sum(map(quantity_of, order.lines))
+
+
+def weight_kg(order: Order) -> float:
+    return sum(line.weight_kg for line in order.lines)
 
 
 class ReportModel:
@@ -79,7 +108,8 @@ class ReportModel:
             raise invalid_input("MISSING_VALUE", fault, field="solution")
         self.problem, self.result, self.plan = problem, result, result.plan
         self.clock = Clock(problem.time_zone, self.plan.start_time)
-        self.orders = {order.id: order for order in problem.orders}
+        self.orders, self.whole_ids = planned_orders(problem, self.plan)
+        self.deferred = {order.order_id: order for order in self.plan.deferred_orders}
         if faults := list(islice(dict.fromkeys(self._mismatches()), _MOST_MISMATCHES)):
             mend = "give the problem from which this plan was made"
             raise InvalidInputError(
@@ -108,13 +138,20 @@ class ReportModel:
             for batch, numbered_trip in sorted(batches, key=lambda b: b[1].number if b[1] else 0)
             for order_id in batch.order_ids
         ]
+        self.missed = {
+            order.order_id: Miss.UNAVOIDABLE if order.unavoidable else Miss.GIVEN_UP
+            for order in self.plan.missed_orders
+        }
+        for entry in self.order_entries:
+            if entry.late_s:
+                self.missed.setdefault(entry.order.id, Miss.LATE)
 
     def _mismatches(self) -> Iterator[str]:
         problem, plan = self.problem, self.plan
         planned = {order_id: None for batch in plan.batches for order_id in batch.order_ids}
         tours = [tour for batch in plan.batches for tour in batch.tours]
         for kind, named, listed in (
-            ("order", planned, problem.orders),
+            ("order", [*planned, *self.deferred], self.orders.values()),
             ("warehouse", [tour.warehouse_id for tour in tours], problem.warehouses),
             ("picker", [tour.picker_id for tour in tours], problem.pickers),
             ("truck", [trip.truck_id for trip in plan.trips], problem.trucks),
@@ -122,8 +159,8 @@ class ReportModel:
             known = {each.id for each in listed}
             for name in (name for name in dict.fromkeys(named) if name not in known):
                 yield f"{kind} {name!r} is not in the problem"
-        skipped = {order.order_id for order in plan.skipped_orders}
-        for name in (name for name in self.orders if name not in planned and name not in skipped):
+        listed_ids = {*planned, *self.deferred, *(order.order_id for order in plan.skipped_orders)}
+        for name in (name for name in self.orders if name not in listed_ids):
             yield f"order {name!r} is not in the plan"
         places = {(site.id, each.id) for site in problem.warehouses for each in site.locations}
         stops = [(tour.warehouse_id, stop) for tour in tours for stop in tour.stops]
@@ -131,12 +168,12 @@ class ReportModel:
             yield f"location {stop.location_id!r} is not in the problem"
         lines = Counter(
             (order.id, line.warehouse_id, line.location_id, quantity_of(line))
-            for order in problem.orders
+            for order in self.orders.values()
             if order.id in planned
             for line in order.lines
         )
         picks = Counter(
-            (pick.order_id, site, stop.location_id, pick.quantity)
+            (pick.part_id or pick.order_id, site, stop.location_id, pick.quantity)
             for site, stop in stops
             for pick in stop.picks
         )

@@ -4,6 +4,7 @@ import math
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Literal, NamedTuple
 
+from google.protobuf.message import Message
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
@@ -22,6 +23,7 @@ _TITLES = {
     Phase.PHASE_PAYOFF_COST: "Cheapest plan, for the reference",
     Phase.PHASE_GOAL: "The goal",
 }
+_RANKS = ("missed", "deferred")
 _X_LABELS = {"time": "elapsed time (s)", "iteration": "iteration"}
 # The first plan and bound are far off, and would flatten all that follows.
 _UNFRAMED_SHARE = 0.05
@@ -37,6 +39,8 @@ class _Trace(NamedTuple):
     plan: list[float]
     bound: list[float]
     gap: list[float]
+    priorities: dict[str, tuple[list[float], list[float]]]
+    """Those of the best plan and the proven least, for `missed` and for `deferred`."""
 
 
 def plot_convergence(
@@ -46,6 +50,9 @@ def plot_convergence(
     against: Literal["time", "iteration"] = "time",
 ) -> Figure:
     """Draw the best plan, the proven bound and the gap, for each phase of a solve.
+
+    Where a plan misses or defers orders, a row each shows the priority of those. They can outrank
+    the value, which may then get worse and lose its bound.
 
     Args:
         runs: A solution, or a solve's `Progress` messages, or several of those by their names.
@@ -70,12 +77,21 @@ def plot_convergence(
     ]
     if not panels:
         raise invalid_input("MISSING_VALUE", "there is no run to plot", field="runs")
-    figure = _canvas.new_figure("Convergence of the bounds", max(6.5, 3.6 * len(panels)), 4.8)
-    grid = figure.subplots(2, len(panels), squeeze=False, sharex="col", height_ratios=(2, 1))
-    for (title, traces), upper, lower in zip(panels, *grid, strict=True):
+    every = [trace for _, traces in panels for trace in traces]
+    ranks = [r for r in _RANKS if any(p > 0 for trace in every for p in trace.priorities[r][0])]
+    size = max(6.5, 3.6 * len(panels)), 4.8 + 1.3 * len(ranks)
+    figure = _canvas.new_figure("Convergence of the bounds", *size)
+    heights = [1] * len(ranks) + [2, 1]
+    grid = figure.subplots(
+        len(heights), len(panels), squeeze=False, sharex="col", height_ratios=heights
+    )
+    for (title, traces), column in zip(panels, grid.T, strict=True):
+        *above, upper, lower = column
+        for rank, axes in zip(ranks, above, strict=True):
+            _draw_priorities(_canvas.dress(axes), traces, rank)
         _draw_bounds(_canvas.dress(upper), traces)
         _draw_gaps(_canvas.dress(lower), traces)
-        upper.set_title(title, loc="left", fontsize=10)
+        column[0].set_title(title, loc="left", fontsize=10)
         lower.set_xlabel(_X_LABELS[against])
         lower.xaxis.set_major_locator(MaxNLocator(5, integer=against == "iteration"))
     _add_legend(figure, list(named))
@@ -94,8 +110,7 @@ def _steps(name: str, run: Run) -> list[Progress]:
 
 def _trace(steps: Sequence[Progress], against: str, number: int, runs: int) -> _Trace:
     def values(field: str) -> list[float]:
-        objectives = (step.objective for step in steps)
-        return [getattr(o, field) if o.HasField(field) else math.nan for o in objectives]  # type: ignore[arg-type]
+        return _known([step.objective for step in steps], field)
 
     # Progress does not name its goal. A minimised objective has its plan as the upper bound.
     plan = values("value")
@@ -110,7 +125,28 @@ def _trace(steps: Sequence[Progress], against: str, number: int, runs: int) -> _
     bound = values("upper_bound" if maximised else "lower_bound")
     # Earlier runs are wider, so that a run that a later one repeats still shows.
     width = 1.5 + 1.5 * (runs - 1 - number) / max(runs - 1, 1)
-    return _Trace(COLOURS[number % len(COLOURS)], width, measure, x, plan, bound, values("gap"))
+    proofs = [step.certificate for step in steps]
+    priorities = {
+        rank: (_known(steps, f"{rank}_priority"), _known(proofs, f"least_{rank}_priority"))
+        for rank in _RANKS
+    }
+    colour = COLOURS[number % len(COLOURS)]
+    return _Trace(colour, width, measure, x, plan, bound, values("gap"), priorities)
+
+
+def _known(messages: Sequence[Message], field: str) -> list[float]:
+    return [getattr(each, field) if each.HasField(field) else math.nan for each in messages]
+
+
+def _draw_priorities(axes: Axes, traces: Sequence[_Trace], rank: str) -> None:
+    for trace in traces:
+        for values, dashes in zip(trace.priorities[rank], ("-", "--"), strict=True):
+            _draw_steps(axes, trace, values, dashes)
+    known = [p for trace in traces for p in trace.priorities[rank][0] if math.isfinite(p)]
+    top = 1.15 * max(known, default=0) or 1
+    axes.set_ylim(-0.06 * top, top)
+    axes.yaxis.set_major_locator(MaxNLocator(4))
+    axes.set_ylabel(f"priority\n{rank}")
 
 
 def _draw_bounds(axes: Axes, traces: Sequence[_Trace]) -> None:
@@ -141,7 +177,7 @@ def _draw_gaps(axes: Axes, traces: Sequence[_Trace]) -> None:
     axes.yaxis.set_major_formatter(PercentFormatter(1))
     for trace in traces:
         _draw_steps(axes, trace, trace.gap, "-")
-    if len(traces) == 1:
+    if len(traces) == 1 and math.isfinite(traces[0].gap[-1]):
         end = (traces[0].x[-1], traces[0].gap[-1])
         axes.annotate(f"{end[1]:.2%}", end, (0, 5), textcoords="offset points", ha="right", size=9)
 

@@ -9,7 +9,8 @@ from contextlib import suppress
 
 import pytest
 
-from pickwave import Progress, SolveOptions, Violation
+from pickwave import Progress, SolveOptions, Violation, read_solution
+from tests.promises.record import STORED
 from tests.support.command import EXAMPLE, press_ctrl_c, run_pickwave, start_pickwave
 from tests.support.scripted_server import (
     PATIENCE_S,
@@ -30,12 +31,21 @@ def balanced_solve():
     answer.objective.value, answer.objective.upper_bound, answer.objective.gap = 0.5, 0.75, 0.5
     answer.plan.batches.add()
     answer.plan.metrics.warehouses.add(warehouse_id=HOSTILE_ID)
-    in_seconds = {"value": 1000, "lower_bound": 900, "upper_bound": 1000, "gap": 0.1}
+    in_seconds = {"value": 1000, "lower_bound": 900.9, "upper_bound": 1000, "gap": 0.09991}
     in_satisfaction = {"value": 0.5, "lower_bound": 0.5, "upper_bound": 0.8, "gap": 0.6}
     return playing(
         Progress(phase="PHASE_COMPILING"),
         Progress(phase="PHASE_PAYOFF_TIME", objective=in_seconds),
-        Progress(phase="PHASE_GOAL", objective=in_satisfaction),
+        Progress(
+            phase="PHASE_GOAL",
+            objective=in_satisfaction,
+            time_score_s=1100,
+            total_cost=520,
+            missed_order_count=20,
+            missed_priority=26,
+            deferred_order_count=0,
+            certificate={"least_missed_order_count": 14, "joint_gap": 0.04},
+        ),
         answer,
     )
 
@@ -83,6 +93,26 @@ def test_off_a_terminal_each_phase_is_told_in_its_own_unit_and_ids_stay_text():
     assert json.loads(done.stdout)["plan"]["metrics"]["warehouses"][0]["warehouse_id"] == HOSTILE_ID
 
 
+def test_progress_gives_the_missed_orders_then_the_certificate_then_the_gap():
+    done, _ = solve(balanced_solve())
+    lines = done.stderr.partition("Finding the balanced plan\n")[2].splitlines()
+    assert [line[11:].strip() for line in lines[:4]] == [
+        "Best plan: 20 missed (priority 26), total cost 520.00, time score 1,100 s",
+        "At least 14 orders will be missed, whatever you do.",
+        "No plan is more than 4% better in both time and cost.",
+        "satisfaction 0.5000, upper bound 0.8000, gap 60.00%",
+    ]
+
+
+def test_a_solution_of_the_first_release_shows_its_late_orders_and_no_certificate():
+    stored = read_solution(STORED / "0.1.0/example_solution.json")
+    stored.plan.metrics.late_order_count = 3
+    done, _ = solve(playing(stored))
+    assert "batches, 3 missed\n" in done.stderr
+    assert "gap 12,661.8" in done.stderr
+    assert "No plan" not in done.stderr
+
+
 def test_a_terminal_shows_live_bounds_and_then_the_summary():
     screen_end, program_end = pty.openpty()
     terminal = {"stderr": program_end, "env": {**os.environ, "TERM": "xterm", "COLUMNS": "100"}}
@@ -99,6 +129,7 @@ def test_a_terminal_shows_live_bounds_and_then_the_summary():
     assert b"\x1b[2J" not in shown
     text = re.sub(r"\x1b\[[\d;?]*\w", "", shown.decode())
     assert "Highest satisfaction: between 0.5000 and 0.8000, gap 60.00%" in text
+    assert re.search("Best plan: 20 missed.*At least 14 orders.*4% better.*Highest", text, re.S)
     assert "Best plan at the time limit" in text
     assert HOSTILE_ID_AS_TEXT in text
 

@@ -37,7 +37,7 @@ def test_an_items_rows_stand_together_with_their_columns(evaluation, tmp_path):
     pickwave.write_problem(problem_with(COLUMNS), stored := tmp_path / "problem.json")
     pickwave.write_pick_lists(pickwave.read_problem(stored), evaluation, path := tmp_path / "p.csv")
     rows = csv.DictReader(io.StringIO(path.read_text()))
-    assert rows.fieldnames[-3:] == ["loading_start_time", "description", "Lot"]
+    assert rows.fieldnames[15:18] == ["loading_start_time", "description", "Lot"]
     assert [(r["order_id"], r["quantity"], r["description"], r["Lot"]) for r in rows] == [
         ("S1", "1", "'=Bolt, M8", "L221"),
         ("S2", "3", "'=Bolt, M8", "L221"),
@@ -53,7 +53,7 @@ def test_names_stay_text_and_do_not_disturb_reading_back(evaluation, tmp_path, k
     path, plain = tmp_path / f"picks.{kind}", tmp_path / "plain.csv"
     pickwave.write_pick_lists(problem_with(f"pick_lists.columns = {names}"), evaluation, path)
     if kind == "csv":
-        assert path.read_text().splitlines()[0].endswith(",'=1+1,line order_id,line Trip")
+        assert ",'=1+1,line order_id,line Trip," in path.read_text().splitlines()[0]
     else:
         sheet = openpyxl.load_workbook(path).active
         cells = [(sheet[at].value, sheet[at].data_type) for at in ("Q1", "Q2", "R5")]

@@ -54,6 +54,25 @@ def test_a_solve_starts_from_a_plan_and_shows_its_savings(run):
     assert "Distance      60 m against 60 m: the same" in done.stderr
 
 
+def test_a_days_summary_leads_with_what_is_proven_and_names_the_lost_orders(run, short_day):
+    pickwave.write_problem(short_day[0], "day.json")
+    done = run("solve", "day.json", "--goal", "on-time", "--time-limit", 5)
+    progress, summary = done.stderr.split("\n\n")
+    lines = [" ".join(line.split()) for line in summary.splitlines()]
+    assert lines[1].startswith("Proven At least 1 of the orders due by 07:40 will be missed")
+    assert {
+        "Orders 4 in 4 batches, 3 missed (priority 4), 2 deferred",
+        "Missed 2 cannot be saved: early, =night",
+        "1 given up: rival",
+        "Deferred 2 orders: =night, <i>tomorrow",
+        "wages 40.00",
+        "Goal on-time: miss least, then defer least, then the lowest total cost",
+        "Result 40.00, lower bound 40.00, gap 0.00%",
+    } <= set(lines)
+    assert "not comparable" in summary
+    assert "Finding the on-time plan" in progress
+
+
 def test_an_edited_plan_has_its_faults_listed_and_can_be_rerouted(run, tmp_path):
     edited = json.loads((tmp_path / "plan.json").read_text())["plan"]
     edited["batches"][1]["order_ids"].append(edited["batches"][0]["order_ids"].pop(0))

@@ -1,14 +1,14 @@
 """The report, in a real browser."""
 
-import os
 import re
-import shutil
 
 import pytest
 
 import pickwave
+from pickwave._documents.certificate import ProblemTraits
 from pickwave._documents.explanations import describe_quality
 from pickwave.generator import generate_problem
+from tests.support.pages import page_count, texts
 
 QUICK = {"method": "search", "goal": "fastest", "threads": 1, "iteration_limit": 1}
 # For every tour: the length of the line on its map in metres, and whether it keeps to walkways.
@@ -28,48 +28,9 @@ MEASURE_TOURS = """() => drawing.tours.map((tour, number) => {
 
 
 @pytest.fixture(scope="module")
-def browser():
-    chromium = shutil.which("chromium")
-    if not chromium:
-        ending = pytest.fail if os.environ.get("PICKWAVE_TEST_REQUIRE_BROWSER") else pytest.skip
-        ending("chromium is not on the PATH")
-    from playwright.sync_api import sync_playwright
-
-    with sync_playwright() as playwright:
-        yield playwright.chromium.launch(executable_path=chromium)
-
-
-@pytest.fixture
-def show(browser, tmp_path):
-    """Opens a report, and fails the test on any console message, script error or request."""
-    page, complaints, path = browser.new_page(), [], tmp_path / "plan.html"
-    page.set_default_timeout(120_000)
-    page.on("console", lambda message: complaints.append(message.text))
-    page.on("pageerror", complaints.append)
-    page.on("request", lambda sent: sent.url == path.as_uri() or complaints.append(sent.url))
-
-    def open_report(problem, solution):
-        pickwave.write_report(problem, solution, path)
-        page.goto(path.as_uri())
-        return page
-
-    yield open_report
-    page.close()
-    assert not complaints
-
-
-@pytest.fixture(scope="module")
 def wave(server):
     problem = generate_problem("wave", 24)
     return problem, pickwave.solve(problem, server=server.address, time_limit=0.5)
-
-
-def texts(page, selector):
-    return page.locator(selector).all_text_contents()
-
-
-def page_count(page):
-    return len(re.findall(rb"/Type /Page\b(?!s)", page.pdf(format="A4")))
 
 
 def test_choosing_a_tour_changes_the_map_and_the_list(show, wave):
@@ -198,6 +159,7 @@ def test_each_tour_and_trip_prints_on_a_page_of_its_own(show, small_wave):
     [
         (None, "TIME_LIMIT", "No gap is proven"),
         (0.0, "OPTIMAL", "Proven optimal: no plan has a better total cost"),
+        (0.0, "TIME_LIMIT", "^Proven: no plan has a better total cost, unless it defers an order"),
         (0.00001, "OPTIMAL", "within the tolerance: .* more than 0.01%"),
         (0.0401, "TIME_LIMIT", "^Proven gap: .* more than 4.1%"),
     ],
@@ -208,4 +170,4 @@ def test_the_gap_in_words_never_claims_more_than_is_proven(gap, reason, words):
         objective={"value": 1, "gap": gap},
         termination={"reason": f"TERMINATION_REASON_{reason}"},
     )
-    assert re.search(words, describe_quality(solution).headline)
+    assert re.search(words, describe_quality(solution, ProblemTraits()).headline)

@@ -114,3 +114,50 @@ def test_another_problem_is_refused_and_nothing_is_written(small_wave, tmp_path,
     with pytest.raises(pickwave.InvalidInputError, match=message):
         pickwave.write_manifests(problem, small_wave[1], tmp_path / "loads.csv")
     assert not list(tmp_path.iterdir())
+
+
+@pytest.mark.parametrize("write", [pickwave.write_pick_lists, pickwave.write_manifests])
+def test_missed_and_deferred_orders_are_listed_and_marked(short_day, tmp_path, write):
+    write(*short_day, path := tmp_path / "rows.csv")
+    columns = ("order_id", "batch_id", "plan_status", "missed_as", "deferral_reason")
+    assert [tuple(row[name] for name in columns) for row in csv_rows(path)] == [
+        ("first", "B001", "PLANNED", "", ""),
+        ("tight", "B002", "PLANNED", "", ""),
+        ("early", "B003", "PLANNED", "UNAVOIDABLE", ""),
+        ("rival", "B004", "PLANNED", "GIVEN_UP", ""),
+        ("'=night", "", "DEFERRED", "UNAVOIDABLE", "RELEASED_TOO_LATE"),
+        ("<i>tomorrow", "", "DEFERRED", "", "RELEASED_TOO_LATE"),
+    ]
+
+
+@pytest.mark.parametrize("name", ["picks.csv", "picks.xlsx"])
+@pytest.mark.parametrize("case", ["short_day", "split_wave"])
+def test_deferred_orders_and_parts_are_read_back(server, request, tmp_path, case, name):
+    problem, solution = request.getfixturevalue(case)
+    pickwave.write_pick_lists(problem, solution, tmp_path / name)
+    plan = pickwave.read_plan(tmp_path / name, time_zone=problem.time_zone)
+    found = pickwave.evaluate(problem, plan, server=server.address, reschedule=True)
+    assert not found.violations
+    assert found.plan.batches == solution.plan.batches
+    assert found.plan.deferred_orders == solution.plan.deferred_orders
+
+
+def test_a_deferred_row_that_is_given_a_batch_and_a_picker_is_planned():
+    text = "batch_id,order_id,picker_id,plan_status\n7,A,Ann,DEFERRED\n,B,,deferred\n"
+    plan = pickwave.read_plan(io.StringIO(text))
+    assert (plan.batches[0].order_ids, plan.deferred_orders[0].order_id) == (["A"], "B")
+    with pytest.raises(pickwave.InvalidInputError, match=r"row 3, column A.*empty"):
+        pickwave.read_plan(io.StringIO(text.replace(",B,,", ",B,Ann,")))
+
+
+def test_the_parts_of_a_split_order_keep_its_id_and_add_up_to_it(split_wave, tmp_path):
+    pickwave.write_pick_lists(*split_wave, picks := tmp_path / "picks.csv")
+    pickwave.write_manifests(*split_wave, loads := tmp_path / "loads.csv")
+    assert {(row["order_id"], row["Lot"]) for row in csv_rows(picks)} == {("early", "L7")}
+    assert len({row["order_part_id"] for row in csv_rows(picks)}) == 3
+    assert sum(float(row["quantity"]) for row in csv_rows(picks)) == 10
+    assert sum(float(row["weight_kg"]) for row in csv_rows(loads)) == 5
+    problem = pickwave.Problem.FromString(split_wave[0].SerializeToString())
+    problem.orders[0].lines[0].quantity = 11
+    with pytest.raises(pickwave.InvalidInputError, match="is not in the problem"):
+        pickwave.write_pick_lists(problem, split_wave[1], picks)

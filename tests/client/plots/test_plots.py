@@ -22,6 +22,20 @@ def test_the_command_line_starts_without_matplotlib():
     assert done.stdout == "False\n"
 
 
+def test_a_plan_that_misses_less_may_cost_more_and_lose_its_bound():
+    proven = {"certificate": {"least_missed_priority": 2}, "deferred_priority": 0}
+    history = [
+        step("PHASE_GOAL", 1, 50, 45, 50, total_cost=50, missed_priority=7, **proven),
+        step("PHASE_GOAL", 2, 60, None, 60, total_cost=60, missed_priority=3, **proven),
+    ]
+    history[0].objective.gap = 0.1
+    missed, cost, gap = plots.plot_convergence(history).axes
+    assert (missed.get_ylabel(), cost.get_ylabel()) == ("priority\nmissed", "total cost")
+    np.testing.assert_equal([line.get_ydata() for line in missed.lines], [[7, 3], [2, 2]])
+    np.testing.assert_equal([line.get_ydata() for line in cost.lines], [[50, 60], [45, np.nan]])
+    assert not gap.texts
+
+
 def test_the_bound_is_drawn_on_the_far_side_of_the_plan_in_each_phase():
     history = [
         Progress(phase="PHASE_PREPARING"),

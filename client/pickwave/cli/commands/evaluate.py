@@ -4,6 +4,7 @@ from typing import Annotated
 
 import typer
 
+from pickwave._documents.certificate import ProblemTraits
 from pickwave._documents.plan_files import read_plan_and_kind
 from pickwave.cli.arguments import flags
 from pickwave.cli.arguments.connection import Connection
@@ -52,7 +53,7 @@ def evaluate(
                 skip_invalid_orders=skip_invalid_orders,
             )
         save(evaluation, output)
-        for line in evaluation_lines(evaluation):
+        for line in evaluation_lines(evaluation, ProblemTraits.of(problem)):
             tell(line)
         if evaluation.HasField("plan"):
             documents.write(problem, evaluation)

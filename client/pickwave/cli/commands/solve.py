@@ -5,6 +5,7 @@ from contextlib import closing
 import typer
 
 from pickwave import InfeasibleError, NoPlanError, Progress, Solution, SolveStream, read_plan
+from pickwave._documents.certificate import ProblemTraits
 from pickwave.cli.arguments import flags
 from pickwave.cli.arguments.connection import Connection
 from pickwave.cli.arguments.documents import Documents
@@ -41,6 +42,7 @@ def solve(
             with client.stream(problem, options=options, initial_plan=plan) as stream:
                 reporter = choose_reporter(progress, options)
                 reporter.inputs = source.summary_rows(problem)
+                reporter.traits = ProblemTraits.of(problem)
                 solution = _see_through(stream, reporter, output)
         if not solution.HasField("plan"):
             raise typer.Exit(FAILURE)

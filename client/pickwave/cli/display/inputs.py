@@ -14,6 +14,7 @@ from pickwave._importing.tables.headers import list_headers
 from pickwave._json.enums import enum_names
 from pickwave._json.faults import quote
 from pickwave._wording import count, local_time, seconds
+from pickwave.cli.display.summary import labelled
 
 _WIDTH = 84
 
@@ -23,10 +24,10 @@ def input_rows(problem: Problem, imported: ImportResult | None) -> Iterator[tupl
     yield "Start", _start(problem)
     if imported is None:
         return
-    yield from _labelled("Shifts", _wrapped(imported.shifts))
+    yield from labelled("Shifts", _wrapped(imported.shifts))
     if imported.shifts:
         yield "Next shift", _next_shift(problem)
-    yield from _labelled("Cut-offs", _wrapped(imported.cut_offs))
+    yield from labelled("Cut-offs", _wrapped(imported.cut_offs))
     lines = [""]
     for role, headers in imported.columns.items():
         column = f"{role} = {' + '.join(map(quote, headers))},"
@@ -34,9 +35,9 @@ def input_rows(problem: Problem, imported: ImportResult | None) -> Iterator[tupl
             lines.append("")
         lines[-1] = f"{lines[-1]} {column}".lstrip()
     lines[-1] = lines[-1].removesuffix(",")
-    yield from _labelled("Columns", lines)
+    yield from labelled("Columns", lines)
     unread = list_headers(imported.unread_columns)
-    yield from _labelled("Not read", _wrapped([unread]))
+    yield from labelled("Not read", _wrapped([unread]))
 
 
 def option_rows(site: SolveOptions, used: SolveOptions) -> Iterator[tuple[str, str]]:
@@ -46,7 +47,7 @@ def option_rows(site: SolveOptions, used: SolveOptions) -> Iterator[tuple[str, s
         for field, value in site.ListFields()
         if getattr(used, field.name) == value
     ]
-    return _labelled("Site options", _wrapped([", ".join(settings)]))
+    return labelled("Site options", _wrapped([", ".join(settings)]))
 
 
 def _option_text(field: FieldDescriptor, value: Any) -> str:
@@ -69,10 +70,6 @@ def _next_shift(problem: Problem) -> str:
 
 def _wrapped(notes: Iterable[str]) -> list[str]:
     return [line for note in notes for line in wrap(note, _WIDTH, break_on_hyphens=False)]
-
-
-def _labelled(label: str, lines: list[str]) -> Iterator[tuple[str, str]]:
-    return ((label * (index == 0), line) for index, line in enumerate(lines))
 
 
 def _start(problem: Problem) -> str:

@@ -6,8 +6,9 @@ from itertools import groupby
 
 from pickwave import Job, JobEvent, JobState
 from pickwave._sdk.jobs.messages import is_finished
+from pickwave.cli.display.measures import gap_text
 from pickwave.cli.display.reporters import choose_reporter
-from pickwave.cli.display.text import percent, printable, tell
+from pickwave.cli.display.text import printable, tell
 
 _STATE_WIDTH = len("cancelled")
 
@@ -21,7 +22,7 @@ def table_lines(jobs: Iterable[Job]) -> Iterator[str]:
     yield f"{'STATE':<{_STATE_WIDTH}}  {'CREATED':<20}  {'GAP':>8}  ID"
     for job in jobs:
         objective = job.solution.objective
-        gap = percent(objective.gap) if objective.HasField("gap") else "-"
+        gap = gap_text(objective.gap) if objective.HasField("gap") else "-"
         created = f"{job.create_time.ToDatetime():%Y-%m-%dT%H:%M:%SZ}"
         yield f"{state_name(job):<{_STATE_WIDTH}}  {created}  {gap:>8}  {printable(job.id)}"
 

@@ -1,17 +1,20 @@
-"""The live display of bounds, gap and progress on a terminal."""
+"""The live display of the best plan, what is proven and the progress on a terminal."""
 
 from rich.console import Console, Group, RenderableType
 from rich.live import Live
+from rich.padding import Padding
 from rich.progress_bar import ProgressBar
 from rich.spinner import Spinner
 from rich.table import Table
 from rich.text import Text
 
 from pickwave import Phase, Progress, Solution, SolveOptions
-from pickwave.cli.display.measures import TIME_SCORE, TOTAL_COST, Measure, activity, phase_measure
+from pickwave._documents.certificate import progress_claims
+from pickwave.cli.display.measures import Measure, activity, gap_text, phase_measure
+from pickwave.cli.display.ranks import best_plan
 from pickwave.cli.display.reporters import STOPPING, Reporter
 from pickwave.cli.display.summary import summary_lines
-from pickwave.cli.display.text import count, percent, printable, seconds
+from pickwave.cli.display.text import count, printable, seconds
 
 _DEFAULT_TIME_LIMIT_S = 30
 
@@ -47,7 +50,7 @@ class LiveReporter(Reporter):
         self._live.stop()
 
     def show_solution(self, solution: Solution, path: str | None) -> None:
-        headline, *lines = map(printable, summary_lines(solution, path, self.inputs))
+        headline, *lines = map(printable, summary_lines(solution, path, self.inputs, self.traits))
         style = "bold green" if solution.HasField("plan") else "bold red"
         self._console.print(headline, style=style, soft_wrap=True)
         for line in lines:
@@ -61,7 +64,10 @@ class LiveReporter(Reporter):
         if progress.phase not in (Phase.PHASE_STARTING, Phase.PHASE_COMPILING):
             rows.append(self._bar(progress))
         if measure := phase_measure(progress, goal):
-            rows += [_bounds(progress, measure), _best_plan(progress), _work(progress)]
+            claims = progress_claims(progress, goal, self.traits).leading
+            rows.append(Text(f"  {best_plan(progress, self.traits)}", style="bold"))
+            rows += [Padding.indent(Text(claim, style="cyan"), 2) for claim in claims]
+            rows += [_bounds(progress, measure), _work(progress)]
             if not self._stopping:
                 rows.append(Text("  Ctrl-C stops and keeps the best plan.", style="dim"))
         if self._stopping:
@@ -81,27 +87,12 @@ class LiveReporter(Reporter):
 
 def _bounds(progress: Progress, measure: Measure) -> Text:
     objective = progress.objective
-    lower = measure.figure(objective.lower_bound) if objective.HasField("lower_bound") else "?"
-    upper = measure.figure(objective.upper_bound) if objective.HasField("upper_bound") else "?"
-    gap = percent(objective.gap) if objective.HasField("gap") else "?"
-    plan = "bold"
-    return Text.assemble(
-        f"  {'Highest' if measure.maximised else 'Lowest'} {measure.name}: between ",
-        (lower, plan if measure.maximised else ""),
-        " and ",
-        (upper, "" if measure.maximised else plan),
-        ", ",
-        (f"gap {gap}", "bold cyan"),
-    )
-
-
-def _best_plan(progress: Progress) -> Text:
-    if not progress.HasField("time_score_s"):
-        return Text("  No plan yet")
-    return Text(
-        f"  Best plan: time score {TIME_SCORE.figure(progress.time_score_s)}, "
-        f"total cost {TOTAL_COST.figure(progress.total_cost)}"
-    )
+    value = measure.figure(objective.value) if objective.HasField("value") else "?"
+    bound = measure.bound(objective) or "?"
+    lower, upper = (value, bound) if measure.maximised else (bound, value)
+    gap = gap_text(objective.gap) if objective.HasField("gap") else "?"
+    aim = f"{'Highest' if measure.maximised else 'Lowest'} {measure.name}"
+    return Text(f"  {aim}: between {lower} and {upper}, gap {gap}", style="dim")
 
 
 def _work(progress: Progress) -> Text:

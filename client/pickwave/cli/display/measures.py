@@ -3,38 +3,46 @@
 from dataclasses import dataclass
 
 from pickwave import Goal, Objective, Phase, Progress
-from pickwave.cli.display.text import percent
+from pickwave._wording import percent, rounded_down, rounded_up
 
 
 @dataclass(frozen=True)
 class Measure:
     name: str
-    pattern: str
+    digits: int
+    unit: str = ""
     maximised: bool = False
 
     def figure(self, value: float) -> str:
-        return self.pattern.format(value)
+        return f"{value:,.{self.digits}f}{self.unit}"
+
+    def bound(self, objective: Objective) -> str | None:
+        """The bound on the far side of the plan, rounded away from it."""
+        if not objective.HasField("upper_bound" if self.maximised else "lower_bound"):
+            return None
+        bound = objective.upper_bound if self.maximised else objective.lower_bound
+        rounded = rounded_up if self.maximised else rounded_down
+        return self.figure(bound if bound == objective.value else rounded(bound, self.digits))
 
     def describe(self, objective: Objective) -> str:
         """The plan's value, the bound on the far side of it, and the gap between them."""
         parts = [self.figure(objective.value) if objective.HasField("value") else "no plan yet"]
-        if self.maximised and objective.HasField("upper_bound"):
-            parts.append(f"upper bound {self.figure(objective.upper_bound)}")
-        if not self.maximised and objective.HasField("lower_bound"):
-            parts.append(f"lower bound {self.figure(objective.lower_bound)}")
+        if bound := self.bound(objective):
+            parts.append(f"{'upper' if self.maximised else 'lower'} bound {bound}")
         if objective.HasField("gap"):
-            parts.append(f"gap {percent(objective.gap)}")
+            parts.append(f"gap {gap_text(objective.gap)}")
         return ", ".join(parts)
 
 
-TIME_SCORE = Measure("time score", "{:,.0f} s")
-TOTAL_COST = Measure("total cost", "{:,.2f}")
-_WEIGHTED_SUM = Measure("weighted sum", "{:,.2f}")
-_SATISFACTION = Measure("satisfaction", "{:.4f}", maximised=True)
+TIME_SCORE = Measure("time score", 0, " s")
+TOTAL_COST = Measure("total cost", 2)
+_WEIGHTED_SUM = Measure("weighted sum", 2)
+_SATISFACTION = Measure("satisfaction", 4, maximised=True)
 
 _GOAL_MEASURES = {
     Goal.GOAL_FASTEST: TIME_SCORE,
     Goal.GOAL_CHEAPEST: TOTAL_COST,
+    Goal.GOAL_ON_TIME: TOTAL_COST,
     Goal.GOAL_WEIGHTED_SUM: _WEIGHTED_SUM,
 }
 _PAYOFF_MEASURES = {Phase.PHASE_PAYOFF_TIME: TIME_SCORE, Phase.PHASE_PAYOFF_COST: TOTAL_COST}
@@ -42,6 +50,7 @@ _GOAL_NAMES = {
     Goal.GOAL_FASTEST: "fastest",
     Goal.GOAL_CHEAPEST: "cheapest",
     Goal.GOAL_WEIGHTED_SUM: "weighted sum",
+    Goal.GOAL_ON_TIME: "on-time",
     Goal.GOAL_LAI_HWANG: "Lai-Hwang",
 }
 _ACTIVITIES = {
@@ -51,6 +60,10 @@ _ACTIVITIES = {
     Phase.PHASE_PAYOFF_TIME: "Finding the fastest plan, as a reference",
     Phase.PHASE_PAYOFF_COST: "Finding the cheapest plan, as a reference",
 }
+
+
+def gap_text(gap: float) -> str:
+    return percent(rounded_up(gap, 4))
 
 
 def goal_name(goal: Goal.ValueType) -> str:

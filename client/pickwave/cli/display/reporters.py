@@ -6,8 +6,10 @@ import sys
 from collections.abc import Sequence
 
 from pickwave import Progress, Solution, SolveOptions
+from pickwave._documents.certificate import ProblemTraits, progress_claims
 from pickwave._json.encoding import encode_line
 from pickwave.cli.display.measures import activity, phase_measure
+from pickwave.cli.display.ranks import best_plan
 from pickwave.cli.display.summary import headline, summary_lines
 from pickwave.cli.display.text import seconds, tell
 
@@ -20,6 +22,7 @@ class Reporter:
 
     inputs: Sequence[tuple[str, str]] = ()
     """The summary's rows about the problem, where that is at hand."""
+    traits = ProblemTraits()
 
     def show_progress(self, progress: Progress) -> None:
         pass
@@ -44,7 +47,7 @@ class JsonLinesReporter(Reporter):
 
 
 class PlainReporter(Reporter):
-    """For logs: a line for each phase and every few seconds, then the summary."""
+    """For logs: the best plan in each phase and every few seconds, then the summary."""
 
     def __init__(self, options: SolveOptions) -> None:
         self._options = options
@@ -59,14 +62,17 @@ class PlainReporter(Reporter):
         measure = phase_measure(progress, self._options.goal)
         if measure and progress.objective.HasField("value") and elapsed_s >= self._next_line_s:
             self._next_line_s = elapsed_s + _LINE_INTERVAL_S
-            tell(f"{elapsed_s:6.1f} s    {measure.name} {measure.describe(progress.objective)}")
+            tell(f"{elapsed_s:6.1f} s    {best_plan(progress, self.traits)}")
+            claims = progress_claims(progress, self._options.goal, self.traits).leading
+            for line in (*claims, f"{measure.name} {measure.describe(progress.objective)}"):
+                tell(f"{'':14}{line}")
 
     def show_stopping(self) -> None:
         tell(STOPPING)
 
     def show_solution(self, solution: Solution, path: str | None) -> None:
         tell("")
-        for line in summary_lines(solution, path, self.inputs):
+        for line in summary_lines(solution, path, self.inputs, self.traits):
             tell(line)
 
 

@@ -1,15 +1,19 @@
 """A solution in a few readable lines."""
 
+from collections import Counter
 from collections.abc import Iterable, Iterator
 from itertools import islice
 
 from pickwave import EvaluateResponse, Plan, SkippedOrder, Solution, TerminationReason
-from pickwave._documents.savings import savings
+from pickwave._documents.certificate import ProblemTraits, solution_claims
+from pickwave._documents.savings import savings, unequal_work
+from pickwave._documents.service import service_of
 from pickwave._errors import describe_violation
-from pickwave.cli.display.measures import TIME_SCORE, TOTAL_COST, goal_measure, goal_name
+from pickwave.cli.display.measures import TIME_SCORE, TOTAL_COST, goal_measure
+from pickwave.cli.display.ranks import goal_aims, service_words
 from pickwave.cli.display.text import count, seconds, span
 
-_MOST_LISTED = 10
+_MOST_LISTED, _MOST_NAMED = 10, 4
 _ENDINGS = {
     TerminationReason.TERMINATION_REASON_OPTIMAL: "Proven optimal within the gap tolerance",
     TerminationReason.TERMINATION_REASON_TIME_LIMIT: "Best plan at the time limit",
@@ -29,23 +33,34 @@ def headline(solution: Solution) -> str:
 
 
 def summary_lines(
-    solution: Solution, path: str | None, inputs: Iterable[tuple[str, str]] = ()
+    solution: Solution, path: str | None, inputs: Iterable[tuple[str, str]], traits: ProblemTraits
 ) -> Iterator[str]:
     """The headline first. The lines hold the caller's ids as they are."""
     yield headline(solution)
-    yield from aligned(*inputs)
     if solution.HasField("plan"):
-        yield from aligned(*_objective_rows(solution), *_plan_rows(solution.plan))
+        claims = solution_claims(solution, traits)
+        yield from aligned(
+            *labelled("Proven", claims.leading),
+            *_order_rows(solution.plan, traits),
+            *_objective_rows(solution),
+            *_work_rows(solution.plan),
+            ("Goal", goal_aims(solution.goal, traits)),
+            ("Result", goal_measure(solution.goal).describe(solution.objective)),
+            *labelled("Also proven", claims.others),
+            *inputs,
+        )
         yield from _savings_lines(solution)
         if solution.termination.reason == TerminationReason.TERMINATION_REASON_ENGINE_FAILURE:
             yield f"Warning: {solution.termination.detail}"
+    else:
+        yield from aligned(*inputs)
     yield from _first_few(skipped_lines(solution.plan.skipped_orders))
     yield from _first_few(f"Warning: {warning}" for warning in solution.warnings)
     if path:
         yield f"Solution written to {path}"
 
 
-def evaluation_lines(evaluation: EvaluateResponse) -> Iterator[str]:
+def evaluation_lines(evaluation: EvaluateResponse, traits: ProblemTraits) -> Iterator[str]:
     """The headline last, where it is seen after any number of faults."""
     plan, reasons = evaluation.plan, {violation.reason for violation in evaluation.violations}
     yield from map(describe_violation, evaluation.violations)
@@ -54,9 +69,11 @@ def evaluation_lines(evaluation: EvaluateResponse) -> Iterator[str]:
     if evaluation.HasField("plan"):
         yield "The plan as it stands"
         yield from aligned(
+            *_order_rows(plan, traits),
             ("Time score", TIME_SCORE.figure(plan.metrics.time_score_s)),
             ("Total cost", TOTAL_COST.figure(plan.metrics.total_cost)),
-            *_plan_rows(plan),
+            *_cost_parts(plan),
+            *_work_rows(plan),
         )
         yield from _savings_lines(evaluation)
     if not reasons:
@@ -72,15 +89,23 @@ def aligned(*rows: tuple[str, str]) -> Iterator[str]:
     return (f"  {label:<14}{text}" for label, text in rows)
 
 
+def labelled(label: str, lines: Iterable[str]) -> Iterator[tuple[str, str]]:
+    return ((label * (index == 0), line) for index, line in enumerate(lines))
+
+
 def _savings_lines(result: Solution | EvaluateResponse) -> Iterator[str]:
-    if not (result.HasField("baseline") and result.plan.batches):
+    if not (result.HasField("baseline") and (result.plan.batches or result.plan.deferred_orders)):
         return
     baseline = result.baseline
     over = ", which here pass max_batches" if baseline.exceeds_max_batches else ""
     yield f"Against {baseline.name}{over}"
-    for row in savings(result.plan.metrics, baseline.metrics):
+    rows = savings(result.plan.metrics, baseline.metrics)
+    width = 1 + max(len(row.name) for row in rows)
+    for row in rows:
         figures = f"{row.figure(row.planned)} against {row.figure(row.baseline)}"
-        yield from aligned((row.name, f"{figures}: {row.change}"))
+        yield f"  {row.name:<{width}}{figures}: {row.change}"
+    if caveat := unequal_work(result.plan.metrics, baseline.metrics):
+        yield f"  {caveat}"
 
 
 def skipped_lines(skipped: Iterable[SkippedOrder]) -> Iterator[str]:
@@ -96,10 +121,7 @@ def _first_few(lines: Iterator[str]) -> Iterator[str]:
 
 
 def _objective_rows(solution: Solution) -> Iterator[tuple[str, str]]:
-    measure, metrics = goal_measure(solution.goal), solution.plan.metrics
-    direction = "highest" if measure.maximised else "lowest"
-    yield "Goal", f"{goal_name(solution.goal)}: the {direction} {measure.name}"
-    yield "Result", measure.describe(solution.objective)
+    metrics = solution.plan.metrics
     time, cost = TIME_SCORE.figure(metrics.time_score_s), TOTAL_COST.figure(metrics.total_cost)
     if solution.HasField("reference"):
         reference, satisfaction = solution.reference, solution.satisfaction
@@ -115,7 +137,13 @@ def _objective_rows(solution: Solution) -> Iterator[tuple[str, str]]:
             )
     yield "Time score", time
     yield "Total cost", cost
+    yield from _cost_parts(solution.plan)
+
+
+def _cost_parts(plan: Plan) -> Iterator[tuple[str, str]]:
+    metrics = plan.metrics
     parts = {
+        "wages": metrics.costs.wage_cost,
         "walking": metrics.costs.walking_cost,
         "batches": metrics.costs.batch_cost,
         "trips": metrics.costs.trip_cost,
@@ -125,12 +153,34 @@ def _objective_rows(solution: Solution) -> Iterator[tuple[str, str]]:
         yield "", ", ".join(f"{name} {money:,.2f}" for name, money in parts.items() if money)
 
 
-def _plan_rows(plan: Plan) -> Iterator[tuple[str, str]]:
-    metrics = plan.metrics
-    late = f"{metrics.late_order_count:,} late" if metrics.late_order_count else "none late"
-    skipped = f", {len(plan.skipped_orders):,} skipped" if plan.skipped_orders else ""
+def _order_rows(plan: Plan, traits: ProblemTraits) -> Iterator[tuple[str, str]]:
     batches = count(len(plan.batches), "batch", "batches")
-    yield "Orders", f"{metrics.order_count:,} in {batches}, {late}{skipped}"
+    words = [f"{plan.metrics.order_count:,} in {batches}"]
+    words += service_words(service_of(plan.metrics), traits)
+    words += [f"{len(plan.skipped_orders):,} skipped"] if plan.skipped_orders else []
+    yield "Orders", ", ".join(words)
+    missed = []
+    for is_unavoidable, verdict in ((True, "cannot be saved"), (False, "given up")):
+        if ids := [o.order_id for o in plan.missed_orders if o.unavoidable == is_unavoidable]:
+            missed.append(f"{len(ids):,} {verdict}: {_some(ids)}")
+    yield from labelled("Missed", missed)
+    deferred = []
+    for reason, number in Counter(o.description for o in plan.deferred_orders).items():
+        ids = [order.order_id for order in plan.deferred_orders if order.description == reason]
+        deferred += [f"{count(number, 'order')}: {_some(ids)}", f"  {reason}"]
+    yield from labelled("Deferred", deferred)
+    if ids := [split.order_id for split in plan.split_orders]:
+        parts = sum(len(split.parts) for split in plan.split_orders)
+        yield "Split", f"{len(ids):,} into {parts:,} parts, which count as orders: {_some(ids)}"
+
+
+def _some(ids: list[str]) -> str:
+    rest = f" and {len(ids) - _MOST_NAMED:,} more" if len(ids) > _MOST_NAMED else ""
+    return ", ".join(ids[:_MOST_NAMED]) + rest
+
+
+def _work_rows(plan: Plan) -> Iterator[tuple[str, str]]:
+    metrics = plan.metrics
     if not plan.batches:
         return
     yield "Picking", f"{metrics.distance_m:,.0f} m, done after {span(seconds(metrics.makespan))}"
