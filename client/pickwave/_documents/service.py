@@ -50,4 +50,5 @@ def ranks_missed(goal: options_pb2.Goal.ValueType) -> bool:
 
 
 def priority_text(priority: float) -> str:
-    return f"{priority:,.10g}"
+    """Parts of split orders have shares such as a third, whose later digits tell nothing."""
+    return f"{round(priority, 3):,.10g}" if priority >= 0.1 else f"{priority:.3g}"

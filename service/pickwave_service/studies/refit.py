@@ -3,15 +3,8 @@
 import math
 
 from pickwave_service.domain.decisions import Decisions, Numbers
-from pickwave_service.domain.evaluator import (
-    BrokenRuleError,
-    Evaluator,
-    Schedule,
-    TimedTour,
-    start_between_breaks,
-    tour_time,
-)
-from pickwave_service.domain.problem import TIME_SLACK_S, Picker, Problem, Truck
+from pickwave_service.domain.evaluator import BrokenRuleError, Evaluator, Schedule, TimedTour
+from pickwave_service.domain.problem import Picker, Problem, Truck
 
 
 def refit(plan: Schedule, source: Problem, target: Evaluator) -> Schedule | None:
@@ -26,7 +19,7 @@ def refit(plan: Schedule, source: Problem, target: Evaluator) -> Schedule | None
         return None
     decisions = Decisions(plan.decisions.batches, tours, trips)
     if problem.may_defer:
-        decisions = _without(decisions, _past_shift_ends(plan, tours, problem))
+        decisions = decisions.without(target.past_shift_ends(decisions))
     try:
         return target.schedule(decisions)
     except BrokenRuleError:
@@ -64,41 +57,6 @@ def _unsuitability(picker: Picker, tour: TimedTour) -> tuple[bool, float]:
     if picker.shift_end_s < math.inf:
         return not picker.available_s <= tour.start_s <= picker.shift_end_s, math.inf
     return False, picker.cost_per_m + picker.cost_per_hour / 3600 / picker.speed_m_per_s
-
-
-def _past_shift_ends(plan: Schedule, tours: tuple[Numbers, ...], problem: Problem) -> set[int]:
-    """Batches without which all others fit. Leaving one out never delays another."""
-    demands = {
-        (tour.picker.warehouse_id, batch): tour.demand
-        for batch, walked in enumerate(plan.tours)
-        for tour in walked
-    }
-    deferred: set[int] = set()
-    for picker, batches in zip(problem.pickers, tours, strict=True):
-        free_s = max(0.0, picker.available_s)
-        for batch in batches:
-            demand = demands[picker.warehouse_id, batch]
-            duration_s = tour_time(picker, demand.route.length_m, demand.line_count)
-            start_s = start_between_breaks(picker, max(free_s, demand.release_s), duration_s)
-            if batch in deferred or start_s + duration_s > picker.shift_end_s + TIME_SLACK_S:
-                deferred.add(batch)
-            else:
-                free_s = start_s + duration_s
-    return deferred
-
-
-def _without(decisions: Decisions, deferred: set[int]) -> Decisions:
-    kept = [batch for batch in range(len(decisions.batches)) if batch not in deferred]
-    numbers = {batch: number for number, batch in enumerate(kept)}
-
-    def renumbered(batches: Numbers) -> Numbers:
-        return tuple(numbers[batch] for batch in batches if batch in numbers)
-
-    return Decisions(
-        tuple(decisions.batches[batch] for batch in kept),
-        tuple(map(renumbered, decisions.tours)),
-        tuple(tuple(filter(None, map(renumbered, trips))) for trips in decisions.trips),
-    )
 
 
 def _trips(
