@@ -57,7 +57,8 @@ def lay_out_charts(solution: Solution) -> list[list[Chart]]:
             if (after.plan < before.plan if is_maximised else after.plan > before.plan)
         ]
         charts.append(_chart(title, steps, setbacks_s, _ROW_WIDTH // len(phases)))
-    return [[_chart(*each, [], _ROW_WIDTH // len(ranks)) for each in ranks.items()], charts]
+    above = [_chart(*each, [], _ROW_WIDTH // len(ranks), from_zero=True) for each in ranks.items()]
+    return [above, charts]
 
 
 def _value_step(point: Progress, *, is_maximised: bool) -> _Step:
@@ -79,10 +80,13 @@ def _rank_steps(points: list[Progress], *, has_missed: bool) -> dict[str, list[_
     return {title: steps for title, steps in ranks.items() if any(step.plan for step in steps)}
 
 
-def _chart(title: str, steps: list[_Step], setbacks_s: list[float], width: int) -> Chart:
+def _chart(
+    title: str, steps: list[_Step], setbacks_s: list[float], width: int, *, from_zero: bool = False
+) -> Chart:
     first_s = steps[0].at_s
     last_s = max(steps[-1].at_s, first_s + 0.1)
     values = [value for step in steps for value in (step.plan, step.bound) if value is not None]
+    values += [0.0] if from_zero else []
     margin = max(0.08 * (max(values) - min(values)), 0.001 * abs(values[0])) or 1.0
     low, high = min(values) - margin, max(values) + margin
 
