@@ -4,12 +4,13 @@ import threading
 import time
 from bisect import insort
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import astuple, replace
 from functools import lru_cache
 from itertools import chain
 
 from pickwave_service.domain.audit.resolved_plan import ResolvedPlan
-from pickwave_service.domain.evaluator import Evaluator, RouteFinder, Schedule
+from pickwave_service.domain.evaluator import Evaluator, OvertimeError, RouteFinder, Schedule
 from pickwave_service.domain.options import Goal, Options
 from pickwave_service.domain.problem import Order, Problem
 from pickwave_service.domain.solution import Phase, Progress, Solution, TerminationReason, Work
@@ -20,6 +21,7 @@ from pickwave_service.engine.routing.layouts import Layouts
 from pickwave_service.engine.routing.router import Router
 from pickwave_service.studies.cases import Case, Exchange, Means, Proof, goals_of
 from pickwave_service.studies.findings import Row, Staffing, WhatIf
+from pickwave_service.studies.leftovers import extended, leftover_problem
 from pickwave_service.studies.plan_cache import PlanCache
 from pickwave_service.studies.results import Results
 from pickwave_service.studies.shared_bounds import Proven, proven
@@ -136,10 +138,11 @@ class WhatIfStudy:
         share = _MAIN_SHARE if searches or self._problem.may_defer else _SIDE_SHARE
         spared_s, rows_to_come = (1 - share) * self._seconds_left(), _ROWS_A_SEARCH * searches
 
-        def take_turn(case: Case, turns_left: int) -> None:
+        def share_s(turns_left: int) -> float:
             left_s = self._seconds_left()
-            even_s = left_s / (turns_left + 2 * len(self._cases))
-            self._take_turn(case, Goal.ON_TIME, max((left_s - spared_s) / turns_left, even_s))
+            return max(
+                (left_s - spared_s) / turns_left, left_s / (turns_left + 2 * len(self._cases))
+            )
 
         while self._may_go_on():
             if not (waiting := [case for case in self._cases.values() if not case.endings]):
@@ -147,11 +150,20 @@ class WhatIfStudy:
                     continue
                 break
             second_turns = 1 + len(self._variations) if self._variations else 0
-            take_turn(waiting[0], len(waiting) + rows_to_come + second_turns)
-        decisive = self._decisive_cases()
+            turns_left = len(waiting) + rows_to_come + second_turns
+            self._take_turn(waiting[0], Goal.ON_TIME, share_s(turns_left))
+        decisive, overtime = self._decisive_cases(), self._cases_of(Resource.OVERTIME)
         for number, case in enumerate(decisive):
             if self._may_go_on():
-                take_turn(case, len(decisive) - number)
+                turns_left = len(decisive) - number + bool(overtime)
+                self._take_turn(case, Goal.ON_TIME, share_s(turns_left))
+        compared = [self._original[1], *overtime] if overtime else []
+        for number, case in enumerate(compared):
+            if self._may_go_on():
+                self._plan_leftovers(case, share_s(len(compared) - number))
+
+    def _cases_of(self, resource: Resource) -> list[Case]:
+        return [case for variant, case in chain(*self._series) if variant.resource is resource]
 
     def _advance_searches(self) -> int:
         """Gives each search for the fewest pickers its next variant. Returns how many go on."""
@@ -177,8 +189,8 @@ class WhatIfStudy:
         """The problem as it is, the overtime that is compared with it, and the most pickers that
         were found, but not proven, too few."""
         decisive = [self._original[1]] if len(self._cases) > 1 else []
+        decisive += self._cases_of(Resource.OVERTIME)
         for series in self._series:
-            decisive += [case for variant, case in series if variant.resource is Resource.OVERTIME]
             staffed = [case for variant, case in series if variant.resource is Resource.PICKERS]
             decisive += [case for case in staffed if self._shortfall(case).is_undecided][-1:]
         endings = {case: case.endings.get(Goal.ON_TIME) for case in decisive}
@@ -199,14 +211,8 @@ class WhatIfStudy:
     def _take_turn(self, case: Case, goal: Goal, seconds: float) -> None:
         if not case.endings and not self._open(case):
             return
-        now = time.monotonic()
-        options = replace(self._options, goal=goal, time_limit_s=seconds)
         start = case.best.get(goal)
-        initial = _resolved_plan(start.schedule) if start else None
-        solve = Solve(case.problem, options, now, initial, self._layouts)
-        self._running = goal, solve
-        if self._is_stopped:
-            solve.stop()
+        solve = self._start(case.problem, goal, seconds, start.schedule if start else None)
         solution = solve.run()
         ending = replace(solution, plan=None)
         with self._lock:
@@ -223,6 +229,30 @@ class WhatIfStudy:
             if ending.reason is TerminationReason.ENGINE_FAILURE:
                 self._fault = ending.detail
             self._check_bounds()
+
+    def _plan_leftovers(self, case: Case, seconds: float) -> None:
+        if (
+            not (best := case.best.get(Goal.ON_TIME))
+            or case.endings[Goal.ON_TIME].reason in _SETTLED
+        ):
+            return
+        if leftover := leftover_problem(case.problem, best.schedule):
+            solve = self._start(leftover, Goal.ON_TIME, seconds, None)
+            source = solve.run().plan_source
+            if decisions := solve.best_decisions():
+                # A tour that just fits may not in the whole day, where times are rounded otherwise.
+                with self._lock, suppress(OvertimeError):
+                    self._exchange.offer(case, extended(best.schedule, decisions), source)
+                    self._check_bounds()
+
+    def _start(self, problem: Problem, goal: Goal, seconds: float, plan: Schedule | None) -> Solve:
+        options = replace(self._options, goal=goal, time_limit_s=seconds)
+        initial = _resolved_plan(plan) if plan else None
+        solve = Solve(problem, options, time.monotonic(), initial, self._layouts)
+        self._running = goal, solve
+        if self._is_stopped:
+            solve.stop()
+        return solve
 
     def _open(self, case: Case) -> bool:
         """False for a variant that `Solve` would refuse."""

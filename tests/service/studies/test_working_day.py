@@ -217,3 +217,13 @@ def test_large_orders_are_cut_anew_for_the_pickers_who_are_left():
         for solution in row.solutions:
             assert solution.reason is TerminationReason.OPTIMAL
             check_solution(row.variant.problem, replace(options, goal=solution.goal), solution)
+
+
+def test_overtime_after_the_last_cut_off_is_put_to_use_however_little_is_searched():
+    problem = generated("day", 400)
+    options = Options(threads=1, iteration_limit=1, time_limit_s=600, method=Method.SEARCH)
+    rows = studied(problem, options, Variation(OVERTIME, (), durations_s=(7200,))).rows
+    without, longer = (row.on_time.plan.metrics.service for row in rows)
+    assert longer.missed_priority <= without.missed_priority
+    # One picker does about 40 of these orders an hour.
+    assert longer.deferred_count <= without.deferred_count - 40
