@@ -43,13 +43,12 @@ def finding_line(finding: TradeOffPoint | WhatIfRow) -> str:
         return f"{variant_name(finding)}, no plan"
     time = TIME_SCORE.figure(finding.fastest.objective.value)
     cost = TOTAL_COST.figure(finding.cheapest.objective.value)
-    line, plan = (
-        f"{variant_name(finding)}, fastest {time}, cheapest {cost}",
-        finding.on_time.metrics,
-    )
-    if finding.on_time.HasField("metrics"):
-        line += f", {plan.missed_order_count:,} missed, {plan.deferred_order_count:,} deferred"
-    return line
+    line = f"{variant_name(finding)}, fastest {time}, cheapest {cost}"
+    if not finding.on_time.HasField("metrics"):
+        return line
+    plan = finding.on_time.metrics
+    missed, deferred = plan.missed_order_count, plan.deferred_order_count
+    return f"{line}; the on-time plan misses {missed:,} and defers {deferred:,}"
 
 
 def trade_off_lines(trade_off: TradeOff) -> list[str]:
