@@ -91,7 +91,9 @@ def test_tradeoff_says_what_its_plans_miss_and_defer(run, tmp_path):
     done = run("tradeoff", "--points", "3", "--plot", "t.svg")
     assert "Each misses 2 orders.\nEach defers 2 orders." in done.stdout
     assert "as long as it misses and defers no more" in done.stdout
-    assert "2 missed and 2 deferred" in (tmp_path / "t.svg").read_text()
+    picture = (tmp_path / "t.svg").read_text()
+    assert "2 missed and 2 deferred" in picture
+    assert "no plan that misses and defers no more" in picture
 
 
 def test_a_solution_and_a_progress_log_are_plotted_together(run, tmp_path):

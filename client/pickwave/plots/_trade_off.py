@@ -52,7 +52,7 @@ def plot_trade_off(trade_off: TradeOff, path: ImagePath = None) -> Figure:
         axes.plot(times, costs, "o", color=COLOURS[0], mfc="white", ms=4, label=label)
     _shade_proven(axes, trade_off)
     _label_weights(axes, trade_off)
-    figure.legend(loc="outside lower center", ncols=3, frameon=False, fontsize=9)
+    figure.legend(loc="outside lower center", ncols=2, frameon=False, fontsize=9)
     return _canvas.finish(figure, path)
 
 
@@ -83,6 +83,7 @@ def _shade_proven(axes: Axes, trade_off: TradeOff) -> None:
     ]
     edges = sorted({left, *(time for time, _ in corners if time > left)})
     heights = [max(cost for time, cost in corners if time >= edge) for edge in edges]
+    rank = "misses and defers" if trade_off.goal == Goal.GOAL_BALANCED else "defers"
     axes.fill_between(
         edges,
         bottom,
@@ -91,7 +92,7 @@ def _shade_proven(axes: Axes, trade_off: TradeOff) -> None:
         facecolor=GREY,
         alpha=0.2,
         linewidth=0,
-        label="proven to hold no plan",
+        label=f"proven to hold no plan that {rank} no more",
     )
 
 
