@@ -48,6 +48,8 @@ class Criterion:
 
         Losses rise with both, so it is where the loss on the way to zero reaches its bound.
         """
+        if any(not (p.time or p.cost) and p.constant >= least_loss - 1e-9 for p in self.planes):
+            return 1.0  # The loss can never fall below that plane, so the bound says nothing.
         shares = [
             (p.time * score_s + p.cost * cost + p.constant - least_loss) / size
             for p in self.planes

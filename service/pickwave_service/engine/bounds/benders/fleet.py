@@ -140,7 +140,8 @@ class FleetVariables:
         self, values: NDArray[np.float64], kinds: Numbers
     ) -> Branching | None:
         """Halve the trip whose departure is most smeared out over time."""
-        departed = values[self.departed[list(kinds)]].sum(axis=0)
+        # A solver may return a value that is a little below its lower limit.
+        departed = np.maximum(values[self.departed[list(kinds)]].sum(axis=0), 0.0)
         fractionality = np.abs(departed - np.round(departed))
         if fractionality.max() <= _WHOLE:
             return None
