@@ -40,6 +40,8 @@ _PHASES = {
     Goal.CHEAPEST: Phase.PAYOFF_COST,
 }
 _NO_PLAN_EXISTS = (Reason.NO_PICKER, Reason.ORDER_TOO_LARGE, Reason.TOO_FEW_BATCHES)
+# Past the limit, this is enough for a first plan.
+_LAST_TURN_S = 0.05
 _SETTLED = (TerminationReason.OPTIMAL, TerminationReason.INFEASIBLE)
 _FALSE_BOUND = "A bound passed a known plan, so all bounds are withdrawn."
 _LARGEST_RESERVE, _REMEMBERED_ROUTES = 0.25, 50_000
@@ -82,7 +84,12 @@ class WhatIfStudy:
     def explore(self) -> WhatIf:
         if Goal.ON_TIME in self._goals:
             self._plan_on_time()
+        filled = {case: case.best.get(Goal.ON_TIME) for case in self._compared_cases()}
         self._plan_fastest_and_cheapest()
+        for case, best in filled.items():
+            # Those solves may have saved another order, with a plan that uses no overtime.
+            if best and case.best[Goal.ON_TIME] is not best and not self._is_stopped:
+                self._plan_leftovers(case, max(self._seconds_left(), _LAST_TURN_S))
         if self._fault:
             detail = f"The plans are the best found, but a solve failed. {self._fault}"
             return self._what_if(TerminationReason.ENGINE_FAILURE, detail)
@@ -157,10 +164,14 @@ class WhatIfStudy:
             if self._may_go_on():
                 turns_left = len(decisive) - number + bool(overtime)
                 self._take_turn(case, Goal.ON_TIME, share_s(turns_left))
-        compared = [self._original[1], *overtime] if overtime else []
+        compared = self._compared_cases()
         for number, case in enumerate(compared):
             if self._may_go_on():
                 self._plan_leftovers(case, share_s(len(compared) - number))
+
+    def _compared_cases(self) -> list[Case]:
+        overtime = self._cases_of(Resource.OVERTIME)
+        return [self._original[1], *overtime] if overtime else []
 
     def _cases_of(self, resource: Resource) -> list[Case]:
         return [case for variant, case in chain(*self._series) if variant.resource is resource]
