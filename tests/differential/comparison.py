@@ -18,12 +18,23 @@ from pickwave_service.engine.portfolio.solve import Solve
 from pickwave_service.engine.portfolio.warm_up import warm_up
 from tests.differential.hostile import draw
 from tests.support.oracle import all_outcomes, goal_values, overdue_score, undominated
-from tests.support.problems import without_enumeration, without_exact_methods
+from tests.support.problems import (
+    with_short_passes,
+    without_enumeration,
+    without_exact_methods,
+    without_whole_batches,
+)
 
 # Objectives are kept to twelve digits, and a float with the overdue score in it has sixteen.
 DIGITS, FLOAT = 2e-11, 1e-15
 # In seconds or in cost: rounding, and what a MIP solver resolves.
 ROUNDING, MIP_RESOLUTION = 1e-6, 1e-3
+_LEAVING_OUT = {
+    "enumeration": without_enumeration,
+    "exact methods": without_exact_methods,
+    "whole batches": without_whole_batches,
+    "long passes": with_short_passes,
+}
 
 
 def start_process():
@@ -121,7 +132,7 @@ def _solve(problem, options, left_out):
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(Hub, "_check_bounds", record)
         if left_out:
-            (without_enumeration if left_out == "enumeration" else without_exact_methods)(patch)
+            _LEAVING_OUT[left_out](patch)
         return Solve(problem, options, time.monotonic()).run(), list(stream)
 
 

@@ -186,7 +186,7 @@ class _Maker:
 
 
 def draw(seed):
-    """A problem, its options, and which exact methods are left out, so that the others prove it."""
+    """A problem, its options, and which methods are left out, so that the others prove it."""
     rng = random.Random(seed)
     method, left_out = rng.choices(*zip(*_WAYS.items(), strict=True))[0]
     is_day = not method.uses_arc_model and rng.random() < 0.5
@@ -197,9 +197,11 @@ def draw(seed):
 
 
 _WAYS = {
-    (Method.BENDERS, None): 32,
-    (Method.BENDERS, "enumeration"): 20,
-    (Method.BENDERS, "exact methods"): 25,
+    (Method.BENDERS, None): 26,
+    (Method.BENDERS, "enumeration"): 14,
+    (Method.BENDERS, "exact methods"): 17,
+    (Method.BENDERS, "whole batches"): 10,
+    (Method.BENDERS, "long passes"): 10,
     (Method.SEARCH, None): 7,
     (Method.PAPER_MILP, None): 8,
     (Method.PAPER_BENDERS, None): 8,

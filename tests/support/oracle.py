@@ -200,9 +200,12 @@ def undominated(points):
     return points[points[:, 1] < cheapest_before]
 
 
-def frontier(problem):
-    """The undominated (Z1, Z2), fastest first. Empty if there is no plan."""
-    return undominated(all_points(problem).round(7)) + np.array([overdue_score(problem), 0])
+def frontier(problem, goal=Goal.LAI_HWANG):
+    """The undominated (Z1, Z2) of the goal's best rank, fastest first. Empty without a plan."""
+    outcomes = all_outcomes(problem)
+    points = outcomes.points
+    points = outcomes.no_worse_than(goal, outcomes.best_rank(goal)) if len(points) else points
+    return undominated(points.round(7)) + np.array([overdue_score(problem), 0])
 
 
 def goal_values(points, options, reference=None):

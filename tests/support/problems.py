@@ -8,8 +8,10 @@ from dataclasses import replace
 from pickwave.generator import generate_problem
 from pickwave_service.domain.evaluator import Evaluator
 from pickwave_service.domain.options import Options
-from pickwave_service.domain.problem import Load
+from pickwave_service.domain.problem import Break, Load
 from pickwave_service.engine.arrays import Wave
+from pickwave_service.engine.bounds.benders.pricing import batches, exact_pass
+from pickwave_service.engine.bounds.benders.pricing.batches import BatchRelaxation
 from pickwave_service.engine.portfolio import small_waves
 from pickwave_service.engine.portfolio.solve import Solve
 from pickwave_service.engine.routing.router import Router
@@ -58,6 +60,23 @@ def varied(size, seed):
     )
 
 
+def short_day(size, seed=1, hours=0.006):
+    """A `day` whose times are squeezed to this many hours an order, which is too few."""
+    problem, factor = generated("day", size, seed), hours * size / 8
+    orders = [
+        replace(o, due_s=o.due_s * factor, release_s=o.release_s * factor) for o in problem.orders
+    ]
+    pickers = [
+        replace(
+            p,
+            shift_end_s=p.shift_end_s * factor,
+            breaks=tuple(Break(a * factor, b * factor) for a, b in p.breaks),
+        )
+        for p in problem.pickers
+    ]
+    return replace(problem, orders=tuple(orders), pickers=tuple(pickers))
+
+
 def without_enumeration(monkeypatch):
     def give_up(self, checkpoint):
         raise small_waves.TooLargeError
@@ -70,6 +89,21 @@ def without_exact_methods(monkeypatch):
     without_enumeration(monkeypatch)
     monkeypatch.setattr(small_waves, "is_single_sequence", lambda wave: False)
     monkeypatch.setattr(small_waves, "least_cost", lambda *arguments: None)
+
+
+def without_whole_batches(monkeypatch):
+    """Leaves the bound on cost to the ascent on the orders' shares, as for the largest waves."""
+    without_exact_methods(monkeypatch)
+    monkeypatch.setattr(BatchRelaxation, "within_reach", lambda wave, shares: False)
+
+
+def with_short_passes(monkeypatch):
+    """Exact pricing runs out of effort at once, and has to lower its duals."""
+    without_exact_methods(monkeypatch)
+    monkeypatch.setattr(exact_pass, "_SLICE", 1)
+    monkeypatch.setattr(batches, "_MANY_BATCHES", 0)
+    monkeypatch.setattr(batches, "_FIRST_SHARE", 1e-6)
+    monkeypatch.setattr(batches, "_PASS_GROWTH", 1.1)
 
 
 def solved(problem, **options):

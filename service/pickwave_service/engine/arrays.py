@@ -20,6 +20,7 @@ PICKER = np.dtype(
         ("number", "i8"),  # In the problem.
         ("warehouse", "i8"),
         ("kind", "i8"),  # Pickers of one kind differ in their ids alone.
+        ("wage_per_s", "f8"),
         ("pace_s_per_m", "f8"),
         ("cost_per_m", "f8"),  # With the wages for walking it.
         ("setup_cost", "f8"),
@@ -33,7 +34,7 @@ PICKER = np.dtype(
 )
 RATES = ("cost_per_m", "setup_cost", "line_cost")
 # A warehouse's pickers, and the best that any of them offers in each respect.
-PICKER_GROUP = np.dtype([("first", "i8"), ("last", "i8"), *PICKER.descr[3:]])
+PICKER_GROUP = np.dtype([("first", "i8"), ("last", "i8"), *PICKER.descr[4:]])
 TRUCK = np.dtype(
     [
         ("capacity", "i8"),
@@ -78,6 +79,15 @@ class Wave:
         self.trucks = truck_table(problem)
         self.trucks["capacity"] = np.minimum(self.trucks["capacity"], self.max_batches)
 
+    def least_batches(self) -> NDArray[np.float64]:
+        """By destination: how many batches its orders fill, by their count or by their loads."""
+        by_load = self.parts["load"] / np.maximum(self.best_picker.capacity, 1e-12)
+        filled = [
+            max(len(orders) / self.max_orders, by_load[orders].sum(axis=0).max())
+            for orders in self.destination_orders
+        ]
+        return np.asarray(np.maximum(np.ceil(np.array(filled) - 1e-9), 1.0))
+
     def pickers_in(self, warehouse: int) -> NDArray[np.void]:
         group = self.picker_groups[warehouse]
         return self.pickers[group["first"] : group["last"]]
@@ -93,12 +103,20 @@ class Wave:
         return np.asarray(np.moveaxis(self.breaks[pickers.number], 0, -1))
 
     def working_time(self, pickers: Records, moments_s: NDArray[np.float64]) -> NDArray[np.float64]:
-        """By picker and moment: the seconds on shift and not on a break, up to that moment."""
+        """By picker and moment: the seconds on shift and not on a break, up to that moment.
+
+        They include the slack by which a tour may run into a break or past the shift's end.
+        """
+        slack_s = 2 * TIME_SLACK_S
         from_s = pickers["available_s"][:, None]
-        until_s = np.maximum(np.minimum(moments_s, pickers["shift_end_s"][:, None]), from_s)
+        until_s = np.maximum(
+            np.minimum(moments_s, pickers["shift_end_s"][:, None] + slack_s), from_s
+        )
         working_s = until_s - from_s
         for start_s, end_s in np.moveaxis(self.breaks[pickers["number"]], 0, -1)[..., None]:
-            working_s -= np.maximum(np.minimum(end_s, until_s) - np.maximum(start_s, from_s), 0)
+            working_s -= np.maximum(
+                np.minimum(end_s, until_s) - np.maximum(start_s + slack_s, from_s), 0
+            )
             from_s = np.maximum(from_s, end_s)  # Breaks may overlap.
         return np.asarray(working_s)
 
@@ -163,6 +181,7 @@ def picker_table(problem: Problem) -> NDArray[np.void]:
             number,
             warehouse_of[p.warehouse_id],
             kinds.setdefault(replace(p, id=""), len(kinds)),
+            p.cost_per_hour / 3600,
             1 / p.speed_m_per_s,
             p.cost_per_m + p.cost_per_hour / 3600 / p.speed_m_per_s,
             p.cost_per_hour / 3600 * p.tour_setup_s,

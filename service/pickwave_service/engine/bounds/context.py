@@ -44,6 +44,9 @@ class Context(Protocol):
 
     def prove(self, least_loss: float, source: str) -> None: ...
 
+    def recount(self, source: str) -> None:
+        """Take the bounds that follow from the orders' shares anew, since those have risen."""
+
     def offer_batches(self, batches: Sequence[Numbers], source: str) -> None:
         """Batches that may make a cheaper plan."""
 

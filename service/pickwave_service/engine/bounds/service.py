@@ -59,13 +59,13 @@ def prospects_of(problem: Problem, layouts: Layouts) -> Prospects:
     return bounds.prospects if bounds else Prospects()
 
 
-def service_bounds(wave: Wave) -> ServiceBounds | None:
+def service_bounds(wave: Wave, shares: Shares | None = None) -> ServiceBounds | None:
     """None if the problem has a rule, or estimated distances, that would make them unsound."""
     if wave.router.estimated or not SERVICE_SCOPE.covers(wave.rules):
         return None
     if not wave.may_defer and (wave.deadline_s >= NEVER).all():
         return ServiceBounds()
-    shares = Shares(wave, wave.router.new_tables(lower_bounds=True))
+    shares = shares or Shares(wave, wave.router.new_tables(lower_bounds=True))
     ready_s = _ready_alone(wave, shares, wave.orders["release_s"])
     pickable = ready_s < NEVER
     deferred_s = wave.next_shift_s if wave.may_defer else np.inf
@@ -141,8 +141,7 @@ def _least_left_out(
             work_s = shares.busy_s[chosen, warehouse]
             moments_s = np.array([from_s, max(by_s[chosen].max(), from_s)])
             hours_s = np.diff(wave.working_time(wave.pickers_in(warehouse), moments_s)).sum()
-            # Each tour may run a little into a break.
-            excess_s = work_s.sum() * (1 - _ROUNDING) - hours_s - TIME_SLACK_S * len(work_s)
+            excess_s = work_s.sum() * (1 - _ROUNDING) - hours_s - TIME_SLACK_S
             if excess_s > 0:
                 least_priority = max(least_priority, _cover(work_s, priority[chosen], excess_s))
                 least_count = max(least_count, _cover(work_s, np.ones(len(work_s)), excess_s))

@@ -9,15 +9,16 @@ from numpy.typing import NDArray
 
 from pickwave_service.domain.rules import WAVE_RULES, Rule
 from pickwave_service.engine.arrays import Wave
+from pickwave_service.engine.bounds.hour_prices import Surcharged, surcharged_costs
 from pickwave_service.engine.bounds.scope import Scope
 from pickwave_service.engine.construction.costing import least_shipping_cost
 from pickwave_service.engine.routing.router import tour_lengths
 from pickwave_service.engine.routing.tables import RoutingTables
 from pickwave_service.engine.rules import tour_duration, tour_end
 
+# Breaks and shift ends count only as picker time that is not there.
 COUNTING_SCOPE = Scope(
-    models=WAVE_RULES | {Rule.WAGES, Rule.DEFERRAL},
-    ignores=frozenset({Rule.BREAKS, Rule.SHIFT_ENDS}),
+    models=WAVE_RULES | {Rule.WAGES, Rule.BREAKS, Rule.SHIFT_ENDS, Rule.DEFERRAL}
 )
 
 _ROUNDING = 1e-9
@@ -37,23 +38,26 @@ class Shares:
         of_tour = measures[:, np.arange(wave.warehouse_count), tightest]
 
         self.of_batch = np.full(wave.size, 1 / wave.max_orders)
-        self.least_batches = np.zeros(len(wave.destinations))
-        for destination, orders in enumerate(wave.destination_orders):
+        self.least_batches = wave.least_batches()
+        for orders in wave.destination_orders:
             choices = np.column_stack(
                 [self.of_batch[orders], by_load[orders].reshape(len(orders), -1)]
             )
             self.of_batch[orders] = choices[:, choices.sum(axis=0).argmax()]
-            self.least_batches[destination] = max(
-                1, np.ceil(self.of_batch[orders].sum() - _ROUNDING)
-            )
         self.bulk = by_load.reshape(wave.size, -1)[:, by_load.sum(axis=0).argmax()].copy()
         """Of the capacity that is scarcest over the whole wave."""
+        most = max(most_fitting(self.bulk[own]) for own in wave.destination_orders)
+        by_tours = sum(most_fitting(own[lines[:, at] > 0]) for at, own in enumerate(of_tour.T))
+        self.largest_batch = min(wave.max_orders, most, by_tours)
+        """No batch has more orders."""
 
         # An order's own lines take their time whoever shares the tour.
         alone_s = tour_duration(best, lengths, lines)
         self.busy_s = of_tour * (best.setup_s + lengths * best.pace_s_per_m) + lines * best.line_s
-        costs = of_tour * lengths * best.cost_per_m + of_tour * best.setup_cost
-        self.cost = (costs + lines * best.line_cost).sum(axis=1)
+        self.of_tour, self.walk_m = of_tour, of_tour * lengths
+        self.cost = self._costs_of(self.walk_m)
+        """Those of a batch's orders add up to at most the cost of its tours."""
+        self._surcharged: Surcharged | None = None
         self.weight = self.of_batch if wave.per_batch else wave.orders["priority"].copy()
         end_s = tour_end((), best.available_s, wave.orders["release_s"][:, None], alone_s)
 
@@ -64,6 +68,21 @@ class Shares:
         """By destination: the least time from departure to delivery."""
         if shipping:
             self.lead_s = wave.trucks["loading_s"].min() + wave.destinations["outbound_s"]
+
+    def raise_walks(self, walk_m: NDArray[np.float64]) -> None:
+        """Those of a batch's orders must add up to at most the metres of each of its tours."""
+        # A negative share can go, since the batch without that order walks no further.
+        walk_m = np.maximum(walk_m, 0.0)
+        self.busy_s = self.busy_s + (walk_m - self.walk_m) * self._wave.best_picker.pace_s_per_m
+        self.walk_m, self.cost, self._surcharged = walk_m, self._costs_of(walk_m), None
+
+    def raise_costs(self, costs: NDArray[np.float64]) -> None:
+        self.cost = costs
+
+    def _costs_of(self, walk_m: NDArray[np.float64]) -> NDArray[np.float64]:
+        best, lines = self._wave.best_picker, self._wave.parts["lines"]
+        shared = walk_m * best.cost_per_m + self.of_tour * best.setup_cost
+        return np.asarray((shared + lines * best.line_cost).sum(axis=1))
 
     def scores(self, departure_s: NDArray[np.float64]) -> NDArray[np.float64]:
         """Each order's least share of Z1."""
@@ -77,9 +96,17 @@ class Shares:
 
         They hold for the plans that defer at most this priority.
         """
+        self._surcharged = self._surcharged or surcharged_costs(
+            self._wave, self.walk_m, self.of_tour
+        )
+        costs, refund = self._surcharged
+        score, cost = self._bounds(self.cost, deferred_priority)
+        return score, max(cost, self._bounds(costs, deferred_priority)[1] - refund)
+
+    def _bounds(self, costs: NDArray[np.float64], deferred_priority: float) -> tuple[float, float]:
         if self._wave.admits_deferral(deferred_priority):
-            return self._bounds_with_deferral(deferred_priority)
-        trucks, cost = self._wave.trucks, self.cost.sum()
+            return self._bounds_with_deferral(costs, deferred_priority)
+        trucks, cost = self._wave.trucks, costs.sum()
         if len(trucks):
             trips = np.ceil(self.least_batches / trucks["capacity"].max()).sum()
             cost += trucks["fixed_cost"].min() + trips * trucks["trip_cost"].min()
@@ -87,19 +114,26 @@ class Shares:
         score = self.scores(self.earliest_s).sum()
         return float(score * (1 - _ROUNDING)), float(cost * (1 - _ROUNDING))
 
-    def _bounds_with_deferral(self, deferred_priority: float) -> tuple[float, float]:
+    def _bounds_with_deferral(
+        self, costs: NDArray[np.float64], deferred_priority: float
+    ) -> tuple[float, float]:
         """The sums of the shares, less the most that deferring that priority could save."""
         wave, trucks = self._wave, self._wave.trucks
         priority, scores = wave.orders["priority"], self.scores(self.earliest_s)
-        costs, fixed = self.cost + self.of_batch * least_shipping_cost(wave), 0.0
+        costs, fixed = costs + self.of_batch * least_shipping_cost(wave), 0.0
         if len(trucks) and priority.sum() > deferred_priority * (1 + _ROUNDING):
             fixed = trucks["fixed_cost"].min()
         score = scores.sum() * (1 - _ROUNDING)
         score -= _most_saved(scores + wave.overdue_s, priority, deferred_priority)
         cost = (costs.sum() + fixed) * (1 - _ROUNDING) - _most_saved(
-            costs, priority, deferred_priority
+            np.maximum(costs, 0.0), priority, deferred_priority
         )
         return float(max(score, -wave.overdue_s.sum() * (1 + _ROUNDING))), float(max(cost, 0.0))
+
+
+def most_fitting(sizes: NDArray[np.float64]) -> int:
+    """How many of these can add up to at most one."""
+    return int((np.cumsum(np.sort(sizes)) <= 1 + _ROUNDING).sum())
 
 
 def _most_saved(savings: NDArray[np.float64], priority: NDArray[np.float64], most: float) -> float:

@@ -6,6 +6,9 @@ from functools import cache
 from pickwave_service.domain.evaluator import Evaluator
 from pickwave_service.engine.arrays import Wave
 from pickwave_service.engine.bounds.benders.method import BENDERS_SCOPE, BendersEngine
+from pickwave_service.engine.bounds.benders.pricing.batches import BatchRelaxation
+from pickwave_service.engine.bounds.lagrangian.method import LAGRANGIAN_SCOPE, ShareAscent
+from pickwave_service.engine.bounds.service import service_bounds
 from pickwave_service.engine.bounds.shares import COUNTING_SCOPE, Shares
 from pickwave_service.engine.lp.program import LpError, LpTimeoutError
 from pickwave_service.engine.portfolio.hub import Hub, Stage
@@ -16,17 +19,28 @@ from pickwave_service.engine.portfolio.stage_context import (
     rules_to_know,
 )
 
+# Of a stage's effort: what the ascent leaves to the methods that follow it.
+_KEPT, _KEPT_FOR_BATCHES = 0.05, 0.93
+
 
 class BoundDriver:
-    def __init__(self, wave: Wave, evaluator: Evaluator, hub: Hub) -> None:
+    def __init__(self, wave: Wave, evaluator: Evaluator, hub: Hub, share: float) -> None:
+        """It uses the first `share` of each stage."""
+        self._share = share
+        self._ascent: ShareAscent | None = None
+        self._has_batches = self._is_hard = False
         self._wave, self._evaluator, self._hub = wave, evaluator, hub
         self._routing, self._small_waves = cache(wave.router.new_tables), SmallWaves(wave, hub)
         self._benders: BendersEngine | None = None
         self._last_run: tuple[Stage, int] | None = None
         if COUNTING_SCOPE.covers(wave.rules):
             bounding = wave.router.new_tables(lower_bounds=True)
-            shares = Shares(wave, bounding)
+            shares = self._shares = Shares(wave, bounding)
             hub.prove_objective_bounds(shares.counting_bounds)
+            self._has_batches = BatchRelaxation.within_reach(wave, shares)
+            self._is_hard = BatchRelaxation.is_hard(wave, shares)
+            if LAGRANGIAN_SCOPE.covers(wave.rules):
+                self._ascent = ShareAscent(wave, shares, bounding)
             if BENDERS_SCOPE.covers(wave.rules):
                 self._benders = BendersEngine(wave, shares, bounding, hub.options)
 
@@ -34,6 +48,8 @@ class BoundDriver:
         """Whether `run_stage` could prove more: in a new stage, or for a plan of a better rank."""
         if not self._last_run or self._last_run[0] is not stage:
             return True
+        if self._hub.budget.used() > stage.used_at(self._share):
+            return False
         is_known = BENDERS_SCOPE.covers(rules_to_know(self._wave, self._hub))
         return self._last_run[1] != self._hub.rank_version and (
             is_known or self._hub.enumeration_due
@@ -42,11 +58,14 @@ class BoundDriver:
     def run_stage(self, stage: Stage, on_effort: Callable[[int], None]) -> None:
         """Returns when the stage is over, the rank has changed, or nothing more can be proven."""
         hub = self._hub
-        context = StageContext(self._wave, self._routing, self._evaluator, hub, stage, on_effort)
+        context = StageContext(
+            self._wave, self._routing, self._evaluator, hub, stage, on_effort, self._share
+        )
         self._last_run = stage, context.rank_version
         benders = self._benders if BENDERS_SCOPE.covers(context.rules) else None
         try:
             context.checkpoint(0)
+            self._raise_shares(context, has_batches=self._has_batches and benders is not None)
             root = benders.solve_root(context) if benders else None
             self._small_waves.solve(context)
             context.checkpoint(0)
@@ -57,3 +76,14 @@ class BoundDriver:
             pass
         except LpError as error:
             hub.fault = f"the Benders engine stopped because {error}"
+
+    def _raise_shares(self, context: StageContext, *, has_batches: bool) -> None:
+        """Once, and only where Benders on whole batches would not prove all that it can."""
+        ascent = self._ascent
+        if ascent and context.criterion.weighs_cost and (self._is_hard or not has_batches):
+            self._ascent, kept = None, _KEPT_FOR_BATCHES if self._has_batches else _KEPT
+            with context.for_all_ranks():
+                ascent.run(context, kept * context.effort_left())
+            if not self._hub.is_rank_proven():  # More walking leaves less time.
+                self._hub.service_bounds = service_bounds(self._wave, self._shares)
+            context.checkpoint(0)

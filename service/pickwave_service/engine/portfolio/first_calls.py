@@ -19,11 +19,13 @@ from pickwave_service.engine.bounds.benders.pricing.batches import BatchRelaxati
 from pickwave_service.engine.bounds.benders.pricing.order_shares import ShareRelaxation
 from pickwave_service.engine.bounds.context import Context
 from pickwave_service.engine.bounds.exact.least_cost import least_cost
+from pickwave_service.engine.bounds.lagrangian.pairs import PairRelaxation
 from pickwave_service.engine.bounds.shares import Shares
 from pickwave_service.engine.kernels.decorators import NEVER
 from pickwave_service.engine.routing.router import Router
 from pickwave_service.engine.routing.shortest_paths import bound_by_landmarks
 from pickwave_service.engine.search.annealer import Annealer
+from pickwave_service.engine.search.partition import move_orders
 from pickwave_service.parent_death import die_with_parent
 
 
@@ -39,7 +41,9 @@ def smallest_wave() -> Wave:
 def call_the_search(wave: Wave) -> None:
     wave.router.route(0, [0])
     bound_by_landmarks(np.zeros((1, 1)), np.zeros((1, 1)))
-    Annealer(wave, np.random.SeedSequence(0)).start(Decisions(((0,),), ((0,),), ()), FASTEST)
+    annealer = Annealer(wave, np.random.SeedSequence(0))
+    annealer.start(Decisions(((0,),), ((0,),), ()), FASTEST)
+    move_orders(annealer.state, *np.zeros((2, 0), np.int32))
 
 
 def call_the_engine(wave: Wave) -> None:
@@ -54,6 +58,8 @@ def call_the_engine(wave: Wave) -> None:
         relaxation.price(idle, prices, [], Accuracy(1.0, 1.0))
     pool = Pool.of(wave, routing, [(0,)], idle.checkpoint)
     Recombiner(wave, routing, pool, np.zeros(1), np.zeros(1), random.Random(0)).improve([(0,)])
+    pairs = PairRelaxation(wave, wave.best_picker, wave.destination_orders[0], *np.ones((3, 1)))
+    pairs.ascend(idle, NEVER)
     least_cost(wave, routing, idle.checkpoint, NEVER)
 
 

@@ -41,6 +41,10 @@ class Stage:
     ties_broken: bool = False
     """Whether it is proven that no plan dominates the best one."""
 
+    def used_at(self, share: float) -> float:
+        """How much of the budget is used when this share of the stage has passed."""
+        return self.first_used + share * (self.last_used - self.first_used)
+
 
 @dataclass(frozen=True, slots=True)
 class Standing:
@@ -170,6 +174,15 @@ class Hub:
         with self._lock:
             self._counting, self.objective_bounds = counting, counting(self.rank[1])
             self._check_bounds()
+
+    def recount(self, stage: Stage, source: str) -> None:
+        """Call the function of `prove_objective_bounds` again, for a method that has raised it."""
+        with self._lock:
+            if self._counting and (old := self.objective_bounds):
+                new = self._counting(self.rank[1])
+                self.prove(stage, stage.criterion.loss(*new), source)
+                self.objective_bounds = max(old[0], new[0]), max(old[1], new[1])
+                self._check_bounds()
 
     def prove_complete(self) -> None:
         self.complete = True

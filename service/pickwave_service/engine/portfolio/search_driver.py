@@ -20,6 +20,7 @@ from pickwave_service.engine.arrays import Wave
 from pickwave_service.engine.kernels.decorators import NEVER
 from pickwave_service.engine.portfolio.fleet_choice import FleetChooser
 from pickwave_service.engine.portfolio.hub import Hub, Stage
+from pickwave_service.engine.routing.tables import BLOCKS
 from pickwave_service.engine.search.annealer import Annealer
 from pickwave_service.engine.search.parameters import (
     COOLING,
@@ -29,10 +30,12 @@ from pickwave_service.engine.search.parameters import (
     POPULATIONS,
     REPORTING,
     SURROGATE,
+    TEAM,
     TIE_BREAKING,
 )
 from pickwave_service.engine.search.population import Population
 from pickwave_service.engine.search.ranking import Ranking, Target
+from pickwave_service.engine.search.team import Team
 
 Stop = Callable[[], bool]
 
@@ -47,16 +50,22 @@ class _Cycle(NamedTuple):
 
 
 class SearchDriver:
-    def __init__(self, wave: Wave, evaluator: Evaluator, hub: Hub, thread: int) -> None:
+    def __init__(
+        self, wave: Wave, evaluator: Evaluator, hub: Hub, thread: int, team: Team | None = None
+    ) -> None:
         self._wave, self._evaluator, self._hub = wave, evaluator, hub
         seed = np.random.SeedSequence([hub.options.seed, thread])
-        self._annealer = Annealer(wave, seed, _ranking(wave, hub))
+        self._annealer = Annealer(wave, seed, _ranking(wave, hub), team)
         self._fleets = FleetChooser(wave, hub, self._annealer, np.random.default_rng(seed))
         self._offer_every = REPORTING.offer_effort_per_line * int(wave.parts["lines"].sum())
         self._effort_cap = max(
             CYCLES.effort_per_order_cubed * wave.size**3, CYCLES.least_effort_cap
         )
-        self._was_capped = False
+        self._tie_effort = min(
+            TIE_BREAKING.effort_per_order_squared * wave.size**2,
+            TIE_BREAKING.base_effort + TIE_BREAKING.effort_per_order * wave.size,
+        )
+        self._is_large, self._was_capped = wave.size >= TEAM.least_orders, False
         self._effort_per_budget = 0.0  # What the whole budget would buy at the last cycle's pace.
 
     def run_stage(self, stage: Stage) -> Iterator[None]:
@@ -71,7 +80,8 @@ class SearchDriver:
         for cycle in self._cycles(stage, stop):
             plan = yield from self._starting_plan(stage, cycle, stop)
             yield from self._anneal(stage, cycle, plan, stop)
-            yield from self._break_ties(stage, cycle.end, self._effort_cap // 8, stop)
+            if self._breaks_ties(stage, cycle):
+                yield from self._break_ties(stage, cycle.end, self._effort_cap // 8, stop)
         if hub.is_settled(stage) and not (hub.complete or stage.ties_broken):
             end = stage.last_used
             yield from self._break_ties(stage, end, self._effort_cap, lambda: hub.is_over(stage))
@@ -81,8 +91,9 @@ class SearchDriver:
         for number in count():
             if stop() or (left := stage.last_used - hub.budget.used()) <= 0:
                 return
-            span = max(CYCLES.growth * (whole - left), CYCLES.first_share * whole)
-            span = span if left > 2 * span else left
+            growth = CYCLES.large_growth if self._is_large else CYCLES.growth
+            span = max(growth * (whole - left), CYCLES.first_share * whole)
+            span = span if left > growth * span else left
             yield _Cycle(number, span, stage.last_used - left + span, is_last=span == left)
             capped_cycles += self._was_capped
             may_end_early = stage.phase is not Phase.GOAL and not hub.enumeration_due
@@ -109,12 +120,20 @@ class SearchDriver:
         if self._suits_population(stage, cycle, effort):
             plan = yield from self._cool_population(criterion, plan, stop)
             temperature = POPULATIONS.last_temperature
-        surrogate_only = wave.size >= SURROGATE.alone_from_orders
-        self._annealer.start(plan, criterion, surrogate_only=surrogate_only)
+        self._annealer.start(plan, criterion, surrogate_only=_trusts_surrogate(wave))
         if self._annealer.surrogate_only and criterion.weighs_time and len(wave.trucks):
             temperature = self._trip_reheat(effort)
-        end = cycle.end - TIE_BREAKING.share * cycle.span * _has_ties(stage)
-        self._was_capped = yield from self._cool(temperature, end, self._effort_cap, stop)
+        warmth = 1.0
+        if self._is_large:
+            warmth = COOLING.large_warmth ** (1 - self._annealer.time_share)
+        for_ties = TIE_BREAKING.share * cycle.span * self._breaks_ties(stage, cycle)
+        if self._is_large and self._effort_per_budget:
+            for_ties = min(for_ties, self._tie_effort / self._effort_per_budget)
+        end = cycle.end - for_ties
+        self._was_capped = yield from self._cool(temperature, end, self._effort_cap, stop, warmth)
+
+    def _breaks_ties(self, stage: Stage, cycle: _Cycle) -> bool:
+        return _has_ties(stage) and (cycle.is_last or not self._is_large)
 
     def _reheat(self, stage: Stage, cycle: _Cycle) -> float:
         turn = cycle.number // (1 + self._chooses_fleet(stage))
@@ -151,27 +170,26 @@ class SearchDriver:
         """Improve the objective that the stage ignores, at no loss in the one that it weighs."""
         if not _has_ties(stage) or stop():
             return
-        best, size = self._hub.best(stage), self._wave.size
+        best = self._hub.best(stage)
         criterion = _tie_criterion(stage.criterion, *best[:2])
         self._annealer.start(
             best.schedule.decisions, criterion, regroup=False, temperature_plane=criterion.planes[0]
         )
-        effort = min(
-            effort,
-            TIE_BREAKING.effort_per_order_squared * size**2,
-            TIE_BREAKING.base_effort + TIE_BREAKING.effort_per_order * size,
-        )
-        yield from self._cool(1.0, end, effort, stop)
+        yield from self._cool(1.0, end, min(effort, self._tie_effort), stop)
 
     def _cool(
-        self, reheat: float, end: float, effort: int, stop: Stop
+        self, reheat: float, end: float, effort: int, stop: Stop, warmth: float = 1.0
     ) -> Generator[None, None, bool]:
-        """Cool until the budget used reaches `end`. Returns whether the effort ran out first."""
+        """Cool until the budget used reaches `end`. Returns whether the effort ran out first.
+
+        `reheat` multiplies the first temperature, and `warmth` all of them.
+        """
         budget, annealer = self._hub.budget, self._annealer
         offered = first = annealer.best_merit
         begin, remeasurings = budget.used(), list(SURROGATE.remeasurings)
         step = min(ITERATION_EFFORT, max(effort // 20, 100_000))
-        hottest, spent, offered_at, progress = reheat * annealer.base_temperature, 0, 0, 0.0
+        hottest, spent = warmth * reheat * annealer.base_temperature, 0
+        offered_at, progress = 0, 0.0
         while True:
             temperature = hottest * (reheat * COOLING.range) ** -progress
             temperature *= progress < COOLING.descent_from
@@ -209,6 +227,13 @@ def _ranking(wave: Wave, hub: Hub) -> Ranking:
         return Target(missed - constant, deferred, hub.is_rank_proven())
 
     return Ranking(wave, deadline_s, target)
+
+
+def _trusts_surrogate(wave: Wave) -> bool:
+    """It fits only aisles well, and a tour that turns out a second longer may miss a break."""
+    in_aisles = all(wave.router.layouts[at].kind <= BLOCKS for at in range(wave.warehouse_count))
+    has_limits = wave.may_defer or wave.breaks.size > 0
+    return wave.size >= SURROGATE.alone_from_orders and in_aisles and not has_limits
 
 
 def _has_ties(stage: Stage) -> bool:

@@ -70,9 +70,8 @@ class SmallWaves:
             self._wave, ranks_missed=self._hub.options.goal.ranks_missed
         )
         spared = (1 - _SHARE) * context.effort_left() * (context.stage.phase is Phase.GOAL)
-        checkpoint = partial(context.checkpoint, heeds_rank=False)
-        with suppress(TooLargeError):
-            while (plans := enumeration.advance(checkpoint)) is None:
+        with suppress(TooLargeError), context.for_all_ranks():
+            while (plans := enumeration.advance(context.checkpoint)) is None:
                 if context.effort_left() < spared:
                     return
             for decisions in plans:

@@ -187,7 +187,8 @@ class Solve:
         why_not = objection(self._problem, self._hub.best_for(FASTEST).schedule)
         if is_ranked:
             why_not = (
-                "its model does not rank missed orders first (the goal lai-hwang does not either)"
+                "the goal balanced puts missed orders first, which its model cannot. To run it, "
+                "choose another goal, such as lai-hwang"
             )
         replaced = f"The method {method.value} was replaced by benders, since {why_not}."
         self._warnings += (replaced if why_not else FIRST_PLAN_NOTICE,)

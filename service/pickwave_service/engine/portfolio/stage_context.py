@@ -1,6 +1,7 @@
 """What the Benders engine and the exact methods see of one stage of a solve."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
 from itertools import chain
 
 from pickwave_service.domain.decisions import Decisions, Numbers
@@ -34,7 +35,13 @@ class StageContext:
         hub: Hub,
         stage: Stage,
         on_effort: Callable[[int], None],
+        share: float = 1.0,
     ) -> None:
+        """The methods get the first `share` of the stage."""
+        # They plan their work to end by then, and are stopped if that goes far wrong.
+        self._last_used, self._stop_used = stage.used_at(share), stage.used_at(1.5 * share)
+        self.heeds_rank = True
+        """Work that builds on the best plan must end when a plan of a better rank is found."""
         self._wave, self._routing, self._evaluator = wave, routing, evaluator
         self._hub, self.stage, self._on_effort = hub, stage, on_effort
         self.criterion, self.gap_tolerance = stage.criterion, hub.options.gap_tolerance
@@ -55,19 +62,23 @@ class StageContext:
         return self._hub.budget.seconds_left
 
     def effort_left(self) -> float:
-        options, part = self._hub.options, max(self.stage.last_used - self._hub.budget.used(), 0)
+        options, part = self._hub.options, max(self._last_used - self._hub.budget.used(), 0)
         if options.iteration_limit and self._hub.budget.repeatable:
             return part * options.iteration_limit * ITERATION_EFFORT
         return part * options.time_limit_s * _EFFORT_A_SECOND
 
-    def checkpoint(self, effort: int, *, heeds_rank: bool = True) -> None:
-        """Work that builds on the best plan heeds the rank: it ends when another outranks that."""
+    def checkpoint(self, effort: int) -> None:
         self.effort_spent += effort
         self._on_effort(effort)
         hub, stage = self._hub, self.stage
-        if hub.is_over(stage) or hub.is_settled(stage) or hub.fault:
+        if (
+            hub.is_over(stage)
+            or hub.is_settled(stage)
+            or hub.fault
+            or hub.budget.used() > self._stop_used
+        ):
             raise StageOverError
-        if heeds_rank and (hub.rank_version != self.rank_version or self._is_pointless()):
+        if self.heeds_rank and (hub.rank_version != self.rank_version or self._is_pointless()):
             raise StageOverError
 
     def _is_pointless(self) -> bool:
@@ -76,6 +87,18 @@ class StageContext:
 
     def prove(self, least_loss: float, source: str) -> None:
         self._hub.prove(self.stage, least_loss, source, self.rank_version)
+
+    def recount(self, source: str) -> None:
+        self._hub.recount(self.stage, source)
+
+    @contextmanager
+    def for_all_ranks(self) -> Iterator[None]:
+        """For work that does not build on the best plan."""
+        self.heeds_rank = False
+        try:
+            yield
+        finally:
+            self.heeds_rank = True
 
     def offer_plan(self, decisions: Decisions, source: str) -> None:
         self._hub.offer(self._evaluator, decisions, source)
@@ -88,4 +111,7 @@ class StageContext:
             and len(batches) <= wave.max_batches
             and Packer(wave).fits(BatchTable(wave, batches).loads).all()
         ):
-            self.offer_plan(Dispatcher(wave, self._routing(), batches).cheap(), source)
+            dispatcher = Dispatcher(wave, self._routing(), batches)
+            self.offer_plan(dispatcher.cheap(), source)
+            if wave.may_defer or self._hub.options.goal.ranks_missed:
+                self.offer_plan(dispatcher.by_due_time(wave.deadline_s, gives_up=False), source)

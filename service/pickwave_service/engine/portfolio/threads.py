@@ -3,6 +3,7 @@
 import threading
 import time
 from collections.abc import Iterator
+from functools import partial
 
 import structlog
 
@@ -12,10 +13,13 @@ from pickwave_service.engine.arrays import Wave
 from pickwave_service.engine.portfolio.bound_driver import BoundDriver
 from pickwave_service.engine.portfolio.hub import Hub, Stage
 from pickwave_service.engine.portfolio.search_driver import SearchDriver
-from pickwave_service.engine.search.parameters import ITERATION_EFFORT
+from pickwave_service.engine.search.parameters import ITERATION_EFFORT, TEAM
+from pickwave_service.engine.search.team import Team
 
 # A thread inside an LP cannot be interrupted, and the answer does not wait for it.
 _JOIN_S = 0.2
+# Of all threads' time.
+_BOUND_SHARE = 0.15
 
 
 class Portfolio:
@@ -24,7 +28,10 @@ class Portfolio:
     def __init__(self, wave: Wave, evaluator: Evaluator, hub: Hub, threads: int) -> None:
         self._wave, self._evaluator, self._hub, self._threads = wave, evaluator, hub, threads
         proves = hub.options.method is not Method.SEARCH and not wave.router.estimated
-        self._bounds = BoundDriver(wave, evaluator, hub) if proves else None
+        # Every thread helps a large wave's plan, so there the bounds get only a part of the time.
+        share = _BOUND_SHARE * max(threads, 2) if wave.size >= TEAM.least_orders else 1.0
+        self._bounds = BoundDriver(wave, evaluator, hub, min(share, 1.0)) if proves else None
+        self._team = Team(wave, hub.options.seed) if wave.size >= TEAM.least_orders else None
         self._steps = self._lead()
         self._search_credit = 0
 
@@ -63,7 +70,7 @@ class Portfolio:
             yield
             if hub.is_over(stage):
                 continue
-            search = search or SearchDriver(self._wave, self._evaluator, hub, 0)
+            search = search or SearchDriver(self._wave, self._evaluator, hub, 0, self._team)
             for _ in search.run_stage(stage):
                 hub.budget.iterations += 1
                 yield
@@ -82,16 +89,21 @@ class Portfolio:
         def is_called_back(stage: Stage) -> bool:
             return number == 1 and self._bounds_have_work(stage)
 
+        def must_leave(stage: Stage) -> bool:
+            return self._open_stage() is not stage or is_called_back(stage)
+
         try:
             while stage := self._open_stage():
                 if self._bounds and number == 1 and self._bounds.has_work(stage):
                     self._bounds.run_stage(stage, lambda effort: None)
-                if not (hub.is_over(stage) or is_called_back(stage)):
+                if self._team:
+                    self._team.follow(number, partial(must_leave, stage))
+                elif not (hub.is_over(stage) or is_called_back(stage)):
                     search = search or SearchDriver(self._wave, self._evaluator, hub, number)
                     for _ in search.run_stage(stage):
                         if is_called_back(stage):
                             break
-                while self._open_stage() is stage and not is_called_back(stage):
+                while not must_leave(stage):
                     time.sleep(0.002)
         except Exception as error:  # The other threads can still finish a good plan.
             structlog.get_logger().exception("solver thread failed")

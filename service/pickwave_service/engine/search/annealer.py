@@ -15,10 +15,12 @@ from pickwave_service.engine.kernels.decorators import NEVER
 from pickwave_service.engine.search import annealing
 from pickwave_service.engine.search.annealing import Buffers, anneal
 from pickwave_service.engine.search.parameters import COOLING, OVERLOADS, SCREENING, SERVICE
+from pickwave_service.engine.search.partition import ranks_of
 from pickwave_service.engine.search.ranking import Ranking
 from pickwave_service.engine.search.scanning import WINDOW
-from pickwave_service.engine.search.state import CHANGE, CONTROL, NODE, NONE, RANK, SAVING, State
+from pickwave_service.engine.search.state import CHANGE, CONTROL, NODE, NONE, SAVING, State
 from pickwave_service.engine.search.surrogates import fit_surrogate, no_surrogate
+from pickwave_service.engine.search.team import Team
 
 _KINDS = (
     "batches",
@@ -43,8 +45,13 @@ _MUCH_TIME = 0.3
 
 class Annealer:
     def __init__(
-        self, wave: Wave, seed: np.random.SeedSequence, ranking: Ranking | None = None
+        self,
+        wave: Wave,
+        seed: np.random.SeedSequence,
+        ranking: Ranking | None = None,
+        team: Team | None = None,
     ) -> None:
+        self._team = team
         self._wave, self._routing = wave, wave.router.new_tables()
         self._ranking = ranking or Ranking(wave, np.full(wave.size, NEVER))
         most = wave.size if wave.may_defer else wave.max_batches
@@ -58,6 +65,7 @@ class Annealer:
         control["max_orders"], control["per_batch"] = wave.max_orders, wave.per_batch
         control["lateness_weight"], control["max_batches"] = wave.lateness_weight, wave.max_batches
         control["ranked"], control["next_shift_s"] = self._ranking.is_needed, wave.next_shift_s
+        control["least_batches"] = 0 if wave.may_defer else wave.least_batches().sum()
         control["horizon_s"] = 1.0
         control["random"] = seed.generate_state(1, np.uint64)
         nodes, journal, best = np.zeros((3, self._first["deferred_batches"] + 1), NODE)
@@ -73,7 +81,7 @@ class Annealer:
         )
         scratch = np.zeros(3, CHANGE), np.zeros((3, wave.warehouse_count))
         rows, words, weights = no_surrogate()
-        self._state = State(
+        self.state = State(
             nodes,
             journal,
             control,
@@ -89,7 +97,7 @@ class Annealer:
         )
         self._unfitted: np.random.Generator | None = np.random.default_rng(seed)
         self._control = control[0]
-        self._buffers = Buffers(best, np.zeros(wave.size, np.int32), np.zeros(1, np.int64))
+        self._buffers = Buffers(best, np.zeros(wave.size, np.int32), *np.zeros((2, 1), np.int64))
         self.base_temperature = 0.0
         """The temperature to start a cycle at, for the plan last loaded."""
         self.time_share = 0.0
@@ -124,30 +132,33 @@ class Annealer:
         """
         if (rng := self._unfitted) and decisions.batches:
             rows, words, weights = fit_surrogate(self._wave, self._routing, decisions.batches, rng)
-            self._state = self._state._replace(
+            self.state = self.state._replace(
                 signature_rows=rows, signatures=words, surrogate_weights=weights
             )
             self._unfitted = None
-        control, nodes = self._control, self._state.nodes
-        self._criterion = criterion
+        control, nodes = self._control, self.state.nodes
+        self._criterion, self._regroups = criterion, regroup
         control["planes"] = (criterion.planes * 2)[:2]
         control["timed"] = criterion.weighs_time or self._ranking.is_needed
         control["score"] = control["cost"] = control["missed"] = control["deferred"] = 0
         self.forget_best()
         self._ranking.reset_target(control)
-        control["overloaded"], control["overload_limit"] = 0, OVERLOADS.most_share * regroup
-        control["surrogate_only"] = surrogate_only and len(self._state.signatures) > 0
+        # Where orders can be deferred, overloads would only make room for more of them.
+        overloads = regroup and self._wave.size < OVERLOADS.most_orders and not self._wave.may_defer
+        control["overloaded"], control["overload_limit"] = 0, OVERLOADS.most_share * overloads
+        control["surrogate_only"] = surrogate_only and len(self.state.signatures) > 0
         nodes.view(np.uint8).fill(0)
         nodes["number"], nodes["residual_m"] = np.arange(len(nodes)), NEVER
         for link in ("parent", "first", "last", "previous", "next"):
             nodes[link] = NONE
         children_of = self._children_by_parent(decisions)
         self._link(children_of)
-        self._state.journal[:] = nodes
+        self.state.journal[:] = nodes
         control["journal_size"], nodes["journalled"] = len(nodes), 1
         first = self._first["batches"]
         nodes["regrouped"][first : first + len(decisions.batches)] = 1
         nodes["regrouped"][list(children_of.get(self._first["deferred_batches"], ()))] = 1
+        control["loading_limit"] = np.inf
         self.run(0.0, 0)
         if control["overloaded"]:  # Estimated or heuristic tours can overrun a shift.
             self._buffers.best[:] = nodes
@@ -156,8 +167,8 @@ class Annealer:
 
     def _set_prices(self, criterion: Criterion, temperature_plane: Plane | None) -> None:
         control, wave, first = self._control, self._wave, self._first
-        batches = self._state.nodes[first["batches"] : first["tours"]]
-        tours = self._state.nodes[first["tours"] : first["trips"]].reshape(-1, wave.warehouse_count)
+        batches = self.state.nodes[first["batches"] : first["tours"]]
+        tours = self.state.nodes[first["tours"] : first["trips"]].reshape(-1, wave.warehouse_count)
         count = np.count_nonzero(batches["size"])
         score = max(control["score"], 0.0)  # Deferring overdue orders makes a net score negative.
         waiting = (count if wave.per_batch else wave.orders["priority"].sum()) / len(wave.pickers)
@@ -171,7 +182,7 @@ class Annealer:
             OVERLOADS.first_weight * loss,
             0.01 * loss,
         )
-        has_surrogate = len(self._state.signatures) > 0
+        has_surrogate = len(self.state.signatures) > 0
         control["pass_rate"] = SCREENING.pass_shares[has_surrogate] * criterion.weighs_time
         control["screen_limit"] = time * score / wave.size
 
@@ -185,7 +196,9 @@ class Annealer:
         )
         self.base_temperature = float(COOLING.walking_share * walking / wave.size)
         if self._ranking.is_needed:
-            self._ranking.set_weights(control, walking / wave.size or loss)
+            self._ranking.set_weights(
+                control, walking / wave.size or loss, time, batches["end_s"].max()
+            )
             walking_a_second = by_metre.sum() / wave.picker_groups["pace_s_per_m"].sum()
             control["waiting_price"] = SERVICE.waiting_share * walking_a_second
 
@@ -198,8 +211,12 @@ class Annealer:
 
     def run(self, temperature: float, effort: int) -> int:
         """Returns the effort really spent."""
-        self._ranking.follow_target(self._control)
-        anneal(self._state, self._routing, self._buffers, temperature, effort)
+        self._ranking.follow_target(self._control, temperature / (self.base_temperature or 1.0))
+        arguments = self.state, self._routing, self._buffers, temperature, effort
+        is_shared = effort and self._regroups  # Followers only regroup orders.
+        if self._team and is_shared and (spent := self._team.lead(*arguments)):
+            return spent
+        anneal(*arguments)
         return int(self._control["effort"])
 
     def remeasure(self, temperature: float, effort: int, *, surrogate_only: bool) -> int:
@@ -271,7 +288,7 @@ class Annealer:
         return {parent: children for parent, children in children_of.items() if children}
 
     def _link(self, children_of: dict[int, Sequence[int]]) -> None:
-        nodes, parents = self._state.nodes, np.array(list(children_of))
+        nodes, parents = self.state.nodes, np.array(list(children_of))
         sizes = np.array([len(children) for children in children_of.values()])
         children = np.fromiter(chain.from_iterable(children_of.values()), np.int64)
         first_child, last_child = children[np.cumsum(sizes) - sizes], children[np.cumsum(sizes) - 1]
@@ -285,7 +302,7 @@ class Annealer:
         wave, timed = self._wave, bool(self._control["timed"])
         groups = wave.picker_groups[wave.pickers["warehouse"]]
         rates_differ = any((wave.pickers[rate] > groups[rate]).any() for rate in RATES)
-        shipping, has_surrogate = len(wave.trucks) > 0, len(self._state.signatures) > 0
+        shipping, has_surrogate = len(wave.trucks) > 0, len(self.state.signatures) > 0
         time_counts = self.time_share > _MUCH_TIME if has_surrogate else timed
         scans, exchanges = _REGROUPINGS[has_surrogate, time_counts] if regroup else (0, 20)
         counts = {
@@ -315,9 +332,4 @@ def _unlimited_largest(wave: Wave) -> NDArray[np.void]:
 
 def _peers(wave: Wave) -> tuple[NDArray[np.void], NDArray[np.int32]]:
     peers = np.concatenate([similar_first(wave, orders) for orders in wave.destination_orders])
-    sizes = np.array([len(orders) for orders in wave.destination_orders])
-    ranks = np.zeros(wave.size, RANK)
-    ranks["at"][peers] = np.arange(wave.size)
-    ranks["last"] = np.cumsum(sizes)[wave.orders["destination"]]
-    ranks["first"] = ranks["last"] - sizes[wave.orders["destination"]]
-    return ranks, peers
+    return ranks_of(peers, wave.orders["destination"]), peers

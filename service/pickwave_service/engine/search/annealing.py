@@ -58,6 +58,7 @@ class Buffers(NamedTuple):
     best: Records  # The nodes of the best plan seen.
     members: NDArray[np.int32]
     mix: NDArray[np.int64]  # Kinds of move, each as often as it should be drawn.
+    stop: NDArray[np.int64]  # Another thread sets it to end a run.
 
 
 @pasted
@@ -96,7 +97,7 @@ def _reroute(s: State, routing: RoutingTables, members: NDArray[np.int32]) -> bo
     for at in range(edited):
         if s.nodes[s.journal[at].number].regrouped and not repack(s, s.journal[at].number):
             return False
-    if _batch_count(s) > s.control[0].max_batches:
+    if not s.control[0].least_batches <= _batch_count(s) <= s.control[0].max_batches:
         return False
     for at in range(edited):
         batch = s.nodes[s.journal[at].number]
@@ -252,13 +253,13 @@ def anneal(
 ) -> None:
     """Metropolis steps at one temperature, until the effort is spent.
 
-    A plan that Python has just loaded is in the journal. It is the first move, and is accepted.
+    A plan that Python has just loaded or changed is in the journal. That is the first move.
     """
     s, routing = by_reference(state), by_reference(tables)
     control, status = s.control[0], routing.status[0]
     control.effort = status.effort = 0
     control.copied_at = -REPORTING.copy_effort_per_node * _FEW_NODES
-    while control.journal_size or control.effort + status.effort < effort:
+    while control.journal_size or (control.effort + status.effort < effort and not buffers.stop[0]):
         loss, is_loading = _loss(s, control.score, control.cost), control.journal_size > 0
         kind = buffers.mix[int(chance(s) * len(buffers.mix))]
         allowed = -temperature * math.log(1 - chance(s))  # The largest rise that is accepted.
@@ -276,7 +277,8 @@ def anneal(
         missed, deferred, penalty = service_change(s) if control.ranked else (0.0, 0.0, 0.0)
         penalty += control.penalty_weight * overload
 
-        if is_loading or rise + penalty <= allowed + 1e-12 * abs(loss):
+        if rise + penalty <= (control.loading_limit if is_loading else allowed) + 1e-12 * abs(loss):
+            control.drift += rise + penalty
             if not is_loading and (rise > 0 or overloaded or missed > 0 or deferred > 0):
                 _remember_if_best(s, buffers.best, loss, control.effort + status.effort)
             _accept(s, score, cost, overloaded, missed, deferred)

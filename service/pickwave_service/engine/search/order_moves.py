@@ -1,7 +1,14 @@
 """Moves that change the batches. Exchanges are planned first, so that they can be screened."""
 
 from pickwave_service.engine.kernels.decorators import NEVER, Record, inlined, kernel
-from pickwave_service.engine.search.placing import any_batch, has_room, open_trip, partner, ship
+from pickwave_service.engine.search.placing import (
+    any_batch,
+    any_order,
+    has_room,
+    open_trip,
+    partner,
+    ship,
+)
 from pickwave_service.engine.search.state import (
     NONE,
     State,
@@ -19,7 +26,7 @@ _HOMES_TRIED = 8
 
 
 @inlined
-def _regroup(s: State, order: int, batch: int) -> None:
+def regroup(s: State, order: int, batch: int) -> None:
     if order != NONE:
         edit(s, s.nodes[order].parent).regrouped = 1
         attach(s, order, batch, NONE)
@@ -62,7 +69,7 @@ def _within_capacity(s: State, change: Record) -> bool:
 def apply_changes(s: State, count: int) -> None:
     for at in range(count):
         for side in range(2):
-            _regroup(s, s.changes[at].orders[side], s.changes[at].batch)
+            regroup(s, s.changes[at].orders[side], s.changes[at].batch)
 
 
 @inlined
@@ -85,7 +92,7 @@ def plan_swap(s: State, order: int, target: int, other: int) -> bool:
 @kernel
 def plan_exchange(s: State) -> int:
     """Trade one or two orders of a batch for up to two of another. Return the batches changed."""
-    order = below(s, len(s.orders))
+    order = any_order(s)
     other = partner(s, order)
     source, target = s.nodes[order].parent, s.nodes[other].parent
     if source == target:
@@ -103,7 +110,7 @@ def plan_exchange(s: State) -> int:
 @kernel
 def plan_chain(s: State) -> int:
     """One order pushes another into a third batch, which may send one back to the first."""
-    order = below(s, len(s.orders))
+    order = any_order(s)
     pushed = partner(s, order)
     first, second = s.nodes[order].parent, s.nodes[pushed].parent
     if first == second or not _may_hold(s, 0, second, (order, NONE, pushed, NONE)):
@@ -127,10 +134,10 @@ def split_batch(s: State) -> bool:
         return False
     detach(s, batch)
     for _ in range(1 + below(s, s.nodes[source].size // 2)):
-        _regroup(s, any_child(s, source), batch)
+        regroup(s, any_child(s, source), batch)
     other = partner(s, s.nodes[batch].first)
     if chance(s) < 0.3 and s.nodes[s.nodes[other].parent].size > 1:
-        _regroup(s, other, batch)
+        regroup(s, other, batch)
     shift = 0.999 if chance(s) < 0.6 else 2 * chance(s)
     s.nodes[batch].ready_s = shift * s.nodes[source].ready_s
     s.nodes[batch].end_s = s.nodes[source].end_s + (shift - 1) * s.nodes[source].ready_s
@@ -158,7 +165,7 @@ def dissolve_batch(s: State) -> bool:
             target, tries = s.nodes[partner(s, order)].parent, tries + 1
             if tries > _HOMES_TRIED:
                 return False
-        _regroup(s, order, target)
+        regroup(s, order, target)
         for warehouse in range(len(s.picker_groups)):
             tour = edit(s, tour_of(s, target, warehouse))
             for dimension in range(4):

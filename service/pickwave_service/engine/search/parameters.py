@@ -18,6 +18,8 @@ class Cycles(NamedTuple):
     """Of the stage."""
     growth: float = 2.0
     """A cycle lasts this many times as long as all before it, so that good plans come early."""
+    large_growth: float = 4.0
+    """The same for a large wave, which gains most from one long cycle."""
     effort_per_order_cubed: int = 10_000
     """Caps a cycle, since more cycles do better than longer ones on a small wave."""
     least_effort_cap: int = 20_000_000
@@ -38,6 +40,8 @@ class Cooling(NamedTuple):
     """Of the whole loss: what walking is taken to add where it is nearly free."""
     range: float = 7.0
     """A cycle ends at the base temperature divided by this."""
+    large_warmth: float = 2.7
+    """Multiplies a large wave's temperatures, as far as cost counts in its loss."""
     descent_from: float = 0.97
     """From this share of a cycle on, only improvements are accepted."""
     most_trip_reheat: float = 20.0
@@ -109,7 +113,9 @@ class Screening(NamedTuple):
 class Overloads(NamedTuple):
     """Tightly packed batches change best by way of overloaded ones, so those are only penalised."""
 
-    most_share: float = 0.3
+    most_orders: int = 250
+    """A larger wave would hardly ever be free of overloads, so it allows none."""
+    most_share: float = 0.15
     """Of the capacity."""
     feasible_share: float = 0.25
     """The penalty weight adapts until no tour is overloaded for this share of the moves."""
@@ -139,12 +145,36 @@ class ServiceLevel(NamedTuple):
     least_pushing_weight: float = 10.0
     """While a better rank may exist."""
     most_weight: float = 1e4
-    deferred_share: float = 0.3
+    last_deferred_weight: float = 300.0
+    """In a descent, with `most_weight` on missed orders, so that the ranks hold at any cost."""
+    warm_weight: float = 20.0
+    """The most on a large wave at the base temperature. It grows as that falls, squared. With
+    more, a plan buys punctuality with waste, and then has no time left to be punctual."""
+    deferred_share: float = 0.7
     """Where missed orders rank first: the least weight on deferral, as a share of theirs."""
     overtime_s: float = 600.0
     """Work past a shift's end is penalised as an overload, with this much as a whole cart."""
+    overtime_factor: float = 20.0
+    """Without overloaded carts, that costs as much as missing and deferring this many orders."""
     waiting_share: float = 0.3
     """In estimates, a second of waiting for a release costs this share of a second of walking."""
+
+
+class Teamwork(NamedTuple):
+    """Several threads on disjoint parts of one plan."""
+
+    least_orders: int = 250
+    """On a smaller wave, each thread anneals a plan of its own."""
+    least_batches: int = 8
+    """In a part."""
+    least_pickers: int = 2
+    """In a part that has pickers of its own."""
+    solo_shares: tuple[float, float] = (0.08, 0.25)
+    """The least and the most effort for moving tours and trips, if that is done between rounds."""
+    merge_temperatures: float = 20.0
+    """A follower's work is dropped if it adds this many temperatures more than it foresaw."""
+    round_effort_per_node: int = 600
+    """A round takes at least this, so that copying the plan is a small part of it."""
 
 
 class Reporting(NamedTuple):
@@ -159,4 +189,4 @@ class Reporting(NamedTuple):
 CYCLES, COOLING, POPULATIONS = Cycles(), Cooling(), Populations()
 TIE_BREAKING, FLEET_CHOICE, SURROGATE = TieBreaking(), FleetChoice(), SurrogateUse()
 SCREENING, OVERLOADS, REPORTING = Screening(), Overloads(), Reporting()
-SERVICE = ServiceLevel()
+SERVICE, TEAM = ServiceLevel(), Teamwork()

@@ -1,7 +1,7 @@
 """Moves that change who walks a tour, and when. Each returns whether it made a move."""
 
 from pickwave_service.engine.kernels.decorators import inlined, kernel
-from pickwave_service.engine.search.placing import any_batch, can_walk, has_room, partner
+from pickwave_service.engine.search.placing import any_batch, any_order, can_walk, has_room, partner
 from pickwave_service.engine.search.state import (
     NONE,
     State,
@@ -83,7 +83,7 @@ def _retime_tour(s: State, tour: int, end_s: float) -> None:
 @kernel
 def move_batch(s: State) -> bool:
     """Swap two batches' places in all schedules and trips, or insert one beside the other."""
-    order = below(s, len(s.orders))
+    order = any_order(s)
     batch = s.nodes[order].parent
     other = any_batch(s) if chance(s) < 0.2 else s.nodes[partner(s, order)].parent
     if batch == other or is_deferred(s, batch) or is_deferred(s, other):
@@ -108,4 +108,8 @@ def move_batch(s: State) -> bool:
             attach(s, batch, trip, NONE)
         elif trip != s.nodes[batch].parent:
             swap_places(s, batch, other)
+    elif len(s.trucks) and swap:  # For other destinations, only lone batches can trade their turns.
+        trip, other_trip = s.nodes[batch].parent, s.nodes[other].parent
+        if s.nodes[trip].size == 1 and s.nodes[other_trip].size == 1:
+            swap_places(s, trip, other_trip)
     return True

@@ -33,8 +33,13 @@ def has_room(s: State, trip: int) -> bool:
 
 
 @inlined
+def any_order(s: State) -> int:
+    return int(s.peers[below(s, len(s.peers))])
+
+
+@inlined
 def any_batch(s: State) -> int:
-    return int(s.nodes[below(s, len(s.orders))].parent)
+    return int(s.nodes[any_order(s)].parent)
 
 
 @inlined

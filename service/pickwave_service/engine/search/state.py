@@ -49,6 +49,7 @@ CONTROL = np.dtype(
         ("spare_batches", "i8"),
         ("spare_trips", "i8"),
         ("deferred_batches", "i8"),
+        ("least_batches", "i8"),  # With fewer, some batch stays overloaded whatever else moves.
         ("max_batches", "i8"),
         ("max_orders", "i8"),
         ("per_batch", "i8"),
@@ -80,6 +81,8 @@ CONTROL = np.dtype(
         ("service_unit", "f8"),  # What the parameters of those weights are multiples of.
         ("deferred_share", "f8"),
         ("waiting_price", "f8"),  # For screening: the loss of a second's wait for a release.
+        ("drift", "f8"),  # What the accepted moves have added to the loss and the penalties.
+        ("loading_limit", "f8"),  # The most that a move made by Python may add to them.
         ("journal_size", "i8"),
         ("random", "u8"),
         ("effort", "i8"),
@@ -112,7 +115,7 @@ class State(NamedTuple):
     breaks: NDArray[np.float64]  # By picker's number.
     service_terms: Records
     ranks: Records
-    peers: NDArray[np.int32]
+    peers: NDArray[np.int32]  # The orders that moves may draw.
     changes: Records
     assumed_m: NDArray[np.float64]  # By change and warehouse: screening's estimate of the tour.
     signature_rows: NDArray[np.int32]

@@ -3,6 +3,7 @@
 from pickwave_service.engine.kernels.decorators import inlined, kernel
 from pickwave_service.engine.search.placing import (
     any_batch,
+    any_order,
     has_room,
     open_trip,
     partner,
@@ -47,7 +48,7 @@ def _fit(s: State, trip: int) -> None:
 
 @kernel
 def reload_batch(s: State) -> bool:
-    order = below(s, len(s.orders))
+    order = any_order(s)
     batch, other = s.nodes[order].parent, s.nodes[partner(s, order)].parent
     trip, draw = s.nodes[other].parent, chance(s)
     if is_deferred(s, batch) or is_deferred(s, other):

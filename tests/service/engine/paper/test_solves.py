@@ -1,8 +1,9 @@
 """Whole solves by the paper's methods: goals, limits, failures and refusals."""
 
+import math
 import threading
 import time
-from dataclasses import astuple
+from dataclasses import astuple, replace
 
 import psutil
 import pytest
@@ -32,6 +33,8 @@ MILP, BENDERS = Method.PAPER_MILP, Method.PAPER_BENDERS
 )
 def test_every_goal_is_proven_at_the_enumerated_optimum(goal, method, cuts, solver):
     problem = generated("tiny", 3, 3)
+    if goal is Goal.BALANCED:  # The paper's model cannot rank missed orders first.
+        problem = replace(problem, orders=tuple(replace(o, due_s=math.inf) for o in problem.orders))
     options = {"goal": goal, "method": method, "cuts": cuts, "solver": solver, "time_weight": 0.02}
     points, solution = frontier(problem), solved(problem, iteration_limit=None, **options)
     assert solution.reason is TerminationReason.OPTIMAL, solution.detail
@@ -48,7 +51,9 @@ def test_every_goal_is_proven_at_the_enumerated_optimum(goal, method, cuts, solv
 
 def test_an_iteration_limit_gives_the_same_answer_and_no_proven_reference():
     problem = generated("tiny", 3, 2)
-    first, second = (solved(problem, method=BENDERS, iteration_limit=4) for _ in range(2))
+    first, second = (
+        solved(problem, goal=Goal.LAI_HWANG, method=BENDERS, iteration_limit=4) for _ in range(2)
+    )
     assert first.reason is TerminationReason.ITERATION_LIMIT
     assert first.work.iterations == 4
     assert not first.reference.proven

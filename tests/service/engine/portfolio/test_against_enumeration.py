@@ -47,7 +47,8 @@ def draw_options(seed):
 
 
 def check(problem, options, stream):
-    points, solution = frontier(problem), solved(problem, **options)
+    goal = Options(**options).goal
+    points, solution = frontier(problem, goal), solved(problem, **options)
     if not len(points):
         assert solution.reason is TerminationReason.INFEASIBLE
         return solution
@@ -66,8 +67,9 @@ def check(problem, options, stream):
         Phase.PAYOFF_COST: points[-1, 1],
         Phase.GOAL: optimum,
     }
+    rank = solution.plan.metrics.service.rank(goal)
     for phase, best in optima.items():
-        bounds = [p.objective for p in stream if p.phase is phase]
+        bounds = [p.objective for p in stream if p.phase is phase and p.service.rank(goal) == rank]
         lowers = [b.lower_bound for b in bounds if b.lower_bound is not None]
         uppers = [b.upper_bound for b in bounds if b.upper_bound is not None]
         assert lowers == sorted(lowers)

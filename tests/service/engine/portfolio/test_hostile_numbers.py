@@ -123,7 +123,7 @@ def test_numbers_beyond_a_mip_solver_go_to_the_default_method_with_a_warning():
     problem = generated("tiny", 3)
     late = replace(problem.orders[0], release_s=20 * YEAR_S)
     problem = replace(problem, orders=(late, *problem.orders[1:]))
-    solution = solved(problem, method=Method.PAPER_MILP, iteration_limit=3000)
+    solution = solved(problem, goal=Goal.LAI_HWANG, method=Method.PAPER_MILP, iteration_limit=3000)
     assert (solution.reason, solution.bound_source) == (TerminationReason.OPTIMAL, "enumeration")
     assert (
         "replaced by benders, since the release_time of order 'SO-00001'" in solution.warnings[-1]

@@ -13,7 +13,7 @@ from pickwave_service.engine.routing.router import tour_lengths
 from pickwave_service.engine.search import fleets, surrogates
 from pickwave_service.engine.search.annealer import Annealer
 from pickwave_service.engine.search.population import Population
-from tests.support.problems import generated, prepared, varied
+from tests.support.problems import generated, prepared, short_day, varied
 
 BOTH = Criterion((Plane(1.0, 50.0), Plane(0.2, 400.0, -100.0)))
 
@@ -28,6 +28,7 @@ def tightly_packed(seed):
 PROBLEMS = {
     "wave": lambda seed: generated("wave", 90, seed),
     "tight": tightly_packed,
+    "day": lambda seed: short_day(120, seed, hours=0.02),
     "varied": lambda seed: replace(varied(9, seed), max_batches=None),
 }
 
@@ -38,13 +39,13 @@ def first_plan(wave):
 
 @pytest.mark.parametrize("criterion", [FASTEST, CHEAPEST, BOTH], ids=["time", "cost", "both"])
 @pytest.mark.parametrize(
-    ("kind", "seed"), [("wave", 1), ("tight", 1), *(("varied", s) for s in range(5))]
+    ("kind", "seed"), [("wave", 1), ("tight", 1), ("day", 1), *(("varied", s) for s in range(5))]
 )
 def test_the_best_plan_obeys_the_rules_and_has_the_loss_claimed(kind, seed, criterion):
     wave, evaluator = prepared(PROBLEMS[kind](seed))
     annealer = Annealer(wave, np.random.SeedSequence(seed))
     annealer.start(first_plan(wave), criterion)
-    first_loss = annealer.best_loss
+    first = annealer.best_merit
     for multiple in (10, 1, 0.3, 0):
         annealer.run(multiple * annealer.base_temperature, 15_000_000)
         plan = evaluator.schedule(annealer.best())
@@ -52,7 +53,7 @@ def test_the_best_plan_obeys_the_rules_and_has_the_loss_claimed(kind, seed, crit
         # A plan's long tours are routed with more care than those of the search.
         assert annealer.best_loss * (0.98 if kind == "varied" else 1 - 1e-9) <= loss
         assert loss <= annealer.best_loss * (1 + 1e-9)
-    assert annealer.best_loss < first_loss or kind == "varied"
+    assert annealer.best_merit < first or kind == "varied"
 
 
 def test_estimates_follow_the_exact_tours_of_other_batches():
@@ -84,7 +85,7 @@ def test_a_search_on_the_surrogate_alone_improves_the_real_plan(criterion):
     assert loss < 0.95 * first_loss
     assert annealer.best_loss == pytest.approx(loss, rel=0.1)
 
-    state = annealer._state
+    state = annealer.state
     orders = state.nodes[: wave.size]
     for batch in np.unique(orders["parent"]):
         own = state.signatures[state.signature_rows[orders["parent"] == batch]]

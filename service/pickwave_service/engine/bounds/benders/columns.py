@@ -50,6 +50,10 @@ class Priced:
     """If proven: what every plan pays at least, in weighted objectives, work and departures."""
     order_duals: NDArray[np.float64] | None = None
     """If proven: duals that sum to that, and at which no column is negative."""
+    may_rise: bool = False
+    """Whether pricing again, with more effort, would prove more."""
+    is_last: bool = False
+    """Whether the effort left is too little for a pass that proves as much."""
 
 
 @dataclass(frozen=True, slots=True)

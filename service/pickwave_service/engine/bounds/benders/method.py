@@ -63,6 +63,8 @@ class Benders:
         return self._master.solve(limits)
 
     def tighten(self, limits: Limits, bound: float) -> Branching | None:
+        if self._has_no_time_to_cut():
+            return None
         cuts: list[Cut] = []
         self._point, branching = self._subproblem(joint=True).solve_jointly(
             limits, bound, cuts.append
@@ -72,6 +74,8 @@ class Benders:
         return branching
 
     def separate(self, solution: MasterSolution, bound: float) -> bool:
+        if self._has_no_time_to_cut():
+            return False
         subproblem, point = self._subproblem(joint=False), solution.point
         self._cutter = self._cutter or Cutter(self._options.cuts, self._core(point))
         cut = self._cutter.cut(subproblem, point)
@@ -82,6 +86,11 @@ class Benders:
         else:
             return False
         return True
+
+    def _has_no_time_to_cut(self) -> bool:
+        """Then the tree branches on the cuts that it has."""
+        by_batches = self._decomposition.by_batches
+        return by_batches is not None and by_batches.is_climbing
 
     def _enter(self, decomposition: Decomposition) -> None:
         self._decomposition, solver = decomposition, self._options.solver

@@ -19,7 +19,7 @@ from pickwave_service.engine.lp.program import LpSolution
 # The LP is rebuilt from its most promising columns when it has many more than it has rows.
 _KEPT_A_ROW, _MOST_A_ROW = 3, 10
 _COLUMN_EFFORT = 30_000
-# Pricing may stop short by this part of the gap that is left, but need not go below the second.
+# Pricing stops within this part of the gap that is left, or within this in the LP's units.
 _PART_OF_GAP, _FINEST = 0.02, 1e-8
 _PART_OF_LIFT = 0.1
 
@@ -136,7 +136,9 @@ class ColumnSubproblem:
             if value - proven <= self._tolerance_at(value):
                 return best
             improved = best is not None and priced.least_payment is not None and best is cut
-            if not (self._add(priced.columns) or improved):
+            if priced.is_last:
+                return best
+            if not (self._add(priced.columns) or improved or priced.may_rise):
                 return best
 
     def _add(self, columns: list[Column]) -> int:

@@ -61,7 +61,7 @@ def branch_and_cut(context: Context, problem: Decomposed) -> None:
 def _cut_then_branch(context: Context, problem: Decomposed, node: _Node) -> list[_Node]:
     branching = problem.tighten(node.limits, node.bound)
     node = node._replace(bound=max(node.bound, problem.solve_master(node.limits).bound))
-    # Where trucks cost nothing, the master spreads them thin until cut at each fractional point.
+    # With free trucks, the master's solutions stay fractional unless every node gets a cut.
     if branching and (branching[0].destination is None or not context.criterion.weighs_cost):
         return _branch(node, branching)
     return [node._replace(cut_first=False)]

@@ -75,6 +75,7 @@ def optimum(stage):
 def close(stage):
     with suppress(StageOverError):
         benders = Benders(stage.context, stage.decomposition)
+        benders.solve_root()
         benders.solve_tree()
         benders.close_gap()
     return stage.context.least_loss(), stage.context.incumbent().total_cost
@@ -110,14 +111,14 @@ def test_recombining_alone_finds_the_optimum(seed, monkeypatch):
 
 
 @pytest.mark.parametrize("seed", range(6))
-def test_the_subset_table_gives_the_optimum_or_with_trucks_a_floor(seed):
+def test_the_subset_table_gives_the_optimum_or_with_trucks_a_bound(seed):
     stage = staged(eleven_orders(seed, trucks=seed % 2), goal=Goal.CHEAPEST)
     least = least_cost(stage.wave, stage.decomposition.routing, lambda effort: None, math.inf)
     stage.context.offer_batches(least.batches, "enumeration")
-    assert least.routing <= optimum(stage)
+    assert least.lower_bound <= optimum(stage)
     if not seed % 2:
         cost = stage.context.incumbent().total_cost
-        assert [least.routing, cost] == pytest.approx([optimum(stage)] * 2)
+        assert [least.lower_bound, cost] == pytest.approx([optimum(stage)] * 2)
 
 
 def test_three_half_pairs_break_a_subset_row_and_a_whole_batching_does_not():

@@ -9,8 +9,11 @@ import pytest
 from pickwave_service.domain.options import Goal
 from pickwave_service.engine.arrays import BatchTable
 from pickwave_service.engine.bounds.benders.columns import Accuracy, Prices
+from pickwave_service.engine.bounds.benders.pricing.climb import climb
+from pickwave_service.engine.bounds.benders.pricing.data import pricing_data
+from pickwave_service.engine.bounds.benders.pricing.exact_pass import ExactSearch
 from pickwave_service.engine.routing.router import tour_lengths
-from tests.support.problems import varied
+from tests.support.problems import varied, with_short_passes
 from tests.support.stages import staged
 
 
@@ -80,7 +83,7 @@ def proof(stage, prices):
 
 
 @pytest.mark.parametrize("seed", range(24))
-def test_no_batch_is_negative_at_the_rewards_of_a_proof(seed):
+def test_no_batch_is_negative_at_the_duals_of_a_proof(seed):
     stage = stage_of(seed, Goal.FASTEST if seed % 4 else Goal.CHEAPEST)
     prices, batches = random_prices(stage, seed, 1.0 if seed % 4 else 0.0), every_batch(stage.wave)
     priced, payments = proof(stage, prices), least_payments(stage, batches, prices)
@@ -93,6 +96,23 @@ def test_no_batch_is_negative_at_the_rewards_of_a_proof(seed):
     assert priced.least_payment == pytest.approx(priced.order_duals.sum())
     # It gives no more away than it must: some batch just breaks even.
     assert least_reduced(priced.order_duals) < 0.02 * np.abs(prices.order_duals).mean()
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_a_pass_that_runs_out_of_effort_still_proves_its_lower_duals(seed, monkeypatch):
+    with_short_passes(monkeypatch)
+    stage = stage_of(seed, Goal.FASTEST if seed % 2 else Goal.CHEAPEST)
+    prices, batches = random_prices(stage, seed, seed % 2), every_batch(stage.wave)
+    data = pricing_data(
+        stage.wave, stage.decomposition.fleet.shares, stage.decomposition.fleet.grid, prices
+    )
+    search = ExactSearch(
+        data, stage.decomposition.routing, stage.decomposition.fleet.shares.bulk, 0.0, 100
+    )
+    outcome = climb(stage.context, search, 0.2 * abs(prices.order_duals).sum(), 0.9, 1.0, 0.001)
+    assert outcome.step < 0.9
+    duals = [data.order_duals[list(batch)].sum() for batch in batches]
+    assert (least_payments(stage, batches, prices) - duals).min() > -1e-6
 
 
 @pytest.mark.parametrize("most", [1000, 9])

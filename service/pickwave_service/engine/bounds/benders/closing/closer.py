@@ -33,6 +33,7 @@ def close_gap(
     dual_proof: DualProof,
     options: Options,
 ) -> None:
+    """Prove bounds and offer plans, on ever larger pools, until one holds every useful batch."""
     cut, prices = dual_proof
     rng = random.Random(options.seed)
 

@@ -12,9 +12,20 @@ from pickwave_service.domain.evaluator import Schedule
 from pickwave_service.engine.arrays import BatchTable, Wave
 from pickwave_service.engine.bounds.benders.columns import Accuracy, Column, Priced, Prices
 from pickwave_service.engine.bounds.benders.grid import Grid
+from pickwave_service.engine.bounds.benders.pricing.climb import (
+    MOST_FINDS,
+    Outcome,
+    climb,
+    next_step,
+)
 from pickwave_service.engine.bounds.benders.pricing.data import PricingData, pricing_data
-from pickwave_service.engine.bounds.benders.pricing.exact_pass import ExactSearch, cheapest
+from pickwave_service.engine.bounds.benders.pricing.exact_pass import (
+    MOST_IN_A_BATCH,
+    ExactSearch,
+    cheapest,
+)
 from pickwave_service.engine.bounds.benders.pricing.local import descend
+from pickwave_service.engine.bounds.benders.pricing.order_shares import ShareRelaxation
 from pickwave_service.engine.bounds.benders.pricing.reduced_costs import FOUND_BATCH, FoundBatches
 from pickwave_service.engine.bounds.context import Checkpoint, Context
 from pickwave_service.engine.bounds.shares import Shares
@@ -23,13 +34,19 @@ from pickwave_service.engine.routing.tables import RoutingTables
 from pickwave_service.engine.rules import tour_cost, tour_duration
 
 _SLICE = 5_000_000
-_MOST_FINDS = 400
-# Beyond these, exact pricing has no chance to end.
-_MOST_ORDERS, _MOST_IN_A_BATCH, _MOST_BATCHES = 600, 32, 1e13
-# A proof that may fall further short is much quicker. These are parts of what is at stake.
+# The LP gets slow beyond the first size, and beyond the second even if the batches are few.
+_MANY_ORDERS, _MOST_ORDERS, _FEW_BATCHES = 250, 600, 1e13
+# A proof may fall short of the LP's value by a part of the gap that it could close: a small part
+# if passes are quick, and else a large one, which makes them much quicker.
 _TIGHT_SLACK, _LOOSE_SLACK = 0.06, 0.35
-# A pass is given up after this part of the effort that is left, and is cheap below the second.
-_PASS_SHARE, _CHEAP = 0.6, 0.04
+# Shares of the effort left: the most for a pass, the least that it is allowed, and a quick one.
+_PASS_SHARE, _FIRST_SHARE, _CHEAP = 0.8, 0.02, 0.04
+# Passes that fall short of the LP's duals take this many times as long as the last.
+_PASS_GROWTH = 3.0
+# With more batches than this to choose from, the first pass aims lower than the LP's duals.
+_MANY_BATCHES, _FIRST_STEP = 1e9, 0.75
+# The step that a pass pays for its whole allowance.
+_PRICE = 0.1
 
 
 class Listing(NamedTuple):
@@ -46,17 +63,25 @@ class BatchRelaxation:
         """`routing` must give lower bounds on tours."""
         self._wave, self._shares, self._grid, self._routing = wave, shares, grid, routing
         self.cover_count = wave.size
-        self._width = _largest_batch(wave, shares)
-        self._last_pass = _likely_batches(wave, shares)
+        self._width, self._by_shares = shares.largest_batch, ShareRelaxation(wave, shares, grid)
+        likely = _likely_batches(wave, shares)
+        self._last_pass = min(likely.sum(), _FEW_BATCHES)
         """The effort of the last exact pass, or at first a guess."""
+        self._outcomes: dict[int, Outcome] = {}
+        self._first_steps = np.where(likely > _MANY_BATCHES, _FIRST_STEP, 1.0)
+        self.is_climbing = self._is_last = False
+        """Whether the last pass stopped short of the LP's duals."""
 
     @staticmethod
     def within_reach(wave: Wave, shares: Shares) -> bool:
-        return (
-            wave.size <= _MOST_ORDERS
-            and _largest_batch(wave, shares) <= _MOST_IN_A_BATCH
-            and _likely_batches(wave, shares) <= _MOST_BATCHES
-        )
+        few = _likely_batches(wave, shares).sum() <= _FEW_BATCHES
+        most = _MOST_ORDERS if few else _MANY_ORDERS
+        return wave.size <= most and shares.largest_batch <= MOST_IN_A_BATCH
+
+    @staticmethod
+    def is_hard(wave: Wave, shares: Shares) -> bool:
+        """Whether exact pricing may well not reach the LP's duals."""
+        return bool(_likely_batches(wave, shares).max() > _MANY_BATCHES)
 
     def columns_of(self, plan: Schedule) -> list[Column]:
         departure_s = np.array(plan.departure_s)
@@ -84,15 +109,41 @@ class BatchRelaxation:
             if self._shortfall(finds) > slack:
                 return Priced(columns)
         data.order_duals[:] -= slack / 2 / wave.size
-        search = ExactSearch(data, self._routing, self._shares.bulk, 0.0, _MOST_FINDS)
-        allowance, kept = _PASS_SHARE * context.effort_left(), self._new_finds(0)
-        while not search.finished and search.effort < allowance:
-            kept = cheapest([kept, search.advance(context.checkpoint)], _MOST_FINDS)
-        self._last_pass = search.effort
-        columns += self._found(kept, 0.0)
-        if not search.finished:
+        way = data.order_duals - self._by_shares.payments(prices)
+        outcomes = self._prove(context, data, way)
+        columns += self._found(cheapest([each.finds for each in outcomes], MOST_FINDS), 0.0)
+        self._last_pass = sum(each.effort for each in outcomes)
+        self.is_climbing = any(each.step != 1 for each in outcomes)
+        if any(each.step is None for each in outcomes):
             return Priced(columns)
+        if self.is_climbing:
+            may_rise = not self._is_last or context.effort_left() > 2 * self._last_pass
+            return Priced(columns, float(data.order_duals.sum()), None, may_rise, not may_rise)
         return Priced(columns, float(data.order_duals.sum()), data.order_duals)
+
+    def _prove(
+        self, context: Context, data: PricingData, way: NDArray[np.float64]
+    ) -> list[Outcome]:
+        """One pass for each destination, from the easiest on, so that it leaves its time over."""
+        left, spent, known = context.effort_left(), 0.0, self._outcomes
+        last = sum(outcome.effort for outcome in known.values())
+        allowance = max(_PASS_GROWTH * last, _FIRST_SHARE * left)
+        self._is_last = allowance * 1.5 > _PASS_SHARE * left
+        allowance = _PASS_SHARE * left if self._is_last else allowance
+        turns = np.argsort([len(orders) for orders in self._wave.destination_orders], kind="stable")
+        for done, destination in enumerate(turns.tolist()):
+            own, orders = np.zeros(len(way)), self._wave.destination_orders[destination]
+            own[orders], share = way[orders], max(allowance - spent, 0) / (len(turns) - done)
+            step = self._first_steps[destination]
+            if destination in known:
+                step = min(next_step(known[destination], share), 1.0)
+            data.order_duals[:] -= (1 - step) * own
+            search = ExactSearch(
+                data, self._routing, self._shares.bulk, 0.0, MOST_FINDS, destination
+            )
+            known[destination] = climb(context, search, own.clip(0).sum(), step, share, _PRICE)
+            spent += known[destination].effort
+        return list(known.values())
 
     def cheapest_batches(
         self, checkpoint: Checkpoint, prices: Prices, limit: float, most: int
@@ -112,9 +163,7 @@ class BatchRelaxation:
         return Listing(_batches(cheapest(chunks, most)), limit)
 
     def _data(self, prices: Prices) -> PricingData:
-        data = pricing_data(self._wave, self._shares, self._grid, prices)
-        data.terms["max_orders"] = self._width
-        return data
+        return pricing_data(self._wave, self._shares, self._grid, prices)
 
     def _new_finds(self, rows: int) -> FoundBatches:
         return FoundBatches(np.zeros(rows, FOUND_BATCH), np.zeros((rows, self._width), np.int32))
@@ -183,18 +232,11 @@ def _batches(finds: FoundBatches) -> list[Numbers]:
     return [tuple(sorted(members[:count])) for members, count in rows]
 
 
-def _largest_batch(wave: Wave, shares: Shares) -> int:
-    fitting = (
-        np.cumsum(np.sort(shares.bulk[orders])) <= 1 + 1e-9 for orders in wave.destination_orders
-    )
-    return min(wave.max_orders, max(int(fit.sum()) for fit in fitting))
-
-
-def _likely_batches(wave: Wave, shares: Shares) -> float:
-    """About how many full batches there are to choose from."""
-    total = 0.0
+def _likely_batches(wave: Wave, shares: Shares) -> NDArray[np.float64]:
+    """By destination: about how many full batches there are to choose from."""
+    logarithms = []
     for orders in wave.destination_orders:
         size = min(1 / shares.of_batch[orders].mean(), len(orders) / 2)
         ways = math.lgamma(len(orders) + 1) - math.lgamma(size + 1)
-        total += math.exp(min(ways - math.lgamma(len(orders) - size + 1), 99.0))
-    return total
+        logarithms.append(min(ways - math.lgamma(len(orders) - size + 1), 99.0))
+    return np.exp(logarithms)

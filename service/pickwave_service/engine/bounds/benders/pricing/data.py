@@ -46,7 +46,7 @@ def pricing_data(wave: Wave, shares: Shares, grid: Grid, prices: Prices) -> Pric
     terms = np.zeros(1, TERMS)
     terms["time_weight"], terms["cost_weight"] = prices.time_weight, prices.cost_weight
     terms["lateness_weight"], terms["first_truck_s"] = wave.lateness_weight, shares.first_truck_s
-    terms["per_batch"], terms["max_orders"] = wave.per_batch, wave.max_orders
+    terms["per_batch"], terms["max_orders"] = wave.per_batch, shares.largest_batch
     terms["has_due_times"] = (wave.orders["due_s"] < NEVER).any()
     work = np.zeros(prices.work.shape, WORK_PRICE)
     work["rate"] = prices.work

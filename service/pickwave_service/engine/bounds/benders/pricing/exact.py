@@ -14,6 +14,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from pickwave_service.engine.bounds.benders.pricing.data import PricingData
+from pickwave_service.engine.bounds.benders.pricing.knapsack import (
+    Knapsack,
+    empty,
+    most_gain,
+    offer,
+)
 from pickwave_service.engine.bounds.benders.pricing.reduced_costs import (
     FoundBatches,
     fits,
@@ -35,9 +41,12 @@ CHILD = np.dtype(
 # `next` counts down through the children. `room` is what is left of the scarcest capacity.
 LEVEL = np.dtype([("size", "i8"), ("next", "i8"), ("room", "f8")])
 # Batches that cost less than `limit` are noted. With a limit of zero, they are also repaired.
-CURSOR = np.dtype([*((name, "i8") for name in ("task", "depth", "find_count")), ("limit", "f8")])
+# A task is a destination and a bucket.
+CURSOR = np.dtype(
+    [*((name, "i8") for name in ("task", "last_task", "depth", "find_count")), ("limit", "f8")]
+)
 
-_PRICING_EFFORT, _CHILD_EFFORT = 100, 25
+_PRICING_EFFORT, _CHILD_EFFORT = 100, 35
 
 
 class Tree(NamedTuple):
@@ -48,7 +57,8 @@ class Tree(NamedTuple):
     children: Records  # By level, with one more for scratch.
     lengths: NDArray[np.float64]  # By level, row and warehouse.
     bulk: NDArray[np.float64]
-    top_gains: NDArray[np.float64]
+    knapsack: Knapsack
+    blame: NDArray[np.float64]  # By order: the children of the nodes that its dual kept open.
 
 
 @kernel
@@ -62,33 +72,13 @@ def _list_candidates(pricing: PricingData, tree: Tree, destination: int) -> None
     tree.levels[0].size, tree.levels[0].next, tree.levels[0].room = size, size, 1.0 + 1e-9
 
 
-@inlined
-def _admit(top: NDArray[np.float64], places: int, value: float) -> float:
-    """Keep the `places` largest values, falling. Return the growth of their sum."""
-    if places <= 0 or value <= top[places - 1]:
-        return 0.0
-    growth, at = value - top[places - 1], places - 1
-    while at and top[at - 1] < value:
-        top[at] = top[at - 1]
-        at -= 1
-    top[at] = value
-    return float(growth)
-
-
 @kernel
-def _best_gains(
-    pricing: PricingData, tree: Tree, level: int, places: int, bucket: int
-) -> tuple[float, float]:
-    """Renew the gains of a level's waiting children: the sum of the best, and the best by bulk."""
-    total = by_bulk = 0.0
-    for place in range(places):
-        tree.top_gains[place] = 0.0
+def _offer_children(pricing: PricingData, tree: Tree, level: int, bucket: int) -> None:
+    """Renew the gains of a level's waiting children, and fill the knapsack with them."""
     for at in range(tree.levels[level].next):
         child = tree.children[level, at]
         child.gain = gain(pricing, child.order, bucket)
-        total += _admit(tree.top_gains, places, child.gain)
-        by_bulk = max(by_bulk, child.gain / (child.bulk + 1e-15))
-    return total, by_bulk
+        offer(tree.knapsack, child.order, child.gain, child.bulk)
 
 
 @kernel
@@ -106,15 +96,30 @@ def _rank(tree: Tree, level: int, places: int) -> None:
                 copy_record(children[to], children[to - gap])
                 to -= gap
             copy_record(children[to], held)
-    total = by_bulk = 0.0
-    for place in range(places):
-        tree.top_gains[place] = 0.0
+    empty(tree.knapsack, places, tree.levels[level].room)
     for at in range(size):
         child = children[at]
-        child.subtree = child.cost - min(total, by_bulk * (tree.levels[level].room - child.bulk))
-        total += _admit(tree.top_gains, places, child.gain)
-        by_bulk = max(by_bulk, child.gain / (child.bulk + 1e-15))
+        child.subtree = child.cost - most_gain(tree.knapsack, tree.levels[level].room - child.bulk)
+        offer(tree.knapsack, child.order, child.gain, child.bulk)
     tree.levels[level].next = size
+
+
+@kernel
+def _blame(pricing: PricingData, tree: Tree, depth: int, places: int) -> None:
+    """Count a node against its own orders, and against those whose gains gave it hope."""
+    count = tree.levels[depth].next
+    for member in range(depth):
+        tree.blame[pricing.members[member]] += count
+    sack, totals = tree.knapsack, tree.knapsack.totals[0]
+    if not (depth and places):
+        return
+    if most_gain(sack, totals.room) < totals.top:
+        for at in range(totals.count):
+            tree.blame[sack.items[at].order] += count
+        return
+    for at in range(count):
+        if tree.children[depth, at].gain >= max(sack.top_gains[places - 1], 1e-300):
+            tree.blame[tree.children[depth, at].order] += count
 
 
 @inlined
@@ -135,7 +140,7 @@ def explore(
     cursor, status = tree.cursor[0], routing.status[0]
     status.effort = 0
     while status.effort < effort and cursor.find_count + len(pricing.orders) <= len(finds.heads):
-        if cursor.task == pricing.departures.size:
+        if cursor.task == cursor.last_task:
             return True
         destination, bucket = divmod(cursor.task, len(pricing.edges) - 1)
         depth, level = cursor.depth, tree.levels[cursor.depth]
@@ -157,18 +162,19 @@ def explore(
         own = tree.lengths[depth, row]
         set_margins(pricing, depth, own, bucket)
         places, size = min(pricing.terms[0].max_orders - depth - 1, level.next), 0
-        total, by_bulk = _best_gains(pricing, tree, depth, places, bucket)
+        empty(tree.knapsack, places, room)
+        _offer_children(pricing, tree, depth, bucket)
         status.effort += 60 + _CHILD_EFFORT * level.next
+        _blame(pricing, tree, depth, places)
         for at in range(level.next):
             other = tree.children[depth, at]
-            # In company, an order that loses more than the limit leaves a rest below zero.
+            # No batch is negative, so one with an order that adds more than the limit is above it.
             if other.bulk > room or (depth and other.gain <= -cursor.limit):
                 continue
-            hope = min(total, by_bulk * (room - other.bulk))
+            hope = most_gain(tree.knapsack, room - other.bulk)
             spare, lengths = cursor.limit - base + other.gain + hope, tree.lengths[depth + 1, size]
-            for warehouse in range(
-                len(own)
-            ):  # With two more orders, a tour is as long as with either.
+            # With two more orders, a tour is at least as long as with either.
+            for warehouse in range(len(own)):
                 lengths[warehouse] = max(own[warehouse], tree.lengths[depth, other.row, warehouse])
                 spare -= pricing.margins[warehouse].metre * (lengths[warehouse] - own[warehouse])
             pricing.members[depth] = other.order

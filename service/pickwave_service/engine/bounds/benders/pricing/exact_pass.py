@@ -7,10 +7,13 @@ from numpy.typing import NDArray
 
 from pickwave_service.engine.bounds.benders.pricing.data import PricingData
 from pickwave_service.engine.bounds.benders.pricing.exact import CHILD, CURSOR, LEVEL, Tree, explore
+from pickwave_service.engine.bounds.benders.pricing.knapsack import new_knapsack
 from pickwave_service.engine.bounds.benders.pricing.reduced_costs import FOUND_BATCH, FoundBatches
 from pickwave_service.engine.bounds.context import Checkpoint
 from pickwave_service.engine.routing.tables import RoutingTables
 
+# Beyond this, a pass proves next to nothing.
+MOST_IN_A_BATCH = 32
 _SLICE = 5_000_000
 
 
@@ -22,8 +25,12 @@ class ExactSearch:
         bulk: NDArray[np.float64],
         limit: float,
         chunk: int,
+        destination: int | None = None,
     ) -> None:
-        """It finds the batches below `limit`, about `chunk` at a time at most."""
+        """It finds the batches below `limit`, about `chunk` at a time at most.
+
+        Without a destination, it goes through all of them.
+        """
         width, size = int(data.terms["max_orders"][0]), len(bulk)
         self._data, self._routing = data, routing
         self._finds = FoundBatches(
@@ -35,9 +42,26 @@ class ExactSearch:
             np.zeros((width + 2, size), CHILD),
             np.zeros((width + 2, size, len(data.picker_groups))),
             bulk,
-            np.zeros(width + 2),
+            new_knapsack(width + 2, size),
+            np.zeros(size),
         )
+        cursor, buckets = self._tree.cursor, data.departures.shape[1]
+        cursor["task"] = (destination or 0) * buckets
+        cursor["last_task"] = (
+            data.departures.size if destination is None else cursor["task"] + buckets
+        )
+        self.blame = self._tree.blame
         self.limit, self.effort, self.finished = limit, 0, False
+
+    def lower_duals(self, amounts: NDArray[np.float64]) -> None:
+        """The batches that wait in the tree get dearer by as much."""
+        data, tree = self._data, self._tree
+        data.order_duals[:] -= amounts
+        for depth in range(1, tree.cursor[0]["depth"] + 1):
+            waiting = tree.children[depth, : max(tree.levels[depth]["next"], 0)]
+            rise = amounts[data.members[: depth - 1]].sum() + amounts[waiting["order"]]
+            waiting["cost"] += rise
+            waiting["subtree"] += rise
 
     def advance(self, checkpoint: Checkpoint) -> FoundBatches:
         cursor = self._tree.cursor[0]

@@ -76,13 +76,18 @@ class ShareRelaxation:
         buckets = self._grid.bucket_of(departure_s)
         return self._columns(range(self.cover_count), departure_s, buckets)
 
+    def payments(self, prices: Prices) -> NDArray[np.float64]:
+        """By order: the least that its share of a batch pays."""
+        table, shares = self._table, self._shares
+        table["cost"] = shares.cost
+        _send_each(pricing_data(self._wave, shares, self._grid, prices), table, shares.busy_s)
+        return np.array(table["payment"])
+
     def price(
         self, context: Context, prices: Prices, used: Sequence[Column], accuracy: Accuracy
     ) -> Priced:
+        self.payments(prices)
         table = self._table
-        _send_each(
-            pricing_data(self._wave, self._shares, self._grid, prices), table, self._shares.busy_s
-        )
         context.checkpoint(self._wave.size * self._grid.size * 40 * self._wave.warehouse_count)
         reduced = (
             np.array([table["payment"][group].sum() for group in self._groups]) - prices.order_duals
