@@ -3,6 +3,8 @@
 import heapq
 from itertools import combinations, count
 
+import numpy as np
+
 import pickwave
 from pickwave_service.domain.decisions import Numbers
 from pickwave_service.domain.evaluator import Evaluator
@@ -13,6 +15,7 @@ from pickwave_service.engine.arrays import Wave
 from pickwave_service.engine.baselines.first_come import first_come_plan
 from pickwave_service.engine.construction.costing import walking_costs
 from pickwave_service.engine.construction.dispatching import Dispatcher
+from pickwave_service.engine.construction.packing import Packer
 from pickwave_service.engine.kernels.decorators import NEVER
 from pickwave_service.engine.routing.router import Router
 from pickwave_service.runtime.codec.decode_problem import decode_problem
@@ -33,6 +36,21 @@ def savings(message: pickwave.Problem, *, fast: bool) -> pickwave.Solution:
     dispatcher = Dispatcher(wave, router.new_tables(), _savings_batches(wave))
     schedule = evaluator.schedule(dispatcher.fast() if fast else dispatcher.cheap())
     return _solution(problem, build_plan(problem, schedule, Prospects()))
+
+
+def earliest_due(message: pickwave.Problem) -> pickwave.Solution:
+    """Full batches by due time and then release, on optimal routes. The most urgent goes first."""
+    problem = decode_problem(message, 0, [])
+    router = Router(problem)
+    wave, evaluator = Wave(problem, router), Evaluator(problem, router.route, limits_batches=False)
+    packer, batches = Packer(wave), []
+    for orders in wave.destination_orders:
+        turns = np.lexsort([wave.orders["release_s"][orders], wave.deadline_s[orders]])
+        batches += packer.in_turn(orders[turns].tolist(), wave.max_orders)
+    decisions = Dispatcher(wave, router.new_tables(), batches).by_due_time(
+        wave.deadline_s, gives_up=False
+    )
+    return _solution(problem, build_plan(problem, evaluator.schedule(decisions), Prospects()))
 
 
 def _savings_batches(wave: Wave) -> list[Numbers]:

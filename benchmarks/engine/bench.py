@@ -7,7 +7,7 @@ import tempfile
 from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any, Literal, NamedTuple
+from typing import Any, NamedTuple
 
 import psutil
 
@@ -72,7 +72,7 @@ class Bench:
         self._runs: dict[str, Run] = {}
         client.solve(generate_problem("tiny", 1), time_limit=1)  # Warms the server.
 
-    def generated(self, kind: Literal["paper", "wave", "tiny"], size: int) -> Iterator[Case]:
+    def generated(self, kind: Any, size: int) -> Iterator[Case]:
         plans = self._table("paper_plans.csv") if kind == "paper" else []
         known = {
             (int(row["row"]), int(row["seed"])): {
@@ -88,12 +88,14 @@ class Bench:
     def known_rows(self) -> list[int]:
         return sorted({int(row["row"]) for row in self._table("paper_plans.csv")})
 
-    def published(self) -> dict[str, list[Case]]:
+    def published(self, table: str = "optima.csv") -> dict[str, list[Case]]:
         """By the folder that each problem is in."""
         sets: dict[str, list[Case]] = {}
-        for row in self._table("optima.csv"):
+        for row in self._table(table):
             problem = pickwave.read_problem(Path(self.settings.folder or ".") / row["file"])
-            case = Case(row["file"], problem, {"cheapest": float(row["optimal_cost"])}, True)
+            cost = float(row.get("optimal_cost") or row["best_known_cost"])
+            known = {row.get("goal", "cheapest"): cost}
+            case = Case(row["file"], problem, known, "optimal_cost" in row)
             sets.setdefault(Path(row["file"]).parent.name, []).append(case)
         return sets
 

@@ -1,15 +1,17 @@
 """What is measured. Each suite returns its table."""
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable
 from functools import partial
 from statistics import mean
 
 import pickwave
 from benchmarks.engine.baselines import first_come, savings
 from benchmarks.engine.bench import Bench, Case, Run
+from benchmarks.engine.day_suites import cut_offs, days, tiny_days
+from benchmarks.engine.size_suites import best_known, climbing, teamwork
+from benchmarks.engine.tables import NO_FOLDER, markdown
 
 GOALS = ["balanced", "fastest", "cheapest", "lai-hwang", "weighted-sum"]
-NO_FOLDER = "Left out: it needs `--folder`."
 
 
 def optima(bench: Bench) -> str:
@@ -32,7 +34,7 @@ def optima(bench: Bench) -> str:
             ]
         )
     header = ["set", "problems", "first come", "savings", "Pickwave", "at the optimum", "proven"]
-    return _markdown([*header, "certified gap"], rows) if rows else NO_FOLDER
+    return markdown([*header, "certified gap"], rows) if rows else NO_FOLDER
 
 
 def certified(bench: Bench) -> str:
@@ -44,7 +46,7 @@ def certified(bench: Bench) -> str:
     if not rows:
         return NO_FOLDER
     rows.append(["mean", f"{mean(run.gap for run in runs.values()):.2%}", ""])
-    return _markdown(["problem", "certified gap", "seconds"], rows)
+    return markdown(["problem", "certified gap", "seconds"], rows)
 
 
 def proofs(bench: Bench) -> str:
@@ -67,7 +69,7 @@ def proofs(bench: Bench) -> str:
         reference = "yes" if runs[0].solution.reference.proven else "no"
         rows.append([case.name, proven, reference, slowest, arc_model])
     header = ["problem", "goals proven", "reference proven", "longest, s", "`paper-milp`, fastest"]
-    return _markdown(header, rows)
+    return markdown(header, rows)
 
 
 def paper_rows(goal: str, seconds: float, bench: Bench) -> str:
@@ -80,7 +82,7 @@ def paper_rows(goal: str, seconds: float, bench: Bench) -> str:
             rows[-1] += [f"{value / run.value - 1:+.0%}" for value in _baselines(bench, case, goal)]
     plain = [] if goal == "balanced" else ["first come", "savings"]
     rows.append(["mean", "", "", "", f"{mean(gaps):.2%}", *("" for _ in plain)])
-    return _markdown(["problem", "orders", "time score", "cost", "certified gap", *plain], rows)
+    return markdown(["problem", "orders", "time score", "cost", "certified gap", *plain], rows)
 
 
 def known_plans(bench: Bench) -> str:
@@ -93,7 +95,7 @@ def known_plans(bench: Bench) -> str:
         ]
         for case in cases
     ]
-    return _markdown(["problem", "fastest", "cheapest"], rows) if rows else NO_FOLDER
+    return markdown(["problem", "fastest", "cheapest"], rows) if rows else NO_FOLDER
 
 
 def waves(bench: Bench) -> str:
@@ -111,7 +113,7 @@ def waves(bench: Bench) -> str:
         figures = f"{run.first_plan_s:.2f}", f"{run.memory_mb:.0f}", f"{run.gap:.0%}"
         rows.append([case.name, *behind, *figures])
     header = ["problem", "time score", "cost", "least time score", "least cost", "first plan, s"]
-    return _markdown([*header, "memory, MB", "certified gap"], rows)
+    return markdown([*header, "memory, MB", "certified gap"], rows)
 
 
 def cores(bench: Bench) -> str:
@@ -133,7 +135,7 @@ def cores(bench: Bench) -> str:
             found = sum(run.solution.statistics.plan_source == "benders" for run in own)
             rows.append([goal, way, f"{excess:.2%}", gap, f"{found} of {len(own)}"])
     header = ["goal", "method", "above the best", "certified gap", "plans from Benders"]
-    return _markdown(header, rows)
+    return markdown(header, rows)
 
 
 def _baselines(bench: Bench, case: Case, goal: str) -> list[float]:
@@ -150,11 +152,6 @@ def _both(run: Run) -> list[str]:
     return [f"{run.objectives[0]:,.0f}", f"{run.objectives[1]:,.2f}"]
 
 
-def _markdown(header: Sequence[str], rows: Iterable[Sequence[object]]) -> str:
-    lines = (header, ["---"] * len(header), *rows)
-    return "\n".join(f"| {' | '.join(map(str, line))} |" for line in lines)
-
-
 SUITES: dict[str, Callable[[Bench], str]] = {
     "optima": optima,
     "certified": certified,
@@ -165,4 +162,10 @@ SUITES: dict[str, Callable[[Bench], str]] = {
     "known": known_plans,
     "waves": waves,
     "cores": cores,
+    "tiny-days": tiny_days,
+    "cut-offs": cut_offs,
+    "days": days,
+    "best-known": best_known,
+    "climbing": climbing,
+    "teamwork": teamwork,
 }
