@@ -85,6 +85,10 @@ class _MethodEnumTypeWrapper(_enum_type_wrapper._EnumTypeWrapper[_Method.ValueTy
     """The arc model of Nikkhoo et al. (2023) as one mixed-integer program. For research on small
     problems. A large one is refused with MODEL_TOO_LARGE.
     """
+    METHOD_FIRST_COME: _Method.ValueType  # 5
+    """No search: the plan behind `Solution.baseline`, to compare with. It proves no bound, lets no
+    cart wait, and ends with ITERATION_LIMIT.
+    """
 
 class Method(_Method, metaclass=_MethodEnumTypeWrapper):
     """How plans and bounds are found."""
@@ -102,6 +106,10 @@ For research on small problems. A large one is refused with MODEL_TOO_LARGE.
 METHOD_PAPER_MILP: Method.ValueType  # 4
 """The arc model of Nikkhoo et al. (2023) as one mixed-integer program. For research on small
 problems. A large one is refused with MODEL_TOO_LARGE.
+"""
+METHOD_FIRST_COME: Method.ValueType  # 5
+"""No search: the plan behind `Solution.baseline`, to compare with. It proves no bound, lets no
+cart wait, and ends with ITERATION_LIMIT.
 """
 Global___Method: _TypeAlias = Method  # noqa: Y015
 

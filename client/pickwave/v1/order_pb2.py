@@ -25,7 +25,7 @@ _sym_db = _symbol_database.Default()
 from google.protobuf import timestamp_pb2 as google_dot_protobuf_dot_timestamp__pb2
 
 
-DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x17pickwave/v1/order.proto\x12\x0bpickwave.v1\x1a\x1fgoogle/protobuf/timestamp.proto\"\xf4\x01\n\x05Order\x12\n\n\x02id\x18\x01 \x01(\t\x12%\n\x05lines\x18\x02 \x03(\x0b\x32\x16.pickwave.v1.OrderLine\x12\x16\n\x0e\x64\x65stination_id\x18\x03 \x01(\t\x12\x15\n\x08priority\x18\x04 \x01(\x01H\x00\x88\x01\x01\x12\x12\n\x05totes\x18\x05 \x01(\x05H\x01\x88\x01\x01\x12\x30\n\x0crelease_time\x18\x06 \x01(\x0b\x32\x1a.google.protobuf.Timestamp\x12,\n\x08\x64ue_time\x18\x07 \x01(\x0b\x32\x1a.google.protobuf.TimestampB\x0b\n\t_priorityB\x08\n\x06_totes\"\xc9\x01\n\tOrderLine\x12\n\n\x02id\x18\x01 \x01(\t\x12\x14\n\x0cwarehouse_id\x18\x02 \x01(\t\x12\x13\n\x0blocation_id\x18\x03 \x01(\t\x12\x0b\n\x03sku\x18\x04 \x01(\t\x12\x15\n\x08quantity\x18\x05 \x01(\x01H\x00\x88\x01\x01\x12\x11\n\tweight_kg\x18\x06 \x01(\x01\x12\x11\n\tvolume_m3\x18\x07 \x01(\x01\x12.\n\nattributes\x18\x08 \x03(\x0b\x32\x1a.pickwave.v1.LineAttributeB\x0b\n\t_quantity\",\n\rLineAttribute\x12\x0c\n\x04name\x18\x01 \x01(\t\x12\r\n\x05value\x18\x02 \x01(\tb\x06proto3')
+DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x17pickwave/v1/order.proto\x12\x0bpickwave.v1\x1a\x1fgoogle/protobuf/timestamp.proto\"\x89\x02\n\x05Order\x12\n\n\x02id\x18\x01 \x01(\t\x12%\n\x05lines\x18\x02 \x03(\x0b\x32\x16.pickwave.v1.OrderLine\x12\x16\n\x0e\x64\x65stination_id\x18\x03 \x01(\t\x12\x15\n\x08priority\x18\x04 \x01(\x01H\x00\x88\x01\x01\x12\x12\n\x05totes\x18\x05 \x01(\x05H\x01\x88\x01\x01\x12\x30\n\x0crelease_time\x18\x06 \x01(\x0b\x32\x1a.google.protobuf.Timestamp\x12,\n\x08\x64ue_time\x18\x07 \x01(\x0b\x32\x1a.google.protobuf.Timestamp\x12\x13\n\x0b\x62\x61tch_group\x18\x08 \x01(\tB\x0b\n\t_priorityB\x08\n\x06_totes\"\xe1\x01\n\tOrderLine\x12\n\n\x02id\x18\x01 \x01(\t\x12\x14\n\x0cwarehouse_id\x18\x02 \x01(\t\x12\x13\n\x0blocation_id\x18\x03 \x01(\t\x12\x0b\n\x03sku\x18\x04 \x01(\t\x12\x15\n\x08quantity\x18\x05 \x01(\x01H\x00\x88\x01\x01\x12\x11\n\tweight_kg\x18\x06 \x01(\x01\x12\x11\n\tvolume_m3\x18\x07 \x01(\x01\x12.\n\nattributes\x18\x08 \x03(\x0b\x32\x1a.pickwave.v1.LineAttribute\x12\x16\n\x0esequence_class\x18\t \x01(\x05\x42\x0b\n\t_quantity\",\n\rLineAttribute\x12\x0c\n\x04name\x18\x01 \x01(\t\x12\r\n\x05value\x18\x02 \x01(\tb\x06proto3')
 
 _globals = globals()
 _builder.BuildMessageAndEnumDescriptors(DESCRIPTOR, _globals)
@@ -33,9 +33,9 @@ _builder.BuildTopDescriptorsAndMessages(DESCRIPTOR, 'pickwave.v1.order_pb2', _gl
 if not _descriptor._USE_C_DESCRIPTORS:
   DESCRIPTOR._loaded_options = None
   _globals['_ORDER']._serialized_start=74
-  _globals['_ORDER']._serialized_end=318
-  _globals['_ORDERLINE']._serialized_start=321
-  _globals['_ORDERLINE']._serialized_end=522
-  _globals['_LINEATTRIBUTE']._serialized_start=524
-  _globals['_LINEATTRIBUTE']._serialized_end=568
+  _globals['_ORDER']._serialized_end=339
+  _globals['_ORDERLINE']._serialized_start=342
+  _globals['_ORDERLINE']._serialized_end=567
+  _globals['_LINEATTRIBUTE']._serialized_start=569
+  _globals['_LINEATTRIBUTE']._serialized_end=613
 # @@protoc_insertion_point(module_scope)

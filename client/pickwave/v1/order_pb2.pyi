@@ -32,6 +32,7 @@ class Order(_message.Message):
     TOTES_FIELD_NUMBER: _builtins.int
     RELEASE_TIME_FIELD_NUMBER: _builtins.int
     DUE_TIME_FIELD_NUMBER: _builtins.int
+    BATCH_GROUP_FIELD_NUMBER: _builtins.int
     id: _builtins.str
     """Unique among orders."""
     destination_id: _builtins.str
@@ -40,6 +41,8 @@ class Order(_message.Message):
     """Multiplies the order's seconds in the time score. Unset: 1."""
     totes: _builtins.int
     """Totes taken on each tour on which the order has a line. Unset: 1."""
+    batch_group: _builtins.str
+    """Orders of different groups never share a batch. The empty group is a group too."""
     @_builtins.property
     def lines(self) -> _containers.RepeatedCompositeFieldContainer[Global___OrderLine]:
         """What to pick. At least one."""
@@ -62,10 +65,11 @@ class Order(_message.Message):
         totes: _builtins.int | None = ...,
         release_time: _timestamp_pb2.Timestamp | None = ...,
         due_time: _timestamp_pb2.Timestamp | None = ...,
+        batch_group: _builtins.str = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _typing.Literal["_priority", b"_priority", "_totes", b"_totes", "due_time", b"due_time", "priority", b"priority", "release_time", b"release_time", "totes", b"totes"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_priority", b"_priority", "_totes", b"_totes", "destination_id", b"destination_id", "due_time", b"due_time", "id", b"id", "lines", b"lines", "priority", b"priority", "release_time", b"release_time", "totes", b"totes"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_priority", b"_priority", "_totes", b"_totes", "batch_group", b"batch_group", "destination_id", b"destination_id", "due_time", b"due_time", "id", b"id", "lines", b"lines", "priority", b"priority", "release_time", b"release_time", "totes", b"totes"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     _WhichOneofReturnType__priority: _TypeAlias = _typing.Literal["priority"]  # noqa: Y015
     _WhichOneofArgType__priority: _TypeAlias = _typing.Literal["_priority", b"_priority"]  # noqa: Y015
@@ -92,6 +96,7 @@ class OrderLine(_message.Message):
     WEIGHT_KG_FIELD_NUMBER: _builtins.int
     VOLUME_M3_FIELD_NUMBER: _builtins.int
     ATTRIBUTES_FIELD_NUMBER: _builtins.int
+    SEQUENCE_CLASS_FIELD_NUMBER: _builtins.int
     id: _builtins.str
     """Optional. Unique within its order, and returned with the pick."""
     warehouse_id: _builtins.str
@@ -106,6 +111,10 @@ class OrderLine(_message.Message):
     """Kilograms, for the whole line."""
     volume_m3: _builtins.float
     """Cubic metres, for the whole line."""
+    sequence_class: _builtins.int
+    """Along a tour this never falls, so a lower class goes in first. It may be negative. A location
+    is visited again where a later class needs it.
+    """
     @_builtins.property
     def attributes(self) -> _containers.RepeatedCompositeFieldContainer[Global___LineAttribute]:
         """What else the picker needs to know. Pick lists show each name as a column, in this order.
@@ -123,10 +132,11 @@ class OrderLine(_message.Message):
         weight_kg: _builtins.float = ...,
         volume_m3: _builtins.float = ...,
         attributes: _abc.Iterable[Global___LineAttribute] | None = ...,
+        sequence_class: _builtins.int = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _typing.Literal["_quantity", b"_quantity", "quantity", b"quantity"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_quantity", b"_quantity", "attributes", b"attributes", "id", b"id", "location_id", b"location_id", "quantity", b"quantity", "sku", b"sku", "volume_m3", b"volume_m3", "warehouse_id", b"warehouse_id", "weight_kg", b"weight_kg"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_quantity", b"_quantity", "attributes", b"attributes", "id", b"id", "location_id", b"location_id", "quantity", b"quantity", "sequence_class", b"sequence_class", "sku", b"sku", "volume_m3", b"volume_m3", "warehouse_id", b"warehouse_id", "weight_kg", b"weight_kg"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     _WhichOneofReturnType__quantity: _TypeAlias = _typing.Literal["quantity"]  # noqa: Y015
     _WhichOneofArgType__quantity: _TypeAlias = _typing.Literal["_quantity", b"_quantity"]  # noqa: Y015

@@ -26,7 +26,7 @@ from google.protobuf import duration_pb2 as google_dot_protobuf_dot_duration__pb
 from google.protobuf import timestamp_pb2 as google_dot_protobuf_dot_timestamp__pb2
 
 
-DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x18pickwave/v1/picker.proto\x12\x0bpickwave.v1\x1a\x1egoogle/protobuf/duration.proto\x1a\x1fgoogle/protobuf/timestamp.proto\"\xca\x03\n\x06Picker\x12\n\n\x02id\x18\x01 \x01(\t\x12\x14\n\x0cwarehouse_id\x18\x02 \x01(\t\x12\x1a\n\rspeed_m_per_s\x18\x03 \x01(\x01H\x00\x88\x01\x01\x12\x17\n\ncost_per_m\x18\x04 \x01(\x01H\x01\x88\x01\x01\x12\x32\n\x0ftour_setup_time\x18\x05 \x01(\x0b\x32\x19.google.protobuf.Duration\x12\x31\n\x0eline_pick_time\x18\x06 \x01(\x0b\x32\x19.google.protobuf.Duration\x12\x32\n\x0e\x61vailable_time\x18\x07 \x01(\x0b\x32\x1a.google.protobuf.Timestamp\x12\'\n\x08\x63\x61pacity\x18\x08 \x01(\x0b\x32\x15.pickwave.v1.Capacity\x12\x1a\n\rcost_per_hour\x18\t \x01(\x01H\x02\x88\x01\x01\x12\x32\n\x0eshift_end_time\x18\n \x01(\x0b\x32\x1a.google.protobuf.Timestamp\x12\"\n\x06\x62reaks\x18\x0b \x03(\x0b\x32\x12.pickwave.v1.BreakB\x10\n\x0e_speed_m_per_sB\r\n\x0b_cost_per_mB\x10\n\x0e_cost_per_hour\"e\n\x05\x42reak\x12.\n\nstart_time\x18\x01 \x01(\x0b\x32\x1a.google.protobuf.Timestamp\x12,\n\x08\x65nd_time\x18\x02 \x01(\x0b\x32\x1a.google.protobuf.Timestamp\"\x92\x01\n\x08\x43\x61pacity\x12\x12\n\x05totes\x18\x01 \x01(\x05H\x00\x88\x01\x01\x12\x12\n\x05units\x18\x02 \x01(\x01H\x01\x88\x01\x01\x12\x16\n\tweight_kg\x18\x03 \x01(\x01H\x02\x88\x01\x01\x12\x16\n\tvolume_m3\x18\x04 \x01(\x01H\x03\x88\x01\x01\x42\x08\n\x06_totesB\x08\n\x06_unitsB\x0c\n\n_weight_kgB\x0c\n\n_volume_m3b\x06proto3')
+DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x18pickwave/v1/picker.proto\x12\x0bpickwave.v1\x1a\x1egoogle/protobuf/duration.proto\x1a\x1fgoogle/protobuf/timestamp.proto\"\xda\x03\n\x06Picker\x12\n\n\x02id\x18\x01 \x01(\t\x12\x14\n\x0cwarehouse_id\x18\x02 \x01(\t\x12\x1a\n\rspeed_m_per_s\x18\x03 \x01(\x01H\x00\x88\x01\x01\x12\x17\n\ncost_per_m\x18\x04 \x01(\x01H\x01\x88\x01\x01\x12\x32\n\x0ftour_setup_time\x18\x05 \x01(\x0b\x32\x19.google.protobuf.Duration\x12\x31\n\x0eline_pick_time\x18\x06 \x01(\x0b\x32\x19.google.protobuf.Duration\x12\x32\n\x0e\x61vailable_time\x18\x07 \x01(\x0b\x32\x1a.google.protobuf.Timestamp\x12\'\n\x08\x63\x61pacity\x18\x08 \x01(\x0b\x32\x15.pickwave.v1.Capacity\x12\x1a\n\rcost_per_hour\x18\t \x01(\x01H\x02\x88\x01\x01\x12\x32\n\x0eshift_end_time\x18\n \x01(\x0b\x32\x1a.google.protobuf.Timestamp\x12\"\n\x06\x62reaks\x18\x0b \x03(\x0b\x32\x12.pickwave.v1.Break\x12\x0e\n\x06skills\x18\x0c \x03(\tB\x10\n\x0e_speed_m_per_sB\r\n\x0b_cost_per_mB\x10\n\x0e_cost_per_hour\"e\n\x05\x42reak\x12.\n\nstart_time\x18\x01 \x01(\x0b\x32\x1a.google.protobuf.Timestamp\x12,\n\x08\x65nd_time\x18\x02 \x01(\x0b\x32\x1a.google.protobuf.Timestamp\"\xb0\x01\n\x08\x43\x61pacity\x12\x12\n\x05totes\x18\x01 \x01(\x05H\x00\x88\x01\x01\x12\x12\n\x05units\x18\x02 \x01(\x01H\x01\x88\x01\x01\x12\x16\n\tweight_kg\x18\x03 \x01(\x01H\x02\x88\x01\x01\x12\x16\n\tvolume_m3\x18\x04 \x01(\x01H\x03\x88\x01\x01\x12\x12\n\x05lines\x18\x05 \x01(\x05H\x04\x88\x01\x01\x42\x08\n\x06_totesB\x08\n\x06_unitsB\x0c\n\n_weight_kgB\x0c\n\n_volume_m3B\x08\n\x06_linesb\x06proto3')
 
 _globals = globals()
 _builder.BuildMessageAndEnumDescriptors(DESCRIPTOR, _globals)
@@ -34,9 +34,9 @@ _builder.BuildTopDescriptorsAndMessages(DESCRIPTOR, 'pickwave.v1.picker_pb2', _g
 if not _descriptor._USE_C_DESCRIPTORS:
   DESCRIPTOR._loaded_options = None
   _globals['_PICKER']._serialized_start=107
-  _globals['_PICKER']._serialized_end=565
-  _globals['_BREAK']._serialized_start=567
-  _globals['_BREAK']._serialized_end=668
-  _globals['_CAPACITY']._serialized_start=671
-  _globals['_CAPACITY']._serialized_end=817
+  _globals['_PICKER']._serialized_end=581
+  _globals['_BREAK']._serialized_start=583
+  _globals['_BREAK']._serialized_end=684
+  _globals['_CAPACITY']._serialized_start=687
+  _globals['_CAPACITY']._serialized_end=863
 # @@protoc_insertion_point(module_scope)

@@ -37,6 +37,7 @@ class Picker(_message.Message):
     COST_PER_HOUR_FIELD_NUMBER: _builtins.int
     SHIFT_END_TIME_FIELD_NUMBER: _builtins.int
     BREAKS_FIELD_NUMBER: _builtins.int
+    SKILLS_FIELD_NUMBER: _builtins.int
     id: _builtins.str
     """Unique among pickers."""
     warehouse_id: _builtins.str
@@ -71,6 +72,10 @@ class Picker(_message.Message):
     def breaks(self) -> _containers.RepeatedCompositeFieldContainer[Global___Break]:
         """No tour overlaps one of these, and a tour is never interrupted. At most 100."""
 
+    @_builtins.property
+    def skills(self) -> _containers.RepeatedScalarFieldContainer[_builtins.str]:
+        """What the picker is trained or equipped for, to match `Location.required_skills`."""
+
     def __init__(
         self,
         *,
@@ -85,10 +90,11 @@ class Picker(_message.Message):
         cost_per_hour: _builtins.float | None = ...,
         shift_end_time: _timestamp_pb2.Timestamp | None = ...,
         breaks: _abc.Iterable[Global___Break] | None = ...,
+        skills: _abc.Iterable[_builtins.str] | None = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _typing.Literal["_cost_per_hour", b"_cost_per_hour", "_cost_per_m", b"_cost_per_m", "_speed_m_per_s", b"_speed_m_per_s", "available_time", b"available_time", "capacity", b"capacity", "cost_per_hour", b"cost_per_hour", "cost_per_m", b"cost_per_m", "line_pick_time", b"line_pick_time", "shift_end_time", b"shift_end_time", "speed_m_per_s", b"speed_m_per_s", "tour_setup_time", b"tour_setup_time"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_cost_per_hour", b"_cost_per_hour", "_cost_per_m", b"_cost_per_m", "_speed_m_per_s", b"_speed_m_per_s", "available_time", b"available_time", "breaks", b"breaks", "capacity", b"capacity", "cost_per_hour", b"cost_per_hour", "cost_per_m", b"cost_per_m", "id", b"id", "line_pick_time", b"line_pick_time", "shift_end_time", b"shift_end_time", "speed_m_per_s", b"speed_m_per_s", "tour_setup_time", b"tour_setup_time", "warehouse_id", b"warehouse_id"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_cost_per_hour", b"_cost_per_hour", "_cost_per_m", b"_cost_per_m", "_speed_m_per_s", b"_speed_m_per_s", "available_time", b"available_time", "breaks", b"breaks", "capacity", b"capacity", "cost_per_hour", b"cost_per_hour", "cost_per_m", b"cost_per_m", "id", b"id", "line_pick_time", b"line_pick_time", "shift_end_time", b"shift_end_time", "skills", b"skills", "speed_m_per_s", b"speed_m_per_s", "tour_setup_time", b"tour_setup_time", "warehouse_id", b"warehouse_id"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     _WhichOneofReturnType__cost_per_hour: _TypeAlias = _typing.Literal["cost_per_hour"]  # noqa: Y015
     _WhichOneofArgType__cost_per_hour: _TypeAlias = _typing.Literal["_cost_per_hour", b"_cost_per_hour"]  # noqa: Y015
@@ -137,7 +143,7 @@ Global___Break: _TypeAlias = Break  # noqa: Y015
 
 @_typing.final
 class Capacity(_message.Message):
-    """Limits on one tour. An unset dimension has no limit."""
+    """Limits on one tour, or on one trip of a truck. An unset dimension has no limit."""
 
     DESCRIPTOR: _descriptor.Descriptor
 
@@ -145,6 +151,7 @@ class Capacity(_message.Message):
     UNITS_FIELD_NUMBER: _builtins.int
     WEIGHT_KG_FIELD_NUMBER: _builtins.int
     VOLUME_M3_FIELD_NUMBER: _builtins.int
+    LINES_FIELD_NUMBER: _builtins.int
     totes: _builtins.int
     """Totes, summed over the tour's orders."""
     units: _builtins.float
@@ -153,6 +160,8 @@ class Capacity(_message.Message):
     """Kilograms."""
     volume_m3: _builtins.float
     """Cubic metres."""
+    lines: _builtins.int
+    """Order lines."""
     def __init__(
         self,
         *,
@@ -160,11 +169,14 @@ class Capacity(_message.Message):
         units: _builtins.float | None = ...,
         weight_kg: _builtins.float | None = ...,
         volume_m3: _builtins.float | None = ...,
+        lines: _builtins.int | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["_totes", b"_totes", "_units", b"_units", "_volume_m3", b"_volume_m3", "_weight_kg", b"_weight_kg", "totes", b"totes", "units", b"units", "volume_m3", b"volume_m3", "weight_kg", b"weight_kg"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_lines", b"_lines", "_totes", b"_totes", "_units", b"_units", "_volume_m3", b"_volume_m3", "_weight_kg", b"_weight_kg", "lines", b"lines", "totes", b"totes", "units", b"units", "volume_m3", b"volume_m3", "weight_kg", b"weight_kg"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_totes", b"_totes", "_units", b"_units", "_volume_m3", b"_volume_m3", "_weight_kg", b"_weight_kg", "totes", b"totes", "units", b"units", "volume_m3", b"volume_m3", "weight_kg", b"weight_kg"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_lines", b"_lines", "_totes", b"_totes", "_units", b"_units", "_volume_m3", b"_volume_m3", "_weight_kg", b"_weight_kg", "lines", b"lines", "totes", b"totes", "units", b"units", "volume_m3", b"volume_m3", "weight_kg", b"weight_kg"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    _WhichOneofReturnType__lines: _TypeAlias = _typing.Literal["lines"]  # noqa: Y015
+    _WhichOneofArgType__lines: _TypeAlias = _typing.Literal["_lines", b"_lines"]  # noqa: Y015
     _WhichOneofReturnType__totes: _TypeAlias = _typing.Literal["totes"]  # noqa: Y015
     _WhichOneofArgType__totes: _TypeAlias = _typing.Literal["_totes", b"_totes"]  # noqa: Y015
     _WhichOneofReturnType__units: _TypeAlias = _typing.Literal["units"]  # noqa: Y015
@@ -173,6 +185,8 @@ class Capacity(_message.Message):
     _WhichOneofArgType__volume_m3: _TypeAlias = _typing.Literal["_volume_m3", b"_volume_m3"]  # noqa: Y015
     _WhichOneofReturnType__weight_kg: _TypeAlias = _typing.Literal["weight_kg"]  # noqa: Y015
     _WhichOneofArgType__weight_kg: _TypeAlias = _typing.Literal["_weight_kg", b"_weight_kg"]  # noqa: Y015
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__lines) -> _WhichOneofReturnType__lines | None: ...
     @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__totes) -> _WhichOneofReturnType__totes | None: ...
     @_typing.overload

@@ -27,7 +27,7 @@ from google.protobuf import timestamp_pb2 as google_dot_protobuf_dot_timestamp__
 from pickwave.v1 import violation_pb2 as pickwave_dot_v1_dot_violation__pb2
 
 
-DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x16pickwave/v1/plan.proto\x12\x0bpickwave.v1\x1a\x1egoogle/protobuf/duration.proto\x1a\x1fgoogle/protobuf/timestamp.proto\x1a\x1bpickwave/v1/violation.proto\"\xec\x02\n\x04Plan\x12.\n\nstart_time\x18\x01 \x01(\x0b\x32\x1a.google.protobuf.Timestamp\x12#\n\x07\x62\x61tches\x18\x02 \x03(\x0b\x32\x12.pickwave.v1.Batch\x12 \n\x05trips\x18\x03 \x03(\x0b\x32\x11.pickwave.v1.Trip\x12\x31\n\x0eskipped_orders\x18\x04 \x03(\x0b\x32\x19.pickwave.v1.SkippedOrder\x12%\n\x07metrics\x18\x05 \x01(\x0b\x32\x14.pickwave.v1.Metrics\x12\x33\n\x0f\x64\x65\x66\x65rred_orders\x18\x06 \x03(\x0b\x32\x1a.pickwave.v1.DeferredOrder\x12/\n\rmissed_orders\x18\x07 \x03(\x0b\x32\x18.pickwave.v1.MissedOrder\x12-\n\x0csplit_orders\x18\x08 \x03(\x0b\x32\x17.pickwave.v1.SplitOrder\"E\n\nSplitOrder\x12\x10\n\x08order_id\x18\x01 \x01(\t\x12%\n\x05parts\x18\x02 \x03(\x0b\x32\x16.pickwave.v1.OrderPart\"^\n\tOrderPart\x12\n\n\x02id\x18\x01 \x01(\t\x12$\n\x05lines\x18\x02 \x03(\x0b\x32\x15.pickwave.v1.PartLine\x12\x10\n\x08priority\x18\x03 \x01(\x01\x12\r\n\x05totes\x18\x04 \x01(\x05\"A\n\x08PartLine\x12\x12\n\nline_index\x18\x01 \x01(\x05\x12\x0f\n\x07line_id\x18\x02 \x01(\t\x12\x10\n\x08quantity\x18\x03 \x01(\x01\"F\n\rDeferredOrder\x12\x10\n\x08order_id\x18\x01 \x01(\t\x12\x0e\n\x06reason\x18\x02 \x01(\t\x12\x13\n\x0b\x64\x65scription\x18\x03 \x01(\t\"4\n\x0bMissedOrder\x12\x10\n\x08order_id\x18\x01 \x01(\t\x12\x13\n\x0bunavoidable\x18\x02 \x01(\x08\"\xc3\x01\n\x05\x42\x61tch\x12\n\n\x02id\x18\x01 \x01(\t\x12\x11\n\torder_ids\x18\x02 \x03(\t\x12 \n\x05tours\x18\x03 \x03(\x0b\x32\x11.pickwave.v1.Tour\x12.\n\nready_time\x18\x04 \x01(\x0b\x32\x1a.google.protobuf.Timestamp\x12\x31\n\rdelivery_time\x18\x05 \x01(\x0b\x32\x1a.google.protobuf.Timestamp\x12\x16\n\x0e\x64\x65stination_id\x18\x06 \x01(\t\"\xc3\x01\n\x04Tour\x12\x14\n\x0cwarehouse_id\x18\x01 \x01(\t\x12\x11\n\tpicker_id\x18\x02 \x01(\t\x12.\n\nstart_time\x18\x03 \x01(\x0b\x32\x1a.google.protobuf.Timestamp\x12,\n\x08\x65nd_time\x18\x04 \x01(\x0b\x32\x1a.google.protobuf.Timestamp\x12\x12\n\ndistance_m\x18\x05 \x01(\x01\x12 \n\x05stops\x18\x06 \x03(\x0b\x32\x11.pickwave.v1.Stop\"o\n\x04Stop\x12\x13\n\x0blocation_id\x18\x01 \x01(\t\x12\x30\n\x0c\x61rrival_time\x18\x02 \x01(\x0b\x32\x1a.google.protobuf.Timestamp\x12 \n\x05picks\x18\x03 \x03(\x0b\x32\x11.pickwave.v1.Pick\"g\n\x04Pick\x12\x10\n\x08order_id\x18\x01 \x01(\t\x12\x0f\n\x07line_id\x18\x02 \x01(\t\x12\x0b\n\x03sku\x18\x03 \x01(\t\x12\x10\n\x08quantity\x18\x04 \x01(\x01\x12\x0c\n\x04tote\x18\x05 \x01(\x05\x12\x0f\n\x07part_id\x18\x06 \x01(\t\"\xdc\x01\n\x04Trip\x12\x10\n\x08truck_id\x18\x01 \x01(\t\x12\x16\n\x0e\x64\x65stination_id\x18\x02 \x01(\t\x12\x11\n\tbatch_ids\x18\x03 \x03(\t\x12\x36\n\x12loading_start_time\x18\x04 \x01(\x0b\x32\x1a.google.protobuf.Timestamp\x12\x31\n\rdelivery_time\x18\x05 \x01(\x0b\x32\x1a.google.protobuf.Timestamp\x12,\n\x08\x65nd_time\x18\x06 \x01(\x0b\x32\x1a.google.protobuf.Timestamp\"I\n\x0cSkippedOrder\x12\x10\n\x08order_id\x18\x01 \x01(\t\x12\'\n\x07reasons\x18\x02 \x03(\x0b\x32\x16.pickwave.v1.Violation\"\xb9\x04\n\x07Metrics\x12\x14\n\x0ctime_score_s\x18\x01 \x01(\x01\x12\x12\n\ntotal_cost\x18\x02 \x01(\x01\x12)\n\x05\x63osts\x18\x03 \x01(\x0b\x32\x1a.pickwave.v1.CostBreakdown\x12\x12\n\ndistance_m\x18\x04 \x01(\x01\x12+\n\x08makespan\x18\x05 \x01(\x0b\x32\x19.google.protobuf.Duration\x12\x35\n\x12mean_delivery_time\x18\x06 \x01(\x0b\x32\x19.google.protobuf.Duration\x12\x13\n\x0border_count\x18\x07 \x01(\x05\x12\x18\n\x10late_order_count\x18\x08 \x01(\x05\x12\x31\n\x0etotal_lateness\x18\t \x01(\x0b\x32\x19.google.protobuf.Duration\x12\x18\n\x10used_truck_count\x18\n \x01(\x05\x12+\n\x07pickers\x18\x0b \x03(\x0b\x32\x1a.pickwave.v1.PickerMetrics\x12\x31\n\nwarehouses\x18\x0c \x03(\x0b\x32\x1d.pickwave.v1.WarehouseMetrics\x12\x1c\n\x0fmissed_priority\x18\r \x01(\x01H\x00\x88\x01\x01\x12\x19\n\x11\x64\x65\x66\x65rred_priority\x18\x0e \x01(\x01\x12\x1a\n\x12missed_order_count\x18\x0f \x01(\x05\x12\x1c\n\x14\x64\x65\x66\x65rred_order_count\x18\x10 \x01(\x05\x42\x12\n\x10_missed_priority\"s\n\rCostBreakdown\x12\x14\n\x0cwalking_cost\x18\x01 \x01(\x01\x12\x12\n\nbatch_cost\x18\x02 \x01(\x01\x12\x11\n\ttrip_cost\x18\x03 \x01(\x01\x12\x12\n\nfixed_cost\x18\x04 \x01(\x01\x12\x11\n\twage_cost\x18\x05 \x01(\x01\"{\n\rPickerMetrics\x12\x11\n\tpicker_id\x18\x01 \x01(\t\x12\x12\n\ntour_count\x18\x02 \x01(\x05\x12\x12\n\ndistance_m\x18\x03 \x01(\x01\x12/\n\x0b\x66inish_time\x18\x04 \x01(\x0b\x32\x1a.google.protobuf.Timestamp\"\x81\x01\n\x10WarehouseMetrics\x12\x14\n\x0cwarehouse_id\x18\x01 \x01(\t\x12\x12\n\ntour_count\x18\x02 \x01(\x05\x12\x12\n\ndistance_m\x18\x03 \x01(\x01\x12/\n\x0b\x66inish_time\x18\x04 \x01(\x0b\x32\x1a.google.protobuf.Timestampb\x06proto3')
+DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x16pickwave/v1/plan.proto\x12\x0bpickwave.v1\x1a\x1egoogle/protobuf/duration.proto\x1a\x1fgoogle/protobuf/timestamp.proto\x1a\x1bpickwave/v1/violation.proto\"\x87\x03\n\x04Plan\x12.\n\nstart_time\x18\x01 \x01(\x0b\x32\x1a.google.protobuf.Timestamp\x12#\n\x07\x62\x61tches\x18\x02 \x03(\x0b\x32\x12.pickwave.v1.Batch\x12 \n\x05trips\x18\x03 \x03(\x0b\x32\x11.pickwave.v1.Trip\x12\x31\n\x0eskipped_orders\x18\x04 \x03(\x0b\x32\x19.pickwave.v1.SkippedOrder\x12%\n\x07metrics\x18\x05 \x01(\x0b\x32\x14.pickwave.v1.Metrics\x12\x33\n\x0f\x64\x65\x66\x65rred_orders\x18\x06 \x03(\x0b\x32\x1a.pickwave.v1.DeferredOrder\x12/\n\rmissed_orders\x18\x07 \x03(\x0b\x32\x18.pickwave.v1.MissedOrder\x12-\n\x0csplit_orders\x18\x08 \x03(\x0b\x32\x17.pickwave.v1.SplitOrder\x12\x19\n\x11last_batch_number\x18\t \x01(\x05\"E\n\nSplitOrder\x12\x10\n\x08order_id\x18\x01 \x01(\t\x12%\n\x05parts\x18\x02 \x03(\x0b\x32\x16.pickwave.v1.OrderPart\"^\n\tOrderPart\x12\n\n\x02id\x18\x01 \x01(\t\x12$\n\x05lines\x18\x02 \x03(\x0b\x32\x15.pickwave.v1.PartLine\x12\x10\n\x08priority\x18\x03 \x01(\x01\x12\r\n\x05totes\x18\x04 \x01(\x05\"A\n\x08PartLine\x12\x12\n\nline_index\x18\x01 \x01(\x05\x12\x0f\n\x07line_id\x18\x02 \x01(\t\x12\x10\n\x08quantity\x18\x03 \x01(\x01\"F\n\rDeferredOrder\x12\x10\n\x08order_id\x18\x01 \x01(\t\x12\x0e\n\x06reason\x18\x02 \x01(\t\x12\x13\n\x0b\x64\x65scription\x18\x03 \x01(\t\"4\n\x0bMissedOrder\x12\x10\n\x08order_id\x18\x01 \x01(\t\x12\x13\n\x0bunavoidable\x18\x02 \x01(\x08\"\xd8\x01\n\x05\x42\x61tch\x12\n\n\x02id\x18\x01 \x01(\t\x12\x11\n\torder_ids\x18\x02 \x03(\t\x12 \n\x05tours\x18\x03 \x03(\x0b\x32\x11.pickwave.v1.Tour\x12.\n\nready_time\x18\x04 \x01(\x0b\x32\x1a.google.protobuf.Timestamp\x12\x31\n\rdelivery_time\x18\x05 \x01(\x0b\x32\x1a.google.protobuf.Timestamp\x12\x16\n\x0e\x64\x65stination_id\x18\x06 \x01(\t\x12\x13\n\x0bprovisional\x18\x07 \x01(\x08\"\xc3\x01\n\x04Tour\x12\x14\n\x0cwarehouse_id\x18\x01 \x01(\t\x12\x11\n\tpicker_id\x18\x02 \x01(\t\x12.\n\nstart_time\x18\x03 \x01(\x0b\x32\x1a.google.protobuf.Timestamp\x12,\n\x08\x65nd_time\x18\x04 \x01(\x0b\x32\x1a.google.protobuf.Timestamp\x12\x12\n\ndistance_m\x18\x05 \x01(\x01\x12 \n\x05stops\x18\x06 \x03(\x0b\x32\x11.pickwave.v1.Stop\"o\n\x04Stop\x12\x13\n\x0blocation_id\x18\x01 \x01(\t\x12\x30\n\x0c\x61rrival_time\x18\x02 \x01(\x0b\x32\x1a.google.protobuf.Timestamp\x12 \n\x05picks\x18\x03 \x03(\x0b\x32\x11.pickwave.v1.Pick\"g\n\x04Pick\x12\x10\n\x08order_id\x18\x01 \x01(\t\x12\x0f\n\x07line_id\x18\x02 \x01(\t\x12\x0b\n\x03sku\x18\x03 \x01(\t\x12\x10\n\x08quantity\x18\x04 \x01(\x01\x12\x0c\n\x04tote\x18\x05 \x01(\x05\x12\x0f\n\x07part_id\x18\x06 \x01(\t\"\xdc\x01\n\x04Trip\x12\x10\n\x08truck_id\x18\x01 \x01(\t\x12\x16\n\x0e\x64\x65stination_id\x18\x02 \x01(\t\x12\x11\n\tbatch_ids\x18\x03 \x03(\t\x12\x36\n\x12loading_start_time\x18\x04 \x01(\x0b\x32\x1a.google.protobuf.Timestamp\x12\x31\n\rdelivery_time\x18\x05 \x01(\x0b\x32\x1a.google.protobuf.Timestamp\x12,\n\x08\x65nd_time\x18\x06 \x01(\x0b\x32\x1a.google.protobuf.Timestamp\"I\n\x0cSkippedOrder\x12\x10\n\x08order_id\x18\x01 \x01(\t\x12\'\n\x07reasons\x18\x02 \x03(\x0b\x32\x16.pickwave.v1.Violation\"\xb9\x04\n\x07Metrics\x12\x14\n\x0ctime_score_s\x18\x01 \x01(\x01\x12\x12\n\ntotal_cost\x18\x02 \x01(\x01\x12)\n\x05\x63osts\x18\x03 \x01(\x0b\x32\x1a.pickwave.v1.CostBreakdown\x12\x12\n\ndistance_m\x18\x04 \x01(\x01\x12+\n\x08makespan\x18\x05 \x01(\x0b\x32\x19.google.protobuf.Duration\x12\x35\n\x12mean_delivery_time\x18\x06 \x01(\x0b\x32\x19.google.protobuf.Duration\x12\x13\n\x0border_count\x18\x07 \x01(\x05\x12\x18\n\x10late_order_count\x18\x08 \x01(\x05\x12\x31\n\x0etotal_lateness\x18\t \x01(\x0b\x32\x19.google.protobuf.Duration\x12\x18\n\x10used_truck_count\x18\n \x01(\x05\x12+\n\x07pickers\x18\x0b \x03(\x0b\x32\x1a.pickwave.v1.PickerMetrics\x12\x31\n\nwarehouses\x18\x0c \x03(\x0b\x32\x1d.pickwave.v1.WarehouseMetrics\x12\x1c\n\x0fmissed_priority\x18\r \x01(\x01H\x00\x88\x01\x01\x12\x19\n\x11\x64\x65\x66\x65rred_priority\x18\x0e \x01(\x01\x12\x1a\n\x12missed_order_count\x18\x0f \x01(\x05\x12\x1c\n\x14\x64\x65\x66\x65rred_order_count\x18\x10 \x01(\x05\x42\x12\n\x10_missed_priority\"s\n\rCostBreakdown\x12\x14\n\x0cwalking_cost\x18\x01 \x01(\x01\x12\x12\n\nbatch_cost\x18\x02 \x01(\x01\x12\x11\n\ttrip_cost\x18\x03 \x01(\x01\x12\x12\n\nfixed_cost\x18\x04 \x01(\x01\x12\x11\n\twage_cost\x18\x05 \x01(\x01\"{\n\rPickerMetrics\x12\x11\n\tpicker_id\x18\x01 \x01(\t\x12\x12\n\ntour_count\x18\x02 \x01(\x05\x12\x12\n\ndistance_m\x18\x03 \x01(\x01\x12/\n\x0b\x66inish_time\x18\x04 \x01(\x0b\x32\x1a.google.protobuf.Timestamp\"\x81\x01\n\x10WarehouseMetrics\x12\x14\n\x0cwarehouse_id\x18\x01 \x01(\t\x12\x12\n\ntour_count\x18\x02 \x01(\x05\x12\x12\n\ndistance_m\x18\x03 \x01(\x01\x12/\n\x0b\x66inish_time\x18\x04 \x01(\x0b\x32\x1a.google.protobuf.Timestampb\x06proto3')
 
 _globals = globals()
 _builder.BuildMessageAndEnumDescriptors(DESCRIPTOR, _globals)
@@ -35,35 +35,35 @@ _builder.BuildTopDescriptorsAndMessages(DESCRIPTOR, 'pickwave.v1.plan_pb2', _glo
 if not _descriptor._USE_C_DESCRIPTORS:
   DESCRIPTOR._loaded_options = None
   _globals['_PLAN']._serialized_start=134
-  _globals['_PLAN']._serialized_end=498
-  _globals['_SPLITORDER']._serialized_start=500
-  _globals['_SPLITORDER']._serialized_end=569
-  _globals['_ORDERPART']._serialized_start=571
-  _globals['_ORDERPART']._serialized_end=665
-  _globals['_PARTLINE']._serialized_start=667
-  _globals['_PARTLINE']._serialized_end=732
-  _globals['_DEFERREDORDER']._serialized_start=734
-  _globals['_DEFERREDORDER']._serialized_end=804
-  _globals['_MISSEDORDER']._serialized_start=806
-  _globals['_MISSEDORDER']._serialized_end=858
-  _globals['_BATCH']._serialized_start=861
-  _globals['_BATCH']._serialized_end=1056
-  _globals['_TOUR']._serialized_start=1059
-  _globals['_TOUR']._serialized_end=1254
-  _globals['_STOP']._serialized_start=1256
-  _globals['_STOP']._serialized_end=1367
-  _globals['_PICK']._serialized_start=1369
-  _globals['_PICK']._serialized_end=1472
-  _globals['_TRIP']._serialized_start=1475
-  _globals['_TRIP']._serialized_end=1695
-  _globals['_SKIPPEDORDER']._serialized_start=1697
-  _globals['_SKIPPEDORDER']._serialized_end=1770
-  _globals['_METRICS']._serialized_start=1773
-  _globals['_METRICS']._serialized_end=2342
-  _globals['_COSTBREAKDOWN']._serialized_start=2344
-  _globals['_COSTBREAKDOWN']._serialized_end=2459
-  _globals['_PICKERMETRICS']._serialized_start=2461
-  _globals['_PICKERMETRICS']._serialized_end=2584
-  _globals['_WAREHOUSEMETRICS']._serialized_start=2587
-  _globals['_WAREHOUSEMETRICS']._serialized_end=2716
+  _globals['_PLAN']._serialized_end=525
+  _globals['_SPLITORDER']._serialized_start=527
+  _globals['_SPLITORDER']._serialized_end=596
+  _globals['_ORDERPART']._serialized_start=598
+  _globals['_ORDERPART']._serialized_end=692
+  _globals['_PARTLINE']._serialized_start=694
+  _globals['_PARTLINE']._serialized_end=759
+  _globals['_DEFERREDORDER']._serialized_start=761
+  _globals['_DEFERREDORDER']._serialized_end=831
+  _globals['_MISSEDORDER']._serialized_start=833
+  _globals['_MISSEDORDER']._serialized_end=885
+  _globals['_BATCH']._serialized_start=888
+  _globals['_BATCH']._serialized_end=1104
+  _globals['_TOUR']._serialized_start=1107
+  _globals['_TOUR']._serialized_end=1302
+  _globals['_STOP']._serialized_start=1304
+  _globals['_STOP']._serialized_end=1415
+  _globals['_PICK']._serialized_start=1417
+  _globals['_PICK']._serialized_end=1520
+  _globals['_TRIP']._serialized_start=1523
+  _globals['_TRIP']._serialized_end=1743
+  _globals['_SKIPPEDORDER']._serialized_start=1745
+  _globals['_SKIPPEDORDER']._serialized_end=1818
+  _globals['_METRICS']._serialized_start=1821
+  _globals['_METRICS']._serialized_end=2390
+  _globals['_COSTBREAKDOWN']._serialized_start=2392
+  _globals['_COSTBREAKDOWN']._serialized_end=2507
+  _globals['_PICKERMETRICS']._serialized_start=2509
+  _globals['_PICKERMETRICS']._serialized_end=2632
+  _globals['_WAREHOUSEMETRICS']._serialized_start=2635
+  _globals['_WAREHOUSEMETRICS']._serialized_end=2764
 # @@protoc_insertion_point(module_scope)

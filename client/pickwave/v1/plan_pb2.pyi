@@ -35,6 +35,11 @@ class Plan(_message.Message):
     DEFERRED_ORDERS_FIELD_NUMBER: _builtins.int
     MISSED_ORDERS_FIELD_NUMBER: _builtins.int
     SPLIT_ORDERS_FIELD_NUMBER: _builtins.int
+    LAST_BATCH_NUMBER_FIELD_NUMBER: _builtins.int
+    last_batch_number: _builtins.int
+    """Set by a re-plan: the highest number that a batch's id has had so far. The next re-plan counts
+    on from it, so that no id is used twice in a day.
+    """
     @_builtins.property
     def start_time(self) -> _timestamp_pb2.Timestamp:
         """The problem's start, from which the time score is counted."""
@@ -78,10 +83,11 @@ class Plan(_message.Message):
         deferred_orders: _abc.Iterable[Global___DeferredOrder] | None = ...,
         missed_orders: _abc.Iterable[Global___MissedOrder] | None = ...,
         split_orders: _abc.Iterable[Global___SplitOrder] | None = ...,
+        last_batch_number: _builtins.int = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _typing.Literal["metrics", b"metrics", "start_time", b"start_time"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["batches", b"batches", "deferred_orders", b"deferred_orders", "metrics", b"metrics", "missed_orders", b"missed_orders", "skipped_orders", b"skipped_orders", "split_orders", b"split_orders", "start_time", b"start_time", "trips", b"trips"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["batches", b"batches", "deferred_orders", b"deferred_orders", "last_batch_number", b"last_batch_number", "metrics", b"metrics", "missed_orders", b"missed_orders", "skipped_orders", b"skipped_orders", "split_orders", b"split_orders", "start_time", b"start_time", "trips", b"trips"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 
@@ -256,13 +262,20 @@ class Batch(_message.Message):
     READY_TIME_FIELD_NUMBER: _builtins.int
     DELIVERY_TIME_FIELD_NUMBER: _builtins.int
     DESTINATION_ID_FIELD_NUMBER: _builtins.int
+    PROVISIONAL_FIELD_NUMBER: _builtins.int
     id: _builtins.str
     """Unique within the plan."""
     destination_id: _builtins.str
     """Where it goes. Empty when the problem has no destinations."""
+    provisional: _builtins.bool
+    """Whether a re-plan formed it over 20 minutes before its start. Later re-plans change it for a
+    small gain, so print it when this is no longer set, or pin it.
+    """
     @_builtins.property
     def order_ids(self) -> _containers.RepeatedScalarFieldContainer[_builtins.str]:
-        """Its orders. A split order appears by the ids of its parts."""
+        """Its orders. A split order appears by the ids of its parts. Empty only if a tour has started
+        and all its orders are cancelled.
+        """
 
     @_builtins.property
     def tours(self) -> _containers.RepeatedCompositeFieldContainer[Global___Tour]:
@@ -285,10 +298,11 @@ class Batch(_message.Message):
         ready_time: _timestamp_pb2.Timestamp | None = ...,
         delivery_time: _timestamp_pb2.Timestamp | None = ...,
         destination_id: _builtins.str = ...,
+        provisional: _builtins.bool = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _typing.Literal["delivery_time", b"delivery_time", "ready_time", b"ready_time"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["delivery_time", b"delivery_time", "destination_id", b"destination_id", "id", b"id", "order_ids", b"order_ids", "ready_time", b"ready_time", "tours", b"tours"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["delivery_time", b"delivery_time", "destination_id", b"destination_id", "id", b"id", "order_ids", b"order_ids", "provisional", b"provisional", "ready_time", b"ready_time", "tours", b"tours"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 
@@ -296,7 +310,7 @@ Global___Batch: _TypeAlias = Batch  # noqa: Y015
 
 @_typing.final
 class Tour(_message.Message):
-    """One picker's walk from the dock through a batch's locations and back."""
+    """One picker's walk from the dock through a batch's locations, and back or on to the drop-off point."""
 
     DESCRIPTOR: _descriptor.Descriptor
 
@@ -311,14 +325,14 @@ class Tour(_message.Message):
     picker_id: _builtins.str
     """Who walks it."""
     distance_m: _builtins.float
-    """Metres, from the dock to the dock."""
+    """Metres, from the dock to the tour's end."""
     @_builtins.property
     def start_time(self) -> _timestamp_pb2.Timestamp:
         """When set-up starts."""
 
     @_builtins.property
     def end_time(self) -> _timestamp_pb2.Timestamp:
-        """When the picker is back at the dock."""
+        """When the picker is back at the dock, or at the drop-off point."""
 
     @_builtins.property
     def stops(self) -> _containers.RepeatedCompositeFieldContainer[Global___Stop]:
@@ -359,7 +373,9 @@ class Stop(_message.Message):
 
     @_builtins.property
     def picks(self) -> _containers.RepeatedCompositeFieldContainer[Global___Pick]:
-        """One for each of the batch's order lines at this location. Picks of one `sku` stand together."""
+        """One for each of the batch's order lines that is picked at this visit. Within a sequence class,
+        picks of one `sku` stand together.
+        """
 
     def __init__(
         self,

@@ -25,23 +25,24 @@ _sym_db = _symbol_database.Default()
 from google.protobuf import timestamp_pb2 as google_dot_protobuf_dot_timestamp__pb2
 from pickwave.v1 import order_pb2 as pickwave_dot_v1_dot_order__pb2
 from pickwave.v1 import picker_pb2 as pickwave_dot_v1_dot_picker__pb2
+from pickwave.v1 import replanning_pb2 as pickwave_dot_v1_dot_replanning__pb2
 from pickwave.v1 import transport_pb2 as pickwave_dot_v1_dot_transport__pb2
 from pickwave.v1 import warehouse_pb2 as pickwave_dot_v1_dot_warehouse__pb2
 
 
-DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x19pickwave/v1/problem.proto\x12\x0bpickwave.v1\x1a\x1fgoogle/protobuf/timestamp.proto\x1a\x17pickwave/v1/order.proto\x1a\x18pickwave/v1/picker.proto\x1a\x1bpickwave/v1/transport.proto\x1a\x1bpickwave/v1/warehouse.proto\"\xe6\x02\n\x07Problem\x12.\n\nstart_time\x18\x01 \x01(\x0b\x32\x1a.google.protobuf.Timestamp\x12*\n\nwarehouses\x18\x02 \x03(\x0b\x32\x16.pickwave.v1.Warehouse\x12\"\n\x06orders\x18\x03 \x03(\x0b\x32\x12.pickwave.v1.Order\x12$\n\x07pickers\x18\x04 \x03(\x0b\x32\x13.pickwave.v1.Picker\x12\"\n\x06trucks\x18\x05 \x03(\x0b\x32\x12.pickwave.v1.Truck\x12.\n\x0c\x64\x65stinations\x18\x06 \x03(\x0b\x32\x18.pickwave.v1.Destination\x12\'\n\x08\x62\x61tching\x18\x07 \x01(\x0b\x32\x15.pickwave.v1.Batching\x12%\n\x07scoring\x18\x08 \x01(\x0b\x32\x14.pickwave.v1.Scoring\x12\x11\n\ttime_zone\x18\t \x01(\t\"x\n\x08\x42\x61tching\x12\x17\n\nmax_orders\x18\x01 \x01(\x05H\x00\x88\x01\x01\x12\x18\n\x0bmax_batches\x18\x02 \x01(\x05H\x01\x88\x01\x01\x12\x1a\n\x12split_large_orders\x18\x03 \x01(\x08\x42\r\n\x0b_max_ordersB\x0e\n\x0c_max_batches\"\xa0\x01\n\x07Scoring\x12.\n\x0ctime_measure\x18\x01 \x01(\x0e\x32\x18.pickwave.v1.TimeMeasure\x12\x1c\n\x0flateness_weight\x18\x02 \x01(\x01H\x00\x88\x01\x01\x12\x33\n\x0fnext_shift_time\x18\x03 \x01(\x0b\x32\x1a.google.protobuf.TimestampB\x12\n\x10_lateness_weight*c\n\x0bTimeMeasure\x12\x1c\n\x18TIME_MEASURE_UNSPECIFIED\x10\x00\x12\x1a\n\x16TIME_MEASURE_PER_ORDER\x10\x01\x12\x1a\n\x16TIME_MEASURE_PER_BATCH\x10\x02\x62\x06proto3')
+DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x19pickwave/v1/problem.proto\x12\x0bpickwave.v1\x1a\x1fgoogle/protobuf/timestamp.proto\x1a\x17pickwave/v1/order.proto\x1a\x18pickwave/v1/picker.proto\x1a\x1cpickwave/v1/replanning.proto\x1a\x1bpickwave/v1/transport.proto\x1a\x1bpickwave/v1/warehouse.proto\"\x93\x03\n\x07Problem\x12.\n\nstart_time\x18\x01 \x01(\x0b\x32\x1a.google.protobuf.Timestamp\x12*\n\nwarehouses\x18\x02 \x03(\x0b\x32\x16.pickwave.v1.Warehouse\x12\"\n\x06orders\x18\x03 \x03(\x0b\x32\x12.pickwave.v1.Order\x12$\n\x07pickers\x18\x04 \x03(\x0b\x32\x13.pickwave.v1.Picker\x12\"\n\x06trucks\x18\x05 \x03(\x0b\x32\x12.pickwave.v1.Truck\x12.\n\x0c\x64\x65stinations\x18\x06 \x03(\x0b\x32\x18.pickwave.v1.Destination\x12\'\n\x08\x62\x61tching\x18\x07 \x01(\x0b\x32\x15.pickwave.v1.Batching\x12%\n\x07scoring\x18\x08 \x01(\x0b\x32\x14.pickwave.v1.Scoring\x12\x11\n\ttime_zone\x18\t \x01(\t\x12+\n\nreplanning\x18\n \x01(\x0b\x32\x17.pickwave.v1.Replanning\"x\n\x08\x42\x61tching\x12\x17\n\nmax_orders\x18\x01 \x01(\x05H\x00\x88\x01\x01\x12\x18\n\x0bmax_batches\x18\x02 \x01(\x05H\x01\x88\x01\x01\x12\x1a\n\x12split_large_orders\x18\x03 \x01(\x08\x42\r\n\x0b_max_ordersB\x0e\n\x0c_max_batches\"\xa0\x01\n\x07Scoring\x12.\n\x0ctime_measure\x18\x01 \x01(\x0e\x32\x18.pickwave.v1.TimeMeasure\x12\x1c\n\x0flateness_weight\x18\x02 \x01(\x01H\x00\x88\x01\x01\x12\x33\n\x0fnext_shift_time\x18\x03 \x01(\x0b\x32\x1a.google.protobuf.TimestampB\x12\n\x10_lateness_weight*c\n\x0bTimeMeasure\x12\x1c\n\x18TIME_MEASURE_UNSPECIFIED\x10\x00\x12\x1a\n\x16TIME_MEASURE_PER_ORDER\x10\x01\x12\x1a\n\x16TIME_MEASURE_PER_BATCH\x10\x02\x62\x06proto3')
 
 _globals = globals()
 _builder.BuildMessageAndEnumDescriptors(DESCRIPTOR, _globals)
 _builder.BuildTopDescriptorsAndMessages(DESCRIPTOR, 'pickwave.v1.problem_pb2', _globals)
 if not _descriptor._USE_C_DESCRIPTORS:
   DESCRIPTOR._loaded_options = None
-  _globals['_TIMEMEASURE']._serialized_start=830
-  _globals['_TIMEMEASURE']._serialized_end=929
-  _globals['_PROBLEM']._serialized_start=185
-  _globals['_PROBLEM']._serialized_end=543
-  _globals['_BATCHING']._serialized_start=545
-  _globals['_BATCHING']._serialized_end=665
-  _globals['_SCORING']._serialized_start=668
-  _globals['_SCORING']._serialized_end=828
+  _globals['_TIMEMEASURE']._serialized_start=905
+  _globals['_TIMEMEASURE']._serialized_end=1004
+  _globals['_PROBLEM']._serialized_start=215
+  _globals['_PROBLEM']._serialized_end=618
+  _globals['_BATCHING']._serialized_start=620
+  _globals['_BATCHING']._serialized_end=740
+  _globals['_SCORING']._serialized_start=743
+  _globals['_SCORING']._serialized_end=903
 # @@protoc_insertion_point(module_scope)

@@ -11,6 +11,7 @@ from google.protobuf.internal import containers as _containers
 from google.protobuf.internal import enum_type_wrapper as _enum_type_wrapper
 from pickwave.v1 import order_pb2 as _order_pb2
 from pickwave.v1 import picker_pb2 as _picker_pb2
+from pickwave.v1 import replanning_pb2 as _replanning_pb2
 from pickwave.v1 import transport_pb2 as _transport_pb2
 from pickwave.v1 import warehouse_pb2 as _warehouse_pb2
 import builtins as _builtins
@@ -63,13 +64,16 @@ class Problem(_message.Message):
     BATCHING_FIELD_NUMBER: _builtins.int
     SCORING_FIELD_NUMBER: _builtins.int
     TIME_ZONE_FIELD_NUMBER: _builtins.int
+    REPLANNING_FIELD_NUMBER: _builtins.int
     time_zone: _builtins.str
     """The site's IANA time zone, such as `Europe/Paris`, in which reports and pick lists show times.
     It has no effect on the plan. Unset: UTC.
     """
     @_builtins.property
     def start_time(self) -> _timestamp_pb2.Timestamp:
-        """The moment from which times are counted. Unset: when the request is received."""
+        """The moment from which times are counted. Unset: that of the previous plan in a re-plan, and
+        otherwise when the request is received.
+        """
 
     @_builtins.property
     def warehouses(self) -> _containers.RepeatedCompositeFieldContainer[_warehouse_pb2.Warehouse]:
@@ -99,6 +103,12 @@ class Problem(_message.Message):
     def scoring(self) -> Global___Scoring:
         """How delivery times are scored."""
 
+    @_builtins.property
+    def replanning(self) -> _replanning_pb2.Replanning:
+        """For a day that is under way. `start_time` stays that of the day, and `orders` are those that
+        are live now.
+        """
+
     def __init__(
         self,
         *,
@@ -111,10 +121,11 @@ class Problem(_message.Message):
         batching: Global___Batching | None = ...,
         scoring: Global___Scoring | None = ...,
         time_zone: _builtins.str = ...,
+        replanning: _replanning_pb2.Replanning | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["batching", b"batching", "scoring", b"scoring", "start_time", b"start_time"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["batching", b"batching", "replanning", b"replanning", "scoring", b"scoring", "start_time", b"start_time"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["batching", b"batching", "destinations", b"destinations", "orders", b"orders", "pickers", b"pickers", "scoring", b"scoring", "start_time", b"start_time", "time_zone", b"time_zone", "trucks", b"trucks", "warehouses", b"warehouses"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["batching", b"batching", "destinations", b"destinations", "orders", b"orders", "pickers", b"pickers", "replanning", b"replanning", "scoring", b"scoring", "start_time", b"start_time", "time_zone", b"time_zone", "trucks", b"trucks", "warehouses", b"warehouses"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 

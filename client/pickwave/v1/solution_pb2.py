@@ -28,23 +28,24 @@ from pickwave.v1 import objective_pb2 as pickwave_dot_v1_dot_objective__pb2
 from pickwave.v1 import options_pb2 as pickwave_dot_v1_dot_options__pb2
 from pickwave.v1 import plan_pb2 as pickwave_dot_v1_dot_plan__pb2
 from pickwave.v1 import progress_pb2 as pickwave_dot_v1_dot_progress__pb2
+from pickwave.v1 import replanning_pb2 as pickwave_dot_v1_dot_replanning__pb2
 
 
-DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x1apickwave/v1/solution.proto\x12\x0bpickwave.v1\x1a\x1egoogle/protobuf/duration.proto\x1a\x1dpickwave/v1/certificate.proto\x1a\x1bpickwave/v1/objective.proto\x1a\x19pickwave/v1/options.proto\x1a\x16pickwave/v1/plan.proto\x1a\x1apickwave/v1/progress.proto\"\xc6\x03\n\x08Solution\x12\x1f\n\x04plan\x18\x01 \x01(\x0b\x32\x11.pickwave.v1.Plan\x12)\n\tobjective\x18\x02 \x01(\x0b\x32\x16.pickwave.v1.Objective\x12)\n\treference\x18\x03 \x01(\x0b\x32\x16.pickwave.v1.Reference\x12-\n\x0btermination\x18\x04 \x01(\x0b\x32\x18.pickwave.v1.Termination\x12\x10\n\x08warnings\x18\x05 \x03(\t\x12\x1f\n\x04goal\x18\x06 \x01(\x0e\x32\x11.pickwave.v1.Goal\x12/\n\x0csatisfaction\x18\x07 \x01(\x0b\x32\x19.pickwave.v1.Satisfaction\x12\x30\n\nstatistics\x18\x08 \x01(\x0b\x32\x1c.pickwave.v1.SolveStatistics\x12\'\n\x08\x62\x61seline\x18\t \x01(\x0b\x32\x15.pickwave.v1.Baseline\x12&\n\x07history\x18\n \x03(\x0b\x32\x15.pickwave.v1.Progress\x12-\n\x0b\x63\x65rtificate\x18\x0b \x01(\x0b\x32\x18.pickwave.v1.Certificate\"\x85\x01\n\x08\x42\x61seline\x12\x0c\n\x04name\x18\x01 \x01(\t\x12%\n\x07metrics\x18\x02 \x01(\x0b\x32\x14.pickwave.v1.Metrics\x12\x13\n\x0b\x62\x61tch_count\x18\x03 \x01(\x05\x12\x12\n\ntrip_count\x18\x04 \x01(\x05\x12\x1b\n\x13\x65xceeds_max_batches\x18\x05 \x01(\x08\"M\n\x0bTermination\x12.\n\x06reason\x18\x01 \x01(\x0e\x32\x1e.pickwave.v1.TerminationReason\x12\x0e\n\x06\x64\x65tail\x18\x02 \x01(\t\"\xbe\x01\n\x0fSolveStatistics\x12*\n\x07\x65lapsed\x18\x01 \x01(\x0b\x32\x19.google.protobuf.Duration\x12\x17\n\x0fiteration_count\x18\x02 \x01(\x05\x12\x11\n\tcut_count\x18\x03 \x01(\x05\x12\x14\n\x0c\x63olumn_count\x18\x04 \x01(\x05\x12\x12\n\nnode_count\x18\x05 \x01(\x05\x12\x13\n\x0bplan_source\x18\x06 \x01(\t\x12\x14\n\x0c\x62ound_source\x18\x07 \x01(\t*\xb4\x02\n\x11TerminationReason\x12\"\n\x1eTERMINATION_REASON_UNSPECIFIED\x10\x00\x12\x1e\n\x1aTERMINATION_REASON_OPTIMAL\x10\x01\x12!\n\x1dTERMINATION_REASON_TIME_LIMIT\x10\x02\x12&\n\"TERMINATION_REASON_ITERATION_LIMIT\x10\x03\x12 \n\x1cTERMINATION_REASON_CANCELLED\x10\x04\x12%\n!TERMINATION_REASON_ENGINE_FAILURE\x10\x05\x12!\n\x1dTERMINATION_REASON_INFEASIBLE\x10\x06\x12$\n TERMINATION_REASON_NO_PLAN_FOUND\x10\x07\x62\x06proto3')
+DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x1apickwave/v1/solution.proto\x12\x0bpickwave.v1\x1a\x1egoogle/protobuf/duration.proto\x1a\x1dpickwave/v1/certificate.proto\x1a\x1bpickwave/v1/objective.proto\x1a\x19pickwave/v1/options.proto\x1a\x16pickwave/v1/plan.proto\x1a\x1apickwave/v1/progress.proto\x1a\x1cpickwave/v1/replanning.proto\"\xed\x03\n\x08Solution\x12\x1f\n\x04plan\x18\x01 \x01(\x0b\x32\x11.pickwave.v1.Plan\x12)\n\tobjective\x18\x02 \x01(\x0b\x32\x16.pickwave.v1.Objective\x12)\n\treference\x18\x03 \x01(\x0b\x32\x16.pickwave.v1.Reference\x12-\n\x0btermination\x18\x04 \x01(\x0b\x32\x18.pickwave.v1.Termination\x12\x10\n\x08warnings\x18\x05 \x03(\t\x12\x1f\n\x04goal\x18\x06 \x01(\x0e\x32\x11.pickwave.v1.Goal\x12/\n\x0csatisfaction\x18\x07 \x01(\x0b\x32\x19.pickwave.v1.Satisfaction\x12\x30\n\nstatistics\x18\x08 \x01(\x0b\x32\x1c.pickwave.v1.SolveStatistics\x12\'\n\x08\x62\x61seline\x18\t \x01(\x0b\x32\x15.pickwave.v1.Baseline\x12&\n\x07history\x18\n \x03(\x0b\x32\x15.pickwave.v1.Progress\x12-\n\x0b\x63\x65rtificate\x18\x0b \x01(\x0b\x32\x18.pickwave.v1.Certificate\x12%\n\x07\x63hanges\x18\x0c \x01(\x0b\x32\x14.pickwave.v1.Changes\"\x85\x01\n\x08\x42\x61seline\x12\x0c\n\x04name\x18\x01 \x01(\t\x12%\n\x07metrics\x18\x02 \x01(\x0b\x32\x14.pickwave.v1.Metrics\x12\x13\n\x0b\x62\x61tch_count\x18\x03 \x01(\x05\x12\x12\n\ntrip_count\x18\x04 \x01(\x05\x12\x1b\n\x13\x65xceeds_max_batches\x18\x05 \x01(\x08\"M\n\x0bTermination\x12.\n\x06reason\x18\x01 \x01(\x0e\x32\x1e.pickwave.v1.TerminationReason\x12\x0e\n\x06\x64\x65tail\x18\x02 \x01(\t\"\xbe\x01\n\x0fSolveStatistics\x12*\n\x07\x65lapsed\x18\x01 \x01(\x0b\x32\x19.google.protobuf.Duration\x12\x17\n\x0fiteration_count\x18\x02 \x01(\x05\x12\x11\n\tcut_count\x18\x03 \x01(\x05\x12\x14\n\x0c\x63olumn_count\x18\x04 \x01(\x05\x12\x12\n\nnode_count\x18\x05 \x01(\x05\x12\x13\n\x0bplan_source\x18\x06 \x01(\t\x12\x14\n\x0c\x62ound_source\x18\x07 \x01(\t*\xd3\x02\n\x11TerminationReason\x12\"\n\x1eTERMINATION_REASON_UNSPECIFIED\x10\x00\x12\x1e\n\x1aTERMINATION_REASON_OPTIMAL\x10\x01\x12!\n\x1dTERMINATION_REASON_TIME_LIMIT\x10\x02\x12&\n\"TERMINATION_REASON_ITERATION_LIMIT\x10\x03\x12 \n\x1cTERMINATION_REASON_CANCELLED\x10\x04\x12%\n!TERMINATION_REASON_ENGINE_FAILURE\x10\x05\x12!\n\x1dTERMINATION_REASON_INFEASIBLE\x10\x06\x12$\n TERMINATION_REASON_NO_PLAN_FOUND\x10\x07\x12\x1d\n\x19TERMINATION_REASON_STEADY\x10\x08\x62\x06proto3')
 
 _globals = globals()
 _builder.BuildMessageAndEnumDescriptors(DESCRIPTOR, _globals)
 _builder.BuildTopDescriptorsAndMessages(DESCRIPTOR, 'pickwave.v1.solution_pb2', _globals)
 if not _descriptor._USE_C_DESCRIPTORS:
   DESCRIPTOR._loaded_options = None
-  _globals['_TERMINATIONREASON']._serialized_start=1080
-  _globals['_TERMINATIONREASON']._serialized_end=1388
-  _globals['_SOLUTION']._serialized_start=215
-  _globals['_SOLUTION']._serialized_end=669
-  _globals['_BASELINE']._serialized_start=672
-  _globals['_BASELINE']._serialized_end=805
-  _globals['_TERMINATION']._serialized_start=807
-  _globals['_TERMINATION']._serialized_end=884
-  _globals['_SOLVESTATISTICS']._serialized_start=887
-  _globals['_SOLVESTATISTICS']._serialized_end=1077
+  _globals['_TERMINATIONREASON']._serialized_start=1149
+  _globals['_TERMINATIONREASON']._serialized_end=1488
+  _globals['_SOLUTION']._serialized_start=245
+  _globals['_SOLUTION']._serialized_end=738
+  _globals['_BASELINE']._serialized_start=741
+  _globals['_BASELINE']._serialized_end=874
+  _globals['_TERMINATION']._serialized_start=876
+  _globals['_TERMINATION']._serialized_end=953
+  _globals['_SOLVESTATISTICS']._serialized_start=956
+  _globals['_SOLVESTATISTICS']._serialized_end=1146
 # @@protoc_insertion_point(module_scope)

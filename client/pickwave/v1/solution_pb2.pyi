@@ -14,6 +14,7 @@ from pickwave.v1 import objective_pb2 as _objective_pb2
 from pickwave.v1 import options_pb2 as _options_pb2
 from pickwave.v1 import plan_pb2 as _plan_pb2
 from pickwave.v1 import progress_pb2 as _progress_pb2
+from pickwave.v1 import replanning_pb2 as _replanning_pb2
 import builtins as _builtins
 import sys
 import typing as _typing
@@ -47,6 +48,10 @@ class _TerminationReasonEnumTypeWrapper(_enum_type_wrapper._EnumTypeWrapper[_Ter
     """It is proven that no plan obeys the rules."""
     TERMINATION_REASON_NO_PLAN_FOUND: _TerminationReason.ValueType  # 7
     """A limit was reached before any plan was found. One may still exist."""
+    TERMINATION_REASON_STEADY: _TerminationReason.ValueType  # 8
+    """Only for a re-plan. The best plan is known, but this one was chosen because it changes less or
+    lets carts wait. The gap says what that costs.
+    """
 
 class TerminationReason(_TerminationReason, metaclass=_TerminationReasonEnumTypeWrapper):
     """The ways in which a solve ends."""
@@ -67,6 +72,10 @@ TERMINATION_REASON_INFEASIBLE: TerminationReason.ValueType  # 6
 """It is proven that no plan obeys the rules."""
 TERMINATION_REASON_NO_PLAN_FOUND: TerminationReason.ValueType  # 7
 """A limit was reached before any plan was found. One may still exist."""
+TERMINATION_REASON_STEADY: TerminationReason.ValueType  # 8
+"""Only for a re-plan. The best plan is known, but this one was chosen because it changes less or
+lets carts wait. The gap says what that costs.
+"""
 Global___TerminationReason: _TypeAlias = TerminationReason  # noqa: Y015
 
 @_typing.final
@@ -86,6 +95,7 @@ class Solution(_message.Message):
     BASELINE_FIELD_NUMBER: _builtins.int
     HISTORY_FIELD_NUMBER: _builtins.int
     CERTIFICATE_FIELD_NUMBER: _builtins.int
+    CHANGES_FIELD_NUMBER: _builtins.int
     goal: _options_pb2.Goal.ValueType
     """The goal that `objective` measures."""
     @_builtins.property
@@ -132,6 +142,10 @@ class Solution(_message.Message):
     def certificate(self) -> _certificate_pb2.Certificate:
         """What is proven about the plan, in seconds, money and orders."""
 
+    @_builtins.property
+    def changes(self) -> _replanning_pb2.Changes:
+        """How the plan differs from the previous one. Set for a problem with `replanning`."""
+
     def __init__(
         self,
         *,
@@ -146,10 +160,11 @@ class Solution(_message.Message):
         baseline: Global___Baseline | None = ...,
         history: _abc.Iterable[_progress_pb2.Progress] | None = ...,
         certificate: _certificate_pb2.Certificate | None = ...,
+        changes: _replanning_pb2.Changes | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["baseline", b"baseline", "certificate", b"certificate", "objective", b"objective", "plan", b"plan", "reference", b"reference", "satisfaction", b"satisfaction", "statistics", b"statistics", "termination", b"termination"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["baseline", b"baseline", "certificate", b"certificate", "changes", b"changes", "objective", b"objective", "plan", b"plan", "reference", b"reference", "satisfaction", b"satisfaction", "statistics", b"statistics", "termination", b"termination"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["baseline", b"baseline", "certificate", b"certificate", "goal", b"goal", "history", b"history", "objective", b"objective", "plan", b"plan", "reference", b"reference", "satisfaction", b"satisfaction", "statistics", b"statistics", "termination", b"termination", "warnings", b"warnings"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["baseline", b"baseline", "certificate", b"certificate", "changes", b"changes", "goal", b"goal", "history", b"history", "objective", b"objective", "plan", b"plan", "reference", b"reference", "satisfaction", b"satisfaction", "statistics", b"statistics", "termination", b"termination", "warnings", b"warnings"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 

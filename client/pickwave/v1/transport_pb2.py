@@ -24,17 +24,18 @@ _sym_db = _symbol_database.Default()
 
 from google.protobuf import duration_pb2 as google_dot_protobuf_dot_duration__pb2
 from google.protobuf import timestamp_pb2 as google_dot_protobuf_dot_timestamp__pb2
+from pickwave.v1 import picker_pb2 as pickwave_dot_v1_dot_picker__pb2
 
 
-DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x1bpickwave/v1/transport.proto\x12\x0bpickwave.v1\x1a\x1egoogle/protobuf/duration.proto\x1a\x1fgoogle/protobuf/timestamp.proto\"\xd5\x01\n\x05Truck\x12\n\n\x02id\x18\x01 \x01(\t\x12\x18\n\x10\x63\x61pacity_batches\x18\x02 \x01(\x05\x12/\n\x0cloading_time\x18\x03 \x01(\x0b\x32\x19.google.protobuf.Duration\x12\x12\n\nfixed_cost\x18\x04 \x01(\x01\x12\x15\n\rcost_per_trip\x18\x05 \x01(\x01\x12\x16\n\x0e\x63ost_per_batch\x18\x06 \x01(\x01\x12\x32\n\x0e\x61vailable_time\x18\x07 \x01(\x0b\x32\x1a.google.protobuf.Timestamp\"{\n\x0b\x44\x65stination\x12\n\n\x02id\x18\x01 \x01(\t\x12\x30\n\routbound_time\x18\x02 \x01(\x0b\x32\x19.google.protobuf.Duration\x12.\n\x0breturn_time\x18\x03 \x01(\x0b\x32\x19.google.protobuf.Durationb\x06proto3')
+DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x1bpickwave/v1/transport.proto\x12\x0bpickwave.v1\x1a\x1egoogle/protobuf/duration.proto\x1a\x1fgoogle/protobuf/timestamp.proto\x1a\x18pickwave/v1/picker.proto\"\xfe\x01\n\x05Truck\x12\n\n\x02id\x18\x01 \x01(\t\x12\x18\n\x10\x63\x61pacity_batches\x18\x02 \x01(\x05\x12/\n\x0cloading_time\x18\x03 \x01(\x0b\x32\x19.google.protobuf.Duration\x12\x12\n\nfixed_cost\x18\x04 \x01(\x01\x12\x15\n\rcost_per_trip\x18\x05 \x01(\x01\x12\x16\n\x0e\x63ost_per_batch\x18\x06 \x01(\x01\x12\x32\n\x0e\x61vailable_time\x18\x07 \x01(\x0b\x32\x1a.google.protobuf.Timestamp\x12\'\n\x08\x63\x61pacity\x18\x08 \x01(\x0b\x32\x15.pickwave.v1.Capacity\"{\n\x0b\x44\x65stination\x12\n\n\x02id\x18\x01 \x01(\t\x12\x30\n\routbound_time\x18\x02 \x01(\x0b\x32\x19.google.protobuf.Duration\x12.\n\x0breturn_time\x18\x03 \x01(\x0b\x32\x19.google.protobuf.Durationb\x06proto3')
 
 _globals = globals()
 _builder.BuildMessageAndEnumDescriptors(DESCRIPTOR, _globals)
 _builder.BuildTopDescriptorsAndMessages(DESCRIPTOR, 'pickwave.v1.transport_pb2', _globals)
 if not _descriptor._USE_C_DESCRIPTORS:
   DESCRIPTOR._loaded_options = None
-  _globals['_TRUCK']._serialized_start=110
-  _globals['_TRUCK']._serialized_end=323
-  _globals['_DESTINATION']._serialized_start=325
-  _globals['_DESTINATION']._serialized_end=448
+  _globals['_TRUCK']._serialized_start=136
+  _globals['_TRUCK']._serialized_end=390
+  _globals['_DESTINATION']._serialized_start=392
+  _globals['_DESTINATION']._serialized_end=515
 # @@protoc_insertion_point(module_scope)

@@ -7,6 +7,7 @@ from google.protobuf import descriptor as _descriptor
 from google.protobuf import duration_pb2 as _duration_pb2
 from google.protobuf import message as _message
 from google.protobuf import timestamp_pb2 as _timestamp_pb2
+from pickwave.v1 import picker_pb2 as _picker_pb2
 import builtins as _builtins
 import sys
 import typing as _typing
@@ -31,10 +32,11 @@ class Truck(_message.Message):
     COST_PER_TRIP_FIELD_NUMBER: _builtins.int
     COST_PER_BATCH_FIELD_NUMBER: _builtins.int
     AVAILABLE_TIME_FIELD_NUMBER: _builtins.int
+    CAPACITY_FIELD_NUMBER: _builtins.int
     id: _builtins.str
     """Unique among trucks."""
     capacity_batches: _builtins.int
-    """The most batches on one trip. At least 1."""
+    """The most batches on one trip. At least 1, or unset where `capacity` has a limit."""
     fixed_cost: _builtins.float
     """Money, paid once if the truck is used at all."""
     cost_per_trip: _builtins.float
@@ -49,6 +51,12 @@ class Truck(_message.Message):
     def available_time(self) -> _timestamp_pb2.Timestamp:
         """No loading starts earlier. Unset: the problem's start."""
 
+    @_builtins.property
+    def capacity(self) -> _picker_pb2.Capacity:
+        """The most that one trip may carry. An order has its totes once for each warehouse in which it
+        has lines.
+        """
+
     def __init__(
         self,
         *,
@@ -59,10 +67,11 @@ class Truck(_message.Message):
         cost_per_trip: _builtins.float = ...,
         cost_per_batch: _builtins.float = ...,
         available_time: _timestamp_pb2.Timestamp | None = ...,
+        capacity: _picker_pb2.Capacity | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["available_time", b"available_time", "loading_time", b"loading_time"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["available_time", b"available_time", "capacity", b"capacity", "loading_time", b"loading_time"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["available_time", b"available_time", "capacity_batches", b"capacity_batches", "cost_per_batch", b"cost_per_batch", "cost_per_trip", b"cost_per_trip", "fixed_cost", b"fixed_cost", "id", b"id", "loading_time", b"loading_time"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["available_time", b"available_time", "capacity", b"capacity", "capacity_batches", b"capacity_batches", "cost_per_batch", b"cost_per_batch", "cost_per_trip", b"cost_per_trip", "fixed_cost", b"fixed_cost", "id", b"id", "loading_time", b"loading_time"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 

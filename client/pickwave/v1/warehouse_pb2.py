@@ -22,29 +22,32 @@ _runtime_version.ValidateProtobufRuntimeVersion(
 _sym_db = _symbol_database.Default()
 
 
+from google.protobuf import duration_pb2 as google_dot_protobuf_dot_duration__pb2
 
 
-DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x1bpickwave/v1/warehouse.proto\x12\x0bpickwave.v1\"\xcf\x01\n\tWarehouse\x12\n\n\x02id\x18\x01 \x01(\t\x12(\n\tlocations\x18\x02 \x03(\x0b\x32\x15.pickwave.v1.Location\x12*\n\x06\x61isles\x18\x03 \x01(\x0b\x32\x18.pickwave.v1.AisleLayoutH\x00\x12)\n\x05graph\x18\x04 \x01(\x0b\x32\x18.pickwave.v1.GraphLayoutH\x00\x12+\n\x06matrix\x18\x05 \x01(\x0b\x32\x19.pickwave.v1.MatrixLayoutH\x00\x42\x08\n\x06layout\"M\n\x08Location\x12\n\n\x02id\x18\x01 \x01(\t\x12$\n\x08position\x18\x02 \x01(\x0b\x32\x12.pickwave.v1.Point\x12\x0f\n\x07node_id\x18\x03 \x01(\t\"\x1d\n\x05Point\x12\t\n\x01x\x18\x01 \x01(\x01\x12\t\n\x01y\x18\x02 \x01(\x01\"W\n\x0b\x41isleLayout\x12 \n\x04\x64ock\x18\x01 \x01(\x0b\x32\x12.pickwave.v1.Point\x12\x0f\n\x07\x61isle_x\x18\x02 \x03(\x01\x12\x15\n\rcross_aisle_y\x18\x03 \x03(\x01\"g\n\x0bGraphLayout\x12 \n\x05nodes\x18\x01 \x03(\x0b\x32\x11.pickwave.v1.Node\x12 \n\x05\x65\x64ges\x18\x02 \x03(\x0b\x32\x11.pickwave.v1.Edge\x12\x14\n\x0c\x64ock_node_id\x18\x03 \x01(\t\"8\n\x04Node\x12\n\n\x02id\x18\x01 \x01(\t\x12$\n\x08position\x18\x02 \x01(\x0b\x32\x12.pickwave.v1.Point\"I\n\x04\x45\x64ge\x12\x0f\n\x07\x66rom_id\x18\x01 \x01(\t\x12\r\n\x05to_id\x18\x02 \x01(\t\x12\x10\n\x08length_m\x18\x03 \x01(\x01\x12\x0f\n\x07one_way\x18\x04 \x01(\x08\"#\n\x0cMatrixLayout\x12\x13\n\x0b\x64istances_m\x18\x01 \x03(\x01\x62\x06proto3')
+DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x1bpickwave/v1/warehouse.proto\x12\x0bpickwave.v1\x1a\x1egoogle/protobuf/duration.proto\"\xcf\x01\n\tWarehouse\x12\n\n\x02id\x18\x01 \x01(\t\x12(\n\tlocations\x18\x02 \x03(\x0b\x32\x15.pickwave.v1.Location\x12*\n\x06\x61isles\x18\x03 \x01(\x0b\x32\x18.pickwave.v1.AisleLayoutH\x00\x12)\n\x05graph\x18\x04 \x01(\x0b\x32\x18.pickwave.v1.GraphLayoutH\x00\x12+\n\x06matrix\x18\x05 \x01(\x0b\x32\x19.pickwave.v1.MatrixLayoutH\x00\x42\x08\n\x06layout\"\x9a\x01\n\x08Location\x12\n\n\x02id\x18\x01 \x01(\t\x12$\n\x08position\x18\x02 \x01(\x0b\x32\x12.pickwave.v1.Point\x12\x0f\n\x07node_id\x18\x03 \x01(\t\x12\x17\n\x0frequired_skills\x18\x04 \x03(\t\x12\x32\n\x0f\x65xtra_pick_time\x18\x05 \x01(\x0b\x32\x19.google.protobuf.Duration\"\x1d\n\x05Point\x12\t\n\x01x\x18\x01 \x01(\x01\x12\t\n\x01y\x18\x02 \x01(\x01\"\xb4\x01\n\x0b\x41isleLayout\x12 \n\x04\x64ock\x18\x01 \x01(\x0b\x32\x12.pickwave.v1.Point\x12\x0f\n\x07\x61isle_x\x18\x02 \x03(\x01\x12\x15\n\rcross_aisle_y\x18\x03 \x03(\x01\x12\x35\n\x10\x61isle_directions\x18\x04 \x03(\x0e\x32\x1b.pickwave.v1.AisleDirection\x12$\n\x08\x64rop_off\x18\x05 \x01(\x0b\x32\x12.pickwave.v1.Point\"\x81\x01\n\x0bGraphLayout\x12 \n\x05nodes\x18\x01 \x03(\x0b\x32\x11.pickwave.v1.Node\x12 \n\x05\x65\x64ges\x18\x02 \x03(\x0b\x32\x11.pickwave.v1.Edge\x12\x14\n\x0c\x64ock_node_id\x18\x03 \x01(\t\x12\x18\n\x10\x64rop_off_node_id\x18\x04 \x01(\t\"8\n\x04Node\x12\n\n\x02id\x18\x01 \x01(\t\x12$\n\x08position\x18\x02 \x01(\x0b\x32\x12.pickwave.v1.Point\"I\n\x04\x45\x64ge\x12\x0f\n\x07\x66rom_id\x18\x01 \x01(\t\x12\r\n\x05to_id\x18\x02 \x01(\t\x12\x10\n\x08length_m\x18\x03 \x01(\x01\x12\x0f\n\x07one_way\x18\x04 \x01(\x08\"=\n\x0cMatrixLayout\x12\x13\n\x0b\x64istances_m\x18\x01 \x03(\x01\x12\x18\n\x10\x65nds_at_drop_off\x18\x02 \x01(\x08*}\n\x0e\x41isleDirection\x12\x1f\n\x1b\x41ISLE_DIRECTION_UNSPECIFIED\x10\x00\x12\x18\n\x14\x41ISLE_DIRECTION_BOTH\x10\x01\x12\x16\n\x12\x41ISLE_DIRECTION_UP\x10\x02\x12\x18\n\x14\x41ISLE_DIRECTION_DOWN\x10\x03\x62\x06proto3')
 
 _globals = globals()
 _builder.BuildMessageAndEnumDescriptors(DESCRIPTOR, _globals)
 _builder.BuildTopDescriptorsAndMessages(DESCRIPTOR, 'pickwave.v1.warehouse_pb2', _globals)
 if not _descriptor._USE_C_DESCRIPTORS:
   DESCRIPTOR._loaded_options = None
-  _globals['_WAREHOUSE']._serialized_start=45
-  _globals['_WAREHOUSE']._serialized_end=252
-  _globals['_LOCATION']._serialized_start=254
-  _globals['_LOCATION']._serialized_end=331
-  _globals['_POINT']._serialized_start=333
-  _globals['_POINT']._serialized_end=362
-  _globals['_AISLELAYOUT']._serialized_start=364
-  _globals['_AISLELAYOUT']._serialized_end=451
-  _globals['_GRAPHLAYOUT']._serialized_start=453
-  _globals['_GRAPHLAYOUT']._serialized_end=556
-  _globals['_NODE']._serialized_start=558
-  _globals['_NODE']._serialized_end=614
-  _globals['_EDGE']._serialized_start=616
-  _globals['_EDGE']._serialized_end=689
-  _globals['_MATRIXLAYOUT']._serialized_start=691
-  _globals['_MATRIXLAYOUT']._serialized_end=726
+  _globals['_AISLEDIRECTION']._serialized_start=985
+  _globals['_AISLEDIRECTION']._serialized_end=1110
+  _globals['_WAREHOUSE']._serialized_start=77
+  _globals['_WAREHOUSE']._serialized_end=284
+  _globals['_LOCATION']._serialized_start=287
+  _globals['_LOCATION']._serialized_end=441
+  _globals['_POINT']._serialized_start=443
+  _globals['_POINT']._serialized_end=472
+  _globals['_AISLELAYOUT']._serialized_start=475
+  _globals['_AISLELAYOUT']._serialized_end=655
+  _globals['_GRAPHLAYOUT']._serialized_start=658
+  _globals['_GRAPHLAYOUT']._serialized_end=787
+  _globals['_NODE']._serialized_start=789
+  _globals['_NODE']._serialized_end=845
+  _globals['_EDGE']._serialized_start=847
+  _globals['_EDGE']._serialized_end=920
+  _globals['_MATRIXLAYOUT']._serialized_start=922
+  _globals['_MATRIXLAYOUT']._serialized_end=983
 # @@protoc_insertion_point(module_scope)

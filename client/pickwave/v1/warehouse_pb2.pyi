@@ -5,8 +5,10 @@ isort:skip_file
 
 from collections import abc as _abc
 from google.protobuf import descriptor as _descriptor
+from google.protobuf import duration_pb2 as _duration_pb2
 from google.protobuf import message as _message
 from google.protobuf.internal import containers as _containers
+from google.protobuf.internal import enum_type_wrapper as _enum_type_wrapper
 import builtins as _builtins
 import sys
 import typing as _typing
@@ -18,9 +20,37 @@ else:
 
 DESCRIPTOR: _descriptor.FileDescriptor
 
+class _AisleDirection:
+    ValueType = _typing.NewType("ValueType", _builtins.int)
+    V: _TypeAlias = ValueType  # noqa: Y015
+
+class _AisleDirectionEnumTypeWrapper(_enum_type_wrapper._EnumTypeWrapper[_AisleDirection.ValueType], _builtins.type):
+    DESCRIPTOR: _descriptor.EnumDescriptor
+    AISLE_DIRECTION_UNSPECIFIED: _AisleDirection.ValueType  # 0
+    """The same as both ways."""
+    AISLE_DIRECTION_BOTH: _AisleDirection.ValueType  # 1
+    """Both ways."""
+    AISLE_DIRECTION_UP: _AisleDirection.ValueType  # 2
+    """Only toward greater y."""
+    AISLE_DIRECTION_DOWN: _AisleDirection.ValueType  # 3
+    """Only toward lesser y."""
+
+class AisleDirection(_AisleDirection, metaclass=_AisleDirectionEnumTypeWrapper):
+    """The way in which an aisle may be walked."""
+
+AISLE_DIRECTION_UNSPECIFIED: AisleDirection.ValueType  # 0
+"""The same as both ways."""
+AISLE_DIRECTION_BOTH: AisleDirection.ValueType  # 1
+"""Both ways."""
+AISLE_DIRECTION_UP: AisleDirection.ValueType  # 2
+"""Only toward greater y."""
+AISLE_DIRECTION_DOWN: AisleDirection.ValueType  # 3
+"""Only toward lesser y."""
+Global___AisleDirection: _TypeAlias = AisleDirection  # noqa: Y015
+
 @_typing.final
 class Warehouse(_message.Message):
-    """A building with one dock, where every tour starts and ends."""
+    """A building with one dock, where every tour starts. It ends there too, or at a drop-off point."""
 
     DESCRIPTOR: _descriptor.Descriptor
 
@@ -75,6 +105,8 @@ class Location(_message.Message):
     ID_FIELD_NUMBER: _builtins.int
     POSITION_FIELD_NUMBER: _builtins.int
     NODE_ID_FIELD_NUMBER: _builtins.int
+    REQUIRED_SKILLS_FIELD_NUMBER: _builtins.int
+    EXTRA_PICK_TIME_FIELD_NUMBER: _builtins.int
     id: _builtins.str
     """Unique within its warehouse."""
     node_id: _builtins.str
@@ -83,16 +115,26 @@ class Location(_message.Message):
     def position(self) -> Global___Point:
         """Required in an aisle layout. Picked from the nearest aisle's centre line, at this y."""
 
+    @_builtins.property
+    def required_skills(self) -> _containers.RepeatedScalarFieldContainer[_builtins.str]:
+        """Only a picker who has all of these `skills` may pick here."""
+
+    @_builtins.property
+    def extra_pick_time(self) -> _duration_pb2.Duration:
+        """Added to a tour for each line that is picked here."""
+
     def __init__(
         self,
         *,
         id: _builtins.str = ...,
         position: Global___Point | None = ...,
         node_id: _builtins.str = ...,
+        required_skills: _abc.Iterable[_builtins.str] | None = ...,
+        extra_pick_time: _duration_pb2.Duration | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["position", b"position"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["extra_pick_time", b"extra_pick_time", "position", b"position"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["id", b"id", "node_id", b"node_id", "position", b"position"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["extra_pick_time", b"extra_pick_time", "id", b"id", "node_id", b"node_id", "position", b"position", "required_skills", b"required_skills"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 
@@ -133,6 +175,8 @@ class AisleLayout(_message.Message):
     DOCK_FIELD_NUMBER: _builtins.int
     AISLE_X_FIELD_NUMBER: _builtins.int
     CROSS_AISLE_Y_FIELD_NUMBER: _builtins.int
+    AISLE_DIRECTIONS_FIELD_NUMBER: _builtins.int
+    DROP_OFF_FIELD_NUMBER: _builtins.int
     @_builtins.property
     def dock(self) -> Global___Point:
         """Joins the nearest cross aisle by a straight walk along y. Unset: (0, 0)."""
@@ -145,16 +189,28 @@ class AisleLayout(_message.Message):
     def cross_aisle_y(self) -> _containers.RepeatedScalarFieldContainer[_builtins.float]:
         """Each cross aisle's centre line, in metres. At least two."""
 
+    @_builtins.property
+    def aisle_directions(self) -> _containers.RepeatedScalarFieldContainer[Global___AisleDirection.ValueType]:
+        """None, or one for each of `aisle_x`. Cross aisles are always two-way."""
+
+    @_builtins.property
+    def drop_off(self) -> Global___Point:
+        """Where tours end. It joins a cross aisle as the dock does. The way back to the dock belongs in
+        `Picker.tour_setup_time`. Unset: tours end at the dock.
+        """
+
     def __init__(
         self,
         *,
         dock: Global___Point | None = ...,
         aisle_x: _abc.Iterable[_builtins.float] | None = ...,
         cross_aisle_y: _abc.Iterable[_builtins.float] | None = ...,
+        aisle_directions: _abc.Iterable[Global___AisleDirection.ValueType] | None = ...,
+        drop_off: Global___Point | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["dock", b"dock"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["dock", b"dock", "drop_off", b"drop_off"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["aisle_x", b"aisle_x", "cross_aisle_y", b"cross_aisle_y", "dock", b"dock"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["aisle_directions", b"aisle_directions", "aisle_x", b"aisle_x", "cross_aisle_y", b"cross_aisle_y", "dock", b"dock", "drop_off", b"drop_off"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 
@@ -169,8 +225,11 @@ class GraphLayout(_message.Message):
     NODES_FIELD_NUMBER: _builtins.int
     EDGES_FIELD_NUMBER: _builtins.int
     DOCK_NODE_ID_FIELD_NUMBER: _builtins.int
+    DROP_OFF_NODE_ID_FIELD_NUMBER: _builtins.int
     dock_node_id: _builtins.str
-    """The node where tours start and end."""
+    """The node where tours start."""
+    drop_off_node_id: _builtins.str
+    """The node where tours end. Empty: the dock's."""
     @_builtins.property
     def nodes(self) -> _containers.RepeatedCompositeFieldContainer[Global___Node]:
         """Junctions and picking places."""
@@ -185,10 +244,11 @@ class GraphLayout(_message.Message):
         nodes: _abc.Iterable[Global___Node] | None = ...,
         edges: _abc.Iterable[Global___Edge] | None = ...,
         dock_node_id: _builtins.str = ...,
+        drop_off_node_id: _builtins.str = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["dock_node_id", b"dock_node_id", "edges", b"edges", "nodes", b"nodes"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["dock_node_id", b"dock_node_id", "drop_off_node_id", b"drop_off_node_id", "edges", b"edges", "nodes", b"nodes"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 
@@ -263,20 +323,26 @@ class MatrixLayout(_message.Message):
     DESCRIPTOR: _descriptor.Descriptor
 
     DISTANCES_M_FIELD_NUMBER: _builtins.int
+    ENDS_AT_DROP_OFF_FIELD_NUMBER: _builtins.int
+    ends_at_drop_off: _builtins.bool
+    """Whether tours end somewhere else than they start. The first row is then from the dock, the
+    first column is to the drop-off point, and no way leads from the one back through the other.
+    """
     @_builtins.property
     def distances_m(self) -> _containers.RepeatedScalarFieldContainer[_builtins.float]:
         """Metres, row by row over the dock and then the locations in order: (locations + 1)^2 values.
-        Where going by way of another location is shorter, the shorter way counts, with a warning.
+        Where going by way of another location or the dock is shorter, that way counts, with a warning.
         """
 
     def __init__(
         self,
         *,
         distances_m: _abc.Iterable[_builtins.float] | None = ...,
+        ends_at_drop_off: _builtins.bool = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["distances_m", b"distances_m"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["distances_m", b"distances_m", "ends_at_drop_off", b"ends_at_drop_off"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 

@@ -43,6 +43,12 @@ class _ResourceEnumTypeWrapper(_enum_type_wrapper._EnumTypeWrapper[_Resource.Val
     """`batching.max_orders`."""
     RESOURCE_OVERTIME: _Resource.ValueType  # 4
     """A later `shift_end_time` for the pickers who have one, at their usual wage."""
+    RESOURCE_RULES: _Resource.ValueType  # 5
+    """A floor rule that is lifted, to show what it costs."""
+    RESOURCE_TRAINING: _Resource.ValueType  # 6
+    """How many more of a warehouse's present pickers have a skill. Those who lack it are trained from
+    the end of their list, except any whose shift is over at the start.
+    """
 
 class Resource(_Resource, metaclass=_ResourceEnumTypeWrapper):
     """What a variation changes."""
@@ -57,11 +63,57 @@ RESOURCE_BATCH_SIZE: Resource.ValueType  # 3
 """`batching.max_orders`."""
 RESOURCE_OVERTIME: Resource.ValueType  # 4
 """A later `shift_end_time` for the pickers who have one, at their usual wage."""
+RESOURCE_RULES: Resource.ValueType  # 5
+"""A floor rule that is lifted, to show what it costs."""
+RESOURCE_TRAINING: Resource.ValueType  # 6
+"""How many more of a warehouse's present pickers have a skill. Those who lack it are trained from
+the end of their list, except any whose shift is over at the start.
+"""
 Global___Resource: _TypeAlias = Resource  # noqa: Y015
+
+class _FloorRule:
+    ValueType = _typing.NewType("ValueType", _builtins.int)
+    V: _TypeAlias = ValueType  # noqa: Y015
+
+class _FloorRuleEnumTypeWrapper(_enum_type_wrapper._EnumTypeWrapper[_FloorRule.ValueType], _builtins.type):
+    DESCRIPTOR: _descriptor.EnumDescriptor
+    FLOOR_RULE_UNSPECIFIED: _FloorRule.ValueType  # 0
+    """In a row: none is lifted."""
+    FLOOR_RULE_ONE_WAY_AISLES: _FloorRule.ValueType  # 1
+    """`AisleLayout.aisle_directions`, and `Edge.one_way`. A matrix stays as it is."""
+    FLOOR_RULE_SEQUENCE_CLASSES: _FloorRule.ValueType  # 2
+    """`OrderLine.sequence_class`."""
+    FLOOR_RULE_BATCH_GROUPS: _FloorRule.ValueType  # 3
+    """`Order.batch_group`."""
+    FLOOR_RULE_SKILLS: _FloorRule.ValueType  # 4
+    """`Location.required_skills`. Extra pick times stay."""
+    FLOOR_RULE_LINE_LIMITS: _FloorRule.ValueType  # 5
+    """`lines` in each `Picker.capacity`."""
+    FLOOR_RULE_TRUCK_CAPACITIES: _FloorRule.ValueType  # 6
+    """`Truck.capacity`. `capacity_batches` stays, and a truck without it takes any load."""
+
+class FloorRule(_FloorRule, metaclass=_FloorRuleEnumTypeWrapper):
+    """A rule that a what-if can lift."""
+
+FLOOR_RULE_UNSPECIFIED: FloorRule.ValueType  # 0
+"""In a row: none is lifted."""
+FLOOR_RULE_ONE_WAY_AISLES: FloorRule.ValueType  # 1
+"""`AisleLayout.aisle_directions`, and `Edge.one_way`. A matrix stays as it is."""
+FLOOR_RULE_SEQUENCE_CLASSES: FloorRule.ValueType  # 2
+"""`OrderLine.sequence_class`."""
+FLOOR_RULE_BATCH_GROUPS: FloorRule.ValueType  # 3
+"""`Order.batch_group`."""
+FLOOR_RULE_SKILLS: FloorRule.ValueType  # 4
+"""`Location.required_skills`. Extra pick times stay."""
+FLOOR_RULE_LINE_LIMITS: FloorRule.ValueType  # 5
+"""`lines` in each `Picker.capacity`."""
+FLOOR_RULE_TRUCK_CAPACITIES: FloorRule.ValueType  # 6
+"""`Truck.capacity`. `capacity_batches` stays, and a truck without it takes any load."""
+Global___FloorRule: _TypeAlias = FloorRule  # noqa: Y015
 
 @_typing.final
 class ExploreWhatIfRequest(_message.Message):
-    """A problem to solve as it is and with other resources."""
+    """A problem to solve as it is, and with other resources or rules."""
 
     DESCRIPTOR: _descriptor.Descriptor
 
@@ -119,25 +171,37 @@ class Variation(_message.Message):
     RELATIVE_FIELD_NUMBER: _builtins.int
     DURATIONS_FIELD_NUMBER: _builtins.int
     FIND_FEWEST_FIELD_NUMBER: _builtins.int
+    SKILL_FIELD_NUMBER: _builtins.int
+    RULES_FIELD_NUMBER: _builtins.int
     resource: Global___Resource.ValueType
     """Required."""
     warehouse_id: _builtins.str
-    """For pickers and overtime only. Empty: every warehouse that has a picker, all at once."""
+    """For pickers, training and overtime only. Empty: every warehouse that has a picker, all at once."""
     relative: _builtins.bool
     """The values are added to the problem's own: 1 is one more, and -1 one fewer."""
     find_fewest: _builtins.bool
     """For pickers, in place of `values`: the study chooses up to 10 values, to find the fewest that
     make every cut-off. The problem needs a due time.
     """
+    skill: _builtins.str
+    """For training, required: what is taught. For pickers: only those who have this skill are
+    counted, removed and copied.
+    """
     @_builtins.property
     def values(self) -> _containers.RepeatedScalarFieldContainer[_builtins.int]:
-        """Pickers in a warehouse, trucks, or orders in a batch. At least one, except for overtime and
-        with `find_fewest`.
+        """Pickers in a warehouse, pickers to train there, trucks, or orders in a batch. At least one,
+        except for overtime, for rules and with `find_fewest`.
         """
 
     @_builtins.property
     def durations(self) -> _containers.RepeatedCompositeFieldContainer[_duration_pb2.Duration]:
         """For overtime, in place of `values`: how much later shifts end, from 0 to 24 hours."""
+
+    @_builtins.property
+    def rules(self) -> _containers.RepeatedScalarFieldContainer[Global___FloorRule.ValueType]:
+        """For rules, in place of `values`: each is lifted in a row of its own. None: each rule that the
+        problem uses.
+        """
 
     def __init__(
         self,
@@ -148,10 +212,12 @@ class Variation(_message.Message):
         relative: _builtins.bool = ...,
         durations: _abc.Iterable[_duration_pb2.Duration] | None = ...,
         find_fewest: _builtins.bool = ...,
+        skill: _builtins.str = ...,
+        rules: _abc.Iterable[Global___FloorRule.ValueType] | None = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["durations", b"durations", "find_fewest", b"find_fewest", "relative", b"relative", "resource", b"resource", "values", b"values", "warehouse_id", b"warehouse_id"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["durations", b"durations", "find_fewest", b"find_fewest", "relative", b"relative", "resource", b"resource", "rules", b"rules", "skill", b"skill", "values", b"values", "warehouse_id", b"warehouse_id"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 
@@ -206,6 +272,7 @@ class WhatIf(_message.Message):
     """What other resources would buy. Of two rows with plans, one that has all the resources of the
     other never has a worse plan under any goal. Without shift ends, that means that it is never
     slower at its fastest, nor dearer at its cheapest. With them, it may be so if it defers less.
+    A row without a rule, or with more skills, has all that the problem as it is has.
     """
 
     DESCRIPTOR: _descriptor.Descriptor
@@ -276,6 +343,7 @@ class Staffing(_message.Message):
     TOO_FEW_VALUE_FIELD_NUMBER: _builtins.int
     UNDECIDED_VALUES_FIELD_NUMBER: _builtins.int
     UNAVOIDABLE_ORDER_COUNT_FIELD_NUMBER: _builtins.int
+    SKILL_FIELD_NUMBER: _builtins.int
     warehouse_id: _builtins.str
     """Where pickers were changed. Empty: everywhere."""
     relative: _builtins.bool
@@ -292,6 +360,8 @@ class Staffing(_message.Message):
     """
     unavoidable_order_count: _builtins.int
     """Orders that would be late even alone, so that no number of pickers saves them."""
+    skill: _builtins.str
+    """If set, the values count only the pickers who have this skill."""
     @_builtins.property
     def undecided_values(self) -> _containers.RepeatedScalarFieldContainer[_builtins.int]:
         """The values between the two that were tried, rising. No such plan was found, but one may exist."""
@@ -307,10 +377,11 @@ class Staffing(_message.Message):
         too_few_value: _builtins.int | None = ...,
         undecided_values: _abc.Iterable[_builtins.int] | None = ...,
         unavoidable_order_count: _builtins.int = ...,
+        skill: _builtins.str = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _typing.Literal["_current_value", b"_current_value", "_enough_row_index", b"_enough_row_index", "_enough_value", b"_enough_value", "_too_few_value", b"_too_few_value", "current_value", b"current_value", "enough_row_index", b"enough_row_index", "enough_value", b"enough_value", "too_few_value", b"too_few_value"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_current_value", b"_current_value", "_enough_row_index", b"_enough_row_index", "_enough_value", b"_enough_value", "_too_few_value", b"_too_few_value", "current_value", b"current_value", "enough_row_index", b"enough_row_index", "enough_value", b"enough_value", "relative", b"relative", "too_few_value", b"too_few_value", "unavoidable_order_count", b"unavoidable_order_count", "undecided_values", b"undecided_values", "warehouse_id", b"warehouse_id"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_current_value", b"_current_value", "_enough_row_index", b"_enough_row_index", "_enough_value", b"_enough_value", "_too_few_value", b"_too_few_value", "current_value", b"current_value", "enough_row_index", b"enough_row_index", "enough_value", b"enough_value", "relative", b"relative", "skill", b"skill", "too_few_value", b"too_few_value", "unavoidable_order_count", b"unavoidable_order_count", "undecided_values", b"undecided_values", "warehouse_id", b"warehouse_id"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     _WhichOneofReturnType__current_value: _TypeAlias = _typing.Literal["current_value"]  # noqa: Y015
     _WhichOneofArgType__current_value: _TypeAlias = _typing.Literal["_current_value", b"_current_value"]  # noqa: Y015
@@ -348,18 +419,25 @@ class WhatIfRow(_message.Message):
     REMOVED_IDS_FIELD_NUMBER: _builtins.int
     OVERTIME_FIELD_NUMBER: _builtins.int
     ON_TIME_FIELD_NUMBER: _builtins.int
+    SKILL_FIELD_NUMBER: _builtins.int
+    TRAINED_PICKER_IDS_FIELD_NUMBER: _builtins.int
+    LIFTED_RULE_FIELD_NUMBER: _builtins.int
     resource: Global___Resource.ValueType
     """What was changed."""
     warehouse_id: _builtins.str
     """Where pickers or their shifts were changed. Empty: everywhere."""
     value: _builtins.int
-    """Pickers in a warehouse, trucks, or orders in a batch. 0 for overtime."""
+    """As in `Variation.values`. 0 for overtime and rules."""
     relative: _builtins.bool
     """Whether `value` is a change. It is only where warehouses with different numbers of pickers
     all change by it; other relative values become counts.
     """
     current_value: _builtins.int
     """The value that stands for the problem as it is. Unset when none does."""
+    skill: _builtins.str
+    """The skill that is taught, or that the counted pickers have."""
+    lifted_rule: Global___FloorRule.ValueType
+    """The rule that the variant lacks. Set only for RESOURCE_RULES."""
     @_builtins.property
     def fastest(self) -> Global___WhatIfResult:
         """The lowest time score of the plans that defer least. Its objective is in seconds."""
@@ -386,6 +464,10 @@ class WhatIfRow(_message.Message):
         Set only if the problem has a due time or a shift end.
         """
 
+    @_builtins.property
+    def trained_picker_ids(self) -> _containers.RepeatedScalarFieldContainer[_builtins.str]:
+        """The problem's pickers who have `skill` in the variant alone."""
+
     def __init__(
         self,
         *,
@@ -400,10 +482,13 @@ class WhatIfRow(_message.Message):
         removed_ids: _abc.Iterable[_builtins.str] | None = ...,
         overtime: _duration_pb2.Duration | None = ...,
         on_time: Global___WhatIfResult | None = ...,
+        skill: _builtins.str = ...,
+        trained_picker_ids: _abc.Iterable[_builtins.str] | None = ...,
+        lifted_rule: Global___FloorRule.ValueType = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _typing.Literal["_current_value", b"_current_value", "cheapest", b"cheapest", "current_value", b"current_value", "fastest", b"fastest", "on_time", b"on_time", "overtime", b"overtime"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_current_value", b"_current_value", "added_resources", b"added_resources", "cheapest", b"cheapest", "current_value", b"current_value", "fastest", b"fastest", "on_time", b"on_time", "overtime", b"overtime", "relative", b"relative", "removed_ids", b"removed_ids", "resource", b"resource", "value", b"value", "warehouse_id", b"warehouse_id"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_current_value", b"_current_value", "added_resources", b"added_resources", "cheapest", b"cheapest", "current_value", b"current_value", "fastest", b"fastest", "lifted_rule", b"lifted_rule", "on_time", b"on_time", "overtime", b"overtime", "relative", b"relative", "removed_ids", b"removed_ids", "resource", b"resource", "skill", b"skill", "trained_picker_ids", b"trained_picker_ids", "value", b"value", "warehouse_id", b"warehouse_id"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     _WhichOneofReturnType__current_value: _TypeAlias = _typing.Literal["current_value"]  # noqa: Y015
     _WhichOneofArgType__current_value: _TypeAlias = _typing.Literal["_current_value", b"_current_value"]  # noqa: Y015
