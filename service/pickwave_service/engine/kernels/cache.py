@@ -93,8 +93,12 @@ def _imported_sources(source: Path) -> set[Path]:
 
 @cache
 def _data_files() -> list[Path]:
-    """Any module might read one of these into a constant."""
-    others = (path for path in _PACKAGE.rglob("*") if "__pycache__" not in path.parts)
+    """Any module might read one of these into a constant. No kernel can import the server."""
+    others = (
+        path
+        for path in _PACKAGE.rglob("*")
+        if "__pycache__" not in path.parts and not path.is_relative_to(_PACKAGE / "server")
+    )
     return [path for path in others if path.suffix != ".py" and path.is_file()]
 
 

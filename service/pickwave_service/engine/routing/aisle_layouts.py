@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from pickwave_service.domain.problem import AisleLayout, Location
+from pickwave_service.domain.problem import AisleLayout, Location, Point
 from pickwave_service.engine.routing.stop_map import StopMap
 from pickwave_service.engine.routing.tables import (
     BESIDE_DOCK,
@@ -41,17 +41,24 @@ def map_aisles(layout: AisleLayout, locations: Sequence[Location]) -> StopMap:
         for location in locations
         if location.position is not None
     }
-    dock_x = min(max(layout.dock.x, aisles.sorted[0]), aisles.sorted[-1])
-    dock_y = crossings.nearest(layout.dock.y)
-    between = aisles.nearest(dock_x) != dock_x
-    dock = (dock_x, dock_y, DOCK_BETWEEN_AISLES) if between else spot(dock_x, dock_y)
+
+    def joining(point: Point) -> tuple[tuple[float, float, int], float]:
+        """Where the dock or the drop-off joins the walkways, and how far away that is."""
+        x, y = min(max(point.x, aisles.sorted[0]), aisles.sorted[-1]), crossings.nearest(point.y)
+        stop = spot(x, y) if aisles.nearest(x) == x else (x, y, DOCK_BETWEEN_AISLES)
+        return stop, abs(point.y - y) + abs(point.x - x)
+
+    (dock, spur_m), (end, end_spur_m) = map(joining, (layout.dock, layout.drop_off or layout.dock))
+    directed = end != dock or bool(layout.aisle_directions)
+    dock_x, dock_y, dock_block = dock
+    between = dock_block == DOCK_BETWEEN_AISLES and not directed
     dummies = []
     if between:
         # Dummy stops for the aisles on both sides. An infinite y sorts each next to the dock.
         right = bisect_left(aisles.sorted, dock_x)
         dummies.append((aisles.sorted[right - 1], np.inf, BESIDE_DOCK))
         dummies.append((aisles.sorted[right], -np.inf, BESIDE_DOCK))
-    stops = sorted({dock, *dummies, *spots.values()})
+    stops = sorted({dock, end, *dummies, *spots.values()})
     number = {stop: index for index, stop in enumerate(stops)}
     return StopMap(
         kind=ONE_BLOCK if len(rows) == 2 and not between else BLOCKS,
@@ -61,5 +68,7 @@ def map_aisles(layout: AisleLayout, locations: Sequence[Location]) -> StopMap:
         numbers=np.array(rows, np.float64),
         dock_margin=int(between),
         dock_row=rows.index(dock_y),
-        spur_m=abs(layout.dock.y - dock_y) + abs(layout.dock.x - dock_x),
+        spur_m=spur_m,
+        drop_off=number[end] if directed else None,
+        end_spur_m=end_spur_m,
     )

@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from pickwave_service.domain.problem import GraphLayout, Location, MatrixLayout, Warehouse
+from pickwave_service.engine.kernels.decorators import NEVER
 from pickwave_service.engine.routing.contraction import ArcLengths, without_passages
 from pickwave_service.engine.routing.distance_tables import (
     Distances,
@@ -38,9 +39,12 @@ def map_graph(
             if not edge.one_way and length_m <= arcs.get((end, start), length_m):
                 arcs[end, start] = length_m
     dock = number[layout.dock_node_id]
-    nodes = sorted({dock, *(number[location.node_id] for location in locations)})
+    last = number[layout.drop_off_node_id or layout.dock_node_id]
+    nodes = sorted({dock, last, *(number[location.node_id] for location in locations)})
     stops = np.zeros(len(nodes), STOP)
-    sweep = find_sweep(arcs, dock)
+    sweep = find_sweep(arcs, dock) if last == dock else None
+    if sweep and not sweep.places.keys() >= set(nodes):
+        sweep = None  # A started tour's location may have been cut off since.
     if sweep:
         nodes.sort(key=sweep.places.__getitem__)
         stops["block"], stops["y"] = zip(*(sweep.places[node] for node in nodes), strict=True)
@@ -54,6 +58,7 @@ def map_graph(
         numbers=distances.table.ravel(),
         leg_m=distances.leg_m,
         steps=sweep.steps if sweep else np.zeros(0, STEP),
+        drop_off=None if last == dock else stop_at[last],
     )
 
 
@@ -79,10 +84,15 @@ def map_matrix(
     row_of = {location.id: row for row, location in enumerate(warehouse.locations, start=1)}
     rows = np.array([0, *(row_of[location.id] for location in locations)], np.int64)
     table = np.asarray(layout.distances_m, np.float64).reshape(len(row_of) + 1, -1)
+    names = ["the dock", *(repr(location.id) for location in locations)]
+    if layout.ends_at_drop_off:
+        table, rows = _with_drop_off(table), np.append(rows, len(table))
+        names.append("the drop-off point")
     stated = table[np.ix_(rows, rows)]
     np.fill_diagonal(stated, 0)
     shortest, leg_m = through_matrix(table, rows, seconds_left)
-    names = ["the dock", *(repr(location.id) for location in locations)]
+    if layout.ends_at_drop_off:  # No tour goes straight there, so that entry is not in use.
+        stated[0, -1] = shortest[0, -1]
     return StopMap(
         kind=NETWORK,
         stops=np.zeros(len(rows), STOP),
@@ -91,19 +101,38 @@ def map_matrix(
         numbers=shortest.ravel(),
         leg_m=leg_m,
         warnings=_short_cut_warnings(warehouse.id, names, stated, shortest),
+        drop_off=len(rows) - 1 if layout.ends_at_drop_off else None,
     )
+
+
+def _with_drop_off(table: NDArray[np.float64]) -> NDArray[np.float64]:
+    """The first column becomes a last one. No way leads to the dock, or on from the drop-off."""
+    grown = np.full((len(table) + 1, len(table) + 1), NEVER)
+    grown[:-1, 1:-1], grown[:-1, -1] = table[:, 1:], table[:, 0]
+    return grown
 
 
 def _short_cut_warnings(
     warehouse_id: str, names: list[str], stated: NDArray[np.float64], shortest: NDArray[np.float64]
 ) -> tuple[str, ...]:
     saved = stated - shortest
-    count = int((saved > _NOTABLE_SHORT_CUT_M).sum())
+    shortened = saved > _NOTABLE_SHORT_CUT_M
+    count = int(shortened.sum())
     if not count:
         return ()
+    by_dock = shortened & (shortest[:, :1] + shortest[0] <= shortest + _NOTABLE_SHORT_CUT_M)
+    by_dock[0] = by_dock[:, 0] = False
+    way, mend = "another location", ""
+    if by_dock.any():
+        way = "the dock" if by_dock.sum() == count else "the dock or another location"
+        mend = (
+            " That way is through the dock. If tours end somewhere else than they start, set "
+            "matrix.ends_at_drop_off."
+        )
+        saved *= by_dock
     start, end = np.unravel_index(saved.argmax(), saved.shape)
     return (
-        f"Warehouse {warehouse_id!r}: going by way of another location is shorter than {count} of "
+        f"Warehouse {warehouse_id!r}: going by way of {way} is shorter than {count} of "
         f"the matrix entries in use, and the shorter way counts. From {names[start]} to "
-        f"{names[end]} it is {shortest[start, end]:g} m, not {stated[start, end]:g} m.",
+        f"{names[end]} it is {shortest[start, end]:g} m, not {stated[start, end]:g} m.{mend}",
     )

@@ -27,3 +27,16 @@ class StopMap:
     leg_m: Callable[[int, int], float] | None = None
     """If the table of distances holds estimates: the true metres from one stop to another."""
     warnings: tuple[str, ...] = ()
+    drop_off: int | None = None
+    """Where tours end. Set, if only to the dock, wherever tours cannot be swept."""
+    end_spur_m: float = 0.0
+    rank_of: dict[str, float] = field(default_factory=dict)
+    """By location id, if the layout has no way back to a lower rank."""
+
+    @property
+    def directed(self) -> bool:
+        return self.drop_off is not None
+
+    @property
+    def last_stop(self) -> int:
+        return self.dock if self.drop_off is None else self.drop_off
