@@ -1,7 +1,9 @@
 """Every goal as one shape: minimise the larger of up to two rising planes in (Z1, Z2).
 
 Losses are of net time scores, which leave out `Problem.overdue_score_s`, so that no proof depends
-on that constant. References and objectives are what users see, and include it.
+on that constant. In a re-plan, both objectives also leave out the started work, whose score then
+counts as overdue and whose cost as sunk. References and objectives are what users see, and include
+all of these.
 """
 
 from dataclasses import dataclass
@@ -34,16 +36,25 @@ class Criterion:
     def weighs_cost(self) -> bool:
         return any(plane.cost for plane in self.planes)
 
-    def objective(self, loss: float, least_loss: float | None, overdue_s: float) -> Objective:
+    def objective(
+        self, loss: float, least_loss: float | None, overdue_s: float, sunk_cost: float = 0.0
+    ) -> Objective:
         """A plan's loss and a proven lower bound on all losses, as users see them."""
         if self.maximised:
             most = None if least_loss is None else -least_loss
             return Objective(-loss, -loss, most, relative_gap(loss, least_loss))
-        offset = self.planes[0].time * overdue_s
+        offset = self.planes[0].time * overdue_s + self.planes[0].cost * sunk_cost
         value, least = loss + offset, None if least_loss is None else least_loss + offset
         return Objective(value, least, value, relative_gap(value, least))
 
-    def joint_gap(self, score_s: float, cost: float, least_loss: float, overdue_s: float) -> float:
+    def joint_gap(
+        self,
+        score_s: float,
+        cost: float,
+        least_loss: float,
+        overdue_s: float,
+        sunk_cost: float = 0.0,
+    ) -> float:
         """The most by which both objectives of a plan can shrink at once, as a share of each.
 
         Losses rise with both, so it is where the loss on the way to zero reaches its bound.
@@ -53,7 +64,7 @@ class Criterion:
         shares = [
             (p.time * score_s + p.cost * cost + p.constant - least_loss) / size
             for p in self.planes
-            if (size := p.time * (overdue_s + score_s) + p.cost * cost) > 0
+            if (size := p.time * (overdue_s + score_s) + p.cost * (sunk_cost + cost)) > 0
         ]
         return min(max([0.0, *shares]), 1.0)
 
@@ -77,7 +88,9 @@ FASTEST = Criterion((Plane(1.0, 0.0),))
 CHEAPEST = Criterion((Plane(0.0, 1.0),))
 
 
-def goal_criterion(options: Options, reference: Reference | None, overdue_s: float) -> Criterion:
+def goal_criterion(
+    options: Options, reference: Reference | None, overdue_s: float, sunk_cost: float = 0.0
+) -> Criterion:
     if options.goal is Goal.FASTEST:
         return FASTEST
     if options.goal in (Goal.CHEAPEST, Goal.ON_TIME):
@@ -86,10 +99,12 @@ def goal_criterion(options: Options, reference: Reference | None, overdue_s: flo
         return Criterion((Plane(options.time_weight, options.cost_weight),))
     if reference is None:
         raise ValueError(f"the goal {options.goal.value} needs a reference")
-    return _max_min(options, reference, overdue_s)
+    return _max_min(options, reference, overdue_s, sunk_cost)
 
 
-def _max_min(options: Options, reference: Reference, overdue_s: float) -> Criterion:
+def _max_min(
+    options: Options, reference: Reference, overdue_s: float, sunk_cost: float
+) -> Criterion:
     """Equations (24)-(27), written in shortfalls: 1 - satisfaction."""
     weights = (options.time_weight, options.cost_weight)
     time_span, cost_span = _spans(reference)
@@ -98,8 +113,8 @@ def _max_min(options: Options, reference: Reference, overdue_s: float) -> Criter
         shares = [options.delta * weight for weight in weights]
         shares[limiting] += weights[limiting] / max(weights) if options.goal is Goal.BALANCED else 1
         time, cost = shares[0] / time_span, shares[1] / cost_span
-        at_best = (
-            time * (reference.best_time_score_s - overdue_s) + cost * reference.best_total_cost
+        at_best = time * (reference.best_time_score_s - overdue_s) + cost * (
+            reference.best_total_cost - sunk_cost
         )
         planes.append(Plane(time, cost, -at_best - 1 - options.delta * sum(weights)))
     return Criterion(tuple(planes), maximised=True)

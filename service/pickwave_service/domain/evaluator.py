@@ -1,7 +1,8 @@
 """The rules of the model, written once. Every figure that a caller sees is computed here."""
 
 import math
-from collections.abc import Callable, Sequence
+from collections import Counter
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cache
 from itertools import chain
@@ -19,6 +20,7 @@ from pickwave_service.domain.problem import (
     TimeMeasure,
     Truck,
 )
+from pickwave_service.domain.stated_plan import StatedStop
 
 _MOST_REMEMBERED_BATCHES = 50_000
 
@@ -36,6 +38,8 @@ class Route(NamedTuple):
     walked_m: tuple[float, ...]
     """From the dock to each location."""
     length_m: float
+    sequence_classes: tuple[int, ...] = ()
+    """The class that each visit picks. Empty if each picks all that is left at its location."""
 
 
 RouteFinder = Callable[[int, Sequence[int]], Route]
@@ -49,6 +53,12 @@ class TourDemand(NamedTuple):
     line_count: int
     load: Load
     release_s: float
+    skills: frozenset[str] = frozenset()
+    extra_s: float = 0.0
+
+    def duration_s(self, picker: Picker) -> float:
+        """Rules 3 and 12."""
+        return tour_time(picker, self.route.length_m, self.line_count) + self.extra_s
 
 
 class TimedTour(NamedTuple):
@@ -56,6 +66,13 @@ class TimedTour(NamedTuple):
     demand: TourDemand
     start_s: float
     end_s: float
+    stops: tuple[StatedStop, ...] = ()
+    """A pick list that must be kept, with one entry for each visit of the route."""
+
+    @property
+    def cost(self) -> float:
+        wages = (self.end_s - self.start_s) * self.picker.cost_per_hour / 3600
+        return self.demand.route.length_m * self.picker.cost_per_m + wages
 
 
 class TimedTrip(NamedTuple):
@@ -64,6 +81,8 @@ class TimedTrip(NamedTuple):
     batches: Numbers
     loading_start_s: float
     delivery_s: float
+    stated_end_s: float | None = None
+    """Of a trip that has started."""
 
 
 @dataclass(frozen=True, slots=True, eq=False)
@@ -123,14 +142,34 @@ class Evaluator:
         self._destination_of = [
             destinations[problem.destination_id_of(order)] for order in problem.orders
         ]
+        self._special = problem.special_locations()
+        self._cargo = cache(lambda number: problem.orders[number].cargo())
+        self._committed = Counter(o.commitment.batch_id for o in problem.orders if o.commitment)
         self._demands: dict[Numbers, dict[str, TourDemand]] = {}
         self._loads = cache(lambda number: problem.orders[number].loads())
 
-    def schedule(self, decisions: Decisions) -> Schedule:
+    def schedule(
+        self, decisions: Decisions, waits: Mapping[tuple[int, str], float] | None = None
+    ) -> Schedule:
+        """`waits` has the moment before which a tour must not start, by batch and warehouse id."""
         deferred = self._check_batches(decisions.batches)
-        tours = self._time_tours(decisions)
-        ready_s = [max((tour.end_s for tour in walked), default=0.0) for walked in tours]
+        tours = self._time_tours(decisions, waits or {})
+        ready_s = [
+            max([self._picked_s(batch), *(tour.end_s for tour in walked)])
+            for batch, walked in zip(decisions.batches, tours, strict=True)
+        ]
         trips = self._time_trips(decisions, ready_s)
+        return self.scored(decisions, tours, trips, ready_s, deferred)
+
+    def scored(
+        self,
+        decisions: Decisions,
+        tours: list[list[TimedTour]],
+        trips: list[TimedTrip],
+        ready_s: list[float],
+        deferred: Numbers,
+    ) -> Schedule:
+        """Adds up work that is timed already, and checks nothing."""
         delivery_s = ready_s.copy()
         for trip in trips:
             for batch in trip.batches:
@@ -160,7 +199,7 @@ class Evaluator:
             free_s = max(0.0, picker.available_s)
             for batch in batches if picker.shift_end_s < math.inf else ():
                 demand = self.demands(decisions.batches[batch])[picker.warehouse_id]
-                duration_s = tour_time(picker, demand.route.length_m, demand.line_count)
+                duration_s = demand.duration_s(picker)
                 start_s = start_between_breaks(picker, max(free_s, demand.release_s), duration_s)
                 if batch in late or start_s + duration_s > picker.shift_end_s + TIME_SLACK_S:
                     late.add(batch)
@@ -190,7 +229,7 @@ class Evaluator:
             if delivery_s > order.due_s:
                 late += order.priority * (delivery_s - max(order.due_s, 0.0))
         if self.problem.time_measure is TimeMeasure.PER_BATCH:
-            waiting = 1.0
+            waiting = float(bool(batch))
         return waiting * delivery_s + self.problem.lateness_weight * late
 
     def demands(self, batch: Numbers) -> dict[str, TourDemand]:
@@ -214,10 +253,24 @@ class Evaluator:
         orders = [self.problem.orders[number] for number in numbers]
         load = Load.total([self._loads(number)[warehouse_id] for number in numbers])
         route = self._route(self._warehouse_of[warehouse_id], numbers)
-        return TourDemand(route, len(lines), load, max([order.release_s for order in orders]))
+        demand = TourDemand(route, len(lines), load, max([order.release_s for order in orders]))
+        if not self._special:
+            return demand
+        places = list(filter(None, (self._special.get(line[:2]) for line in lines)))
+        return demand._replace(
+            skills=frozenset[str]().union(*(place.required_skills for place in places)),
+            extra_s=math.fsum(place.extra_pick_s for place in places),
+        )
+
+    def cargo(self, orders: Iterable[int]) -> Load:
+        return Load.total(map(self._cargo, orders))
+
+    def _picked_s(self, batch: Numbers) -> float:
+        commitment = self.problem.orders[batch[0]].commitment
+        return commitment.picked_s if commitment else 0.0
 
     def _check_batches(self, batches: tuple[Numbers, ...]) -> Numbers:
-        """Rules 1 and 8. Returns the deferred orders."""
+        """Rules 1, 8, 11 and 17. Returns the deferred orders."""
         problem, count = self.problem, len(self.problem.orders)
         deferred = sorted(set(range(count)).difference(*batches)) if problem.may_defer else []
         self._require(_each_once([*batches, deferred], count), "an order is in no batch, or in two")
@@ -225,7 +278,28 @@ class Evaluator:
         for batch in batches:
             self._require(0 < len(batch) <= (problem.max_orders or len(batch)), "a batch's size")
             self._only_destination(batch)
+            groups = {problem.orders[number].batch_group for number in batch}
+            self._require(len(groups) <= 1, "mixed batch groups")
+        if self._committed:
+            self._check_commitments(batches)
         return tuple(deferred)
+
+    def _check_commitments(self, batches: tuple[Numbers, ...]) -> None:
+        kept = 0
+        for batch in batches:
+            own = [self.problem.orders[number].commitment for number in batch]
+            if names := [each.batch_id for each in own if each]:
+                kept += len(set(names)) == 1 and self._committed[names[0]] == len(names) == len(own)
+        self._require(kept == len(self._committed), "a started or pinned batch has changed")
+
+    def _is_allowed(self, picker: Picker, batch: Numbers, demand: TourDemand) -> bool:
+        """Rules 11 and 17."""
+        commitment = self.problem.orders[batch[0]].commitment
+        return demand.skills <= picker.skills and not any(
+            tour.is_pinned and tour.picker_id != picker.id
+            for tour in (commitment.tours if commitment else ())
+            if tour.warehouse_id == picker.warehouse_id
+        )
 
     def _only_destination(self, orders: Sequence[int]) -> Destination:
         destination = self._destination_of[orders[0]]
@@ -235,7 +309,9 @@ class Evaluator:
         )
         return destination
 
-    def _time_tours(self, decisions: Decisions) -> list[list[TimedTour]]:
+    def _time_tours(
+        self, decisions: Decisions, waits: Mapping[tuple[int, str], float]
+    ) -> list[list[TimedTour]]:
         """Rules 2, 4 and 7."""
         waiting = [dict(self.demands(batch)) for batch in decisions.batches]
         tours: list[list[TimedTour]] = [[] for _ in waiting]
@@ -245,7 +321,10 @@ class Evaluator:
                 self._require(picker.warehouse_id in waiting[batch], "a tour is not needed")
                 demand = waiting[batch].pop(picker.warehouse_id)
                 self._require(demand.load.fits(picker.capacity), "a tour is over capacity")
-                duration_s = tour_time(picker, demand.route.length_m, demand.line_count)
+                is_allowed = self._is_allowed(picker, decisions.batches[batch], demand)
+                self._require(is_allowed, "a tour has a picker who may not walk it")
+                duration_s = demand.duration_s(picker)
+                free_s = max(free_s, waits.get((batch, picker.warehouse_id), 0.0))
                 start_s = self._tour_start(picker, batch, free_s, demand.release_s, duration_s)
                 free_s = start_s + duration_s
                 if free_s > picker.shift_end_s + TIME_SLACK_S:
@@ -255,7 +334,7 @@ class Evaluator:
         return tours
 
     def _time_trips(self, decisions: Decisions, ready_s: list[float]) -> list[TimedTrip]:
-        """Rule 5, equations (14)-(19)."""
+        """Rules 5 and 15, equations (14)-(19)."""
         if not self.problem.trucks:
             return []
         loads = list(chain.from_iterable(decisions.trips))
@@ -265,6 +344,9 @@ class Evaluator:
             back_s = truck.available_s
             for batches in rounds:
                 self._require(0 < len(batches) <= truck.capacity_batches, "a trip's size")
+                if truck.capacity != Load():
+                    cargo = self.cargo(chain(*(decisions.batches[batch] for batch in batches)))
+                    self._require(cargo.fits(truck.capacity), "a trip is over capacity")
                 destination = self._only_destination(
                     [decisions.batches[batch][0] for batch in batches]
                 )

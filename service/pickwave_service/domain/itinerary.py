@@ -1,7 +1,7 @@
 """Writes a schedule out as a plan, with every stop, pick and total."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 
 from pickwave_service.domain.evaluator import Schedule, TimedTour, tour_time
 from pickwave_service.domain.plan import (
@@ -18,7 +18,7 @@ from pickwave_service.domain.plan import (
     Trip,
     Workload,
 )
-from pickwave_service.domain.problem import Order, Problem
+from pickwave_service.domain.problem import Location, Order, Problem
 
 
 def build_plan(
@@ -31,7 +31,7 @@ def build_plan(
     names = {batch: f"B{rank:0{digits}}" for rank, batch in enumerate(by_readiness, start=1)}
     names.update(enumerate(batch_ids))
     warehouse_of = {each.id: number for number, each in enumerate(problem.warehouses)}
-    batches = []
+    batches, special = [], problem.special_locations()
     for batch in by_readiness:
         orders = [problem.orders[number] for number in members[batch]]
         tours = sorted(
@@ -41,8 +41,8 @@ def build_plan(
             Batch(
                 id=names[batch],
                 order_ids=tuple(order.id for order in orders),
-                destination_id=problem.destination_id_of(orders[0]),
-                tours=tuple(_tour(tour, orders) for tour in tours),
+                destination_id=problem.destination_id_of(orders[0]) if orders else "",
+                tours=tuple(_tour(tour, orders, special) for tour in tours),
                 ready_s=schedule.ready_s[batch],
                 delivery_s=schedule.delivery_s[batch],
             )
@@ -54,7 +54,7 @@ def build_plan(
             batch_ids=tuple(sorted(names[batch] for batch in trip.batches)),
             loading_start_s=trip.loading_start_s,
             delivery_s=trip.delivery_s,
-            end_s=trip.delivery_s + trip.destination.return_s,
+            end_s=trip.stated_end_s or trip.delivery_s + trip.destination.return_s,
         )
         for trip in sorted(schedule.trips, key=lambda trip: trip.loading_start_s)
     )
@@ -74,27 +74,68 @@ def _deferred(problem: Problem, number: int, prospects: Prospects) -> DeferredOr
     return DeferredOrder(order.id, prospects.always_deferred.get(number, choice))
 
 
-def _tour(timed: TimedTour, orders: list[Order]) -> Tour:
+def _tour(
+    timed: TimedTour, orders: list[Order], special: Mapping[tuple[str, str], Location]
+) -> Tour:
     picker, route = timed.picker, timed.demand.route
-    picks: dict[str, list[Pick]] = defaultdict(list)
+    listed = _kept_picks(timed) if any(s.picks for s in timed.stops) else _picks(timed, orders)
+    stated_s = [stop.arrival_s for stop in timed.stops] or [None] * len(listed)
+    stops, picked, extra_s = [], 0, 0.0
+    visits = zip(route.location_ids, route.walked_m, listed, stated_s, strict=True)
+    for location_id, walked_m, picks, arrival_s in visits:
+        if arrival_s is None:  # A started tour may have been quicker than the rules say.
+            arrival_s = timed.start_s + tour_time(picker, walked_m, picked) + extra_s
+            arrival_s = min(arrival_s, timed.end_s)
+        stops.append(Stop(location_id, arrival_s, picks))
+        picked += len(picks)
+        if special and (place := special.get((picker.warehouse_id, location_id))):
+            extra_s += len(picks) * place.extra_pick_s
+    return Tour(
+        picker.warehouse_id, picker.id, timed.start_s, timed.end_s, route.length_m, tuple(stops)
+    )
+
+
+def _kept_picks(timed: TimedTour) -> list[tuple[Pick, ...]]:
+    return [
+        tuple(
+            [
+                Pick(order_id, line_id, sku, quantity or 0.0, tote, part_id)
+                for order_id, quantity, line_id, sku, tote, part_id in stop.picks
+            ]
+        )
+        for stop in timed.stops
+    ]
+
+
+def _picks(timed: TimedTour, orders: list[Order]) -> list[tuple[Pick, ...]]:
+    """By visit."""
+    warehouse_id, route = timed.picker.warehouse_id, timed.demand.route
+    open_picks: dict[int, dict[str, list[Pick]]] = defaultdict(lambda: defaultdict(list))
     next_tote = 1
     for order in orders:
-        lines = [line for line in order.lines if line.warehouse_id == picker.warehouse_id]
+        lines = [line for line in order.lines if line.warehouse_id == warehouse_id]
         tote = next_tote if order.totes else 0
         order_id, part_id = order.whole.id, order.id if order.part_of else ""
         for line in lines:
             pick = Pick(order_id, line.id, line.sku, line.quantity, tote, part_id)
-            picks[line.location_id].append(pick)
+            open_picks[line.sequence_class][line.location_id].append(pick)
         next_tote += order.totes if lines else 0
-    stops, picked = [], 0
-    for location_id, walked_m in zip(route.location_ids, route.walked_m, strict=True):
-        arrival_s = timed.start_s + tour_time(picker, walked_m, picked)
-        # A caller's own walk may come to a location twice.
-        stops.append(Stop(location_id, arrival_s, _by_item(picks.pop(location_id, []))))
-        picked += len(stops[-1].picks)
-    return Tour(
-        picker.warehouse_id, picker.id, timed.start_s, timed.end_s, route.length_m, tuple(stops)
-    )
+    if route.sequence_classes:
+        visits = zip(route.sequence_classes, route.location_ids, strict=True)
+        return [_by_item(open_picks[number].pop(at, [])) for number, at in visits]
+    # Each visit takes what the lowest open class has there, and goes on to the next class if that
+    # was its last location. A walk that is out of sequence takes the rest at its last visit.
+    classes = [open_picks[number] for number in sorted(open_picks)]
+    last_visit = {location_id: at for at, location_id in enumerate(route.location_ids)}
+    listed = []
+    for at, location_id in enumerate(route.location_ids):
+        taken: tuple[Pick, ...] = ()
+        for places in classes:
+            taken += _by_item(places.pop(location_id, []))
+            if places and at < last_visit[location_id]:
+                break
+        listed.append(taken)
+    return listed
 
 
 def _by_item(picks: list[Pick]) -> tuple[Pick, ...]:
@@ -137,7 +178,7 @@ def _workloads(ids: Iterable[str], tours: Iterable[tuple[str, TimedTour]]) -> tu
     """Equations (11)-(13)."""
     owned: dict[str, list[TimedTour]] = {owner: [] for owner in ids}
     for owner, tour in tours:
-        owned[owner].append(tour)
+        owned.setdefault(owner, []).append(tour)  # A picker may have left the problem since.
     return tuple(
         Workload(
             id=owner,

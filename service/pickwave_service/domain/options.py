@@ -27,6 +27,7 @@ class Method(Enum):
     SEARCH = "search"
     PAPER_BENDERS = "paper-benders"
     PAPER_MILP = "paper-milp"
+    FIRST_COME = "first-come"
 
     @property
     def uses_arc_model(self) -> bool:

@@ -47,6 +47,7 @@ class Batch:
     tours: tuple[Tour, ...]
     ready_s: float
     delivery_s: float
+    is_provisional: bool = False
 
 
 @dataclass(frozen=True, slots=True)
@@ -94,12 +95,20 @@ class Service(NamedTuple):
         """Rule 9: plans are compared by this before any objective. Lower is better."""
         return self.missed_priority if goal.ranks_missed else 0.0, self.deferred_priority
 
+    def plus(self, other: "Service") -> "Service":
+        return Service(
+            significant(self.missed_priority + other.missed_priority),
+            significant(self.deferred_priority + other.deferred_priority),
+            self.missed_count + other.missed_count,
+            self.deferred_count + other.deferred_count,
+        )
+
 
 class DeferralReason(Enum):
     """Each value says it to a user."""
 
     RELEASED_TOO_LATE = "It is released too late for any picker to finish it within a shift."
-    TOO_LONG_FOR_SHIFT = "Even alone, its tour fits no picker's shift between the breaks."
+    TOO_LONG_FOR_SHIFT = "Even alone, its tour fits the shift of no picker who may take it."
     NO_PRIORITY = "Its priority is 0, so leaving it saves time or money and loses nothing."
     NOT_ENOUGH_TIME = "The pickers' hours, or the batches allowed, went to other orders."
 
@@ -147,3 +156,5 @@ class Plan:
     missed_orders: tuple[MissedOrder, ...] = ()
     parts: tuple[Order, ...] = ()
     """Of the orders that were split."""
+    last_batch_number: int = 0
+    """Set by a re-plan."""

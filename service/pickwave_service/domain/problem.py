@@ -15,6 +15,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from pickwave_service.domain.stated_plan import StatedPlan
+
 # A load may pass a capacity by this much, since callers' amounts come with rounding errors.
 _LOAD_SLACK = 1e-6
 # An order's load is rounded up to a multiple of this. Sums of up to eight million are then exact,
@@ -22,6 +24,7 @@ _LOAD_SLACK = 1e-6
 LOAD_STEP = 2.0**-30
 # Times are returned to the microsecond, so less than that is neither late nor an overlap.
 TIME_SLACK_S = 1e-6
+ANY_NUMBER = 2**31 - 1
 
 
 class Point(NamedTuple):
@@ -34,6 +37,14 @@ class Location:
     id: str
     position: Point | None = None
     node_id: str = ""
+    required_skills: frozenset[str] = frozenset()
+    extra_pick_s: float = 0.0
+
+
+class AisleDirection(Enum):
+    BOTH = "both"
+    UP = "up"
+    DOWN = "down"
 
 
 @dataclass(frozen=True, slots=True)
@@ -41,6 +52,9 @@ class AisleLayout:
     dock: Point
     aisle_x: tuple[float, ...]
     cross_aisle_y: tuple[float, ...]
+    aisle_directions: tuple[AisleDirection, ...] = ()
+    """None, or one for each aisle."""
+    drop_off: Point | None = None
 
 
 @dataclass(frozen=True, slots=True)
@@ -56,12 +70,15 @@ class GraphLayout:
     node_ids: tuple[str, ...]
     edges: tuple[Edge, ...]
     dock_node_id: str
+    drop_off_node_id: str = ""
 
 
 @dataclass(frozen=True, slots=True, eq=False)
 class MatrixLayout:
     distances_m: NDArray[np.float64]
     """Flat: row by row over the dock, then the locations."""
+    ends_at_drop_off: bool = False
+    """Whether the first column leads to a drop-off point, and not back to the dock."""
 
 
 Layout = AisleLayout | GraphLayout | MatrixLayout
@@ -76,19 +93,23 @@ class Warehouse:
 
 
 class Load(NamedTuple):
-    """What a tour carries or, as a capacity, the most that it may."""
+    """What a tour or a trip carries or, as a capacity, the most that it may."""
 
     totes: float = math.inf
     units: float = math.inf
     weight_kg: float = math.inf
     volume_m3: float = math.inf
+    lines: float = math.inf
 
     def fits(self, capacity: "Load") -> bool:
         return all(map(le, self, map(load_limit, capacity)))
 
     @classmethod
     def total(cls, loads: Iterable["Load"]) -> "Load":
-        return cls._make(map(sum, zip((0, 0, 0, 0), *loads, strict=True)))
+        return cls._make(map(sum, zip((0, 0, 0, 0, 0), *loads, strict=True)))
+
+
+LOAD_DIMENSIONS = len(Load._fields)
 
 
 @lru_cache(4096)
@@ -107,6 +128,7 @@ class OrderLine(NamedTuple):
     quantity: float = 1.0
     weight_kg: float = 0.0
     volume_m3: float = 0.0
+    sequence_class: int = 0
 
 
 class PartOf(NamedTuple):
@@ -115,6 +137,29 @@ class PartOf(NamedTuple):
     order: "Order"
     line_indices: tuple[int, ...]
     """For each line of the part, its place in the whole order."""
+
+
+class CommittedTour(NamedTuple):
+    """An unstarted tour of a batch that must be kept."""
+
+    warehouse_id: str
+    length_m: float
+    picker_id: str
+    """With `turn`, one way to walk all such tours within the shifts."""
+    turn: int
+    is_pinned: bool
+    """Whether no other picker may walk it."""
+
+
+class Commitment(NamedTuple):
+    """Rule 17. The orders of one `batch_id` form a batch of their own, and are never deferred."""
+
+    batch_id: str
+    picked_s: float
+    """When the batch's started tours end."""
+    tours: tuple[CommittedTour, ...]
+    cargo: Load
+    """Of the whole order, since its `lines` are only those that are still to be picked."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -129,6 +174,9 @@ class Order:
     due_s: float = math.inf
     part_of: PartOf | None = field(default=None, hash=False, repr=False)
     """Rule 10. Validation puts a large order's parts in its place."""
+    batch_group: str = ""
+    commitment: Commitment | None = None
+    """Set only in what remains of a day that is under way."""
 
     @property
     def whole(self) -> "Order":
@@ -140,18 +188,23 @@ class Order:
 
     def loads(self) -> dict[str, Load]:
         """What the order adds to a tour, for each warehouse in which it has a line."""
-        sums: dict[str, tuple[float, float, float]] = {}
+        sums: dict[str, tuple[float, float, float, int]] = {}
         for line in self.lines:
-            units, weight, volume = sums.get(line.warehouse_id, (0.0, 0.0, 0.0))
+            units, weight, volume, count = sums.get(line.warehouse_id, (0.0, 0.0, 0.0, 0))
             sums[line.warehouse_id] = (
                 units + line.quantity,
                 weight + line.weight_kg,
                 volume + line.volume_m3,
+                count + 1,
             )
         return {
             warehouse_id: Load(self.totes, *[math.ceil(a / LOAD_STEP) * LOAD_STEP for a in amounts])
             for warehouse_id, amounts in sums.items()
         }
+
+    def cargo(self) -> Load:
+        """Rule 15: what the order adds to a trip."""
+        return self.commitment.cargo if self.commitment else Load.total(self.loads().values())
 
 
 class Break(NamedTuple):
@@ -175,17 +228,20 @@ class Picker:
     shift_end_s: float = math.inf
     breaks: tuple[Break, ...] = ()
     """In any order. They may overlap."""
+    skills: frozenset[str] = frozenset()
 
 
 @dataclass(frozen=True, slots=True)
 class Truck:
     id: str
     capacity_batches: int
+    """`ANY_NUMBER` where only `capacity` limits a trip."""
     loading_s: float = 0.0
     fixed_cost: float = 0.0
     cost_per_trip: float = 0.0
     cost_per_batch: float = 0.0
     available_s: float = 0.0
+    capacity: Load = Load()  # noqa: RUF009 - a named tuple is immutable
 
 
 @dataclass(frozen=True, slots=True)
@@ -198,6 +254,21 @@ class Destination:
 class TimeMeasure(Enum):
     PER_ORDER = "per-order"
     PER_BATCH = "per-batch"
+
+
+@dataclass(frozen=True, slots=True)
+class Replanning:
+    previous: StatedPlan
+    freeze_s: float = -math.inf
+    pinned_batch_ids: tuple[str, ...] = ()
+    change_threshold: float = 0.2
+    max_wait_s: float | None = None
+    """None: it depends on the goal."""
+    safety_margin_s: float = 1800.0
+
+    def has_started(self, start_s: float | None) -> bool:
+        """Rule 16."""
+        return start_s is not None and start_s < self.freeze_s
 
 
 @dataclass(frozen=True, slots=True)
@@ -215,6 +286,7 @@ class Problem:
     lateness_weight: float = 10.0
     next_shift_s: float = math.inf
     split_large_orders: bool = False
+    replanning: Replanning | None = None
 
     @property
     def may_defer(self) -> bool:
@@ -238,6 +310,15 @@ class Problem:
         orders = self.orders if numbers is None else map(self.orders.__getitem__, numbers)
         overdue = (order.priority * -order.due_s for order in orders if order.due_s < 0)
         return self.lateness_weight * math.fsum(overdue)
+
+    def special_locations(self) -> dict[tuple[str, str], Location]:
+        """By warehouse id and their own: those that need a skill, or take extra time."""
+        return {
+            (warehouse.id, place.id): place
+            for warehouse in self.warehouses
+            for place in warehouse.locations
+            if place.required_skills or place.extra_pick_s
+        }
 
     def destination_id_of(self, order: Order) -> str:
         return order.destination_id or self.all_destinations()[0].id

@@ -5,7 +5,7 @@ from enum import Enum
 from typing import NamedTuple
 
 from pickwave_service.domain.options import Goal, Reference
-from pickwave_service.domain.plan import Metrics, Plan, Service
+from pickwave_service.domain.plan import Metrics, Pick, Plan, Service
 
 
 class Phase(Enum):
@@ -23,6 +23,7 @@ class TerminationReason(Enum):
     ENGINE_FAILURE = "engine-failure"
     INFEASIBLE = "infeasible"
     NO_PLAN_FOUND = "no-plan-found"
+    STEADY = "steady"
 
 
 @dataclass(frozen=True, slots=True)
@@ -90,6 +91,37 @@ class Satisfaction:
     cost: float
 
 
+class Handover(NamedTuple):
+    batch_id: str
+    warehouse_id: str
+    previous_picker_id: str
+    picker_id: str
+
+
+class PutBack(NamedTuple):
+    batch_id: str
+    warehouse_id: str
+    location_id: str
+    picker_id: str
+    pick: Pick
+
+
+class Changes(NamedTuple):
+    """From the previous plan. The schema describes each field."""
+
+    new_batch_ids: tuple[str, ...]
+    changed_batch_ids: tuple[str, ...]
+    dissolved_batch_ids: tuple[str, ...]
+    handovers: tuple[Handover, ...]
+    at_risk_order_ids: tuple[str, ...]
+    put_backs: tuple[PutBack, ...]
+    cancelled_order_ids: tuple[str, ...]
+    new_order_ids: tuple[str, ...]
+    reprint_batch_ids: tuple[str, ...]
+    waiting_batch_ids: tuple[str, ...]
+    unstarted_batch_count: int
+
+
 @dataclass(frozen=True, slots=True)
 class Solution:
     goal: Goal
@@ -106,4 +138,5 @@ class Solution:
     bound_source: str = ""
     baseline: Baseline | None = None
     history: tuple[Progress, ...] = ()
+    changes: Changes | None = None
     certificate: Certificate = field(default_factory=Certificate)

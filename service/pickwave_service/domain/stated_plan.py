@@ -7,11 +7,21 @@ from typing import NamedTuple
 class StatedPick(NamedTuple):
     order_id: str
     quantity: float | None
+    line_id: str = ""
+    sku: str = ""
+    tote: int = 0
+    part_id: str = ""
+
+    @property
+    def planned_id(self) -> str:
+        """As a batch names it."""
+        return self.part_id or self.order_id
 
 
 class StatedStop(NamedTuple):
     location_id: str
     picks: tuple[StatedPick, ...] = ()
+    arrival_s: float | None = None
 
 
 @dataclass(frozen=True, slots=True)
@@ -22,6 +32,8 @@ class StatedTour:
     start_s: float | None = None
     end_s: float | None = None
     distance_m: float | None = None
+    is_fact: bool = False
+    """Whether the audit passes over it, since it started before a freeze. Likewise below."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -32,6 +44,8 @@ class StatedBatch:
     destination_id: str = ""
     ready_s: float | None = None
     delivery_s: float | None = None
+    is_provisional: bool = False
+    is_fact: bool = False
 
 
 @dataclass(frozen=True, slots=True)
@@ -42,6 +56,7 @@ class StatedTrip:
     loading_start_s: float | None = None
     delivery_s: float | None = None
     end_s: float | None = None
+    is_fact: bool = False
 
 
 @dataclass(frozen=True, slots=True)
@@ -53,3 +68,9 @@ class StatedPlan:
     deferred_order_ids: tuple[str, ...] = ()
     missed_priority: float | None = None
     deferred_priority: float | None = None
+    missed_order_ids: tuple[str, ...] = ()
+    parts: tuple[tuple[str, str], ...] = ()
+    """The id of each part of a split order, with that order's."""
+    picker_ids: tuple[str, ...] = ()
+    """Of the problem for which it was made, if its metrics list them."""
+    last_batch_number: int = 0

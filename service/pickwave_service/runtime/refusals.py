@@ -8,6 +8,7 @@ from urllib.parse import quote
 from google.rpc import code_pb2, error_details_pb2
 from google.rpc.status_pb2 import Status
 
+from pickwave.v1 import violation_pb2
 from pickwave_service.domain.validation.violation import Reason, Violation
 
 DOMAIN = "pickwave"
@@ -25,7 +26,7 @@ class RefusedError(Exception):
         self.status = status
 
 
-def invalid_request(violations: Sequence[Violation]) -> Status:
+def invalid_request(violations: Sequence[Violation | violation_pb2.Violation]) -> Status:
     """Holds as many violations as fit in the trailers, and the count of all that were found."""
     first = violations[0]
     message = f"{first.field}: {first.description}" if first.field else first.description
@@ -34,10 +35,11 @@ def invalid_request(violations: Sequence[Violation]) -> Status:
         message += f" (and {len(violations) - 1} more)"
     listed, fitting = error_details_pb2.BadRequest(), None
     for violation in violations:
+        reason = violation.reason
         listed.field_violations.add(
             field=violation.field,
             description=_shortened(violation.description, MAX_DESCRIPTION_BYTES),
-            reason=violation.reason.name,
+            reason=reason if isinstance(reason, str) else reason.name,
         )
         status = Status(code=code_pb2.INVALID_ARGUMENT, message=message)
         status.details.add().Pack(listed)

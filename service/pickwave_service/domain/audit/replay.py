@@ -1,7 +1,8 @@
 """Runs a caller's plan through the evaluator at its own times, and checks what it states."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
+from functools import partial
 from typing import NamedTuple
 
 from pickwave_service.domain.audit.resolved_plan import ResolvedPlan
@@ -32,8 +33,12 @@ def replay(
     prospects: Callable[[], Prospects],
     *,
     reschedule: bool,
+    write_out: Callable[[Schedule, Prospects, Sequence[str]], Plan] | None = None,
 ) -> Findings:
-    """`prospects` is called only for a plan that misses or defers an order."""
+    """`prospects` is called only for a plan that misses or defers an order.
+
+    `write_out` takes the place of `build_plan`, where started work is to be added.
+    """
     kind = _ReportingEvaluator if reschedule else _StatedTimesEvaluator
     evaluator = kind(problem, route, resolved)
     schedule = evaluator.schedule(resolved.decisions)
@@ -42,11 +47,14 @@ def replay(
     violations = (*resolved.violations, *resolved.stop_violations, *evaluator.found)
     if not resolved.is_whole:
         return Findings(None, violations, ())
+    proven = prospects() if schedule.missed or schedule.deferred else Prospects()
+    batch_ids = [batch.given.id for batch in resolved.batches]
+    plan = (write_out or partial(build_plan, problem))(schedule, proven, batch_ids)
     totals = {
-        "time_score_s": (given.time_score_s, problem.overdue_score_s() + schedule.net_score_s),
-        "total_cost": (given.total_cost, schedule.total_cost),
-        "missed_priority": (given.missed_priority, schedule.service.missed_priority),
-        "deferred_priority": (given.deferred_priority, schedule.service.deferred_priority),
+        "time_score_s": (given.time_score_s, plan.metrics.time_score_s),
+        "total_cost": (given.total_cost, plan.metrics.costs.total),
+        "missed_priority": (given.missed_priority, plan.metrics.service.missed_priority),
+        "deferred_priority": (given.deferred_priority, plan.metrics.service.deferred_priority),
     }
     warnings = tuple(
         f"The plan's metrics.{name} says {stated:,.2f}, but it comes to {computed:,.2f}."
@@ -54,8 +62,6 @@ def replay(
         if stated is not None
         and not math.isclose(stated, computed, rel_tol=1e-6, abs_tol=_TOLERANCE)
     )
-    proven = prospects() if schedule.missed or schedule.deferred else Prospects()
-    plan = build_plan(problem, schedule, proven, [batch.given.id for batch in resolved.batches])
     return Findings(plan, violations, (*resolved.warnings, *(() if reschedule else warnings)))
 
 

@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 
+from pickwave_service.domain.audit.carriers import check_load, check_skills
 from pickwave_service.domain.audit.placements import Placements
 from pickwave_service.domain.audit.resolved_plan import (
     ResolvedBatch,
@@ -12,8 +13,9 @@ from pickwave_service.domain.audit.resolved_plan import (
 )
 from pickwave_service.domain.audit.stops import stated_stops
 from pickwave_service.domain.decisions import Decisions, Numbers
-from pickwave_service.domain.problem import Load, Order, Picker, load_limit
+from pickwave_service.domain.problem import Load, Order, Picker
 from pickwave_service.domain.stated_plan import StatedBatch, StatedPlan, StatedTour, StatedTrip
+from pickwave_service.domain.validation.forced_order import forced_order
 from pickwave_service.domain.validation.ids import KnownIds, check_ids
 from pickwave_service.domain.validation.subject import Subject
 from pickwave_service.domain.validation.violation import (
@@ -22,7 +24,6 @@ from pickwave_service.domain.validation.violation import (
     Verdict,
     Violation,
     ViolationList,
-    figure,
     quote,
 )
 
@@ -79,10 +80,11 @@ class _Resolver:
         self._root = Subject(field, "Plan", found)
         self._stop_faults = ViolationList(stops_checks=False)
         self._stop_orders: dict[tuple[int, frozenset[int]], tuple[str, ...]] = {}
-        self._placements = Placements(verdict)
+        self._placements, self._special = Placements(verdict), problem.special_locations()
         self._picker_at = {picker.id: at for at, picker in enumerate(problem.pickers)}
         self._truck_at = {truck.id: at for at, truck in enumerate(problem.trucks)}
         self._warehouse_at = {warehouse.id: at for at, warehouse in enumerate(problem.warehouses)}
+        self._forced = {each.id: forced_order(each) for each in problem.warehouses}
         self._pickers = KnownIds("picker", self._picker_at, "the problem's pickers")
         self._trucks = KnownIds("truck", self._truck_at, "the problem's trucks")
         self._warehouses = KnownIds("warehouse", self._warehouse_at, "the problem's warehouses")
@@ -90,7 +92,9 @@ class _Resolver:
     def resolve(self, given: StatedPlan, *, defers_unlisted: bool) -> ResolvedPlan:
         problem, root = self._problem, self._root
         check_ids(root, "batches", "batch", (batch.id for batch in given.batches))
-        read = [self._batch(index, batch) for index, batch in enumerate(given.batches)]
+        read = [
+            self._batch(at, batch) for at, batch in enumerate(given.batches) if not batch.is_fact
+        ]
         batches = [batch for batch in read if batch.orders]
         self._placements.defer(root, given.deferred_order_ids)
         warnings = self._placements.check_all_placed(root, defers_unlisted=defers_unlisted)
@@ -114,7 +118,7 @@ class _Resolver:
         )
 
     def _batch(self, index: int, given: StatedBatch) -> ResolvedBatch:
-        """Rules 1 and 2."""
+        """Rules 1, 2 and 11."""
         problem = self._problem
         subject = self._root.part(f"batches[{index}]", f"Batch {quote(given.id)}")
         numbers = self._placements.batch(subject, given)
@@ -122,6 +126,11 @@ class _Resolver:
             fault = f"it has {len(numbers)} orders and max_orders is {problem.max_orders}."
             subject.report("order_ids", Reason.BATCH_TOO_LARGE, f"{fault} Move some to another.")
         self._check_destination(subject, "order_ids", numbers, given.destination_id)
+        if len(groups := sorted({problem.orders[number].batch_group for number in numbers})) > 1:
+            fault = (
+                f"it has orders of batch_group {' and '.join(map(quote, groups[:2]))}. Split it."
+            )
+            subject.report("order_ids", Reason.MIXED_BATCH_GROUPS, fault)
         orders_in: dict[str, dict[int, Order]] = defaultdict(dict)
         for number in numbers:
             for line in problem.orders[number].lines:
@@ -129,6 +138,8 @@ class _Resolver:
         tours: dict[str, ResolvedTour] = {}
         attempted = set()
         for at, tour in enumerate(given.tours):
+            if tour.is_fact:
+                continue
             name = f"{subject.name}, tour of picker {quote(tour.picker_id)}"
             part = subject.part(f"tours[{at}]", name)
             picker = self._picker(part, tour)
@@ -191,15 +202,10 @@ class _Resolver:
             if line.warehouse_id == warehouse_id
         ]
         load = Load.total(order.loads()[warehouse_id] for order in orders.values())
-        for dimension, held, most in zip(Load._fields, load, picker.capacity, strict=True):
-            if held > load_limit(most):
-                fault = (
-                    f"{dimension} is {figure(held)} and the picker's capacity is {figure(most)}. "
-                    "Move an order to another batch, or choose another picker."
-                )
-                subject.report("", Reason.OVER_CAPACITY, fault)
-        route = stated_stops(Subject(subject.path, subject.name, self._stop_faults), tour, lines)
-        if route:
+        check_load(subject, "", load, picker.capacity, "picker")
+        check_skills(subject, picker, filter(None, (self._special.get(ln[:2]) for _, ln in lines)))
+        faults = Subject(subject.path, subject.name, self._stop_faults)
+        if route := stated_stops(faults, tour, lines, self._forced[warehouse_id]):
             self._stop_orders[self._warehouse_at[warehouse_id], frozenset(orders)] = route
 
     def _sequences(self, batches: list[ResolvedBatch]) -> tuple[Numbers, ...]:
@@ -211,12 +217,14 @@ class _Resolver:
         return tuple(tuple(in_sequence(own_tours)) for own_tours in tours_of)
 
     def _trips(self, given: StatedPlan, batches: list[ResolvedBatch]) -> list[list[ResolvedTrip]]:
-        """Rule 5."""
+        """Rules 5 and 15."""
         known = KnownIds("batch", (batch.id for batch in given.batches), "the plan's batches")
         number_of = {batch.given.id: number for number, batch in enumerate(batches)}
         loaded: set[str] = set()
         truck_trips: list[list[ResolvedTrip]] = [[] for _ in self._problem.trucks]
         for index, trip in enumerate(given.trips):
+            if trip.is_fact:
+                continue
             name = f"Trip {index + 1}, of truck {quote(trip.truck_id)}"
             subject = self._root.part(f"trips[{index}]", name)
             named = self._batch_ids(subject, trip, known, loaded)
@@ -232,6 +240,10 @@ class _Resolver:
                         f"it has {len(batch_numbers)} batches and the truck takes {most}. Split it."
                     )
                     subject.report("batch_ids", Reason.OVER_CAPACITY, fault)
+                if (capacity := self._problem.trucks[truck].capacity) != Load():
+                    orders = (order for number in batch_numbers for order in batches[number].orders)
+                    cargo = Load.total(self._problem.orders[order].cargo() for order in orders)
+                    check_load(subject, "batch_ids", cargo, capacity, "truck")
                 truck_trips[truck].append(ResolvedTrip(subject, trip, truck, batch_numbers))
         for batch in batches if self._problem.trucks else ():
             if batch.given.id not in loaded:

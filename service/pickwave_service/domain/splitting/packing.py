@@ -30,7 +30,10 @@ class TooManyLoadsError(Exception):
 
 
 def pack(quantities: Sequence[float], sizes: Amounts, limits: Amounts, most: int) -> list[Contents]:
-    """`sizes` has a row for each whole line, and `limits` one for each capacity."""
+    """`sizes` has a row for each whole line, and `limits` one for each capacity.
+
+    The last dimension counts lines, and a share of a line counts as a whole one.
+    """
     shares = [_share_that_fits(size, limits) for size in sizes]
     largest_first = sorted(range(len(shares)), key=shares.__getitem__)
     units_per_load = {
@@ -65,8 +68,7 @@ def pack(quantities: Sequence[float], sizes: Amounts, limits: Amounts, most: int
 
 def _share_that_fits(size: Amounts, room: Amounts) -> float:
     """How many times `size` fits the most suitable row of `room`."""
-    if (room < 0).any():
-        room = room[(room >= 0).all(axis=1)]
+    room, size = room[(room >= 0).all(axis=1) & (room[:, -1] >= 1), :-1], size[:-1]
     with np.errstate(over="ignore"):
         return float((room[:, size > 0] / size[size > 0]).min(axis=1).max(initial=0.0))
 
@@ -103,7 +105,7 @@ class _Loads:
         self._held[load] += self._size(line, units)
 
     def _size(self, line: int, units: float) -> Amounts:
-        return np.asarray(self._sizes[line] * (units / self._quantities[line]))
+        return np.append(self._sizes[line, :-1] * (units / self._quantities[line]), 1.0)
 
     def _with_room_for(self, size: Amounts) -> list[int]:
         """Of the latest loads, those that some picker can still carry with this added."""

@@ -5,6 +5,7 @@ from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import replace
 from itertools import count
+from typing import NamedTuple
 
 import numpy as np
 
@@ -32,19 +33,52 @@ class UnsplittableError(Exception):
     """Says why, and how to mend it."""
 
 
+class Ability(NamedTuple):
+    """Of a picker."""
+
+    capacity: Load
+    skills: frozenset[str]
+
+
+RequiredSkills = Mapping[tuple[str, str], frozenset[str]]
+"""By warehouse id and location id, where there are any."""
+
+
+def skills_needed(order: Order, required: RequiredSkills) -> dict[str, frozenset[str]]:
+    """By warehouse id, where there are any."""
+    needs: dict[str, frozenset[str]] = {}
+    for line in order.lines if required else ():
+        if skills := required.get(line[:2]):
+            needs[line.warehouse_id] = skills | needs.get(line.warehouse_id, skills)
+    return needs
+
+
 class Splitter:
-    def __init__(self, capacities: Mapping[str, list[Load]], order_ids: Iterable[str]) -> None:
-        """`capacities` are the pickers', by warehouse id."""
-        self._capacities = capacities
+    def __init__(
+        self,
+        abilities: Mapping[str, list[Ability]],
+        required: RequiredSkills,
+        trucks: list[Load],
+        order_ids: Iterable[str],
+    ) -> None:
+        """`abilities` go by warehouse id. `trucks` are their capacities, if all have one."""
+        self._abilities, self._required, self._trucks = abilities, required, trucks or [Load()]
         self._taken_ids = set(order_ids)
         self._numbers: dict[str, Iterator[int]] = defaultdict(lambda: count(1))
         self._parts_left = MAX_PARTS
 
     def can_carry(self, order: Order) -> bool:
-        return all(
-            any(map(load.fits, self._capacities[warehouse_id]))
+        return any(map(order.cargo().fits, self._trucks)) and all(
+            any(map(load.fits, self._capacities(order, warehouse_id)))
             for warehouse_id, load in order.loads().items()
         )
+
+    def _capacities(self, order: Order, warehouse_id: str) -> list[Load]:
+        """What both a picker who may pick the whole order and a truck can carry."""
+        skills = skills_needed(order, self._required).get(warehouse_id, frozenset())
+        carts = (each.capacity for each in self._abilities[warehouse_id] if skills <= each.skills)
+        both = {Load._make(map(min, cart, truck)) for cart in carts for truck in self._trucks}
+        return sorted(both, reverse=True)
 
     def split(self, order: Order) -> list[Order]:
         """`order` must be valid but for its size."""
@@ -79,15 +113,11 @@ class Splitter:
         lines = [order.lines[index] for index in indices]
         quantities = [line.quantity for line in lines]
         sizes = [
-            Load(order.totes * line.quantity / units, line.quantity, line.weight_kg, line.volume_m3)
+            (order.totes * line.quantity / units, line.quantity, line.weight_kg, line.volume_m3, 1)
             for line in lines
         ]
-        limits = np.array(
-            [
-                list(map(load_limit, capacity))
-                for capacity in self._capacities[lines[0].warehouse_id]
-            ]
-        )
+        capacities = self._capacities(order, lines[0].warehouse_id)
+        limits = np.array([list(map(load_limit, capacity)) for capacity in capacities])
         limits[:, 0] = np.floor(limits[:, 0])  # A part takes whole totes.
         try:
             loads = pack(quantities, np.array(sizes), limits * factor, most)

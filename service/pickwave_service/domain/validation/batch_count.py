@@ -15,7 +15,7 @@ LISTED_DESTINATIONS = 3
 
 def check_batch_count(root: Subject, problem: Problem, resources: ResourceIndex) -> None:
     """`problem` must hold valid orders only. Where it may defer, any number of batches will do."""
-    if problem.may_defer:
+    if problem.may_defer or problem.replanning:  # Started tours may be over any capacity.
         return
     if problem.max_batches is None or not 1 <= problem.max_batches < len(problem.orders):
         return

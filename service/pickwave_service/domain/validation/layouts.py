@@ -1,11 +1,9 @@
 """Checks a warehouse's layout, and finds the locations that no tour can visit."""
 
-from collections import defaultdict
-from collections.abc import Iterable
-
 import numpy as np
 
 from pickwave_service.domain.problem import AisleLayout, GraphLayout, MatrixLayout, Warehouse
+from pickwave_service.domain.validation.forced_order import heads_of, only_direction, reached
 from pickwave_service.domain.validation.ids import KnownIds, check_ids
 from pickwave_service.domain.validation.subject import LARGEST_VALUE, Subject
 from pickwave_service.domain.validation.violation import Reason, Violation, figure, quote
@@ -40,8 +38,11 @@ def _location(subject: Subject, warehouse: Warehouse, index: int) -> Subject:
 
 
 def _check_aisles(subject: Subject, warehouse: Warehouse, layout: AisleLayout) -> Unreachable:
+    faults_before = len(subject.found)
     span = _check_centre_lines(subject.part("aisles", subject.name), layout)
     unreachable = {}
+    if len(subject.found) == faults_before and only_direction(layout):
+        unreachable = _against_the_aisles(subject, warehouse, layout)
     for index, place in enumerate(warehouse.locations):
         if place.position is None:
             fault = "it has no position. An aisle layout needs x and y for each location."
@@ -57,9 +58,39 @@ def _check_aisles(subject: Subject, warehouse: Warehouse, layout: AisleLayout) -
     return unreachable
 
 
+def _against_the_aisles(subject: Subject, warehouse: Warehouse, layout: AisleLayout) -> Unreachable:
+    """Where all aisles go one way, a tour visits only what lies between its start and its end."""
+    sign, way = only_direction(layout), layout.aisle_directions[0].value
+    start_y, end_y = (
+        min(layout.cross_aisle_y, key=lambda y: abs(y - point.y))
+        for point in (layout.dock, layout.drop_off or layout.dock)
+    )
+    leaving = "from it to the drop-off point" if layout.drop_off else "from it back to the dock"
+    unreachable = {}
+    for index, place in enumerate(warehouse.locations):
+        if place.position and not sign * start_y <= sign * place.position.y <= sign * end_y:
+            missing = "from the dock to it" if sign * place.position.y < sign * start_y else leaving
+            fault = (
+                f"no way leads {missing}, since every aisle goes {way}. "
+                "In aisle_directions, let an aisle go the other way, or both ways."
+            )
+            unreachable[place.id] = _location(subject, warehouse, index).violation(
+                "position.y", Reason.UNREACHABLE_LOCATION, fault
+            )
+    return unreachable
+
+
 def _check_centre_lines(subject: Subject, layout: AisleLayout) -> tuple[float, float] | None:
     """Returns the y at which the aisles start and end, if that is well defined."""
     subject.point("dock", layout.dock)
+    if layout.drop_off:
+        subject.point("drop_off", layout.drop_off)
+    if len(layout.aisle_directions) not in (0, len(layout.aisle_x)):
+        fault = (
+            f"aisle_directions has a length of {len(layout.aisle_directions)}, and aisle_x of "
+            f"{len(layout.aisle_x)}. Give one direction for each aisle, or none."
+        )
+        subject.report("aisle_directions", Reason.OUT_OF_RANGE, fault)
     if not layout.aisle_x:
         subject.report("aisle_x", Reason.MISSING_VALUE, "aisle_x is empty. Give each aisle's x.")
     for index, x in enumerate(layout.aisle_x):
@@ -80,6 +111,8 @@ def _check_graph(subject: Subject, warehouse: Warehouse, layout: GraphLayout) ->
     nodes = KnownIds("node", layout.node_ids, "the graph's nodes")
     check_ids(graph, "nodes", "node", layout.node_ids)
     connected = nodes.check(graph, "dock_node_id", layout.dock_node_id)
+    if layout.drop_off_node_id:
+        connected &= nodes.check(graph, "drop_off_node_id", layout.drop_off_node_id)
     for index, edge in enumerate(layout.edges):
         ends_known = edge.from_id in nodes.ids and edge.to_id in nodes.ids
         if not (ends_known and 0 <= edge.length_m <= LARGEST_VALUE):
@@ -90,10 +123,10 @@ def _check_graph(subject: Subject, warehouse: Warehouse, layout: GraphLayout) ->
             part.number("length_m", edge.length_m)
         connected &= ends_known
 
-    arcs = [(edge.from_id, edge.to_id) for edge in layout.edges]
-    arcs += [(edge.to_id, edge.from_id) for edge in layout.edges if not edge.one_way]
-    outward = _reached(layout.dock_node_id, arcs)
-    returning = _reached(layout.dock_node_id, ((head, tail) for tail, head in arcs))
+    outward = reached(layout.dock_node_id, heads_of(layout))
+    last = layout.drop_off_node_id or layout.dock_node_id
+    returning = reached(last, heads_of(layout, backward=True))
+    home = f"to the drop-off node {quote(last)}" if layout.drop_off_node_id else "back to the dock"
     unreachable = {}
     for index, place in enumerate(warehouse.locations):
         node = place.node_id
@@ -103,25 +136,12 @@ def _check_graph(subject: Subject, warehouse: Warehouse, layout: GraphLayout) ->
         elif connected and not (node in outward and node in returning):
             way = f"from the dock to its node {quote(node)}"
             if node in outward:
-                way = f"from its node {quote(node)} back to the dock"
+                way = f"from its node {quote(node)} {home}"
             fault = f"no way leads {way}. Add an edge, or check one_way."
             unreachable[place.id] = _location(subject, warehouse, index).violation(
                 "node_id", Reason.UNREACHABLE_LOCATION, fault
             )
     return unreachable
-
-
-def _reached(start: str, arcs: Iterable[tuple[str, str]]) -> set[str]:
-    heads = defaultdict(list)
-    for tail, head in arcs:
-        heads[tail].append(head)
-    reached, frontier = {start}, [start]
-    while frontier:
-        for head in heads[frontier.pop()]:
-            if head not in reached:
-                reached.add(head)
-                frontier.append(head)
-    return reached
 
 
 def _check_matrix(subject: Subject, warehouse: Warehouse, layout: MatrixLayout) -> None:

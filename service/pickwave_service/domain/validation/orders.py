@@ -3,12 +3,13 @@
 from collections import defaultdict
 from collections.abc import Iterator
 from contextlib import suppress
+from dataclasses import replace
 from math import inf
-from operator import le
 
-from pickwave_service.domain.problem import Load, Order, OrderLine, Problem, load_limit
-from pickwave_service.domain.splitting.splitter import Splitter, UnsplittableError
+from pickwave_service.domain.problem import Load, Order, OrderLine, Problem
+from pickwave_service.domain.splitting.splitter import Splitter
 from pickwave_service.domain.validation.ids import check_ids
+from pickwave_service.domain.validation.order_sizes import check_size
 from pickwave_service.domain.validation.resources import ResourceIndex
 from pickwave_service.domain.validation.subject import LARGEST_VALUE, Subject
 from pickwave_service.domain.validation.violation import (
@@ -17,11 +18,9 @@ from pickwave_service.domain.validation.violation import (
     TooManyViolationsError,
     Violation,
     ViolationList,
-    figure,
     quote,
 )
 
-LOAD_UNITS = ("totes", "units", "kg", "m3")
 # A skipped order lists this many of its faults, until this many are listed in all; then only one.
 MAX_FAULTS_OF_SKIPPED_ORDER = 100
 MAX_FAULTS_OF_SKIPPED_ORDERS = 100_000
@@ -36,7 +35,13 @@ def check_orders(
     """
     splitter = None
     if problem.split_large_orders:
-        splitter = Splitter(resources.capacities, (order.id for order in problem.orders))
+        ids = (order.id for order in problem.orders)
+        splitter = Splitter(
+            resources.abilities, resources.required_skills, resources.truck_capacities, ids
+        )
+    underway = _underway(problem)
+    # Started work is a fact, whether or not today's pickers could do it.
+    unlimited = replace(resources, capacities={name: [Load()] for name in resources.capacities})
     shared_id_faults = _shared_id_faults(problem.orders)
     needs_destination = len(problem.destinations) > 1
     most, listed = MAX_FAULTS_OF_SKIPPED_ORDER - 1 if skipping else MAX_VIOLATIONS, 0
@@ -52,14 +57,29 @@ def check_orders(
                 subject.found.append(shared_id_faults[index])
             if order.destination_id or needs_destination:
                 resources.destinations.check(subject, "destination_id", order.destination_id)
-            if _check_order(subject, order, resources):
-                parts = _check_size(subject, order, resources, splitter)
+            if order.id in underway:
+                _check_order(subject, order, unlimited)
+                planned += () if subject.found else [order]
+            elif _check_order(subject, order, resources):
+                parts = check_size(subject, order, resources, splitter)
                 planned += () if subject.found else parts
         if subject.found:
             yield index, subject.found
             listed += len(subject.found)
             if skipping and listed >= MAX_FAULTS_OF_SKIPPED_ORDERS:
                 most = 0
+
+
+def _underway(problem: Problem) -> set[str]:
+    """The ids of the orders in batches that have a started tour."""
+    if not (replanning := problem.replanning) or not problem.pickers:
+        return set()
+    return {
+        order_id
+        for batch in replanning.previous.batches
+        if any(replanning.has_started(tour.start_s) for tour in batch.tours)
+        for order_id in batch.order_ids
+    }
 
 
 def _check_order(subject: Subject, order: Order, resources: ResourceIndex) -> bool:
@@ -107,7 +127,7 @@ def _check_lines(subject: Subject, order: Order, resources: ResourceIndex) -> bo
 
 def _is_valid_line(line: OrderLine, resources: ResourceIndex) -> bool:
     """A fast test that nearly every line passes, so that few need `_check_line`."""
-    warehouse_id, location_id, _, _, quantity, weight_kg, volume_m3 = line
+    warehouse_id, location_id, _, _, quantity, weight_kg, volume_m3, _ = line
     return (
         bool(resources.capacities.get(warehouse_id))
         and location_id in resources.locations[warehouse_id].ids
@@ -143,50 +163,3 @@ def _check_line(subject: Subject, line: OrderLine, resources: ResourceIndex) -> 
 def _report_once(subject: Subject, violation: Violation) -> None:
     if violation not in subject.found:
         subject.found.append(violation)
-
-
-def _check_size(
-    subject: Subject, order: Order, resources: ResourceIndex, splitter: Splitter | None
-) -> list[Order]:
-    """Returns what is to be planned for the order: itself, or its parts."""
-    if _fits_every_picker(order, resources):
-        return [order]
-    faults = [
-        f"no picker in warehouse {quote(warehouse_id)} can carry it: {_excess(load, capacities)}."
-        for warehouse_id, load in order.loads().items()
-        if (capacities := resources.capacities.get(warehouse_id))
-        and not any(map(load.fits, capacities))
-    ]
-    if splitter is None:
-        mend = "Set batching.split_large_orders, split it yourself, or raise a picker's capacity."
-        for fault in faults:
-            subject.report("", Reason.ORDER_TOO_LARGE, f"{fault} {mend}")
-    elif faults and not subject.found:
-        try:
-            return splitter.split(order)
-        except UnsplittableError as error:
-            subject.report("", Reason.ORDER_TOO_LARGE, f"{faults[0]} {error}")
-    return [order]
-
-
-def _fits_every_picker(order: Order, resources: ResourceIndex) -> bool:
-    """Most orders are small enough as a whole, which is quicker to see than for each warehouse."""
-    units = weight_kg = volume_m3 = 0.0
-    for line in order.lines:
-        units += line.quantity
-        weight_kg += line.weight_kg
-        volume_m3 += line.volume_m3
-    return all(map(le, (order.totes, units, weight_kg, volume_m3), resources.least_capacity))
-
-
-def _excess(load: Load, capacities: list[Load]) -> str:
-    by_dimension = list(zip(load, zip(*capacities, strict=True), LOAD_UNITS, strict=True))
-    beyond_all = [
-        f"it takes {figure(held)} {unit} and the largest capacity is {figure(max(limits))}"
-        for held, limits, unit in by_dimension
-        if held > load_limit(max(limits))
-    ]
-    beyond_some = [
-        f"{figure(held)} {unit}" for held, limits, unit in by_dimension if held > min(limits)
-    ]
-    return "; ".join(beyond_all) or f"none has room for {' and '.join(beyond_some)} at once"

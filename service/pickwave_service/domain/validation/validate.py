@@ -7,10 +7,12 @@ from pickwave_service.domain.options import Options
 from pickwave_service.domain.problem import Order, Problem
 from pickwave_service.domain.validation.batch_count import check_batch_count
 from pickwave_service.domain.validation.far_times import warn_of_far_times
+from pickwave_service.domain.validation.forced_order import check_forced_orders
 from pickwave_service.domain.validation.model_size import check_model_size
 from pickwave_service.domain.validation.options import check_options
 from pickwave_service.domain.validation.orders import check_orders
 from pickwave_service.domain.validation.paper_methods import check_paper_method
+from pickwave_service.domain.validation.replanning import check_replanning
 from pickwave_service.domain.validation.resources import ResourceIndex, check_resources
 from pickwave_service.domain.validation.shifts import warn_of_shifts
 from pickwave_service.domain.validation.subject import Subject
@@ -42,7 +44,10 @@ def validate(problem: Problem, options: Options) -> Verdict:
                     reported.add(fault)
                     root.found.append(fault)
         valid = replace(problem, orders=tuple(planned))
+        if not root.found:
+            check_forced_orders(root, valid)
         check_batch_count(root, valid, resources)
+        check_replanning(root, valid, resources)
     except TooManyViolationsError:
         return Verdict(problem, capped(root.found), skipped_orders=(), warnings=())
     skipped = (SkippedOrder(problem.orders[at].id, tuple(faults)) for at, faults in faulty.items())

@@ -25,6 +25,8 @@ class Reason(Enum):
     UNREACHABLE_LOCATION = auto()
     NO_PICKER = auto()
     ORDER_TOO_LARGE = auto()
+    MISSING_SKILL = auto()
+    CONTRADICTION = auto()
     TOO_FEW_BATCHES = auto()
     MODEL_TOO_LARGE = auto()
     NOT_MODELLED = auto()
@@ -50,6 +52,10 @@ class Reason(Enum):
     DEFERRAL_NOT_ALLOWED = auto()
     DURING_BREAK = auto()
     AFTER_SHIFT_END = auto()
+    OUT_OF_SEQUENCE = auto()
+    MIXED_BATCH_GROUPS = auto()
+    STARTED_WORK_CHANGED = auto()
+    PINNED_BATCH_CHANGED = auto()
 
 
 @dataclass(frozen=True, slots=True)

@@ -29,13 +29,7 @@ def decode_plan(message: plan_pb2.Plan, start_ns: int, root: Subject) -> StatedP
         return read
 
     def tour(subject: Subject, each: plan_pb2.Tour) -> StatedTour:
-        stops = tuple(
-            StatedStop(
-                stop.location_id,
-                tuple([StatedPick(pick.order_id, pick.quantity or None) for pick in stop.picks]),
-            )
-            for stop in each.stops
-        )
+        stops = tuple([_stop(stop, start_ns) for stop in each.stops])
         start_s, end_s = moments(subject, each, "start_time", "end_time")
         distance_m = each.distance_m or None
         return StatedTour(each.picker_id, each.warehouse_id, stops, start_s, end_s, distance_m)
@@ -46,13 +40,18 @@ def decode_plan(message: plan_pb2.Plan, start_ns: int, root: Subject) -> StatedP
             tour(subject.part(f"tours[{at}]", subject.name), walked)
             for at, walked in enumerate(each.tours)
         )
-        times = moments(subject, each, "ready_time", "delivery_time")
-        return StatedBatch(each.id, tuple(each.order_ids), tours, each.destination_id, *times)
+        ready_s, delivery_s = moments(subject, each, "ready_time", "delivery_time")
+        order_ids = tuple(each.order_ids)
+        return StatedBatch(
+            each.id, order_ids, tours, each.destination_id, ready_s, delivery_s, each.provisional
+        )
 
     def trip(index: int, each: plan_pb2.Trip) -> StatedTrip:
         subject = root.part(f"trips[{index}]", f"Trip {index + 1}")
         times = moments(subject, each, "loading_start_time", "delivery_time", "end_time")
-        return StatedTrip(each.truck_id, tuple(each.batch_ids), each.destination_id, *times)
+        start_s, delivery_s, end_s = times
+        batch_ids = tuple(each.batch_ids)
+        return StatedTrip(each.truck_id, batch_ids, each.destination_id, start_s, delivery_s, end_s)
 
     metrics = message.metrics
     return StatedPlan(
@@ -63,4 +62,22 @@ def decode_plan(message: plan_pb2.Plan, start_ns: int, root: Subject) -> StatedP
         deferred_order_ids=tuple(each.order_id for each in message.deferred_orders),
         missed_priority=metrics.missed_priority if metrics.HasField("missed_priority") else None,
         deferred_priority=metrics.deferred_priority or None,
+        missed_order_ids=tuple(each.order_id for each in message.missed_orders),
+        parts=tuple(
+            (part.id, each.order_id) for each in message.split_orders for part in each.parts
+        ),
+        picker_ids=tuple(each.picker_id for each in metrics.pickers),
+        last_batch_number=message.last_batch_number,
+    )
+
+
+def _stop(message: plan_pb2.Stop, start_ns: int) -> StatedStop:
+    picks = [
+        StatedPick(p.order_id, p.quantity or None, p.line_id, p.sku, p.tote, p.part_id)
+        for p in message.picks
+    ]
+    has_time = message.HasField("arrival_time")
+    arrival_s = read_moment(message.arrival_time, start_ns) if has_time else math.nan
+    return StatedStop(
+        message.location_id, tuple(picks), None if math.isnan(arrival_s) else arrival_s
     )

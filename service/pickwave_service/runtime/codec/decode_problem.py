@@ -1,13 +1,21 @@
 """Reads a problem, filling in defaults. It accepts any message, and validation follows."""
 
 import math
-from typing import Literal
 
 import numpy as np
 from google.protobuf.message import Message
 
-from pickwave.v1 import order_pb2, picker_pb2, problem_pb2, transport_pb2, warehouse_pb2
+from pickwave.v1 import (
+    order_pb2,
+    picker_pb2,
+    problem_pb2,
+    replanning_pb2,
+    transport_pb2,
+    warehouse_pb2,
+)
 from pickwave_service.domain.problem import (
+    ANY_NUMBER,
+    AisleDirection,
     AisleLayout,
     Break,
     Destination,
@@ -22,16 +30,19 @@ from pickwave_service.domain.problem import (
     Picker,
     Point,
     Problem,
+    Replanning,
     TimeMeasure,
     Truck,
     Warehouse,
 )
 from pickwave_service.domain.validation.subject import Subject
 from pickwave_service.domain.validation.violation import Violation, quote
+from pickwave_service.runtime.codec.decode_plan import decode_plan
 from pickwave_service.runtime.codec.enums import read_enum
 from pickwave_service.runtime.codec.times import read_duration, read_epoch_ns, read_moment
 
 DEFAULTS = Problem(start_ns=0, warehouses=(), orders=(), pickers=())
+_NO_SKILLS = frozenset[str]()
 
 
 def decode_problem(
@@ -70,6 +81,24 @@ def decode_problem(
         ),
         next_shift_s=_moment_or(math.inf, scoring, "next_shift_time", start_ns),
         split_large_orders=batching.split_large_orders,
+        replanning=(
+            _replanning(root.part("replanning", "Replanning"), message.replanning, start_ns)
+            if message.HasField("replanning")
+            else None
+        ),
+    )
+
+
+def _replanning(subject: Subject, message: replanning_pb2.Replanning, start_ns: int) -> Replanning:
+    has, plan = message.HasField, subject.part("previous_plan", "Previous plan")
+    usual = Replanning(decode_plan(message.previous_plan, start_ns, plan))
+    return Replanning(
+        usual.previous,
+        _moment_or(usual.freeze_s, message, "freeze_time", start_ns),
+        tuple(message.pinned_batch_ids),
+        message.change_threshold if has("change_threshold") else usual.change_threshold,
+        read_duration(message.max_wait_time) if has("max_wait_time") else None,
+        read_duration(message.safety_margin) if has("safety_margin") else usual.safety_margin_s,
     )
 
 
@@ -78,17 +107,26 @@ def _start_ns(root: Subject, message: problem_pb2.Problem, received_ns: int) -> 
         if (start_ns := read_epoch_ns(message.start_time)) is not None:
             return start_ns
         root.moment("start_time", math.nan)
+    previous = message.replanning.previous_plan
+    if previous.HasField("start_time") and (start_ns := read_epoch_ns(previous.start_time)):
+        return start_ns
     return received_ns // 1000 * 1000
 
 
 def _warehouse(subject: Subject, message: warehouse_pb2.Warehouse) -> Warehouse:
-    locations = tuple(
-        Location(
-            each.id, _point(each.position) if each.HasField("position") else None, each.node_id
-        )
-        for each in message.locations
-    )
+    locations = tuple(map(_location, message.locations))
     return Warehouse(message.id, locations, _layout(subject, message))
+
+
+def _location(message: warehouse_pb2.Location) -> Location:
+    has, skills = message.HasField, message.required_skills
+    return Location(
+        message.id,
+        _point(message.position) if has("position") else None,
+        message.node_id,
+        frozenset(skills) if skills else _NO_SKILLS,
+        read_duration(message.extra_pick_time) if has("extra_pick_time") else 0.0,
+    )
 
 
 def _point(message: warehouse_pb2.Point) -> Point:
@@ -98,15 +136,29 @@ def _point(message: warehouse_pb2.Point) -> Point:
 def _layout(subject: Subject, message: warehouse_pb2.Warehouse) -> Layout | None:
     match message.WhichOneof("layout"):
         case "aisles":
-            aisles = message.aisles
-            return AisleLayout(
-                _point(aisles.dock), tuple(aisles.aisle_x), tuple(aisles.cross_aisle_y)
-            )
+            return _aisles(subject, message.aisles)
         case "graph":
             return _graph(subject, message.graph)
         case "matrix":
-            return MatrixLayout(np.array(message.matrix.distances_m, dtype=np.float64))
+            matrix = message.matrix
+            return MatrixLayout(np.array(matrix.distances_m, np.float64), matrix.ends_at_drop_off)
     return None
+
+
+def _aisles(subject: Subject, message: warehouse_pb2.AisleLayout) -> AisleLayout:
+    wire, both = warehouse_pb2.AisleDirection, AisleDirection.BOTH
+    directions = tuple(
+        read_enum(subject, f"aisles.aisle_directions[{index}]", number, wire, both)
+        for index, number in enumerate(message.aisle_directions)
+    )
+    says_nothing = set(directions) == {both} and len(directions) == len(message.aisle_x)
+    return AisleLayout(
+        _point(message.dock),
+        tuple(message.aisle_x),
+        tuple(message.cross_aisle_y),
+        () if says_nothing else directions,
+        _point(message.drop_off) if message.HasField("drop_off") else None,
+    )
 
 
 def _graph(subject: Subject, message: warehouse_pb2.GraphLayout) -> GraphLayout:
@@ -119,6 +171,7 @@ def _graph(subject: Subject, message: warehouse_pb2.GraphLayout) -> GraphLayout:
         node_ids=tuple(node.id for node in message.nodes),
         edges=tuple(Edge(e.from_id, e.to_id, e.length_m, e.one_way) for e in message.edges),
         dock_node_id=message.dock_node_id,
+        drop_off_node_id=message.drop_off_node_id,
     )
 
 
@@ -133,6 +186,7 @@ def _order(message: order_pb2.Order, start_ns: int) -> Order:
             line.quantity if line.HasField("quantity") else 1.0,
             line.weight_kg,
             line.volume_m3,
+            line.sequence_class,
         )
         for line in message.lines
     ]
@@ -144,6 +198,7 @@ def _order(message: order_pb2.Order, start_ns: int) -> Order:
         totes=message.totes if has("totes") else 1,
         release_s=read_moment(message.release_time, start_ns) if has("release_time") else 0.0,
         due_s=read_moment(message.due_time, start_ns) if has("due_time") else math.inf,
+        batch_group=message.batch_group,
     )
 
 
@@ -157,12 +212,7 @@ def _picker(message: picker_pb2.Picker, start_ns: int) -> Picker:
         tour_setup_s=read_duration(message.tour_setup_time),
         line_pick_s=read_duration(message.line_pick_time),
         available_s=_available_s(message, start_ns),
-        capacity=Load(
-            totes=_limit(message.capacity, "totes"),
-            units=_limit(message.capacity, "units"),
-            weight_kg=_limit(message.capacity, "weight_kg"),
-            volume_m3=_limit(message.capacity, "volume_m3"),
-        ),
+        capacity=_capacity(message.capacity),
         cost_per_hour=message.cost_per_hour,
         shift_end_s=_moment_or(math.inf, message, "shift_end_time", start_ns),
         breaks=tuple(
@@ -171,6 +221,7 @@ def _picker(message: picker_pb2.Picker, start_ns: int) -> Picker:
             )
             for pause in message.breaks
         ),
+        skills=frozenset(message.skills),
     )
 
 
@@ -178,9 +229,11 @@ def _moment_or(unset: float, message: Message, field: str, start_ns: int) -> flo
     return read_moment(getattr(message, field), start_ns) if message.HasField(field) else unset
 
 
-def _limit(
-    capacity: picker_pb2.Capacity, dimension: Literal["totes", "units", "weight_kg", "volume_m3"]
-) -> float:
+def _capacity(message: picker_pb2.Capacity) -> Load:
+    return Load._make(_limit(message, dimension) for dimension in Load._fields)
+
+
+def _limit(capacity: Message, dimension: str) -> float:
     if not capacity.HasField(dimension):
         return math.inf
     most = float(getattr(capacity, dimension))
@@ -189,9 +242,11 @@ def _limit(
 
 
 def _truck(message: transport_pb2.Truck, start_ns: int) -> Truck:
+    capacity = _capacity(message.capacity)
     return Truck(
         id=message.id,
-        capacity_batches=message.capacity_batches,
+        capacity_batches=message.capacity_batches or (0 if capacity == Load() else ANY_NUMBER),
+        capacity=capacity,
         loading_s=read_duration(message.loading_time),
         fixed_cost=message.fixed_cost,
         cost_per_trip=message.cost_per_trip,

@@ -28,6 +28,7 @@ def encode_plan(plan: Plan, start_ns: int, skipped: Iterable[SkippedOrder] = ())
     for order_id, unavoidable in plan.missed_orders:
         message.missed_orders.add(order_id=order_id, unavoidable=unavoidable)
     message.split_orders.extend(encode_split_orders(plan.parts))
+    message.last_batch_number = min(plan.last_batch_number, MAX_INT32)
     _write_metrics(message.metrics, plan.metrics, timestamps)
     return message
 
@@ -46,7 +47,7 @@ def encode_baseline(baseline: Baseline, start_ns: int) -> solution_pb2.Baseline:
 def _write_batch(message: plan_pb2.Batch, batch: Batch, timestamps: TimestampWriter) -> None:
     message.id = batch.id
     message.order_ids.extend(batch.order_ids)
-    message.destination_id = batch.destination_id
+    message.destination_id, message.provisional = batch.destination_id, batch.is_provisional
     timestamps.write(message.ready_time, batch.ready_s)
     timestamps.write(message.delivery_time, batch.delivery_s)
     for tour in batch.tours:

@@ -2,11 +2,19 @@
 
 import threading
 
-from pickwave.v1 import certificate_pb2, objective_pb2, options_pb2, progress_pb2, solution_pb2
+from pickwave.v1 import (
+    certificate_pb2,
+    objective_pb2,
+    options_pb2,
+    progress_pb2,
+    replanning_pb2,
+    solution_pb2,
+)
 from pickwave_service.domain.options import Goal, Reference
 from pickwave_service.domain.plan import Plan
 from pickwave_service.domain.solution import (
     Certificate,
+    Changes,
     Objective,
     Progress,
     Solution,
@@ -81,6 +89,7 @@ class SolutionEncoder:
             statistics=_encode_statistics(solution),
             history=map(encode_progress, solution.history),
             certificate=_encode_certificate(solution.certificate),
+            changes=_encode_changes(solution.changes) if solution.changes else None,
         )
         start_ns = self._verdict.problem.start_ns
         for due_s, count in solution.certificate.cut_offs:
@@ -96,6 +105,15 @@ class SolutionEncoder:
         if _last_moment_s(solution.plan) > TimestampWriter(start_ns).latest_s:
             message.warnings.append(YEAR_9999_WARNING)
         return Answer(message, self.plan(solution.plan))
+
+
+def _encode_changes(changes: Changes) -> replanning_pb2.Changes:
+    fields = changes._asdict()
+    fields["handovers"] = [each._asdict() for each in changes.handovers]
+    fields["put_backs"] = [
+        each._asdict() | {"pick": each.pick._asdict()} for each in changes.put_backs
+    ]
+    return replanning_pb2.Changes(**fields)
 
 
 def _last_moment_s(plan: Plan) -> float:

@@ -142,7 +142,11 @@ def _encode_row(row: Row, solutions: list[solution_pb2.Solution]) -> what_if_pb2
         relative=variant.relative,
         current_value=variant.current_value,
         removed_ids=variant.removed_ids,
+        skill=variant.skill,
+        trained_picker_ids=variant.trained_ids,
     )
+    if variant.lifted:
+        message.lifted_rule = what_if_pb2.FloorRule.Value(f"FLOOR_RULE_{variant.lifted.name}")
     if variant.resource:
         message.resource = what_if_pb2.Resource.Value(f"RESOURCE_{variant.resource.name}")
     if variant.overtime_s is not None:

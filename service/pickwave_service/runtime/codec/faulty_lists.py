@@ -21,6 +21,8 @@ def shorten_problem(problem: problem_pb2.Problem, *, skips_orders: bool) -> None
         _shorten([warehouse.locations], _lacks_own_id)
         _shorten([warehouse.graph.nodes], _lacks_own_id)
         _shorten([warehouse.graph.edges], _names_none_of(warehouse.graph.nodes, "from_id", "to_id"))
+    if problem.HasField("replanning"):
+        _shorten([problem.replanning.previous_plan.batches], _lacks_own_id)
     if not skips_orders:
         _shorten([problem.orders], _lacks_own_id)
         locations = chain.from_iterable(each.locations for each in problem.warehouses)

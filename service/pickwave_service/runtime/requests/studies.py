@@ -3,6 +3,7 @@
 from dataclasses import replace
 
 from pickwave.v1 import what_if_pb2
+from pickwave.v1.options_pb2 import METHOD_FIRST_COME
 from pickwave.v1.trade_off_pb2 import ExploreTradeOffRequest
 from pickwave.v1.what_if_pb2 import ExploreWhatIfRequest
 from pickwave_service.domain.options import Options
@@ -10,6 +11,7 @@ from pickwave_service.domain.validation.violation import Reason, Verdict, Violat
 from pickwave_service.runtime.codec.enums import read_enum
 from pickwave_service.runtime.codec.times import read_duration
 from pickwave_service.runtime.requests.problem import check_request
+from pickwave_service.studies.lifting import FloorRule
 from pickwave_service.studies.variants import Resource, Variation, default_variations
 from pickwave_service.studies.variation_checks import check_variations, variation_subject
 from pickwave_service.studies.weights import choose_time_weights
@@ -44,14 +46,27 @@ def check_what_if(
 def _decode(message: what_if_pb2.Variation, index: int, found: list[Violation]) -> Variation:
     subject = variation_subject(index, found)
     if not message.resource:
-        fault = "it has no resource. Name pickers, overtime, trucks or the batch size."
+        fault = "it has no resource. Name one, such as pickers, overtime, trucks or rules."
         subject.report("resource", Reason.MISSING_VALUE, fault)
     resource = read_enum(
         subject, "resource", message.resource, what_if_pb2.Resource, Resource.PICKERS
     )
     values, durations_s = tuple(message.values), tuple(map(read_duration, message.durations))
+    rules = []
+    for at, number in enumerate(message.rules):
+        field = f"rules[{at}]"
+        if not number:
+            subject.report(field, Reason.MISSING_VALUE, f"{field} names no rule. Leave it out.")
+        rules.append(read_enum(subject, field, number, what_if_pb2.FloorRule, FloorRule.SKILLS))
     return Variation(
-        resource, values, message.warehouse_id, message.relative, durations_s, message.find_fewest
+        resource,
+        values,
+        message.warehouse_id,
+        message.relative,
+        durations_s,
+        message.find_fewest,
+        message.skill,
+        tuple(rules),
     )
 
 
@@ -62,7 +77,16 @@ def _with_study_findings(
     unused: tuple[str, ...],
 ) -> Verdict:
     # A top-level field has an empty parent path, which leaves a leading dot.
-    faults = (replace(fault, field=fault.field.removeprefix(".")) for fault in found)
+    faults = [replace(fault, field=fault.field.removeprefix(".")) for fault in found]
+    if verdict.problem.replanning:
+        description = (
+            "A study compares plans for a whole day, and cannot keep started work. "
+            "Leave replanning out, or solve each variant as a re-plan."
+        )
+        faults.append(Violation("problem.replanning", description, Reason.NOT_MODELLED))
+    if request.options.method == METHOD_FIRST_COME:
+        description = "Options: a study cannot use the method first-come. Use benders or search."
+        faults.append(Violation("options.method", description, Reason.NOT_MODELLED))
     given = [field.name for field, _ in request.options.ListFields() if field.name in unused]
     warnings = (f"options.{name} has no effect on this study." for name in given)
     return replace(

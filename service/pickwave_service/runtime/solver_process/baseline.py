@@ -2,22 +2,20 @@
 
 import threading
 import time
+from collections.abc import Callable
 
 import structlog
 
-from pickwave_service.domain.problem import Problem
 from pickwave_service.domain.solution import Baseline
-from pickwave_service.engine.baselines.first_come import first_come_baseline
-from pickwave_service.engine.routing.layouts import Layouts
 
 # A solve may pass its time limit by one second, and the baseline may use this much of it.
 _MAX_WAIT_S = 0.25
 
 
 class BackgroundBaseline:
-    def __init__(self, problem: Problem, layouts: Layouts, ends_at: float) -> None:
+    def __init__(self, compute: Callable[[], Baseline], ends_at: float) -> None:
         self.baseline: Baseline | None = None
-        self._problem, self._layouts, self._ends_at = problem, layouts, ends_at
+        self._compute, self._ends_at = compute, ends_at
         self._thread = threading.Thread(target=self._run, name="baseline", daemon=True)
         self._starting = threading.Lock()
 
@@ -35,6 +33,6 @@ class BackgroundBaseline:
 
     def _run(self) -> None:
         try:
-            self.baseline = first_come_baseline(self._problem, self._layouts)
+            self.baseline = self._compute()
         except Exception:  # A plan without savings is still a plan.
             structlog.get_logger().exception("baseline failed")

@@ -4,7 +4,7 @@ from pickwave.v1.planner_service_pb2 import SolveRequest
 from pickwave_service.domain.options import Method, Options
 from pickwave_service.domain.validation.violation import Verdict
 from pickwave_service.engine.lp.program import SolverUnavailableError, require_solver
-from pickwave_service.engine.portfolio.solve import Solve
+from pickwave_service.engine.portfolio.replan import solve_for
 from pickwave_service.runtime import refusals
 from pickwave_service.runtime.codec.encode_solution import SolutionEncoder
 from pickwave_service.runtime.frames import Frame, Kind, Task
@@ -19,13 +19,13 @@ def run_solve(connection: Connection, task: Task, interruption: Interruption) ->
     verdict, options, initial = check_solve(request, task.received_ns)
     if refuse_if_invalid(connection, verdict, options):
         return
-    solve = Solve(verdict.problem, options, task.started_at, initial)
+    solve = solve_for(verdict.problem, options, task.started_at, initial)
     ends_at = task.started_at + options.time_limit_s
     reporter = Reporter(
         connection,
         solve,
         SolutionEncoder(verdict),
-        BackgroundBaseline(verdict.problem, solve.layouts, ends_at),
+        BackgroundBaseline(solve.baseline, ends_at),
         ends_at=ends_at,
         include_plans=request.include_improved_plans,
     )
@@ -39,7 +39,7 @@ def run_solve(connection: Connection, task: Task, interruption: Interruption) ->
 def refuse_if_invalid(connection: Connection, verdict: Verdict, options: Options) -> bool:
     """Ends a task that cannot run, with the reason."""
     refusal = refusals.invalid_request(verdict.violations) if verdict.violations else None
-    if refusal is None and options.method is not Method.SEARCH:
+    if refusal is None and options.method not in (Method.SEARCH, Method.FIRST_COME):
         try:
             require_solver(options.solver)
         except SolverUnavailableError as error:

@@ -51,9 +51,7 @@ def run_trade_off(connection: Connection, task: Task, interruption: Interruption
     if refuse_if_invalid(connection, verdict, options):
         return
     sweep = Sweep(verdict.problem, options, task.started_at, weights)
-    background = BackgroundBaseline(
-        verdict.problem, sweep.layouts, task.started_at + options.time_limit_s
-    )
+    background = BackgroundBaseline(sweep.baseline, task.started_at + options.time_limit_s)
     _StudyRunner(connection, sweep, TradeOffEncoder(verdict), background).run(interruption)
 
 

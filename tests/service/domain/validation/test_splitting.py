@@ -133,7 +133,14 @@ def test_max_batches_counts_parts():
     assert fault.reason.name == "TOO_FEW_BATCHES"
 
 
-CARTS = st.builds(Load, st.integers(3, 8), st.floats(2, 60), st.floats(5, 90), st.floats(1, 4))
+CARTS = st.builds(
+    Load,
+    st.integers(3, 8),
+    st.floats(2, 60),
+    st.floats(5, 90),
+    st.floats(1, 4),
+    st.sampled_from([1, 2, 99]),
+)
 LINES = st.builds(
     lambda units, kg, m3, warehouse: line(units, units * kg, units * m3, warehouse),
     st.integers(3, 200).map(float) | st.floats(3, 200),
