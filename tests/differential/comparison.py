@@ -14,7 +14,7 @@ from pickwave_service.domain.options import Goal
 from pickwave_service.domain.plan import DeferralReason as Reason
 from pickwave_service.domain.solution import Phase, Progress, TerminationReason
 from pickwave_service.engine.portfolio.hub import Hub
-from pickwave_service.engine.portfolio.solve import Solve
+from pickwave_service.engine.portfolio.replan import solve_for
 from pickwave_service.engine.portfolio.warm_up import warm_up
 from tests.differential.hostile import draw
 from tests.support.oracle import all_outcomes, goal_values, overdue_score, undominated
@@ -44,7 +44,7 @@ def start_process():
 
 def outcome(seed):
     """The method, how the solve ended, and what gave the bound. A failure is printed."""
-    method = draw(seed)[1].method.value
+    method = draw(seed, replans=False)[1].method.value
     try:
         solution = compare(seed)
     except Exception:
@@ -65,6 +65,9 @@ def compare_solve(problem, options, left_out=None):
 def check_solution(problem, options, solution, stream=()):
     """Raises AssertionError at a false claim of a solution, or of its progress."""
     outcomes, goal = all_outcomes(problem), options.goal
+    if any(warning.startswith("Pinned batch") for warning in solution.warnings):
+        assert not len(outcomes.points), "a pin was dropped that could be kept"
+        return solution
     if not len(outcomes.points):
         assert solution.reason is TerminationReason.INFEASIBLE
         return solution
@@ -123,17 +126,17 @@ def check_solution(problem, options, solution, stream=()):
 
 def _solve(problem, options, left_out):
     """The solution, and the progress after every change, of which a caller sees a part."""
-    stream, check = [], Hub._check_bounds
+    stream, check, solve = [], Hub._check_bounds, solve_for(problem, options, time.monotonic())
 
     def record(hub):
         check(hub)
-        stream.append(hub.progress())
+        stream.append(solve.progress())
 
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(Hub, "_check_bounds", record)
         if left_out:
             _LEAVING_OUT[left_out](patch)
-        return Solve(problem, options, time.monotonic()).run(), list(stream)
+        return solve.run(), list(stream)
 
 
 def _losses(points, options, reference):

@@ -25,6 +25,8 @@ from pickwave_service.domain.problem import (
     Warehouse,
 )
 from pickwave_service.domain.validation.validate import validate
+from tests.differential.floor_rules import with_floor_rules
+from tests.differential.running_day import as_replan
 from tests.differential.working_day import as_working_day
 
 START_S = 1_767_592_800  # 5 January 2026.
@@ -185,7 +187,7 @@ class _Maker:
         )
 
 
-def draw(seed):
+def draw(seed, *, replans=True):
     """A problem, its options, and which methods are left out, so that the others prove it."""
     rng = random.Random(seed)
     method, left_out = rng.choices(*zip(*_WAYS.items(), strict=True))[0]
@@ -193,6 +195,9 @@ def draw(seed):
     problem = hostile_problem(rng, 3 if method.uses_arc_model else 4 if is_day else 5)
     problem = as_working_day(rng, problem) if is_day else problem
     options = hostile_options(rng, method)
+    if not method.uses_arc_model and len(problem.orders) < 5:
+        problem = with_floor_rules(rng, problem) if rng.random() < 0.4 else problem
+        problem = as_replan(rng, problem) if replans and rng.random() < 0.4 else problem
     return problem, replace(options, iteration_limit=30) if left_out else options, left_out
 
 

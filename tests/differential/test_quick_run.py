@@ -15,7 +15,7 @@ def test_no_claim_of_a_solve_contradicts_the_enumeration(seed):
 
 
 def test_the_quick_run_meets_every_method_and_goal_and_both_thread_counts():
-    drawn = [draw(seed)[1] for seed in SEEDS]
+    drawn = [draw(seed, replans=False)[1] for seed in SEEDS]
     assert len({(options.method, options.threads) for options in drawn}) == 8
     assert len({options.goal for options in drawn}) == 6
 

@@ -12,6 +12,7 @@ import numpy as np
 from pickwave_service.domain.options import Goal
 from pickwave_service.domain.problem import TimeMeasure
 from tests.support.distances import distance_function, shortest_tour
+from tests.support.underway import Underway
 
 SLACK_S = 1e-6
 
@@ -44,55 +45,81 @@ def first_start(picker, earliest, seconds):
     )
 
 
-def staffings(problem, warehouse, batches, tour_length):
-    """Rows of each batch's end time in this warehouse, and then the cost."""
+def load_of(orders, warehouse_id):
+    own = [[ln for ln in order.lines if ln.warehouse_id == warehouse_id] for order in orders]
+    load = [sum(order.totes for order, lines in zip(orders, own, strict=True) if lines)]
+    for name in ("quantity", "weight_kg", "volume_m3"):
+        sums = (reduce(add, (getattr(ln, name) for ln in lines), 0) for lines in own)
+        load.append(sum(math.ceil(amount * 2**30) for amount in sums) / 2**30)
+    return np.array([*load, sum(map(len, own))])
+
+
+def fits(load, capacity):
+    return all(held <= most + 1e-6 for held, most in zip(load, capacity, strict=True))
+
+
+def staffings(problem, warehouse, batches, tour_length, underway):
+    """Rows of each batch's end time in this warehouse, and then the cost of unstarted tours."""
     group = [p for p in problem.pickers if p.warehouse_id == warehouse.id]
-    work = {}
+    places, work, started = {at.id: at for at in warehouse.locations}, {}, [0.0] * len(batches)
     for number, batch in enumerate(batches):
         lines = [(o, ln) for o in batch for ln in o.lines if ln.warehouse_id == warehouse.id]
-        if lines:
-            orders = {order.id: order for order, _ in lines}.values()
-            load = [sum(order.totes for order in orders)]
-            for name in ("quantity", "weight_kg", "volume_m3"):
-                own = ([getattr(ln, name) for o, ln in lines if o is order] for order in orders)
-                load.append(sum(math.ceil(reduce(add, amounts) * 2**30) for amounts in own) / 2**30)
-            metres = tour_length(warehouse.id, frozenset(ln.location_id for _, ln in lines))
-            work[number] = (metres, len(lines), max(order.release_s for order in orders), load)
-    rows = []
-    for assignment in queues(list(work), max(len(group), 1)):
-        row, fits = [0.0] * (len(batches) + 1), True
-        for picker, queue in zip(group, assignment, strict=False):
-            now = max(picker.available_s, 0)
+        if fact := underway.started_tour(batch, warehouse.id):
+            started[number] = max(fact.end_s, 0)
+        elif lines:
+            stops = frozenset((ln.sequence_class, ln.location_id) for _, ln in lines)
+            who, metres = underway.pin(batch, warehouse.id)
+            visited = [places[ln.location_id] for _, ln in lines]
+            work[number] = (
+                metres if who else tour_length(warehouse.id, stops),
+                visited,
+                max(order.release_s for order, _ in lines),
+                load_of(batch, warehouse.id),
+                who,
+            )
+    rows = [] if group or work else [[*started, 0.0]]
+    for assignment in queues(list(work), len(group)) if group else ():
+        row, allowed = [*started, 0.0], True
+        for picker, queue in zip(group, assignment, strict=True):
+            now = max(picker.available_s, 0, underway.busy_until(picker))
             for number in queue:
-                metres, lines, release, load = work[number]
-                fits &= all(a <= b + 1e-6 for a, b in zip(load, picker.capacity, strict=True))
-                seconds = picker.tour_setup_s + lines * picker.line_pick_s
-                seconds += metres / picker.speed_m_per_s
+                metres, visited, release, load, who = work[number]
+                allowed &= fits(load, picker.capacity) and who in (None, picker.id)
+                allowed &= all(place.required_skills <= picker.skills for place in visited)
+                seconds = picker.tour_setup_s + len(visited) * picker.line_pick_s
+                seconds += metres / picker.speed_m_per_s + sum(at.extra_pick_s for at in visited)
                 row[number] = now = first_start(picker, max(now, release), seconds) + seconds
-                fits &= now <= picker.shift_end_s + SLACK_S
+                allowed &= now <= picker.shift_end_s + SLACK_S
                 row[-1] += metres * picker.cost_per_m + seconds * picker.cost_per_hour / 3600
-        rows += [row] if fits else []
+        rows += [row] if allowed else []
     return np.array(rows).reshape(-1, len(batches) + 1)
 
 
-def shipments(problem, batches, ready):
+def shipments(problem, batches, ready, underway):
     """Yields delivery times, the trucks' cost, and each trip as (truck, batches, loading start)."""
     if not problem.trucks:
         yield ready, 0.0, []
         return
     destinations = {destination.id: destination for destination in problem.all_destinations()}
-    for loads in groupings(range(len(batches))):
+    delivered = [underway.delivered_at(batch) for batch in batches]
+    cargo = [sum(load_of(batch, w.id) for w in problem.warehouses) for batch in batches]
+    for loads in groupings([number for number, at in enumerate(delivered) if at is None]):
         targets = [{problem.destination_id_of(batches[b][0]) for b in load} for load in loads]
         if any(len(target) > 1 for target in targets):
             continue
         for assignment in queues(loads, len(problem.trucks)):
             pairs = list(zip(problem.trucks, assignment, strict=True))
-            if any(len(load) > truck.capacity_batches for truck, queue in pairs for load in queue):
+            if any(
+                len(load) > truck.capacity_batches
+                or not fits(sum(cargo[b] for b in load), truck.capacity)
+                for truck, queue in pairs
+                for load in queue
+            ):
                 continue
-            delivery, cost, trips = np.zeros_like(ready), 0.0, []
+            delivery, cost, trips = np.zeros_like(ready) + [at or 0 for at in delivered], 0.0, []
             for truck, queue in pairs:
-                back = truck.available_s
-                cost += truck.fixed_cost * bool(queue)
+                back = max(truck.available_s, underway.away_until(truck))
+                cost += truck.fixed_cost * (bool(queue) or underway.has_left(truck))
                 for load in queue:
                     destination = destinations[problem.destination_id_of(batches[load[0]][0])]
                     start = np.maximum(back, ready[:, load].max(axis=1))
@@ -116,20 +143,24 @@ def _plans_of(problem, picked):
     """Each also has the delivery times, by way of picking and batch."""
     distances = {warehouse.id: distance_function(warehouse) for warehouse in problem.warehouses}
     tour_length = cache(lambda name, stops: shortest_tour(distances[name], stops))
+    underway = Underway(problem, distances)
     for grouping in groupings(picked):
         batches = [[problem.orders[number] for number in batch] for batch in grouping]
-        if len(batches) > (problem.max_batches or np.inf) or any(
+        if not underway.allows(batches) or any(
             len(batch) > (problem.max_orders or np.inf)
-            or len({problem.destination_id_of(order) for order in batch}) > 1
+            or len({(problem.destination_id_of(order), order.batch_group) for order in batch}) > 1
             for batch in batches
         ):
             continue
-        ready, walking = np.zeros((1, len(batches))), np.zeros(1)
+        ready, walking = np.zeros((1, len(batches))), np.full(1, underway.cost)
         for warehouse in problem.warehouses:
-            rows = staffings(problem, warehouse, batches, tour_length)
-            ready = np.maximum(ready[:, None], rows[:, :-1]).reshape(-1, len(batches))
+            rows = staffings(problem, warehouse, batches, tour_length, underway)
+            ready = np.maximum(ready[:, None], rows[:, :-1])
+            ready = ready.reshape(len(ready) * len(rows), len(batches))
             walking = (walking[:, None] + rows[:, -1]).ravel()
-        for delivery, cost, trips in shipments(problem, batches, ready) if len(ready) else ():
+        for delivery, cost, trips in (
+            shipments(problem, batches, ready, underway) if len(ready) else ()
+        ):
             score = np.zeros(len(ready))
             for batch, at in zip(batches, delivery.T, strict=True):
                 per_batch = problem.time_measure is TimeMeasure.PER_BATCH
@@ -170,8 +201,7 @@ def all_outcomes(problem):
     for left_out in product((False, True)[: 1 + may_defer], repeat=count):
         picked = [number for number in range(count) if not left_out[number]]
         spared = overdue_score(replace(problem, orders=tuple(compress(orders, left_out))))
-        idle = [([], np.zeros(1), np.zeros(1), [], np.zeros((1, 0)))]
-        for batches, score, cost, _, delivery in _plans_of(problem, picked) if picked else idle:
+        for batches, score, cost, _, delivery in _plans_of(problem, picked):
             times = np.full((len(score), count), problem.next_shift_s)
             for batch, at in zip(batches, delivery.T, strict=True):
                 times[:, [orders.index(order) for order in batch]] = at[:, None]

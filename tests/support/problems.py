@@ -9,17 +9,25 @@ from pickwave.generator import generate_problem
 from pickwave_service.domain.evaluator import Evaluator
 from pickwave_service.domain.options import Options
 from pickwave_service.domain.problem import Break, Load
+from pickwave_service.domain.validation.subject import Subject
 from pickwave_service.engine.arrays import Wave
 from pickwave_service.engine.bounds.benders.pricing import batches, exact_pass
 from pickwave_service.engine.bounds.benders.pricing.batches import BatchRelaxation
 from pickwave_service.engine.portfolio import small_waves
-from pickwave_service.engine.portfolio.solve import Solve
+from pickwave_service.engine.portfolio.replan import solve_for
 from pickwave_service.engine.routing.router import Router
+from pickwave_service.runtime.codec.decode_plan import decode_plan
 from pickwave_service.runtime.codec.decode_problem import decode_problem
+from pickwave_service.runtime.codec.encode_plan import encode_plan
 
 
 def generated(kind, size, seed=1):
     return decode_problem(generate_problem(kind, size, seed=seed), 0, [])
+
+
+def as_stated(plan, start_ns):
+    """As a caller would send it back."""
+    return decode_plan(encode_plan(plan, start_ns), start_ns, Subject("plan", "Plan", []))
 
 
 def prepared(problem):
@@ -109,4 +117,4 @@ def with_short_passes(monkeypatch):
 def solved(problem, **options):
     """The solution of a repeatable solve."""
     settings = {"threads": 1, "iteration_limit": 40, "time_limit_s": 120} | options
-    return Solve(problem, Options(**settings), time.monotonic()).run()
+    return solve_for(problem, Options(**settings), time.monotonic()).run()

@@ -21,6 +21,10 @@ class Served:
         assert greeting.startswith("Listening on "), log_path.read_text()
         self.address = greeting.split()[-1]
 
+    @property
+    def http_url(self):
+        return self.logged("http listening")["address"]
+
     def events(self):
         """Fails on any line that is not JSON. The last may be half written."""
         return [json.loads(line) for line in self.log_path.read_text().split("\n")[:-1]]

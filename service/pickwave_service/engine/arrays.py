@@ -2,16 +2,26 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
+from functools import cached_property
 from itertools import chain
 from types import SimpleNamespace
 
 import numpy as np
 from numpy.typing import NDArray
 
-from pickwave_service.domain.problem import TIME_SLACK_S, Picker, Problem, TimeMeasure, load_limit
+from pickwave_service.domain.problem import (
+    LOAD_DIMENSIONS,
+    TIME_SLACK_S,
+    Load,
+    Picker,
+    Problem,
+    TimeMeasure,
+)
 from pickwave_service.domain.rules import rules_in
 from pickwave_service.engine.kernels.decorators import NEVER, Record, Records
-from pickwave_service.engine.routing.router import Router
+from pickwave_service.engine.restrictions import Restrictions, limits_of
+from pickwave_service.engine.routing.router import Router, tour_lengths
+from pickwave_service.engine.routing.tables import RoutingTables
 from pickwave_service.engine.rules import load_fits
 
 ORDER = np.dtype([("destination", "i8"), ("priority", "f8"), ("release_s", "f8"), ("due_s", "f8")])
@@ -29,12 +39,12 @@ PICKER = np.dtype(
         ("line_s", "f8"),
         ("available_s", "f8"),
         ("shift_end_s", "f8"),
-        ("capacity", "f8", 4),
+        ("capacity", "f8", LOAD_DIMENSIONS),
     ]
 )
 RATES = ("cost_per_m", "setup_cost", "line_cost")
 # A warehouse's pickers, and the best that any of them offers in each respect.
-PICKER_GROUP = np.dtype([("first", "i8"), ("last", "i8"), *PICKER.descr[4:]])
+PICKER_GROUP = np.dtype([("first", "i8"), ("last", "i8"), *PICKER.descr[3:]])
 TRUCK = np.dtype(
     [
         ("capacity", "i8"),
@@ -43,6 +53,7 @@ TRUCK = np.dtype(
         ("trip_cost", "f8"),
         ("batch_cost", "f8"),
         ("available_s", "f8"),
+        ("load_kind", "i8"),  # Trucks of one such kind have the same limits on their cargo.
     ]
 )
 DESTINATION = np.dtype([("outbound_s", "f8"), ("return_s", "f8")])
@@ -61,8 +72,10 @@ class Wave:
 
         self.destinations, self.orders = _destinations_and_orders(problem)
         bound_for = self.orders["destination"]
-        by_destination = np.argsort(bound_for, kind="stable").astype(np.int32)
-        self.destination_orders = np.split(by_destination, np.cumsum(np.bincount(bound_for))[:-1])
+        self.destination_orders = _split_by(bound_for)
+        self.restrictions = Restrictions(problem, bound_for)
+        self.group_orders = _split_by(self.restrictions.orders["group"])
+        """Only orders of one group may share a batch. Groups are sorted by destination."""
         self.reach = router.reach()
         self.may_defer, self.next_shift_s = problem.may_defer, min(problem.next_shift_s, NEVER)
         due_s = np.array([order.due_s for order in problem.orders])
@@ -84,9 +97,16 @@ class Wave:
         by_load = self.parts["load"] / np.maximum(self.best_picker.capacity, 1e-12)
         filled = [
             max(len(orders) / self.max_orders, by_load[orders].sum(axis=0).max())
-            for orders in self.destination_orders
+            for orders in self.group_orders
         ]
-        return np.asarray(np.maximum(np.ceil(np.array(filled) - 1e-9), 1.0))
+        destinations = self.orders["destination"][[orders[0] for orders in self.group_orders]]
+        counts = np.maximum(np.ceil(np.array(filled) - 1e-9), 1.0)
+        return np.asarray(np.bincount(destinations, counts), np.float64)
+
+    def free_groups(self) -> list[NDArray[np.int32]]:
+        """The groups whose batches are still to be chosen."""
+        is_committed = self.restrictions.orders["committed"]
+        return [orders for orders in self.group_orders if not is_committed[orders[0]]]
 
     def pickers_in(self, warehouse: int) -> NDArray[np.void]:
         group = self.picker_groups[warehouse]
@@ -135,8 +155,38 @@ class BatchTable:
         self.priority = np.add.reduceat(orders["priority"], starts)
         self.due_s = np.minimum.reduceat(orders["due_s"], starts)
         self.destination = orders["destination"][starts]
-        self._wave, self._orders, self._starts = wave, orders, starts
+        self._wave, self._orders, self._starts, self._batches = wave, orders, starts, batches
         self._members, self._sizes = members, np.diff([*starts, len(members)])
+
+    @cached_property
+    def extra_s(self) -> NDArray[np.float64]:
+        extra_s = self._wave.restrictions.parts["extra_s"]
+        return np.asarray(np.add.reduceat(extra_s[self._members], self._starts))
+
+    @cached_property
+    def cargo(self) -> NDArray[np.float64]:
+        """By batch and dimension. All zero unless a truck has a limit."""
+        cargo = self._wave.restrictions.orders["cargo"]
+        return np.asarray(np.add.reduceat(cargo[self._members], self._starts))
+
+    @property
+    def picked_s(self) -> NDArray[np.float64]:
+        """When each batch's started tours end."""
+        return np.asarray(self._wave.restrictions.orders["picked_s"][self._members[self._starts]])
+
+    def lengths(self, routing: RoutingTables) -> NDArray[np.float64]:
+        """Metres, with committed tours as they stand."""
+        fixed_m = self._wave.restrictions.parts["fixed_m"][self._members[self._starts]]
+        return np.where(fixed_m < 0, tour_lengths(routing, self._batches), fixed_m)
+
+    def able(self, warehouse: int, pickers: Record) -> NDArray[np.bool_]:
+        """By batch and picker, given their `columns`: who may walk the tour, and can carry it."""
+        restrictions, able = self._wave.restrictions, self.carried(warehouse, pickers.capacity)
+        if len(restrictions.eligible) > 1:
+            needs = restrictions.parts["requirement"][self._members, warehouse]
+            eligible = restrictions.eligible[:, pickers.number][needs]
+            able &= np.logical_and.reduceat(eligible, self._starts)
+        return able
 
     def carried(self, warehouse: int, capacities: NDArray[np.float64]) -> NDArray[np.bool_]:
         """By batch and capacity: whether the tour in the warehouse fits."""
@@ -176,11 +226,13 @@ def picker_table(problem: Problem) -> NDArray[np.void]:
     """In the problem's order."""
     warehouse_of = {each.id: number for number, each in enumerate(problem.warehouses)}
     kinds: dict[Picker, int] = {}
+    commitments = (order.commitment for order in problem.orders if order.commitment)
+    pinned = {tour.picker_id for each in commitments for tour in each.tours if tour.is_pinned}
     pickers = [
         (
             number,
             warehouse_of[p.warehouse_id],
-            kinds.setdefault(replace(p, id=""), len(kinds)),
+            kinds.setdefault(p if p.id in pinned else replace(p, id=""), len(kinds)),
             p.cost_per_hour / 3600,
             1 / p.speed_m_per_s,
             p.cost_per_m + p.cost_per_hour / 3600 / p.speed_m_per_s,
@@ -190,7 +242,7 @@ def picker_table(problem: Problem) -> NDArray[np.void]:
             p.line_pick_s,
             max(p.available_s, 0),
             min(p.shift_end_s, NEVER),
-            [min(load_limit(most), NEVER) for most in p.capacity],
+            limits_of(p.capacity),
         )
         for number, p in enumerate(problem.pickers)
     ]
@@ -207,6 +259,7 @@ def break_table(problem: Problem) -> NDArray[np.float64]:
 
 
 def truck_table(problem: Problem) -> NDArray[np.void]:
+    kinds: dict[Load, int] = {}
     trucks = [
         (
             t.capacity_batches,
@@ -215,10 +268,17 @@ def truck_table(problem: Problem) -> NDArray[np.void]:
             t.cost_per_trip,
             t.cost_per_batch,
             max(t.available_s, 0),
+            kinds.setdefault(t.capacity, len(kinds)),
         )
         for t in problem.trucks
     ]
     return np.array(trucks, TRUCK)
+
+
+def _split_by(labels: NDArray[np.int64]) -> list[NDArray[np.int32]]:
+    """The orders that have each label."""
+    ranked = np.argsort(labels, kind="stable").astype(np.int32)
+    return np.split(ranked, np.cumsum(np.bincount(labels))[:-1])
 
 
 def _destinations_and_orders(problem: Problem) -> tuple[NDArray[np.void], NDArray[np.void]]:
@@ -241,7 +301,7 @@ def _picker_groups(pickers: NDArray[np.void], warehouse_count: int) -> NDArray[n
     picker_groups["first"], picker_groups["last"] = edges[:-1], edges[1:]
     for warehouse in np.unique(pickers["warehouse"]):
         group = pickers[edges[warehouse] : edges[warehouse + 1]]
-        for name in (*RATES, "pace_s_per_m", "setup_s", "line_s", "available_s"):
+        for name in (*RATES, "wage_per_s", "pace_s_per_m", "setup_s", "line_s", "available_s"):
             picker_groups[name][warehouse] = group[name].min()
         for name in ("shift_end_s", "capacity"):
             picker_groups[name][warehouse] = group[name].max(axis=0)

@@ -17,13 +17,17 @@ Amounts = Any
 
 def _load_fits(load: Any, limit: Any) -> Any:
     return (
-        load[0] <= limit[0] and load[1] <= limit[1] and load[2] <= limit[2] and load[3] <= limit[3]
+        load[0] <= limit[0]
+        and load[1] <= limit[1]
+        and load[2] <= limit[2]
+        and load[3] <= limit[3]
+        and load[4] <= limit[4]
     )
 
 
 @compiled_as(_load_fits)
 def load_fits(load: Any, limit: Any) -> Any:
-    """Rule 2. The last axis has totes, units, weight and volume."""
+    """Rules 2 and 15. The last axis has totes, units, weight, volume and lines."""
     return (load <= limit).all(axis=-1)
 
 
@@ -33,9 +37,10 @@ def later(one: Amounts, other: Amounts) -> Amounts:
 
 
 @shared
-def tour_duration(picker: Record, length_m: Amounts, lines: Amounts) -> Amounts:
-    """Rule 3. A tour with no lines is not walked."""
-    return picker.setup_s * (lines > 0) + length_m * picker.pace_s_per_m + lines * picker.line_s
+def tour_duration(picker: Record, length_m: Amounts, lines: Amounts, extra_s: Amounts) -> Amounts:
+    """Rules 3 and 12. A tour with no lines is not walked."""
+    fixed_s = picker.setup_s * (lines > 0)
+    return fixed_s + length_m * picker.pace_s_per_m + lines * picker.line_s + extra_s
 
 
 @shared
@@ -58,9 +63,10 @@ def overtime(picker: Record, end_s: Amounts) -> Amounts:
 
 
 @shared
-def tour_cost(picker: Record, length_m: Amounts, lines: Amounts) -> Amounts:
+def tour_cost(picker: Record, length_m: Amounts, lines: Amounts, extra_s: Amounts) -> Amounts:
     """A tour's share of Z2. The picker's rates include the wages of rule 6."""
-    return length_m * picker.cost_per_m + picker.setup_cost * (lines > 0) + lines * picker.line_cost
+    cost = length_m * picker.cost_per_m + picker.setup_cost * (lines > 0) + lines * picker.line_cost
+    return cost + extra_s * picker.wage_per_s
 
 
 @shared

@@ -5,7 +5,7 @@ from collections import defaultdict
 from collections.abc import Callable, Collection
 from functools import partial
 
-from pickwave_service.domain.problem import AisleLayout, Point
+from pickwave_service.domain.problem import AisleDirection, AisleLayout, Point
 from pickwave_service.engine.routing.fixed_routes import picking_spots
 from pickwave_service.engine.routing.layouts import Layouts
 
@@ -15,10 +15,39 @@ StopOrder = Callable[[Collection[str]], list[str]]
 def plain_stop_order(layouts: Layouts, warehouse: int) -> StopOrder:
     """S-shape where there are aisles, and elsewhere the order in which locations are listed."""
     layout, locations = layouts.warehouses[warehouse].layout, layouts.used_locations(warehouse)
-    if isinstance(layout, AisleLayout):
-        return _SShape(layout, picking_spots(layouts[warehouse]))
+    stop_map = layouts[warehouse]
     rank = {location.id: at for at, location in enumerate(locations)}
-    return partial(sorted, key=rank.__getitem__)
+    plain: StopOrder = partial(sorted, key=rank.__getitem__)
+    if isinstance(layout, AisleLayout):
+        plain = (_AisleByAisle if stop_map.directed else _SShape)(layout, picking_spots(stop_map))
+    if stop_map.rank_of:  # No way leads back, so the layout decides first.
+        return lambda location_ids: sorted(plain(location_ids), key=stop_map.rank_of.__getitem__)
+    return plain
+
+
+class _AisleByAisle:
+    """From the dock's side to the drop-off's: each aisle by its arrow, or else to and fro."""
+
+    def __init__(self, layout: AisleLayout, spots: dict[str, Point]) -> None:
+        self._spots, self._dock, self._end = spots, layout.dock, layout.drop_off or layout.dock
+        self._directions = dict(zip(layout.aisle_x, layout.aisle_directions, strict=False))
+        self._middle_y = (min(layout.cross_aisle_y) + max(layout.cross_aisle_y)) / 2
+
+    def __call__(self, location_ids: Collection[str]) -> list[str]:
+        aisles: dict[float, list[str]] = defaultdict(list)
+        for (x, _), location_id in sorted([(self._spots[i], i) for i in location_ids]):
+            aisles[x].append(location_id)
+        across = _from_nearer_end(aisles, self._dock.x)
+        if self._end.x != self._dock.x:
+            across = sorted(aisles, reverse=self._end.x < self._dock.x)
+        walk: list[str] = []
+        goes_up = self._dock.y <= self._middle_y
+        for x in across:
+            if (direction := self._directions.get(x)) in (AisleDirection.UP, AisleDirection.DOWN):
+                goes_up = direction is AisleDirection.UP
+            walk += aisles[x] if goes_up else reversed(aisles[x])
+            goes_up = not goes_up
+        return walk
 
 
 class _SShape:

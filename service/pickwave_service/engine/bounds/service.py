@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 
 from pickwave_service.domain.plan import DeferralReason, Prospects, significant
 from pickwave_service.domain.problem import TIME_SLACK_S, Problem
-from pickwave_service.domain.rules import WAVE_RULES, Rule
+from pickwave_service.domain.rules import RESTRICTIONS, ROUTE_RULES, WAVE_RULES, Rule
 from pickwave_service.domain.solution import CutOffBound
 from pickwave_service.engine.arrays import Wave, columns, distinct_pickers, rows
 from pickwave_service.engine.bounds.scope import Scope
@@ -24,8 +24,10 @@ from pickwave_service.engine.routing.router import Router
 from pickwave_service.engine.rules import load_fits, overtime, tour_duration, tour_end, trip_times
 
 SERVICE_SCOPE = Scope(
-    models=WAVE_RULES | {Rule.BREAKS, Rule.SHIFT_ENDS, Rule.DEFERRAL},
-    ignores=frozenset({Rule.WAGES}),
+    models=WAVE_RULES
+    | ROUTE_RULES
+    | {Rule.LINE_LIMITS, Rule.BREAKS, Rule.SHIFT_ENDS, Rule.DEFERRAL},
+    ignores=RESTRICTIONS | {Rule.WAGES},
 )
 
 Amounts = NDArray[np.float64]
@@ -97,16 +99,20 @@ def service_bounds(wave: Wave, shares: Shares | None = None) -> ServiceBounds | 
 
 def _ready_alone(wave: Wave, shares: Shares, release_s: Amounts) -> Amounts:
     """By order: the earliest end of its tours, or infinity if one of them fits no shift."""
-    ready_s = np.zeros(wave.size)
+    restrictions = wave.restrictions
+    ready_s = restrictions.orders["picked_s"].copy()
     for warehouse in np.flatnonzero(wave.parts["lines"].any(axis=0)).tolist():
         present = wave.parts["lines"][:, warehouse] > 0
         parts, lengths_m = wave.parts[present, warehouse], shares.lengths_m[present, warehouse]
         kinds = columns(distinct_pickers(wave.pickers_in(warehouse), ["kind"]))
-        duration_s = tour_duration(kinds, lengths_m[:, None], parts["lines"][:, None])
+        terms = restrictions.parts[present, warehouse]
+        work = lengths_m, parts["lines"], terms["extra_s"]
+        duration_s = tour_duration(kinds, *(each[:, None] for each in work))
         breaks = wave.breaks_of(kinds)
         end_s = tour_end(breaks, kinds.available_s, release_s[present, None], duration_s)
         end_s *= 1 - _ROUNDING * 1e-3
         able = load_fits(parts["load"][:, None], kinds.capacity) & (overtime(kinds, end_s) == 0)
+        able &= restrictions.eligible[:, kinds.number][terms["requirement"]]
         ready_s[present] = np.maximum(ready_s[present], np.where(able, end_s, np.inf).min(axis=1))
     return ready_s
 
@@ -134,11 +140,12 @@ def _least_left_out(
     """The least priority, and the fewest orders, of `wanted` that cannot be ready in time."""
     priority, release_s = wave.orders["priority"], wave.orders["release_s"]
     least_priority = least_count = 0.0
+    busy_s = shares.busy_s + wave.restrictions.parts["extra_s"]
     for warehouse in range(wave.warehouse_count):
         here = wanted & (shares.busy_s[:, warehouse] > 0)
         for from_s in {0.0, *_spread(release_s[here], _MOST_RELEASES)} if here.any() else ():
             chosen = here & (release_s >= from_s)
-            work_s = shares.busy_s[chosen, warehouse]
+            work_s = busy_s[chosen, warehouse]
             moments_s = np.array([from_s, max(by_s[chosen].max(), from_s)])
             hours_s = np.diff(wave.working_time(wave.pickers_in(warehouse), moments_s)).sum()
             excess_s = work_s.sum() * (1 - _ROUNDING) - hours_s - TIME_SLACK_S

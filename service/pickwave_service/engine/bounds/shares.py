@@ -7,7 +7,7 @@ of its orders. So a batch takes and costs at least the sum of its orders' shares
 import numpy as np
 from numpy.typing import NDArray
 
-from pickwave_service.domain.rules import WAVE_RULES, Rule
+from pickwave_service.domain.rules import RESTRICTIONS, ROUTE_RULES, WAVE_RULES, Rule
 from pickwave_service.engine.arrays import Wave
 from pickwave_service.engine.bounds.hour_prices import Surcharged, surcharged_costs
 from pickwave_service.engine.bounds.scope import Scope
@@ -18,7 +18,10 @@ from pickwave_service.engine.rules import tour_duration, tour_end
 
 # Breaks and shift ends count only as picker time that is not there.
 COUNTING_SCOPE = Scope(
-    models=WAVE_RULES | {Rule.WAGES, Rule.BREAKS, Rule.SHIFT_ENDS, Rule.DEFERRAL}
+    models=WAVE_RULES
+    | ROUTE_RULES
+    | {Rule.LINE_LIMITS, Rule.WAGES, Rule.BREAKS, Rule.SHIFT_ENDS, Rule.DEFERRAL},
+    ignores=RESTRICTIONS,
 )
 
 _ROUNDING = 1e-9
@@ -48,11 +51,12 @@ class Shares:
         """Of the capacity that is scarcest over the whole wave."""
         most = max(most_fitting(self.bulk[own]) for own in wave.destination_orders)
         by_tours = sum(most_fitting(own[lines[:, at] > 0]) for at, own in enumerate(of_tour.T))
+        by_tours += int((~lines.any(axis=1)).sum())  # These only wait for a truck.
         self.largest_batch = min(wave.max_orders, most, by_tours)
         """No batch has more orders."""
 
         # An order's own lines take their time whoever shares the tour.
-        alone_s = tour_duration(best, lengths, lines)
+        alone_s = tour_duration(best, lengths, lines, 0.0)
         self.busy_s = of_tour * (best.setup_s + lengths * best.pace_s_per_m) + lines * best.line_s
         self.of_tour, self.walk_m = of_tour, of_tour * lengths
         self.cost = self._costs_of(self.walk_m)
@@ -100,18 +104,31 @@ class Shares:
             self._wave, self.walk_m, self.of_tour
         )
         costs, refund = self._surcharged
-        score, cost = self._bounds(self.cost, deferred_priority)
-        return score, max(cost, self._bounds(costs, deferred_priority)[1] - refund)
+        # The shares leave this out, as pricing does.
+        extra = self._wave.restrictions.parts["extra_s"] @ self._wave.best_picker.wage_per_s
+        score, cost = self._bounds(self.cost + extra, deferred_priority)
+        return score, max(cost, self._bounds(costs + extra, deferred_priority)[1] - refund)
+
+    def _least_trips(self) -> float:
+        wave, restrictions = self._wave, self._wave.restrictions
+        by_count = np.ceil(self.least_batches / wave.trucks["capacity"].max())
+        filled = restrictions.orders["cargo"] / np.maximum(
+            restrictions.truck_limits.max(axis=0), 1e-12
+        )
+        by_cargo = [filled[orders].sum(axis=0).max() for orders in wave.destination_orders]
+        return float(np.maximum(by_count, np.ceil(np.array(by_cargo) * (1 - _ROUNDING))).sum())
+
+    def _least_scores(self) -> NDArray[np.float64]:
+        return self.scores(np.maximum(self.earliest_s, self._wave.restrictions.orders["picked_s"]))
 
     def _bounds(self, costs: NDArray[np.float64], deferred_priority: float) -> tuple[float, float]:
         if self._wave.admits_deferral(deferred_priority):
             return self._bounds_with_deferral(costs, deferred_priority)
         trucks, cost = self._wave.trucks, costs.sum()
         if len(trucks):
-            trips = np.ceil(self.least_batches / trucks["capacity"].max()).sum()
-            cost += trucks["fixed_cost"].min() + trips * trucks["trip_cost"].min()
+            cost += trucks["fixed_cost"].min() + self._least_trips() * trucks["trip_cost"].min()
             cost += self.least_batches.sum() * trucks["batch_cost"].min()
-        score = self.scores(self.earliest_s).sum()
+        score = self._least_scores().sum()
         return float(score * (1 - _ROUNDING)), float(cost * (1 - _ROUNDING))
 
     def _bounds_with_deferral(
@@ -119,7 +136,7 @@ class Shares:
     ) -> tuple[float, float]:
         """The sums of the shares, less the most that deferring that priority could save."""
         wave, trucks = self._wave, self._wave.trucks
-        priority, scores = wave.orders["priority"], self.scores(self.earliest_s)
+        priority, scores = wave.orders["priority"], self._least_scores()
         costs, fixed = costs + self.of_batch * least_shipping_cost(wave), 0.0
         if len(trucks) and priority.sum() > deferred_priority * (1 + _ROUNDING):
             fixed = trucks["fixed_cost"].min()

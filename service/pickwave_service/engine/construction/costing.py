@@ -15,12 +15,15 @@ from pickwave_service.engine.rules import tour_cost
 def walking_costs(
     wave: Wave, routing: RoutingTables, batches: Sequence[Sequence[int]]
 ) -> NDArray[np.float64]:
-    """With the cheapest pickers who can carry each batch, or at least NEVER if nobody can."""
+    """With the cheapest pickers who can carry each batch, or at least NEVER if nobody can.
+
+    It leaves out skills and extra pick time, as the bounds that use it do.
+    """
     table, lengths = BatchTable(wave, batches), tour_lengths(routing, batches)
     costs = np.zeros(len(batches))
     for warehouse in np.flatnonzero(table.lines.any(axis=0)).tolist():
         kinds = columns(distinct_pickers(wave.pickers_in(warehouse), ["capacity", *RATES]))
-        own = tour_cost(kinds, lengths[:, warehouse, None], table.lines[:, warehouse, None])
+        own = tour_cost(kinds, lengths[:, warehouse, None], table.lines[:, warehouse, None], 0.0)
         costs += np.where(table.carried(warehouse, kinds.capacity), own, NEVER).min(axis=1)
     return costs
 

@@ -1,25 +1,26 @@
 """Schedules given batches greedily: pickers first, then trucks."""
 
-import heapq
 from collections.abc import Sequence
 
 import numpy as np
 from numpy.typing import NDArray
 
 from pickwave_service.domain.decisions import Decisions, Numbers
-from pickwave_service.engine.arrays import BatchTable, Wave, rows
+from pickwave_service.engine.arrays import BatchTable, Wave
+from pickwave_service.engine.construction.loading import Trips, load_trucks
 from pickwave_service.engine.construction.roster import Roster
-from pickwave_service.engine.routing.router import tour_lengths
 from pickwave_service.engine.routing.tables import RoutingTables
-from pickwave_service.engine.rules import tour_duration, trip_times
+from pickwave_service.engine.rules import tour_duration
 
 
 class Dispatcher:
     def __init__(
         self, wave: Wave, routing: RoutingTables, batches: Sequence[Sequence[int]]
     ) -> None:
+        """`batches` must include the committed ones."""
         self._wave, self._batches = wave, tuple(tuple(sorted(batch)) for batch in batches)
-        self._table, self._lengths = BatchTable(wave, batches), tour_lengths(routing, batches)
+        self._table = BatchTable(wave, self._batches)
+        self._lengths = self._table.lengths(routing)
 
     def fast(self) -> Decisions:
         return self.using(range(len(self._wave.trucks)), by_cost=False)
@@ -57,9 +58,24 @@ class Dispatcher:
             roster.assign_by_deadline(ready_by_s, gives_up=gives_up)
         return self._shipped(rosters, range(len(wave.trucks)))
 
+    def in_sequence(
+        self, turns_s: NDArray[np.float64], pickers: NDArray[np.int64], trips: Trips
+    ) -> Decisions | None:
+        """Tours go by their turns, to the pickers of these numbers and on these trips if they can.
+
+        The arrays go by batch and warehouse. None if a committed batch then fits no shift.
+        """
+        rosters = self._rosters(by_cost=False, commits=False)
+        for roster in rosters:
+            at = roster.warehouse
+            for batch in roster.needing(np.argsort(turns_s[:, at], kind="stable").tolist()):
+                roster.assign(batch, int(pickers[batch, at]))
+        plan = self._shipped(rosters, range(len(self._wave.trucks)), trips)
+        return plan if set(self._wave.restrictions.committed_batches) <= set(plan.batches) else None
+
     def _most_urgent_first(self, fleet: Sequence[int]) -> list[int]:
         wave, table, best = self._wave, self._table, self._wave.best_picker
-        work_s = tour_duration(best, self._lengths, table.lines)
+        work_s = tour_duration(best, self._lengths, table.lines, table.extra_s)
         span_s = (work_s / np.maximum(best.last - best.first, 1)).mean(axis=1)
         weight = np.ones(len(span_s)) if wave.per_batch else table.priority
         slack_s = table.due_s - (
@@ -74,51 +90,27 @@ class Dispatcher:
         turn_s = np.maximum(turn_s, table.release_s.max(axis=1) + turn_s * 1e-3)
         return [int(batch) for batch in np.argsort(turn_s, kind="stable")]
 
-    def _rosters(self, *, by_cost: bool) -> list[Roster]:
-        wave, table, ready_s = self._wave, self._table, np.zeros(len(self._batches))
-        return [
-            Roster(wave, warehouse, table, self._lengths[:, warehouse], ready_s, by_cost=by_cost)
-            for warehouse in np.flatnonzero(table.lines.any(axis=0)).tolist()
-        ]
+    def _rosters(self, *, by_cost: bool, commits: bool = True) -> list[Roster]:
+        """`commits` puts the committed tours first, in a way that is known to fit the shifts."""
+        wave, table, ready_s = self._wave, self._table, self._table.picked_s
+        rosters = {
+            at: Roster(wave, at, table, self._lengths[:, at], ready_s, by_cost=by_cost)
+            for at in np.flatnonzero(table.lines.any(axis=0)).tolist()
+        }
+        if commits and (tours := wave.restrictions.committed_tours):
+            number_of = {batch: number for number, batch in enumerate(self._batches)}
+            for picker, warehouse, batch in tours:
+                orders = wave.restrictions.committed_batches[batch]
+                rosters[warehouse].assign(number_of[orders], picker)
+        return list(rosters.values())
 
-    def _shipped(self, rosters: list[Roster], fleet: Sequence[int]) -> Decisions:
+    def _shipped(self, rosters: list[Roster], fleet: Sequence[int], trips: Trips = ()) -> Decisions:
         """Without the batches that fit no shift, whose orders are deferred."""
-        kept = np.flatnonzero(rosters[0].ready_s < np.inf)
-        number_of = {batch: number for number, batch in enumerate(kept.tolist())}
+        table, ready_s = self._table, rosters[0].ready_s if rosters else self._table.picked_s
         tours: list[Numbers] = [()] * len(self._wave.pickers)
         for roster in rosters:
             for picker, batches in roster.tours.items():
-                tours[picker] = tuple(number_of[batch] for batch in batches if batch in number_of)
-        ready_s = rosters[0].ready_s[kept]
-        trips = load_trucks(self._wave, fleet, self._table.destination[kept], ready_s, ready_s)
-        return Decisions(tuple(self._batches[batch] for batch in number_of), tuple(tours), trips)
-
-
-def load_trucks(
-    wave: Wave,
-    fleet: Sequence[int],
-    destination_of: NDArray[np.int64],
-    ready_s: NDArray[np.float64],
-    turn_s: NDArray[np.float64],
-) -> tuple[tuple[Numbers, ...], ...]:
-    """The truck that is free first takes the load whose last batch has the earliest turn."""
-    trucks, destinations = rows(wave.trucks), rows(wave.destinations)
-    trips: list[list[Numbers]] = [[] for _ in trucks]
-    waiting: dict[int, list[int]] = {}
-    for batch in np.argsort(-turn_s, kind="stable").tolist():
-        waiting.setdefault(int(destination_of[batch]), []).append(batch)
-    yard = sorted((trucks[truck].available_s, truck) for truck in fleet)
-    while yard and waiting:
-        free_s, truck = yard[0]
-        room = trucks[truck].capacity
-        _, destination = min((turn_s[queue[-room:][0]], at) for at, queue in waiting.items())
-        load = waiting[destination][-room:]
-        trips[truck].append(tuple(load))
-        del waiting[destination][-room:]
-        if not waiting[destination]:
-            del waiting[destination]
-        _, back_s = trip_times(
-            trucks[truck], destinations[destination], free_s, ready_s[load].max()
-        )
-        heapq.heapreplace(yard, (back_s, truck))
-    return tuple(map(tuple, trips))
+                tours[picker] = tuple(batches)
+        trips = load_trucks(self._wave, fleet, table, ready_s, ready_s, trips)
+        deferred = set(np.flatnonzero(ready_s == np.inf).tolist())
+        return Decisions(self._batches, tuple(tours), trips).without(deferred)

@@ -16,7 +16,7 @@ from pickwave_service.engine.kernels.decorators import NEVER
 
 # Orders are grouped by their release and due times, in at most this many classes of each.
 _TIME_CLASSES = 4
-_FIRST_BATCH_SIZE = 24
+FIRST_BATCH_SIZE = 24
 # The same for plans that go by due time.
 _DEADLINE_CLASSES = 12
 # A larger wave gets only the plans that its goal needs.
@@ -36,16 +36,16 @@ def first_plans(
     for_cost: bool,
 ) -> Iterator[Decisions]:
     packer, routing = Packer(wave), wave.router.new_tables()
-    size = min(wave.max_orders, _FIRST_BATCH_SIZE)
+    size, kept = min(wave.max_orders, FIRST_BATCH_SIZE), wave.restrictions.committed_batches
     batches = _group(wave, packer, size, by_time=for_time)
-    if len(batches) > wave.max_batches and wave.may_defer:
-        batches = _most_important(wave, batches)
-    elif len(batches) > wave.max_batches:
+    if len(batches) > packer.most_batches and wave.may_defer:
+        batches = most_important(wave, batches, packer.most_batches)
+    elif len(batches) > packer.most_batches:
         packed = packer.within_limit(rng, checkpoint)
         if packed is None:
             raise InfeasibleError
         batches = packed
-    dispatcher = Dispatcher(wave, routing, batches)
+    dispatcher = Dispatcher(wave, routing, [*kept, *batches])
     if for_time:
         yield dispatcher.fast()
     if for_cost:
@@ -58,12 +58,12 @@ def first_plans(
             yield dispatcher.using(ranked[:count], by_cost=False)
     if for_cost:
         batches = _group(wave, packer, wave.max_orders, by_time=False)
-        if len(batches) <= wave.max_batches:
-            yield Dispatcher(wave, routing, batches).cheap()
+        if len(batches) <= packer.most_batches:
+            yield Dispatcher(wave, routing, [*kept, *batches]).cheap()
     while for_time and (size := size // 2):
         batches = _group(wave, packer, size, by_time=True)
-        if len(batches) <= wave.max_batches:
-            yield Dispatcher(wave, routing, batches).fast()
+        if len(batches) <= packer.most_batches:
+            yield Dispatcher(wave, routing, [*kept, *batches]).fast()
 
 
 def plans_by_due_time(wave: Wave, prospects: Prospects) -> Iterator[Decisions]:
@@ -72,20 +72,31 @@ def plans_by_due_time(wave: Wave, prospects: Prospects) -> Iterator[Decisions]:
     deadline_s[list(prospects.always_missed)] = NEVER
     pickable = np.ones(wave.size, bool)
     pickable[list(prospects.always_deferred)] = False
-    size = min(wave.max_orders, _FIRST_BATCH_SIZE)
+    size = min(wave.max_orders, FIRST_BATCH_SIZE)
     while size and pickable.any():
-        batches = [
-            batch
-            for orders in wave.destination_orders
-            for alike in _by_deadline(wave, orders[pickable[orders]], deadline_s, size)
-            for batch in packer.in_turn(alike.tolist(), size)
-        ]
-        if len(batches) > wave.max_batches and not wave.may_defer:
+        batches = batches_by_due_time(wave, packer, pickable, deadline_s, size)
+        if len(batches) > packer.most_batches and not wave.may_defer:
             return
-        dispatcher = Dispatcher(wave, routing, _most_important(wave, batches))
+        batches = most_important(wave, batches, packer.most_batches)
+        dispatcher = Dispatcher(wave, routing, [*wave.restrictions.committed_batches, *batches])
         yield dispatcher.by_due_time(deadline_s, gives_up=False)
         yield dispatcher.by_due_time(deadline_s, gives_up=True)
         size = 0 if wave.size > _MOST_ORDERS_FOR_VARIETY else size // 3
+
+
+def batches_by_due_time(
+    wave: Wave,
+    packer: Packer,
+    wanted: NDArray[np.bool_],
+    deadline_s: NDArray[np.float64],
+    size: int,
+) -> Batches:
+    return [
+        batch
+        for orders in wave.free_groups()
+        for alike in _by_deadline(wave, orders[wanted[orders]], deadline_s, size)
+        for batch in packer.in_turn(alike.tolist(), size)
+    ]
 
 
 def _by_deadline(
@@ -97,7 +108,8 @@ def _by_deadline(
     for number in np.unique(classes):
         alike = ranked[classes == number]
         count = min(_DEADLINE_CLASSES, 1 + len(alike) // size)
-        yield alike[np.argsort(_classes(wave.orders["release_s"][alike], count), kind="stable")]
+        release_s = np.maximum(wave.orders["release_s"][alike], wave.pickers["available_s"].min())
+        yield alike[np.argsort(_classes(release_s, count), kind="stable")]
 
 
 def _classes(moments_s: NDArray[np.float64], count: int) -> NDArray[np.int64]:
@@ -105,15 +117,14 @@ def _classes(moments_s: NDArray[np.float64], count: int) -> NDArray[np.int64]:
     return np.searchsorted(np.sort(moments_s), moments_s) * count // max(len(moments_s), 1)
 
 
-def _most_important(wave: Wave, batches: Batches) -> Batches:
-    """As many as `max_batches` allows."""
+def most_important(wave: Wave, batches: Batches, count: int) -> Batches:
     priority = wave.orders["priority"]
-    return sorted(batches, key=lambda batch: -priority[batch].sum())[: wave.max_batches]
+    return sorted(batches, key=lambda batch: -priority[batch].sum())[:count]
 
 
 def _group(wave: Wave, packer: Packer, size: int, *, by_time: bool) -> Batches:
     batches = []
-    for orders in wave.destination_orders:
+    for orders in wave.free_groups():
         ranked = similar_first(wave, orders)
         if by_time and len(orders) > 2 * _TIME_CLASSES * size:
             classes = []

@@ -1,12 +1,13 @@
 """Groups orders into batches that obey the rules, however tight `max_batches` is."""
 
 import random
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
 
 import numpy as np
 from numpy.typing import NDArray
 
 from pickwave_service.engine.arrays import Wave
+from pickwave_service.engine.kernels.decorators import NEVER
 from pickwave_service.engine.rules import load_fits
 
 Batches = list[list[int]]
@@ -16,26 +17,47 @@ _OPEN_BATCHES = 4
 
 class Packer:
     def __init__(self, wave: Wave) -> None:
-        self._wave, self._loads = wave, wave.parts["load"]
-        self._destination = wave.orders["destination"].tolist()
+        self._wave, restrictions = wave, wave.restrictions
+        self.most_batches = wave.max_batches - len(restrictions.committed_batches)
+        """That the free orders may fill."""
+        # Who may pick an order is a load too: each set of skills is a dimension, in which its
+        # pickers have no room, and an order that they may not pick has some bulk.
+        skill_sets, set_of = np.unique(restrictions.eligible, axis=1, return_inverse=True)
+        barred = ~skill_sets[restrictions.parts["requirement"]]
+        room = np.where(np.eye(barred.shape[2]), 0.0, NEVER)[set_of.ravel()]
+        self._loads = np.concatenate([wave.parts["load"], barred], axis=2)
         kinds = [
-            np.unique(wave.pickers_in(warehouse)["capacity"], axis=0)
-            for warehouse in range(wave.warehouse_count)
+            np.unique(np.hstack([pickers["capacity"], room[pickers["number"]]]), axis=0)
+            for pickers in map(wave.pickers_in, range(wave.warehouse_count))
         ]
+        if restrictions.limits_cargo:  # The trucks count as the pickers of one more warehouse.
+            padding = ((0, 0), (0, barred.shape[2]))
+            cargo = np.pad(restrictions.orders["cargo"], padding)
+            self._loads = np.concatenate([self._loads, cargo[:, None]], axis=1)
+            kinds.append(np.pad(np.unique(restrictions.truck_limits, axis=0), padding))
         # By warehouse, kind of picker and dimension. A warehouse with no picker has no load either.
-        self._capacities = np.zeros((wave.warehouse_count, max(map(len, kinds)), 4))
+        self._capacities = np.zeros((len(kinds), max(map(len, kinds)), self._loads.shape[2]))
         for warehouse, capacities in enumerate(kinds):
             self._capacities[warehouse, : len(capacities)] = capacities
         largest = np.maximum(wave.picker_groups["capacity"], 1e-12)
-        self._bulk = (self._loads / largest).max(axis=(1, 2))
+        self._bulk = (wave.parts["load"] / largest).max(axis=(1, 2))
 
     def fits(self, loads: NDArray[np.float64]) -> NDArray[np.bool_]:
         """For loads by warehouse and dimension, after any leading axes."""
         carried = load_fits(loads[..., None, :], self._capacities)
         return np.asarray(carried.any(axis=-1).all(axis=-1))
 
+    def allows(self, batch: Sequence[int]) -> bool:
+        """Whether these orders may form a batch."""
+        terms = self._wave.restrictions.orders[list(batch)]
+        if len(batch) > self._wave.max_orders or terms["group"].min() != terms["group"].max():
+            return False
+        if terms["committed"][0]:
+            return len(batch) == len(self._wave.group_orders[terms["group"][0]])
+        return bool(self.fits(self._loads[list(batch)].sum(axis=0)))
+
     def in_turn(self, orders: Iterable[int], size: int, reach: int = _OPEN_BATCHES) -> Batches:
-        """First fit for one destination's orders, among the newest `reach` open batches."""
+        """First fit for one group's orders, among the newest `reach` open batches."""
         batches: Batches = []
         waiting: list[tuple[list[int], NDArray[np.float64]]] = []
         for order in orders:
@@ -54,28 +76,26 @@ class Packer:
         return batches
 
     def within_limit(self, rng: random.Random, checkpoint: Callable[[], None]) -> Batches | None:
-        """At most `max_batches` batches, or None once that is proven impossible.
+        """At most `most_batches` batches, or None once that is proven impossible.
 
         It may take very long: `checkpoint` is called often, and ends it by raising.
         """
-        destinations = [
-            sorted(o.tolist(), key=lambda o: -self._bulk[o]) for o in self._wave.destination_orders
+        groups = [
+            sorted(o.tolist(), key=lambda o: -self._bulk[o]) for o in self._wave.free_groups()
         ]
-        packed = [self._first_fit(orders, checkpoint) for orders in destinations]
-        unsettled, allowance = set(range(len(destinations))), 200
-        while sum(map(len, packed)) > self._wave.max_batches:
+        packed = [self._first_fit(orders, checkpoint) for orders in groups]
+        unsettled, allowance = set(range(len(groups))), 200
+        while sum(map(len, packed)) > self.most_batches:
             if not unsettled:
                 return None
-            for destination in sorted(unsettled):
-                count = len(packed[destination]) - 1
-                fewer, settled = self._try_all(
-                    destinations[destination], count, allowance, checkpoint
-                )
+            for group in sorted(unsettled):
+                count = len(packed[group]) - 1
+                fewer, settled = self._try_all(groups[group], count, allowance, checkpoint)
                 if not fewer and settled:
-                    unsettled.remove(destination)
+                    unsettled.remove(group)
                     continue
-                packed[destination] = fewer or self._ruin_and_recreate(
-                    packed[destination], rng, allowance // 50, checkpoint
+                packed[group] = fewer or self._ruin_and_recreate(
+                    packed[group], rng, allowance // 50, checkpoint
                 )
             allowance += allowance // 4
         return [batch for batches in packed for batch in batches]

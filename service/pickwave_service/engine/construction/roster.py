@@ -26,24 +26,34 @@ class Roster:
         self._pickers = pickers = columns(wave.pickers_in(warehouse))
         self._breaks, self._free_s = wave.breaks_of(pickers), pickers.available_s.copy()
         self._lines, self._release_s = table.lines[:, warehouse], table.release_s[:, warehouse]
-        self._has_shift_ends, self.ready_s = wave.may_defer, ready_s
+        self._has_shift_ends, self.ready_s, self.warehouse = wave.may_defer, ready_s, warehouse
         self.tours: dict[int, list[int]] = {number: [] for number in pickers.number.tolist()}
         """By picker's number."""
-        work = lengths_m[:, None], self._lines[:, None]
-        able = table.carried(warehouse, pickers.capacity)
+        work = lengths_m[:, None], self._lines[:, None], table.extra_s[:, warehouse, None]
+        able = table.able(warehouse, pickers)
+        self._any_durations_s = np.where(able, tour_duration(pickers, *work), np.inf)
         if by_cost:
             costs = np.where(able, tour_cost(pickers, *work), np.inf)
             able &= costs == costs.min(axis=1, keepdims=True)
-        self._durations_s = np.where(able, tour_duration(pickers, *work), np.inf)
+        self._durations_s = np.where(able, self._any_durations_s, np.inf)
+        self._is_open = self._lines > 0
+        self._place_of = {number: at for at, number in enumerate(self.tours)}
 
     def needing(self, batches: Iterable[int]) -> Iterator[int]:
-        """Those that need a tour here and are not deferred."""
-        return (batch for batch in batches if self._lines[batch] and self.ready_s[batch] < np.inf)
+        """Those that still need a tour here and are not deferred."""
+        return (batch for batch in batches if self._is_open[batch] and self.ready_s[batch] < np.inf)
 
-    def assign(self, batch: int) -> float:
-        """To the picker who would be done first. Returns the start, or zero if nobody has time."""
-        end_s = self._ends(batch)
-        chosen = end_s.argmin()
+    def assign(self, batch: int, picker: int | None = None) -> float:
+        """To the picker of this number if that is allowed, or else to the one who is done first.
+
+        Returns the start, or zero if nobody has time.
+        """
+        if picker is not None:
+            self._durations_s[batch] = self._any_durations_s[batch]
+        end_s, self._is_open[batch] = self._ends(batch), False
+        chosen = -1 if picker is None else self._place_of.get(picker, -1)
+        if chosen < 0 or end_s[chosen] == np.inf:
+            chosen = int(end_s.argmin())
         self.ready_s[batch] = max(self.ready_s[batch], end_s[chosen])
         if end_s[chosen] == np.inf:
             return 0.0

@@ -38,6 +38,13 @@ class Archive:
     def best(self, criterion: Criterion) -> Found:
         return min(self.plans, key=lambda plan: (criterion.loss(*plan[:2]), *plan[:2]))
 
+    def beats(self, plan: Found) -> bool:
+        """Whether one of its plans is better in both objectives."""
+        return any(
+            own.net_score_s < plan.net_score_s and own.total_cost < plan.total_cost
+            for own in self.plans
+        )
+
     def _fastest_like(self, plan: Found) -> Found | None:
         """Among the plans of nearly its rank, displaced ones too.
 
@@ -61,13 +68,13 @@ class Archive:
         ]
         return min(alike, key=lambda other: other[:2], default=None)
 
-    def payoff_table(self, overdue_s: float, *, proven: bool) -> Reference:
+    def payoff_table(self, overdue_s: float, sunk_cost: float = 0.0, *, proven: bool) -> Reference:
         cheapest = self.best(CHEAPEST)
         fastest = self.best(FASTEST) if proven else self._fastest_like(cheapest) or cheapest
         return Reference(
             best_time_score_s=overdue_s + fastest.net_score_s,
             worst_time_score_s=overdue_s + cheapest.net_score_s,
-            best_total_cost=cheapest.total_cost,
-            worst_total_cost=max(fastest.total_cost, cheapest.total_cost),
+            best_total_cost=sunk_cost + cheapest.total_cost,
+            worst_total_cost=sunk_cost + max(fastest.total_cost, cheapest.total_cost),
             proven=proven,
         )

@@ -37,7 +37,7 @@ class FleetChooser:
         self, stage: Stage, until: float, stop: Callable[[], bool], *, must_change: bool
     ) -> Generator[None, None, Decisions]:
         """Local search from the best plan's fleet, until the budget used reaches `until`."""
-        plan = self._hub.best(stage).schedule
+        plan = self._hub.chosen(stage).schedule
         if not plan.trips:
             return plan.decisions
         centre = own = fleets.fleet_of(plan.decisions)

@@ -13,7 +13,7 @@ from pickwave_service.domain.criterion import (
     is_within,
 )
 from pickwave_service.domain.decisions import Decisions
-from pickwave_service.domain.evaluator import Evaluator
+from pickwave_service.domain.evaluator import Evaluator, Schedule
 from pickwave_service.domain.options import Options, Reference
 from pickwave_service.domain.plan import Prospects
 from pickwave_service.domain.solution import Certificate, Objective, Phase, Progress, Work
@@ -21,6 +21,7 @@ from pickwave_service.engine.bounds.service import ServiceBounds
 from pickwave_service.engine.portfolio.archive import Archive, Found
 from pickwave_service.engine.portfolio.budget import Budget
 from pickwave_service.engine.portfolio.certificate import certify, with_service
+from pickwave_service.engine.portfolio.steady_choice import SteadyChoice
 
 # Of the budget that is left when each starts.
 _PHASE_SHARES = {Phase.PAYOFF_TIME: 0.25, Phase.PAYOFF_COST: 0.27, Phase.GOAL: 1.0}
@@ -61,6 +62,10 @@ class Hub:
     def __init__(self, options: Options, budget: Budget, overdue_s: float) -> None:
         """`overdue_s` is the part of Z1 that plans' scores and bounds leave out."""
         self.options, self.budget, self.overdue_s = options, budget, overdue_s
+        self.sunk_cost = 0.0
+        """The part of Z2 that they leave out."""
+        self.steady: SteadyChoice | None = None
+        """In a re-plan, it chooses the answer, which need not be the best plan."""
         self.stage: Stage | None = None
         self.finished = False
         self.fault: str | None = None
@@ -116,11 +121,12 @@ class Hub:
         """Whether the best plan is proven optimal."""
         return self.is_rank_proven() and self.is_gap_closed(stage)
 
-    def is_gap_closed(self, stage: Stage) -> bool:
+    def is_gap_closed(self, stage: Stage, plan: Found | None = None) -> bool:
         """Whether the proven gap is within the tolerance, though a better rank may exist."""
         loss, least, _ = self._bounds(stage)
+        loss = stage.criterion.loss(*plan[:2]) if plan else loss
         # A plan that defers overdue orders has a net score far larger in size than its Z1.
-        shown = stage.criterion.objective(loss, least, self.overdue_s).gap
+        shown = stage.criterion.objective(loss, least, self.overdue_s, self.sunk_cost).gap
         tolerance = self.options.gap_tolerance
         return is_within(tolerance, loss, least) and shown is not None and shown <= tolerance
 
@@ -136,20 +142,37 @@ class Hub:
     def best_for(self, criterion: Criterion) -> Found:
         return self._archive.best(criterion)
 
+    def chosen(self, stage: Stage) -> Found:
+        """The plan to improve on: the best or, in a re-plan, the best for what it changes."""
+        return self.steady.best(stage.criterion) if self.steady else self.best(stage)
+
+    def answer(self, stage: Stage) -> Found:
+        """The chosen plan as the caller gets it."""
+        if not self.steady:
+            return self.best(stage)
+        with self._evaluating:
+            return self.steady.with_waiting(self.chosen(stage))
+
     def current(self) -> Found | None:
         stage = self.stage
-        return self.best(stage) if stage else None
+        return self.chosen(stage) if stage else None
 
     def offer(self, evaluator: Evaluator, decisions: Decisions, source: str) -> None:
         with self._evaluating:
             schedule = evaluator.schedule(decisions)
+        self.add(schedule, source)
+
+    def add(self, schedule: Schedule, source: str) -> None:
         with self._lock:
-            before, rank = self.current(), self.rank
+            before, rank, stage = self.current(), self.rank, self.stage
+            best = stage and self.best(stage)
             self._archive.add(schedule, source)
+            if self.steady:
+                self.steady.add(schedule, source)
             if self.rank != rank:
                 self._follow_rank(defers_more=self.rank[1] > rank[1])
-            if self.current() is not before:
-                self.plan_version += 1
+            self.plan_version += self.current() is not before
+            if self.current() is not before or (stage and self.best(stage) is not best):
                 self._check_bounds()
 
     def prove(
@@ -205,13 +228,13 @@ class Hub:
         with self._lock:
             if not self.stage:
                 return Progress(self.budget.elapsed_s, Phase.PREPARING)
-            plan, objective = self.best(self.stage), self._objective(self.stage)[0]
+            plan, objective = self.answer(self.stage), self._objective(self.stage)[0]
             return Progress(
                 self.budget.elapsed_s,
                 self.stage.phase,
                 objective,
                 self.overdue_s + plan.net_score_s,
-                plan.total_cost,
+                self.sunk_cost + plan.total_cost,
                 self.work(),
                 plan.source,
                 plan.schedule.service,
@@ -230,17 +253,17 @@ class Hub:
             objective, source = self._objective(stage)
             needed = self.options.goal.needs_reference
             reference, certificate = reference if needed else None, self.certificate(stage)
-            return Standing(self.best(stage), objective, reference, source, certificate)
+            return Standing(self.answer(stage), objective, reference, source, certificate)
 
     def certificate(self, stage: Stage, plan: Found | None = None) -> Certificate:
-        """For a plan of the archive: by default the stage's best."""
+        """For a plan of the archive: by default the stage's answer."""
         with self._lock:
             if not self._trusted:
                 return Certificate()
-            plan, least = plan or self.best(stage), self._least_objectives()
+            plan, least = plan or self.answer(stage), self._least_objectives()
             proven = [(stage.criterion, self._bounds(stage)[1])]
-            certificate = certify(plan, least, proven, self.overdue_s)
-            if self.complete:
+            certificate = certify(plan, least, proven, self.overdue_s, self.sunk_cost)
+            if self.complete and not (self.steady and self._archive.beats(plan)):
                 certificate = replace(certificate, joint_gap=0.0)
             goal, service = self.options.goal, self.service_bounds
             return with_service(certificate, service, goal, self.rank if self.complete else None)
@@ -275,14 +298,17 @@ class Hub:
 
     def _reference_so_far(self) -> Reference:
         proven = self.complete or self.payoff_table_proven
-        return self._reference or self._archive.payoff_table(self.overdue_s, proven=proven)
+        return self._reference or self._archive.payoff_table(
+            self.overdue_s, self.sunk_cost, proven=proven
+        )
 
     def _goal_criterion(self, reference: Reference) -> Criterion:
-        return goal_criterion(self.options, reference, self.overdue_s)
+        return goal_criterion(self.options, reference, self.overdue_s, self.sunk_cost)
 
     def _objective(self, stage: Stage) -> tuple[Objective, str]:
-        loss, least, source = self._bounds(stage)
-        return stage.criterion.objective(loss, least, self.overdue_s), source
+        _, least, source = self._bounds(stage)
+        loss = stage.criterion.loss(*self.answer(stage)[:2])
+        return stage.criterion.objective(loss, least, self.overdue_s, self.sunk_cost), source
 
     def _bounds(self, stage: Stage) -> tuple[float, float | None, str]:
         """The best plan's loss, the proven least if there is one, and what proved it."""

@@ -53,9 +53,13 @@ class SearchDriver:
     def __init__(
         self, wave: Wave, evaluator: Evaluator, hub: Hub, thread: int, team: Team | None = None
     ) -> None:
+        self._reserve = hub.steady.reserve if hub.steady else None
+        wave = self._reserve.wave if self._reserve else wave
         self._wave, self._evaluator, self._hub = wave, evaluator, hub
         seed = np.random.SeedSequence([hub.options.seed, thread])
-        self._annealer = Annealer(wave, seed, _ranking(wave, hub), team)
+        steadiness = hub.steady.steadiness if hub.steady else None
+        refund = self._reserve.refund if self._reserve else None
+        self._annealer = Annealer(wave, seed, _ranking(wave, hub), team, steadiness, refund)
         self._fleets = FleetChooser(wave, hub, self._annealer, np.random.default_rng(seed))
         self._offer_every = REPORTING.offer_effort_per_line * int(wave.parts["lines"].sum())
         self._effort_cap = max(
@@ -108,19 +112,19 @@ class SearchDriver:
     ) -> Generator[None, None, Decisions]:
         """The best plan so far, on other trucks if those look better."""
         if not self._chooses_fleet(stage):
-            return self._hub.best(stage).schedule.decisions
+            return self._hub.chosen(stage).schedule.decisions
         must_change = (self._was_capped or not cycle.is_last) and cycle.number % 2 == 1
         until = cycle.end - (1 - FLEET_CHOICE.share) * cycle.span
         return (yield from self._fleets.nearby(stage, until, stop, must_change=must_change))
 
     def _anneal(self, stage: Stage, cycle: _Cycle, plan: Decisions, stop: Stop) -> Iterator[None]:
-        wave, criterion = self._wave, stage.criterion
+        wave, criterion = self._wave, (self._reserve or stage).criterion
         effort = self._effort_per_budget * (cycle.end - self._hub.budget.used())
         temperature = self._reheat(stage, cycle)
         if self._suits_population(stage, cycle, effort):
             plan = yield from self._cool_population(criterion, plan, stop)
             temperature = POPULATIONS.last_temperature
-        self._annealer.start(plan, criterion, surrogate_only=_trusts_surrogate(wave))
+        self._annealer.start(plan, criterion, surrogate_only=_trusts_surrogate(wave, criterion))
         if self._annealer.surrogate_only and criterion.weighs_time and len(wave.trucks):
             temperature = self._trip_reheat(effort)
         warmth = 1.0
@@ -133,7 +137,7 @@ class SearchDriver:
         self._was_capped = yield from self._cool(temperature, end, self._effort_cap, stop, warmth)
 
     def _breaks_ties(self, stage: Stage, cycle: _Cycle) -> bool:
-        return _has_ties(stage) and (cycle.is_last or not self._is_large)
+        return _has_ties(stage) and (cycle.is_last or not self._is_large) and not self._reserve
 
     def _reheat(self, stage: Stage, cycle: _Cycle) -> float:
         turn = cycle.number // (1 + self._chooses_fleet(stage))
@@ -170,8 +174,9 @@ class SearchDriver:
         """Improve the objective that the stage ignores, at no loss in the one that it weighs."""
         if not _has_ties(stage) or stop():
             return
-        best = self._hub.best(stage)
+        best = self._hub.chosen(stage)
         criterion = _tie_criterion(stage.criterion, *best[:2])
+        criterion = self._reserve.criterion if self._reserve else criterion
         self._annealer.start(
             best.schedule.decisions, criterion, regroup=False, temperature_plane=criterion.planes[0]
         )
@@ -229,11 +234,15 @@ def _ranking(wave: Wave, hub: Hub) -> Ranking:
     return Ranking(wave, deadline_s, target)
 
 
-def _trusts_surrogate(wave: Wave) -> bool:
-    """It fits only aisles well, and a tour that turns out a second longer may miss a break."""
+def _trusts_surrogate(wave: Wave, criterion: Criterion) -> bool:
+    """It fits only aisles well, and a tour that turns out a second longer may miss a break.
+
+    Under rules on routes it errs more, which only a search for time alone can afford.
+    """
     in_aisles = all(wave.router.layouts[at].kind <= BLOCKS for at in range(wave.warehouse_count))
+    fits = in_aisles and not (wave.router.has_staged_tours and criterion.weighs_cost)
     has_limits = wave.may_defer or wave.breaks.size > 0
-    return wave.size >= SURROGATE.alone_from_orders and in_aisles and not has_limits
+    return wave.size >= SURROGATE.alone_from_orders and fits and not has_limits
 
 
 def _has_ties(stage: Stage) -> bool:

@@ -1,5 +1,6 @@
 """One solve, from a checked problem to its solution."""
 
+import math
 import os
 import random
 import threading
@@ -12,11 +13,12 @@ from pickwave_service.domain.criterion import FASTEST, satisfaction
 from pickwave_service.domain.decisions import Decisions
 from pickwave_service.domain.evaluator import Evaluator, RouteFinder, Schedule
 from pickwave_service.domain.itinerary import build_plan
-from pickwave_service.domain.options import Goal, Options
+from pickwave_service.domain.options import Goal, Method, Options
 from pickwave_service.domain.plan import Plan, Prospects
 from pickwave_service.domain.problem import Problem
-from pickwave_service.domain.solution import Phase, Progress, Solution, TerminationReason
+from pickwave_service.domain.solution import Baseline, Phase, Progress, Solution, TerminationReason
 from pickwave_service.engine.arrays import Wave
+from pickwave_service.engine.baselines.first_come import first_come_baseline, first_come_schedule
 from pickwave_service.engine.bounds.service import ServiceBounds, service_bounds
 from pickwave_service.engine.construction.first_plans import (
     InfeasibleError,
@@ -28,6 +30,7 @@ from pickwave_service.engine.paper.conditioning import objection
 from pickwave_service.engine.portfolio.budget import Budget
 from pickwave_service.engine.portfolio.hub import Hub
 from pickwave_service.engine.portfolio.paper_driver import FIRST_PLAN_NOTICE, PaperDriver
+from pickwave_service.engine.portfolio.remainders import previous_stops
 from pickwave_service.engine.portfolio.stated_plans import initial_decisions, keeping_shorter_routes
 from pickwave_service.engine.portfolio.threads import Portfolio
 from pickwave_service.engine.routing.layouts import Layouts
@@ -41,6 +44,9 @@ DETAILS = {
     TerminationReason.TIME_LIMIT: "The time limit was reached.",
     TerminationReason.ITERATION_LIMIT: "The iteration limit was reached.",
     TerminationReason.CANCELLED: "The caller stopped the solve.",
+    TerminationReason.STEADY: (
+        "The best plan is known. This one was chosen since it changes less, or lets carts wait."
+    ),
     TerminationReason.INFEASIBLE: (
         "The orders cannot be packed into batching.max_batches batches that the pickers can carry. "
         "Allow more batches."
@@ -73,7 +79,9 @@ class Solve:
         lines = sum(len(order.lines) for order in problem.orders)
         self._budget = Budget(options, started_at, lines * RESERVE_S_A_LINE, self._threads)
         self._hub = Hub(options, self._budget, problem.overdue_score_s())
-        self.layouts = layouts or Layouts(problem, lambda: self._budget.measuring_seconds())
+        self.layouts = layouts or Layouts(
+            problem, lambda: self._budget.measuring_seconds(), previous_stops(problem)
+        )
         self._warnings: tuple[str, ...] = ()
         self._built: tuple[Schedule, Plan] | None = None
         self._building = threading.Lock()
@@ -83,7 +91,13 @@ class Solve:
         if fault := self._hub.fault:
             detail = f"The plan is the best found, but {fault}."
             return self.snapshot(TerminationReason.ENGINE_FAILURE, detail)
+        if self._options.method is Method.FIRST_COME and self._hub.stage:
+            return self.snapshot(reason, "The first-come plan needs no search.")
         return self.snapshot(reason, DETAILS[reason])
+
+    def baseline(self) -> Baseline:
+        """Call it only once there is a plan."""
+        return first_come_baseline(self._problem, self.layouts)
 
     def stop(self) -> None:
         self._budget.cancelled = True
@@ -106,8 +120,8 @@ class Solve:
         return self._hub.prospects
 
     def best_plan(self) -> Plan | None:
-        found = self._hub.current()
-        return self._build(found.schedule) if found else None
+        stage = self._hub.stage
+        return self._build(self._hub.answer(stage).schedule) if stage else None
 
     def best_decisions(self) -> Decisions | None:
         found = self._hub.current()
@@ -121,7 +135,7 @@ class Solve:
             return Solution(goal, reason, detail, elapsed_s, warnings=self._warnings, work=work)
         found, reference = standing.plan, standing.reference
         plan = self._build(found.schedule)
-        objectives = plan.metrics.time_score_s, found.total_cost
+        objectives = plan.metrics.time_score_s, plan.metrics.costs.total
         return Solution(
             goal=goal,
             reason=reason,
@@ -140,11 +154,11 @@ class Solve:
 
     def _plan(self) -> TerminationReason:
         problem, hub = self._problem, self._hub
+        if self._options.method is Method.FIRST_COME:
+            return self._plan_first_come()
         router = Router(problem, self.layouts)
-        route: RouteFinder = router.route
-        if self._initial:
-            route = keeping_shorter_routes(self.layouts, self._initial, route)
-        self._warnings, evaluator = router.warnings, Evaluator(problem, route)
+        evaluator = Evaluator(problem, self._routes(router.route))
+        self._warnings += router.warnings
         self._warnings += tuple(
             f"Warehouse {name!r}: the time limit was too short to measure all its distances. The "
             "search used estimates, and no bound is proven. The plan's own distances are exact. "
@@ -169,7 +183,7 @@ class Solve:
         except InfeasibleError:
             return TerminationReason.INFEASIBLE
         except _OutOfBudgetError:
-            if not self._initial:
+            if not hub.standing():
                 cancelled = self._budget.cancelled
                 return TerminationReason.CANCELLED if cancelled else TerminationReason.NO_PLAN_FOUND
         if not router.estimated and self._runs_paper_method(is_ranked=self._is_ranked(wave)):
@@ -177,8 +191,28 @@ class Solve:
         else:
             Portfolio(wave, evaluator, hub, self._threads).run()
         if hub.stage and hub.is_closed(hub.stage) and not self._budget.cancelled:
-            return TerminationReason.OPTIMAL
+            is_best = hub.is_gap_closed(hub.stage, hub.answer(hub.stage))
+            return TerminationReason.OPTIMAL if is_best else TerminationReason.STEADY
         return self._budget.exhausted() or TerminationReason.TIME_LIMIT
+
+    def _plan_first_come(self) -> TerminationReason:
+        schedule = first_come_schedule(self._problem, self.layouts, self._fixed_routes)
+        if len(schedule.decisions.batches) > (self._problem.max_batches or math.inf):
+            return TerminationReason.NO_PLAN_FOUND
+        self._hub.add(schedule, "first come")
+        self._hub.begin(Phase.GOAL)
+        return TerminationReason.ITERATION_LIMIT
+
+    def _routes(self, find: RouteFinder) -> RouteFinder:
+        """The best routes known, given the router's."""
+        return keeping_shorter_routes(self.layouts, self._initial, find) if self._initial else find
+
+    def _fixed_routes(self, find: RouteFinder) -> RouteFinder:
+        """Those that no method may change, and otherwise these."""
+        return find
+
+    def _write_out(self, schedule: Schedule) -> Plan:
+        return build_plan(self._problem, schedule, self.prospects)
 
     def _runs_paper_method(self, *, is_ranked: bool) -> bool:
         method = self._options.method
@@ -201,12 +235,12 @@ class Solve:
 
     def _construct(self, wave: Wave, evaluator: Evaluator) -> None:
         """The first plan is built even past the limit, unless packing it turns out hard."""
-        allowance = wave.size
+        allowance, has_plan = wave.size, self._hub.rank[0] < math.inf
 
         def checkpoint() -> None:
             nonlocal allowance
             allowance -= 1
-            if allowance < 0 and (self._initial or self._budget.exhausted()):
+            if allowance < 0 and (has_plan or self._budget.exhausted()):
                 raise _OutOfBudgetError
 
         goal, rng = self._options.goal, random.Random(self._options.seed)
@@ -222,7 +256,7 @@ class Solve:
     def _build(self, schedule: Schedule) -> Plan:
         with self._building:
             if not self._built or self._built[0] is not schedule:
-                self._built = (schedule, build_plan(self._problem, schedule, self.prospects))
+                self._built = (schedule, self._write_out(schedule))
             return self._built[1]
 
 

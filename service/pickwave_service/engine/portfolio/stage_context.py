@@ -7,7 +7,7 @@ from itertools import chain
 from pickwave_service.domain.decisions import Decisions, Numbers
 from pickwave_service.domain.evaluator import Evaluator, Schedule
 from pickwave_service.domain.rules import Rule
-from pickwave_service.engine.arrays import BatchTable, Wave
+from pickwave_service.engine.arrays import Wave
 from pickwave_service.engine.construction.dispatching import Dispatcher
 from pickwave_service.engine.construction.packing import Packer
 from pickwave_service.engine.portfolio.hub import Hub, Stage
@@ -109,7 +109,7 @@ class StageContext:
         if (
             sorted(chain.from_iterable(batches)) == list(range(wave.size))
             and len(batches) <= wave.max_batches
-            and Packer(wave).fits(BatchTable(wave, batches).loads).all()
+            and all(map(Packer(wave).allows, batches))
         ):
             dispatcher = Dispatcher(wave, self._routing(), batches)
             self.offer_plan(dispatcher.cheap(), source)

@@ -9,6 +9,7 @@ from pickwave_service.domain.audit.resolved_plan import ResolvedPlan
 from pickwave_service.domain.decisions import Decisions
 from pickwave_service.domain.evaluator import Evaluator, Route, RouteFinder
 from pickwave_service.domain.problem import Problem
+from pickwave_service.domain.replanning.remainder import Remainder
 from pickwave_service.domain.stated_plan import StatedPlan
 from pickwave_service.domain.validation.violation import likewise, quote
 from pickwave_service.engine.bounds.service import prospects_of
@@ -24,16 +25,28 @@ def evaluate(
     resolved: ResolvedPlan,
     *,
     reschedule: bool,
+    remainder: Remainder | None = None,
 ) -> Findings:
-    """Tours follow their own stops. One without gets the route that a solve would give it."""
+    """Tours follow their own stops. One without gets the route that a solve would give it.
+
+    In a re-plan, `problem` and `resolved` are those of the `remainder`.
+    """
     fixed, router = FixedRoutes(layouts), cache(lambda: Router(problem, layouts))
+
+    def best(warehouse: int, orders: Sequence[int]) -> Route:
+        return router().route(warehouse, orders)
+
+    find = remainder.committed_routes(best) if remainder else best
 
     def route(warehouse: int, orders: Sequence[int]) -> Route:
         stops = resolved.stop_orders.get((warehouse, frozenset(orders)))
-        return fixed.route(warehouse, stops) if stops else router().route(warehouse, orders)
+        return fixed.route(warehouse, stops) if stops else find(warehouse, orders)
 
     prospects = partial(prospects_of, problem, layouts)
-    return replay(problem, given, resolved, route, prospects, reschedule=reschedule)
+    write_out = remainder.write_out if remainder else None
+    return replay(
+        problem, given, resolved, route, prospects, reschedule=reschedule, write_out=write_out
+    )
 
 
 def initial_decisions(
@@ -61,7 +74,9 @@ def keeping_shorter_routes(
 
     def route(warehouse: int, orders: Sequence[int]) -> Route:
         found = find(warehouse, orders)
-        stops = tuple(dict.fromkeys(resolved.stop_orders.get((warehouse, frozenset(orders)), ())))
+        stops = resolved.stop_orders.get((warehouse, frozenset(orders)), ())
+        if len(set(found.sequence_classes)) < 2:  # Otherwise a location may be needed again.
+            stops = tuple(dict.fromkeys(stops))
         if not stops or stops == found.location_ids:
             return found
         stated = fixed.route(warehouse, stops)

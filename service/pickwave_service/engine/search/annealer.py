@@ -16,9 +16,19 @@ from pickwave_service.engine.search import annealing
 from pickwave_service.engine.search.annealing import Buffers, anneal
 from pickwave_service.engine.search.parameters import COOLING, OVERLOADS, SCREENING, SERVICE
 from pickwave_service.engine.search.partition import ranks_of
+from pickwave_service.engine.search.previous_batches import Steadiness
 from pickwave_service.engine.search.ranking import Ranking
 from pickwave_service.engine.search.scanning import WINDOW
-from pickwave_service.engine.search.state import CHANGE, CONTROL, NODE, NONE, SAVING, State
+from pickwave_service.engine.search.state import (
+    CHANGE,
+    CONTROL,
+    NODE,
+    NONE,
+    PREVIOUS,
+    SAVING,
+    Refund,
+    State,
+)
 from pickwave_service.engine.search.surrogates import fit_surrogate, no_surrogate
 from pickwave_service.engine.search.team import Team
 
@@ -50,8 +60,10 @@ class Annealer:
         seed: np.random.SeedSequence,
         ranking: Ranking | None = None,
         team: Team | None = None,
+        steadiness: Steadiness | None = None,
+        refund: Refund | None = None,
     ) -> None:
-        self._team = team
+        self._team, self._steadiness, restrictions = team, steadiness, wave.restrictions
         self._wave, self._routing = wave, wave.router.new_tables()
         self._ranking = ranking or Ranking(wave, np.full(wave.size, NEVER))
         most = wave.size if wave.may_defer else wave.max_batches
@@ -66,7 +78,12 @@ class Annealer:
         control["lateness_weight"], control["max_batches"] = wave.lateness_weight, wave.max_batches
         control["ranked"], control["next_shift_s"] = self._ranking.is_needed, wave.next_shift_s
         control["least_batches"] = 0 if wave.may_defer else wave.least_batches().sum()
-        control["horizon_s"] = 1.0
+        control["horizon_s"], control["limits_cargo"] = 1.0, restrictions.limits_cargo
+        control["has_part_terms"] = (
+            bool(restrictions.committed_batches) or restrictions.parts["extra_s"].any()
+        )
+        for name, value in (refund._asdict() if refund else {}).items():
+            control[f"refund_{name}"] = value
         control["random"] = seed.generate_state(1, np.uint64)
         nodes, journal, best = np.zeros((3, self._first["deferred_batches"] + 1), NODE)
         fixed = (
@@ -78,6 +95,11 @@ class Annealer:
             wave.destinations,
             wave.breaks,
             self._ranking.terms(),
+            restrictions.orders,
+            restrictions.parts,
+            restrictions.eligible,
+            restrictions.truck_limits,
+            steadiness.table if steadiness else np.zeros((0, 0), PREVIOUS),
         )
         scratch = np.zeros(3, CHANGE), np.zeros((3, wave.warehouse_count))
         rows, words, weights = no_surrogate()
@@ -141,6 +163,8 @@ class Annealer:
         control["planes"] = (criterion.planes * 2)[:2]
         control["timed"] = criterion.weighs_time or self._ranking.is_needed
         control["score"] = control["cost"] = control["missed"] = control["deferred"] = 0
+        control["kept"] = 0
+        control["change_price"] = self._steadiness.price(criterion) if self._steadiness else 0.0
         self.forget_best()
         self._ranking.reset_target(control)
         # Where orders can be deferred, overloads would only make room for more of them.
@@ -302,6 +326,7 @@ class Annealer:
         wave, timed = self._wave, bool(self._control["timed"])
         groups = wave.picker_groups[wave.pickers["warehouse"]]
         rates_differ = any((wave.pickers[rate] > groups[rate]).any() for rate in RATES)
+        rates_differ |= bool(self._steadiness)  # A tour may have to go back to its picker.
         shipping, has_surrogate = len(wave.trucks) > 0, len(self.state.signatures) > 0
         time_counts = self.time_share > _MUCH_TIME if has_surrogate else timed
         scans, exchanges = _REGROUPINGS[has_surrogate, time_counts] if regroup else (0, 20)
@@ -331,5 +356,5 @@ def _unlimited_largest(wave: Wave) -> NDArray[np.void]:
 
 
 def _peers(wave: Wave) -> tuple[NDArray[np.void], NDArray[np.int32]]:
-    peers = np.concatenate([similar_first(wave, orders) for orders in wave.destination_orders])
-    return ranks_of(peers, wave.orders["destination"]), peers
+    peers = np.concatenate([similar_first(wave, orders) for orders in wave.group_orders])
+    return ranks_of(peers, wave.restrictions.orders["group"], wave.orders["destination"]), peers

@@ -19,7 +19,12 @@ from pickwave_service.engine.kernels.intrinsics import by_reference, copy_record
 from pickwave_service.engine.routing.tables import RoutingTables
 from pickwave_service.engine.routing.tours import tour_length
 from pickwave_service.engine.search.deferral_moves import change_deferral
-from pickwave_service.engine.search.delta_evaluation import repack, update_costs, update_times
+from pickwave_service.engine.search.delta_evaluation import (
+    all_cargo_fits,
+    repack,
+    update_costs,
+    update_times,
+)
 from pickwave_service.engine.search.order_moves import (
     apply_changes,
     dissolve_batch,
@@ -44,6 +49,7 @@ from pickwave_service.engine.search.state import (
     tour_of,
     undo_edits,
 )
+from pickwave_service.engine.search.steadiness import more_kept
 from pickwave_service.engine.search.tour_signatures import surrogate_m, united, update_signatures
 from pickwave_service.engine.search.truck_moves import change_truck, move_trip, reload_batch
 
@@ -99,6 +105,8 @@ def _reroute(s: State, routing: RoutingTables, members: NDArray[np.int32]) -> bo
             return False
     if not s.control[0].least_batches <= _batch_count(s) <= s.control[0].max_batches:
         return False
+    if s.control[0].limits_cargo and not all_cargo_fits(s):
+        return False
     for at in range(edited):
         batch = s.nodes[s.journal[at].number]
         if batch.regrouped:
@@ -130,8 +138,9 @@ def _plane(s: State, plane: int, score: float, cost: float) -> float:
 
 
 @inlined
-def _loss(s: State, score: float, cost: float) -> float:
-    return max(_plane(s, 0, score, cost), _plane(s, 1, score, cost))
+def _loss(s: State, score: float, cost: float, kept: float) -> float:
+    loss = max(_plane(s, 0, score, cost), _plane(s, 1, score, cost))
+    return float(loss - s.control[0].change_price * kept)
 
 
 @kernel
@@ -260,7 +269,8 @@ def anneal(
     control.effort = status.effort = 0
     control.copied_at = -REPORTING.copy_effort_per_node * _FEW_NODES
     while control.journal_size or (control.effort + status.effort < effort and not buffers.stop[0]):
-        loss, is_loading = _loss(s, control.score, control.cost), control.journal_size > 0
+        loss = _loss(s, control.score, control.cost, control.kept)
+        is_loading = control.journal_size > 0
         kind = buffers.mix[int(chance(s) * len(buffers.mix))]
         allowed = -temperature * math.log(1 - chance(s))  # The largest rise that is accepted.
         control.effort += _MOVE_EFFORT
@@ -273,7 +283,8 @@ def anneal(
             undo_edits(s)
             continue
         score, cost = _evaluate(s, is_loading or control.timed != 0)
-        rise, (overload, overloaded) = _loss(s, score, cost) - loss, _more_overload(s)
+        kept = control.kept + (more_kept(s) if control.change_price else 0.0)
+        rise, (overload, overloaded) = _loss(s, score, cost, kept) - loss, _more_overload(s)
         missed, deferred, penalty = service_change(s) if control.ranked else (0.0, 0.0, 0.0)
         penalty += control.penalty_weight * overload
 
@@ -282,9 +293,10 @@ def anneal(
             if not is_loading and (rise > 0 or overloaded or missed > 0 or deferred > 0):
                 _remember_if_best(s, buffers.best, loss, control.effort + status.effort)
             _accept(s, score, cost, overloaded, missed, deferred)
+            control.kept = kept
         else:
             undo_edits(s)
-    loss = _loss(s, control.score, control.cost)
+    loss = _loss(s, control.score, control.cost, control.kept)
     if _is_best(control, loss):
         _copy_best(s, buffers.best, loss)
     control.effort += status.effort

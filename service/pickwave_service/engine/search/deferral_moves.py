@@ -11,6 +11,7 @@ from pickwave_service.engine.search.state import (
     chance,
     detach,
     edit,
+    is_committed,
     is_deferred,
 )
 
@@ -50,7 +51,7 @@ def change_deferral(s: State) -> bool:
     control, planned, draw = s.control[0], any_batch(s), chance(s)
     waiting = any_child(s, control.deferred_batches)
     ready_s = chance(s) * control.horizon_s * 1.2
-    if draw < 0.6 and not is_deferred(s, planned):
+    if draw < 0.6 and not (is_deferred(s, planned) or is_committed(s, planned)):
         ready_s = s.nodes[planned].ready_s * 1.001
         _defer(s, _split_off(s, planned) if chance(s) < 0.5 else planned)
         if draw < 0.25 or waiting == NONE:

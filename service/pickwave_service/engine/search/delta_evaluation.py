@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from pickwave_service.domain.problem import LOAD_DIMENSIONS
 from pickwave_service.engine.kernels.decorators import NEVER, Record, inlined, kernel
 from pickwave_service.engine.rules import (
     overtime,
@@ -12,7 +13,7 @@ from pickwave_service.engine.rules import (
     trip_times,
 )
 from pickwave_service.engine.search.parameters import SERVICE
-from pickwave_service.engine.search.placing import can_walk, staff
+from pickwave_service.engine.search.placing import can_walk, cargo_fits, staff
 from pickwave_service.engine.search.service_level import measure_service
 from pickwave_service.engine.search.state import (
     NONE,
@@ -24,6 +25,28 @@ from pickwave_service.engine.search.state import (
     is_deferred,
     tour_of,
 )
+
+
+@kernel
+def _add_part_terms(s: State, batch: int, warehouse: int, tour: Record) -> None:
+    tour.extra_s, order = 0.0, s.nodes[batch].first
+    while order != NONE:
+        terms = s.part_terms[order, warehouse]
+        tour.extra_s, tour.length_m = tour.extra_s + terms.extra_s, terms.fixed_m
+        order = s.nodes[order].next
+
+
+@kernel
+def all_cargo_fits(s: State) -> bool:
+    """Of the trips that the move has edited, or whose batches it has regrouped."""
+    control = s.control[0]
+    for at in range(control.journal_size):
+        node = s.nodes[s.journal[at].number]
+        trip = node.parent if node.regrouped else node.number
+        is_used = control.trips <= trip < control.pickers and s.nodes[trip].size > 0
+        if is_used and not cargo_fits(s, trip, NONE):
+            return False
+    return True
 
 
 @kernel
@@ -52,8 +75,10 @@ def repack(s: State, batch: int) -> bool:
             edit(s, number)
             tour.key, tour.lines, tour.ready_s, tour.length_m = key, lines, release_s, -1.0
             tour.load[0], tour.load[1], tour.load[2], tour.load[3] = totes, units, weight, volume
-            tour.overload = 0.0
-            for dimension in range(4):
+            tour.load[4], tour.overload = lines, 0.0
+            if s.control[0].has_part_terms:
+                _add_part_terms(s, batch, warehouse, tour)
+            for dimension in range(LOAD_DIMENSIONS):
                 most = s.picker_groups[warehouse].capacity[dimension]
                 tour.overload += max(tour.load[dimension] - most, 0.0) / most
             if not lines:
@@ -85,7 +110,7 @@ def update_costs(s: State) -> float:
         node.cost = 0.0
         if control.tours <= node.number < control.trips and node.parent != NONE:
             picker = s.pickers[node.parent - control.pickers]
-            node.cost = tour_cost(picker, node.length_m, node.lines)
+            node.cost = tour_cost(picker, node.length_m, node.lines, node.extra_s)
         elif control.trips <= node.number < control.pickers and node.size:
             node.cost = trip_cost(s.trucks[node.parent - control.trucks], node.size)
         elif control.trucks <= node.number < control.spare_batches and node.size:
@@ -109,7 +134,7 @@ def _time_picker(s: State, number: int) -> None:
     free_s, at = picker.available_s, s.nodes[number].first
     while at != NONE:
         tour = s.nodes[at]
-        duration_s = tour_duration(picker, tour.length_m, tour.lines)
+        duration_s = tour_duration(picker, tour.length_m, tour.lines, tour.extra_s)
         free_s = tour_end(s.breaks[picker.number], free_s, tour.ready_s, duration_s)
         if free_s != tour.end_s or tour.journalled:
             edit(s, at).end_s = free_s
@@ -119,6 +144,20 @@ def _time_picker(s: State, number: int) -> None:
         overtime(picker, free_s) / SERVICE.overtime_s * (s.nodes[number].size > 0)
     )
     control.effort += 4 * s.nodes[number].size
+
+
+@kernel
+def _cost_of_room(s: State, batch: Record) -> float:
+    """Each tour's cost, times the share of its cart that is empty."""
+    cost = 0.0
+    for warehouse in range(len(s.picker_groups)):
+        tour = s.nodes[tour_of(s, batch.number, warehouse)]
+        if tour.lines:
+            fill, most = batch.size / s.control[0].max_orders, s.picker_groups[warehouse].capacity
+            for dimension in range(LOAD_DIMENSIONS):
+                fill = max(fill, tour.load[dimension] / most[dimension])
+            cost += tour.cost * max(1.0 - fill, 0.0)
+    return cost
 
 
 @kernel
@@ -133,6 +172,9 @@ def _deliver(s: State, number: int, delivery_s: float) -> None:
     if control.per_batch and batch.size:
         waiting = 1.0
     batch.end_s, batch.score = delivery_s, waiting * delivery_s + control.lateness_weight * late
+    if control.refund_rate and batch.size:
+        share = min((delivery_s - control.refund_from_s) / control.refund_span_s, 1.0)
+        batch.score -= control.refund_rate * share * _cost_of_room(s, batch)
     if control.ranked:
         measure_service(s, batch, delivery_s, False)
 
@@ -183,6 +225,8 @@ def update_times(s: State) -> float:
             _leave_for_next_shift(s, batch)
         elif control.batches <= batch.number < control.tours:
             batch.ready_s = 0.0
+            if control.has_part_terms and batch.size:
+                batch.ready_s = s.order_terms[batch.first].picked_s
             for warehouse in range(len(s.picker_groups)):
                 tour = s.nodes[tour_of(s, batch.number, warehouse)]
                 if tour.lines:

@@ -8,8 +8,8 @@ import numpy as np
 
 from pickwave_service.domain.decisions import Decisions, Numbers
 from pickwave_service.domain.evaluator import Schedule
-from pickwave_service.engine.arrays import Wave
-from pickwave_service.engine.construction.dispatching import load_trucks
+from pickwave_service.engine.arrays import BatchTable, Wave
+from pickwave_service.engine.construction.loading import load_trucks
 
 _MOST_KINDS, _LARGE_STEP, _SIZES_TRIED = 3, 0.2, 10
 
@@ -20,10 +20,9 @@ def fleet_of(decisions: Decisions) -> Numbers:
 
 def with_fleet(wave: Wave, plan: Schedule, fleet: Sequence[int]) -> Decisions:
     """The same picking, with the batches leaving in about the same order."""
-    destinations = wave.orders["destination"][[batch[0] for batch in plan.decisions.batches]]
-    ready_s = np.array(plan.ready_s)
+    table, ready_s = BatchTable(wave, plan.decisions.batches), np.array(plan.ready_s)
     turn_s = np.array(plan.departure_s) + 1e-6 * ready_s
-    return replace(plan.decisions, trips=load_trucks(wave, fleet, destinations, ready_s, turn_s))
+    return replace(plan.decisions, trips=load_trucks(wave, fleet, table, ready_s, turn_s))
 
 
 def fleets_of_all_sizes(wave: Wave) -> list[Numbers]:

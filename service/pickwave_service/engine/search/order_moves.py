@@ -1,5 +1,6 @@
 """Moves that change the batches. Exchanges are planned first, so that they can be screened."""
 
+from pickwave_service.domain.problem import LOAD_DIMENSIONS
 from pickwave_service.engine.kernels.decorators import NEVER, Record, inlined, kernel
 from pickwave_service.engine.search.placing import (
     any_batch,
@@ -18,6 +19,7 @@ from pickwave_service.engine.search.state import (
     chance,
     detach,
     edit,
+    is_committed,
     is_deferred,
     tour_of,
 )
@@ -49,7 +51,7 @@ def _within_capacity(s: State, change: Record) -> bool:
     change.more_overload = 0.0
     for warehouse in range(len(s.picker_groups)):
         tour, overload = s.nodes[tour_of(s, change.batch, warehouse)], 0.0
-        for dimension in range(4):
+        for dimension in range(LOAD_DIMENSIONS):
             most = s.picker_groups[warehouse].capacity[dimension]
             if most < NEVER:
                 load = tour.load[dimension]
@@ -130,7 +132,12 @@ def plan_chain(s: State) -> int:
 def split_batch(s: State) -> bool:
     """Start a new batch with some orders of one batch, and perhaps one of another."""
     source, batch = any_batch(s), s.nodes[s.control[0].spare_batches].first
-    if batch == NONE or s.nodes[source].size < 2 or is_deferred(s, source):
+    if (
+        batch == NONE
+        or s.nodes[source].size < 2
+        or is_deferred(s, source)
+        or is_committed(s, source)
+    ):
         return False
     detach(s, batch)
     for _ in range(1 + below(s, s.nodes[source].size // 2)):
@@ -145,7 +152,7 @@ def split_batch(s: State) -> bool:
         trip, draw = s.nodes[source].parent, chance(s)
         if draw < 0.2:
             open_trip(s, batch, s.control[0].trucks + below(s, len(s.trucks)))
-        elif draw < 0.7 and has_room(s, trip):
+        elif draw < 0.7 and has_room(s, trip, batch):
             attach(s, batch, trip, NONE)
         else:
             ship(s, batch, NONE, s.nodes[trip].parent)
@@ -168,6 +175,6 @@ def dissolve_batch(s: State) -> bool:
         regroup(s, order, target)
         for warehouse in range(len(s.picker_groups)):
             tour = edit(s, tour_of(s, target, warehouse))
-            for dimension in range(4):
+            for dimension in range(LOAD_DIMENSIONS):
                 tour.load[dimension] += s.parts[order, warehouse].load[dimension]
     return True

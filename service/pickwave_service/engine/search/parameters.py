@@ -9,6 +9,10 @@ from typing import NamedTuple
 
 ITERATION_EFFORT = 8_000_000
 """The effort of one iteration, between two checks of the budget: about 10 ms."""
+PROVISIONAL_SHARE = 0.05
+"""In a re-plan, changing a provisional batch counts as this much of a change."""
+HANDOVER_SHARE = 0.75
+"""A batch with a tour that goes to another picker counts as this much of its change."""
 
 
 class Cycles(NamedTuple):

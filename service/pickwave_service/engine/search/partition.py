@@ -29,13 +29,17 @@ class Part(NamedTuple):
     window: Numbers
 
 
-def ranks_of(peers: NDArray[np.int32], destination_of: Numbers) -> Records:
-    """By order, for `peers` that are sorted by destination."""
-    ranks, own = np.zeros(len(destination_of), RANK), destination_of[peers]
-    sizes = np.bincount(own)
-    ends = np.cumsum(sizes)
+def ranks_of(peers: NDArray[np.int32], group_of: Numbers, destination_of: Numbers) -> Records:
+    """By order, for `peers` that are sorted by group, and so by destination."""
+    ranks = np.zeros(len(group_of), RANK)
     ranks["at"][peers] = np.arange(len(peers))
-    ranks["first"][peers], ranks["last"][peers] = (ends - sizes)[own], ends[own]
+    for prefix, own in (("", group_of[peers]), ("lane_", destination_of[peers])):
+        sizes = np.bincount(own)
+        ends = np.cumsum(sizes)
+        ranks[f"{prefix}first"][peers], ranks[f"{prefix}last"][peers] = (
+            (ends - sizes)[own],
+            ends[own],
+        )
     return ranks
 
 
@@ -62,19 +66,20 @@ def partition(s: State, most: int, rng: np.random.Generator) -> list[Part]:
         pickers["capacity"][(picker_owner != NONE) & (picker_owner != number)] = -1.0
         if own.any():
             peers, window = s.peers[own], rng.choice(batch_of[own], WINDOW) + control["batches"]
-            parts.append(Part(peers, ranks_of(peers, s.orders["destination"]), pickers, window))
+            ranks = ranks_of(peers, s.order_terms["group"], s.orders["destination"])
+            parts.append(Part(peers, ranks, pickers, window))
     return parts
 
 
 def _related_first(s: State, planned: Numbers, rng: np.random.Generator) -> Numbers:
-    """Sorts batches by destination, and then by time or at random."""
+    """Sorts batches by group, and then by time or at random."""
     control = s.control[0]
     batches = s.nodes[control["batches"] + planned]
     key = rng.random(len(planned))
     if control["timed"]:
         key = (batches["ready_s"] / (batches["ready_s"].max() + 1.0) + key[0]) % 1.0
-    destinations = rng.permutation(len(s.destinations))[s.orders["destination"][batches["first"]]]
-    return np.lexsort([key, destinations])
+    group_of = s.order_terms["group"]
+    return np.lexsort([key, rng.permutation(group_of.max() + 1)[group_of[batches["first"]]]])
 
 
 def _follow_pickers(

@@ -1,7 +1,13 @@
 """Moves that change who walks a tour, and when. Each returns whether it made a move."""
 
 from pickwave_service.engine.kernels.decorators import inlined, kernel
-from pickwave_service.engine.search.placing import any_batch, any_order, can_walk, has_room, partner
+from pickwave_service.engine.search.placing import (
+    any_batch,
+    any_order,
+    can_walk,
+    has_room,
+    trip_partner,
+)
 from pickwave_service.engine.search.state import (
     NONE,
     State,
@@ -85,7 +91,7 @@ def move_batch(s: State) -> bool:
     """Swap two batches' places in all schedules and trips, or insert one beside the other."""
     order = any_order(s)
     batch = s.nodes[order].parent
-    other = any_batch(s) if chance(s) < 0.2 else s.nodes[partner(s, order)].parent
+    other = any_batch(s) if chance(s) < 0.2 else s.nodes[trip_partner(s, order)].parent
     if batch == other or is_deferred(s, batch) or is_deferred(s, other):
         return False
     swap, nudge = chance(s) < 0.6, 1.0 if chance(s) < 0.5 else 0.999
@@ -104,7 +110,7 @@ def move_batch(s: State) -> bool:
                 _retime_tour(s, other_tour, nudge * s.nodes[batch].ready_s)
     if len(s.trucks) and destination_of(s, batch) == destination_of(s, other):
         trip = s.nodes[other].parent
-        if not swap and has_room(s, trip):
+        if not swap and has_room(s, trip, batch):
             attach(s, batch, trip, NONE)
         elif trip != s.nodes[batch].parent:
             swap_places(s, batch, other)

@@ -1,5 +1,6 @@
 """Finds partners for a move, and places for tours and batches that have none."""
 
+from pickwave_service.domain.problem import LOAD_DIMENSIONS
 from pickwave_service.engine.kernels.decorators import NEVER, inlined, kernel
 from pickwave_service.engine.rules import load_fits
 from pickwave_service.engine.search.state import (
@@ -17,9 +18,46 @@ _NEAR_RANKS = 40
 _TRIPS_TRIED = 6
 
 
+@kernel
+def _is_eligible(s: State, picker: int, tour: int) -> bool:
+    slot, warehouse = divmod(tour - s.control[0].tours, len(s.picker_groups))
+    order = s.nodes[s.control[0].batches + slot].first
+    while order != NONE:
+        if not s.eligible[s.part_terms[order, warehouse].requirement, picker]:
+            return False
+        order = s.nodes[order].next
+    return True
+
+
 @inlined
 def can_walk(s: State, picker: int, tour: int) -> bool:
-    return bool(load_fits(s.nodes[tour].load, s.pickers[picker - s.control[0].pickers].capacity))
+    own = s.pickers[picker - s.control[0].pickers]
+    fits = load_fits(s.nodes[tour].load, own.capacity)
+    return bool(fits and (len(s.eligible) == 1 or _is_eligible(s, own.number, tour)))
+
+
+@kernel
+def _cargo(s: State, batch: int, dimension: int) -> float:
+    cargo, order = 0.0, s.nodes[batch].first
+    while order != NONE:
+        cargo, order = cargo + s.order_terms[order].cargo[dimension], s.nodes[order].next
+    s.control[0].effort += 2 * s.nodes[batch].size
+    return cargo
+
+
+@kernel
+def cargo_fits(s: State, trip: int, added: int) -> bool:
+    """Whether the trip's truck can carry its batches and, unless it is NONE, one more."""
+    truck = s.nodes[trip].parent - s.control[0].trucks
+    for dimension in range(LOAD_DIMENSIONS):
+        room, batch = s.truck_limits[truck, dimension], s.nodes[trip].first
+        if room < NEVER:
+            room -= 0.0 if added == NONE else _cargo(s, added, dimension)
+            while batch != NONE:
+                room, batch = room - _cargo(s, batch, dimension), s.nodes[batch].next
+            if room < 0:
+                return False
+    return True
 
 
 @inlined
@@ -28,8 +66,9 @@ def truck_capacity(s: State, truck: int) -> int:
 
 
 @inlined
-def has_room(s: State, trip: int) -> bool:
-    return bool(s.nodes[trip].size < truck_capacity(s, s.nodes[trip].parent))
+def has_room(s: State, trip: int, batch: int) -> bool:
+    has_slot = s.nodes[trip].size < truck_capacity(s, s.nodes[trip].parent)
+    return bool(has_slot and (not s.control[0].limits_cargo or cargo_fits(s, trip, batch)))
 
 
 @inlined
@@ -43,23 +82,33 @@ def any_batch(s: State) -> int:
 
 
 @inlined
-def any_peer(s: State, order: int) -> int:
-    rank = s.ranks[order]
-    return int(s.peers[rank.first + below(s, rank.last - rank.first)])
+def _any_between(s: State, first: int, last: int) -> int:
+    return int(s.peers[first + below(s, last - first)])
+
+
+@inlined
+def partner(s: State, order: int) -> int:
+    """An order that may share its batch."""
+    return _partner_between(s, order, s.ranks[order].first, s.ranks[order].last)
+
+
+@inlined
+def trip_partner(s: State, order: int) -> int:
+    """An order that may share its trip."""
+    return _partner_between(s, order, s.ranks[order].lane_first, s.ranks[order].lane_last)
 
 
 @kernel
-def partner(s: State, order: int) -> int:
-    """An order of the same destination: any, a similar one, or one ready at about its time."""
-    rank, draw = s.ranks[order], chance(s)
+def _partner_between(s: State, order: int, first: int, last: int) -> int:
+    """One of these peers: any, a similar one, or one that is ready at about the order's time."""
+    at, draw = s.ranks[order].at, chance(s)
     if draw < 0.3:
-        first, last = max(rank.first, rank.at - _NEAR_RANKS), min(rank.last, rank.at + _NEAR_RANKS)
-        return int(s.peers[first + below(s, last - first)])
-    found = any_peer(s, order)
+        return _any_between(s, max(first, at - _NEAR_RANKS), min(last, at + _NEAR_RANKS))
+    found = _any_between(s, first, last)
     if draw < 0.8 and s.control[0].timed:
         batch, least = s.nodes[order].parent, NEVER
         for _ in range(5):
-            other = any_peer(s, order)
+            other = _any_between(s, first, last)
             apart = abs(s.nodes[s.nodes[other].parent].ready_s - s.nodes[batch].ready_s)
             if apart < least and s.nodes[other].parent != batch:
                 found, least = other, apart
@@ -104,10 +153,11 @@ def ship(s: State, batch: int, avoided: int, truck: int) -> None:
 
     `avoided` is a trip or a truck that must not get it.
     """
-    chosen, least = NONE, NEVER
+    chosen, least, rank = NONE, NEVER, s.ranks[s.nodes[batch].first]
     s.control[0].effort += 30 * _TRIPS_TRIED
     for turn in range(_TRIPS_TRIED):
-        trip = s.nodes[s.nodes[any_peer(s, s.nodes[batch].first)].parent].parent
+        peer = _any_between(s, rank.lane_first, rank.lane_last)
+        trip = s.nodes[s.nodes[peer].parent].parent
         if turn == 0:
             trip = last_ending_by(s, truck, s.nodes[batch].end_s)
         if (
@@ -119,7 +169,7 @@ def ship(s: State, batch: int, avoided: int, truck: int) -> None:
         cargo = s.nodes[trip].first
         if (
             cargo != NONE
-            and has_room(s, trip)
+            and has_room(s, trip, batch)
             and destination_of(s, cargo) == destination_of(s, batch)
         ):
             apart = abs(s.nodes[trip].ready_s - s.nodes[batch].ready_s)

@@ -21,7 +21,6 @@ from pickwave_service.engine.search.state import (
     any_child,
     below,
     chance,
-    destination_of,
     is_deferred,
     tour_of,
 )
@@ -78,15 +77,13 @@ def _next_order(s: State) -> int:
 def plan_by_scan(s: State, limit: float) -> int:
     """Plan the first move or swap of one order that seems to add less than `limit` to the loss."""
     control, order = s.control[0], _next_order(s)
-    source = s.nodes[order].parent
+    source, group = s.nodes[order].parent, s.order_terms[order].group
     limit -= _leaving_price(s, order, source)
     offset = below(s, WINDOW - 1)
     for turn in range(WINDOW - 1):
         at = 1 + (offset + turn) % (WINDOW - 1)
-        if (
-            not s.nodes[s.window[at]].size
-            or destination_of(s, s.window[at]) != s.orders[order].destination
-        ):
+        member = s.nodes[s.window[at]].first
+        if member == NONE or s.order_terms[member].group != group:
             s.window[at] = s.nodes[partner(s, order)].parent
         target = s.window[at]
         if target == source or (is_deferred(s, source) and is_deferred(s, target)):

@@ -12,6 +12,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from pickwave_service.domain.problem import LOAD_DIMENSIONS
 from pickwave_service.engine.kernels.decorators import Record, Records, inlined, kernel
 from pickwave_service.engine.kernels.intrinsics import copy_record
 
@@ -26,17 +27,18 @@ _OWN_FIELDS = np.dtype(
         ("regrouped", "i4"),  # Of a batch whose orders changed in this move.
         ("key", "u8"),  # Of a tour: names its orders.
         ("length_m", "f8"),  # Of a tour.
+        ("extra_s", "f8"),  # Of a tour: the time to reach its locations.
         ("residual_m", "f8"),  # Of a tour: its length less its estimate, when last measured.
         ("ready_s", "f8"),  # A tour's release; the end of picking for a batch or a trip.
         ("end_s", "f8"),  # A tour's end; the delivery of a batch or a trip.
         ("score", "f8"),  # A batch's share of Z1.
         ("cost", "f8"),  # The node's own share of Z2.
-        ("load", "f8", 4),  # Of a tour.
+        ("load", "f8", LOAD_DIMENSIONS),  # Of a tour.
         ("overload", "f8"),  # A tour's, in parts of the largest capacity; a picker's overtime.
     ]
 )
 # A batch keeps these in the place of a tour's load, since every move copies whole nodes.
-_SERVICE_FIELDS = ("missed", "deferred", "tardiness")
+_SERVICE_FIELDS = ("missed", "deferred", "tardiness", "kept")
 _FIELDS: Any = dict(_OWN_FIELDS.fields or {})
 _FIELDS |= {name: ("f8", _FIELDS["load"][1] + 8 * at) for at, name in enumerate(_SERVICE_FIELDS)}
 NODE = np.dtype(_FIELDS)
@@ -54,6 +56,12 @@ CONTROL = np.dtype(
         ("max_orders", "i8"),
         ("per_batch", "i8"),
         ("lateness_weight", "f8"),
+        ("limits_cargo", "i8"),
+        ("has_part_terms", "i8"),  # Whether any order takes extra time, or is committed.
+        ("change_price", "f8"),  # The loss of changing one batch of the previous plan.
+        ("kept", "f8"),  # How many of those are as they were.
+        # A `Refund`. Its rate is in units of Z1.
+        *((name, "f8") for name in ("refund_rate", "refund_from_s", "refund_span_s")),
         ("timed", "i8"),  # Times are left stale while the goal ignores them.
         ("planes", "f8", (2, 3)),
         # For screening: the loss of a unit of Z1 and of Z2, and of a second's delay at the start.
@@ -98,8 +106,21 @@ SERVICE_TERMS = np.dtype([("deadline_s", "f8"), ("overdue_s", "f8")])
 # What a batch is spared if an order leaves it.
 SAVING = np.dtype([("cost", "f8"), ("seconds", "f8")])
 
-# Where an order stands in `peers`, which sorts each destination's orders by similarity.
-RANK = np.dtype([("at", "i4"), ("first", "i4"), ("last", "i4")])
+# Where an order stands in `peers`, which sorts each group's orders by similarity, and where those
+# of its group and of its destination begin and end.
+RANK = np.dtype([(name, "i4") for name in ("at", "first", "last", "lane_first", "lane_last")])
+
+# By order and warehouse: its batch in the previous plan, that batch's size, and who walked it.
+PREVIOUS = np.dtype([("batch", "i4"), ("size", "i4"), ("picker", "i4"), ("weight", "f4")])
+
+
+class Refund(NamedTuple):
+    """What comes off Z1 for each unit of cost that is spent on the empty part of a cart."""
+
+    rate: float
+    from_s: float
+    span_s: float
+    """It grows from nothing to the rate as the batch's delivery moves through this time."""
 
 
 class State(NamedTuple):
@@ -114,6 +135,11 @@ class State(NamedTuple):
     destinations: Records
     breaks: NDArray[np.float64]  # By picker's number.
     service_terms: Records
+    order_terms: Records  # These four are those of `Restrictions`.
+    part_terms: Records
+    eligible: NDArray[np.bool_]
+    truck_limits: NDArray[np.float64]
+    previous: Records
     ranks: Records
     peers: NDArray[np.int32]  # The orders that moves may draw.
     changes: Records
@@ -211,6 +237,11 @@ def tour_of(s: State, batch: int, warehouse: int) -> int:
 @inlined
 def is_deferred(s: State, batch: int) -> bool:
     return bool(s.nodes[batch].parent == s.control[0].deferred_batches)
+
+
+@inlined
+def is_committed(s: State, batch: int) -> bool:
+    return bool(s.order_terms[s.nodes[batch].first].committed)
 
 
 @inlined

@@ -78,21 +78,22 @@ def _bit_counts(
 def _part_signatures(
     wave: Wave, routing: RoutingTables, rng: np.random.Generator
 ) -> tuple[NDArray[np.int32], Words]:
-    by_stop = np.zeros((len(routing.stops), WORDS), np.uint64)
-    for warehouse in routing.warehouses:
-        marks = (
-            _aisle_marks(routing, warehouse)
-            if warehouse["kind"] <= BLOCKS
-            else _regions(routing, warehouse, rng)
-        )
-        by_stop[warehouse["first_stop"] :][: warehouse["stop_count"]] = np.column_stack(list(marks))
     parts, present = wave.parts, wave.parts["lines"] > 0
-    first_stops = np.repeat(
-        np.tile(routing.warehouses["first_stop"], wave.size), parts["lines"].ravel()
+    warehouse_of = np.repeat(
+        np.tile(np.arange(wave.warehouse_count), wave.size), parts["lines"].ravel()
     )
-    words = np.bitwise_or.reduceat(
-        by_stop[routing.part_stops + first_stops], parts["first"][present]
-    )
+    by_line = np.zeros((len(warehouse_of), WORDS), np.uint64)
+    for number, warehouse in enumerate(routing.warehouses):
+        visits = routing.visits[warehouse["first_visit"] :][: warehouse["visit_count"]]
+        if warehouse["kind"] > BLOCKS:
+            marks, listed = _regions(routing, warehouse, rng), routing.part_stops
+        elif len(np.unique(visits["stage"][1:-1])) > 1:
+            marks, listed = _staged_marks(routing, warehouse, visits), routing.part_visits
+        else:
+            marks, listed = _aisle_marks(routing, warehouse), routing.part_stops
+        own = warehouse_of == number
+        by_line[own] = np.column_stack(list(marks))[listed[own]]
+    words = np.bitwise_or.reduceat(by_line, parts["first"][present])
     rows = np.cumsum(present).reshape(present.shape) * present
     return rows.astype(np.int32), np.vstack([np.zeros(WORDS, np.uint64), words])
 
@@ -126,6 +127,43 @@ def _aisle_marks(routing: RoutingTables, warehouse: np.void) -> Iterator[Words]:
     for reached in (depth >= 0, depth > 0.12, depth > 0.27, along > 0.3, along < 0.7):
         for half in range(2):
             yield _bit(segment // 2) * (reached & (segment % 2 == half))
+
+
+def _staged_marks(
+    routing: RoutingTables, warehouse: np.void, visits: NDArray[np.void]
+) -> Iterator[Words]:
+    """For aisles that are walked once for each sequence class, so each class has its own bits."""
+    crossings = routing.numbers[warehouse["first_number"] :][: warehouse["row_count"]]
+    block = np.maximum(routing.stops["block"][warehouse["first_stop"] + visits["stop"]], 0)
+    x, y, stages = visits["x"], visits["y"], visits["stage"][-1] - 1
+    # A word has room for four stages. More than that share it with their neighbours.
+    band = np.clip(visits["stage"] - 1, 0, stages - 1) * min(stages, 4) // stages
+    aisle, far_y = np.unique(x, return_inverse=True)[1], crossings[block + (y > y[0])]
+
+    def by_band(values: NDArray[np.float64], origin: float) -> Words:
+        return np.asarray(_stretch(values, origin, 16) << (16 * band).astype(np.uint64))
+
+    # Two aisles side by side are walked in one loop.
+    yield from _label_bits(2, band, aisle // 2, block)
+    yield from _label_bits(2, band, (aisle + 1) // 2, block)
+    yield from _label_bits(2, band, aisle)
+    yield from _label_bits(1, band, block, visits["exit_y"] > visits["entry_y"])
+    yield from _label_bits(1, aisle, block)
+    yield from _label_bits(1, band, aisle // 8, block)
+    yield from _label_bits(1, band)
+    yield by_band(far_y, y[0])
+    yield _stretch(far_y, y[0])
+    yield by_band(x, x[0]) * (band < band.max())
+    yield by_band(x, x[-1]) * (band > 0)
+    yield _stretch(x, x[0])
+    yield by_band(y, y[0])
+
+
+def _label_bits(word_count: int, *labels: NDArray[np.generic]) -> Iterator[Words]:
+    """A bit for each combination of the labels, as far as the words have room."""
+    number = np.unique(np.column_stack(labels), axis=0, return_inverse=True)[1].ravel()
+    for word in range(word_count):
+        yield _bit(number // word_count) * (number % word_count == word)
 
 
 def _regions(

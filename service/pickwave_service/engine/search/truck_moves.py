@@ -4,10 +4,11 @@ from pickwave_service.engine.kernels.decorators import inlined, kernel
 from pickwave_service.engine.search.placing import (
     any_batch,
     any_order,
+    cargo_fits,
     has_room,
     open_trip,
-    partner,
     ship,
+    trip_partner,
     truck_capacity,
 )
 from pickwave_service.engine.search.state import (
@@ -30,8 +31,10 @@ def _any_truck(s: State) -> int:
 
 @kernel
 def _unload(s: State, trip: int, kept: int, avoided: int, truck: int) -> None:
-    """Ship the trip's latest batches elsewhere until `kept` are left."""
-    while s.nodes[trip].size > kept:
+    """Ship the trip's latest batches elsewhere until at most `kept` are left, and those fit."""
+    while s.nodes[trip].size > kept or (
+        s.control[0].limits_cargo and s.nodes[trip].size > 1 and not cargo_fits(s, trip, NONE)
+    ):
         latest = batch = s.nodes[trip].first
         while batch != NONE:
             if s.nodes[batch].ready_s > s.nodes[latest].ready_s:
@@ -49,7 +52,7 @@ def _fit(s: State, trip: int) -> None:
 @kernel
 def reload_batch(s: State) -> bool:
     order = any_order(s)
-    batch, other = s.nodes[order].parent, s.nodes[partner(s, order)].parent
+    batch, other = s.nodes[order].parent, s.nodes[trip_partner(s, order)].parent
     trip, draw = s.nodes[other].parent, chance(s)
     if is_deferred(s, batch) or is_deferred(s, other):
         return False
@@ -59,7 +62,7 @@ def reload_batch(s: State) -> bool:
         open_trip(s, batch, truck)
     elif trip == s.nodes[batch].parent:
         return False
-    elif draw < 0.7 and has_room(s, trip):
+    elif draw < 0.7 and has_room(s, trip, batch):
         attach(s, batch, trip, NONE)
     elif draw < 0.5:
         _unload(s, trip, s.nodes[trip].size - 1, trip, s.nodes[trip].parent)

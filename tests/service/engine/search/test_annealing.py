@@ -56,8 +56,9 @@ def test_the_best_plan_obeys_the_rules_and_has_the_loss_claimed(kind, seed, crit
     assert annealer.best_merit < first or kind == "varied"
 
 
-def test_estimates_follow_the_exact_tours_of_other_batches():
-    wave, _ = prepared(generated("wave", 300))
+@pytest.mark.parametrize("kind", ["wave", "floor"])
+def test_estimates_follow_the_exact_tours_of_other_batches(kind):
+    wave, _ = prepared(generated(kind, 300))
     rng, routing, batches = (
         np.random.default_rng(0),
         wave.router.new_tables(),

@@ -4,7 +4,7 @@ import math
 from contextlib import suppress
 
 from pickwave_service.domain.options import Options
-from pickwave_service.domain.rules import WAVE_RULES, Rule
+from pickwave_service.domain.rules import RESTRICTIONS, ROUTE_RULES, WAVE_RULES, Rule
 from pickwave_service.engine.arrays import Wave
 from pickwave_service.engine.bounds.benders.closing.closer import close_gap
 from pickwave_service.engine.bounds.benders.decomposition import Decomposition
@@ -20,7 +20,10 @@ from pickwave_service.engine.lp.cuts import Cut, Cutter, Point
 from pickwave_service.engine.routing.tables import RoutingTables
 
 # Breaks and shift ends count only as picker time that is not there.
-BENDERS_SCOPE = Scope(models=WAVE_RULES | {Rule.WAGES, Rule.BREAKS, Rule.SHIFT_ENDS})
+BENDERS_SCOPE = Scope(
+    models=WAVE_RULES | ROUTE_RULES | {Rule.LINE_LIMITS, Rule.WAGES, Rule.BREAKS, Rule.SHIFT_ENDS},
+    ignores=RESTRICTIONS,
+)
 
 # The core point's weight on the last fractional optimum.
 _POINT_IN_CORE = 0.9

@@ -9,11 +9,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from pickwave_service.domain.decisions import Decisions, Numbers
-from pickwave_service.domain.rules import WAVE_RULES, Rule
+from pickwave_service.domain.rules import RESTRICTIONS, ROUTE_RULES, WAVE_RULES, Rule
 from pickwave_service.engine.arrays import BatchTable, Wave, columns, rows
 from pickwave_service.engine.bounds.scope import Scope
-from pickwave_service.engine.routing.router import tour_lengths
 from pickwave_service.engine.rules import (
+    load_fits,
     overtime,
     tour_cost,
     tour_duration,
@@ -23,7 +23,10 @@ from pickwave_service.engine.rules import (
 )
 
 ENUMERATION_SCOPE = Scope(
-    models=WAVE_RULES | {Rule.WAGES, Rule.BREAKS, Rule.SHIFT_ENDS, Rule.DEFERRAL}
+    models=WAVE_RULES
+    | RESTRICTIONS
+    | ROUTE_RULES
+    | {Rule.LINE_LIMITS, Rule.WAGES, Rule.BREAKS, Rule.SHIFT_ENDS, Rule.DEFERRAL}
 )
 MOST_ORDERS = 8
 # Ways to staff one warehouse or to load the trucks, and such ways in combination.
@@ -109,7 +112,8 @@ class Enumeration:
         if not batches:
             idle = Decisions((), ((),) * len(wave.pickers), ((),) * len(wave.trucks))
             return _Ways(np.zeros((1, 4)), [idle])
-        table, lengths = BatchTable(wave, batches), tour_lengths(self._routing, batches)
+        table = BatchTable(wave, batches)
+        lengths = table.lengths(self._routing)
         if self._routing.status["inexact_tours"][0]:
             raise TooLargeError
         picking = _picking(wave, table, lengths, checkpoint)
@@ -131,10 +135,11 @@ def _partitions(items: Numbers) -> Iterator[tuple[Numbers, ...]]:
 
 
 def _allowed(wave: Wave, batches: tuple[Numbers, ...]) -> bool:
-    destinations = wave.orders["destination"]
-    return len(batches) <= wave.max_batches and all(
-        len(batch) <= wave.max_orders and len(set(destinations[list(batch)])) == 1
-        for batch in batches
+    groups = wave.restrictions.orders["group"]
+    return (
+        len(batches) <= wave.max_batches
+        and all(len(b) <= wave.max_orders and len(set(groups[list(b)])) == 1 for b in batches)
+        and set(wave.restrictions.committed_batches) <= set(batches)
     )
 
 
@@ -163,7 +168,7 @@ def _picking(
     wave: Wave, table: BatchTable, lengths: NDArray[np.float64], checkpoint: Callable[[int], None]
 ) -> _Ways:
     """Measures: each batch's ready time, then the cost. Choices: each picker's batches."""
-    so_far = _Ways(np.zeros((1, len(lengths) + 1)), [()])
+    so_far = _Ways(np.append(table.picked_s, 0.0)[None], [()])
     for warehouse in range(wave.warehouse_count):
         here = _staffing(wave, table, lengths, warehouse, checkpoint)
         if len(here.choices) * len(so_far.choices) > _MOST_WAYS:
@@ -185,8 +190,9 @@ def _staffing(
     terms, pickers = columns(wave.pickers_in(warehouse)), rows(wave.pickers_in(warehouse))
     breaks = wave.breaks[terms.number].tolist()
     lengths_m, lines = lengths[:, warehouse, None], table.lines[:, warehouse, None]
-    durations_s, costs = tour_duration(terms, lengths_m, lines), tour_cost(terms, lengths_m, lines)
-    able, release_s = table.carried(warehouse, terms.capacity), table.release_s[:, warehouse]
+    work = lengths_m, lines, table.extra_s[:, warehouse, None]
+    durations_s, costs = tour_duration(terms, *work), tour_cost(terms, *work)
+    able, release_s = table.able(warehouse, terms), table.release_s[:, warehouse]
     kinds = terms.kind.tolist()
     ways = _queues(np.flatnonzero(lines).tolist(), kinds, lambda batch, picker: able[batch, picker])
     measures = np.zeros((len(ways), len(lengths) + 1))
@@ -213,9 +219,16 @@ def _shipping(
     """Measures: as for `best_ranked`. Choices: each picker's batches, and each truck's trips."""
     ready_s, trucks = picking.measures[:, :-1], wave.trucks
     ways: list[Queues] = [] if len(trucks) else [()]
+
+    def takes(load: Numbers, truck: int) -> bool:
+        cargo, limits = table.cargo[list(load)].sum(axis=0), wave.restrictions.truck_limits
+        return len(load) <= trucks["capacity"][truck] and bool(load_fits(cargo, limits[truck]))
+
     for loads in _partitions(tuple(range(ready_s.shape[1]))) if len(trucks) else ():
         if all(len(set(table.destination[list(load)])) == 1 for load in loads):
-            ways += _queues(loads, trucks.tolist(), lambda load, t: len(load) <= trucks[t][0])
+            ways += _queues(loads, trucks.tolist(), takes)
+    if not ways:
+        return _Ways(np.zeros((0, 4)), [])
     if len(ways) > _MOST_WAYS or len(ways) * math.prod(ready_s.shape) > _MOST_COMBINATIONS:
         raise TooLargeError
     measures, choices = [], []

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from pickwave_service.domain.decisions import Numbers
-from pickwave_service.domain.rules import TIMING_RULES, WAVE_RULES, Rule
+from pickwave_service.domain.rules import RESTRICTIONS, ROUTE_RULES, TIMING_RULES, WAVE_RULES, Rule
 from pickwave_service.engine.arrays import Wave
 from pickwave_service.engine.bounds.exact.measuring import measure_batches
 from pickwave_service.engine.bounds.exact.subset_table import (
@@ -21,8 +21,8 @@ from pickwave_service.engine.construction.costing import least_shipping_cost, wa
 from pickwave_service.engine.routing.tables import RoutingTables
 
 LEAST_COST_SCOPE = Scope(
-    models=WAVE_RULES - TIMING_RULES | {Rule.WAGES},
-    ignores=TIMING_RULES | {Rule.BREAKS, Rule.SHIFT_ENDS},
+    models=WAVE_RULES - TIMING_RULES | ROUTE_RULES | {Rule.LINE_LIMITS, Rule.WAGES},
+    ignores=TIMING_RULES | RESTRICTIONS | {Rule.BREAKS, Rule.SHIFT_ENDS},
 )
 
 

@@ -66,10 +66,10 @@ def subset_bounds_of(
 
     def measure(chunk: list[Numbers]) -> NDArray[np.float64]:
         sums, lengths = BatchTable(wave, chunk), tour_lengths(routing, chunk)
-        work_s = tour_duration(wave.best_picker, lengths, sums.lines)
+        work_s = tour_duration(wave.best_picker, lengths, sums.lines, 0.0)
         loading = wave.trucks["batch_cost"].min() if len(wave.trucks) else 0.0
         columns = [
-            tour_cost(wave.best_picker, lengths, sums.lines).sum(axis=1) + loading,
+            tour_cost(wave.best_picker, lengths, sums.lines, 0.0).sum(axis=1) + loading,
             np.ones(len(chunk)),
             np.ones(len(chunk)) if wave.per_batch else sums.priority,
             *(work_s[:, group].mean(axis=1) for group in groups),

@@ -14,7 +14,7 @@ import numpy as np
 from pickwave_service.domain.criterion import Criterion
 from pickwave_service.domain.decisions import Decisions
 from pickwave_service.domain.evaluator import Schedule
-from pickwave_service.domain.rules import WAVE_RULES, Rule
+from pickwave_service.domain.rules import ROUTE_RULES, WAVE_RULES, Rule
 from pickwave_service.engine.bounds.exact.subset_bounds import SubsetBounds
 from pickwave_service.engine.bounds.exact.subset_table import orders_of
 from pickwave_service.engine.bounds.exact.trip_sequences import (
@@ -27,7 +27,7 @@ from pickwave_service.engine.bounds.scope import Scope
 from pickwave_service.engine.kernels.decorators import NEVER
 
 # `is_single_sequence` admits only releases and due times that have no effect.
-TRIP_SEARCH_SCOPE = Scope(models=WAVE_RULES | {Rule.WAGES})
+TRIP_SEARCH_SCOPE = Scope(models=WAVE_RULES | ROUTE_RULES | {Rule.WAGES})
 
 # Objectives are kept to twelve digits, so a smaller difference is a tie.
 _ROUNDING = 1e-11

@@ -28,6 +28,8 @@ class Trip(NamedTuple):
 
 TripSequence = tuple[Trip, ...]
 
+_NO_TRUCK = (1, 0, 0, 0, 0, 0, 0)
+
 
 class SequenceBounds:
     """Lower bounds on both objectives. They are exact once all the batches are known."""
@@ -36,7 +38,7 @@ class SequenceBounds:
         wave, self._subsets = subsets.wave, subsets
         self._start_s = float(wave.picker_groups["available_s"][wave.parts["lines"].any(axis=0)][0])
         # With no trucks, each batch leaves alone on a trip that takes no time and costs nothing.
-        self.trucks = wave.trucks if len(wave.trucks) else np.array([(1, 0, 0, 0, 0, 0)], TRUCK)
+        self.trucks = wave.trucks if len(wave.trucks) else np.array([_NO_TRUCK], TRUCK)
         self._terms = rows(self.trucks)
         (self._destination,) = rows(
             wave.destinations if len(wave.trucks) else np.zeros(1, DESTINATION)

@@ -10,7 +10,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from pickwave_service.domain.rules import WAVE_RULES, Rule
+from pickwave_service.domain.rules import RESTRICTIONS, ROUTE_RULES, WAVE_RULES, Rule
 from pickwave_service.engine.arrays import RATES, Wave, columns
 from pickwave_service.engine.bounds.benders.columns import Prices
 from pickwave_service.engine.bounds.benders.grid import Grid
@@ -24,10 +24,10 @@ from pickwave_service.engine.bounds.shares import Shares, most_fitting
 from pickwave_service.engine.kernels.decorators import Records
 from pickwave_service.engine.routing.tables import RoutingTables
 
-# Valid shares hold for any batch, whoever walks it and whenever.
+# Valid shares hold for any batch of one group, whoever walks it and whenever.
 LAGRANGIAN_SCOPE = Scope(
-    models=WAVE_RULES | {Rule.WAGES, Rule.DEFERRAL},
-    ignores=frozenset({Rule.BREAKS, Rule.SHIFT_ENDS}),
+    models=WAVE_RULES | ROUTE_RULES | {Rule.LINE_LIMITS, Rule.WAGES, Rule.DEFERRAL},
+    ignores=RESTRICTIONS | {Rule.BREAKS, Rule.SHIFT_ENDS},
 )
 
 # Pairs are listed in rounds of growing size, up to a limit on memory.
@@ -39,11 +39,13 @@ _LISTING_SHARE, _ASCENT_SHARE = 0.7, 0.3
 # Each pass starts this share above the last one's shares, and may take this many times as long.
 _RAISE, _PASS_GROWTH = 0.04, 1.1
 _MOST_IDLE_PASSES = 3
+# Each part takes some effort of its own, so more batch groups than this are not told apart.
+_MOST_GROUPS = 64
 
 
 @dataclass(slots=True, eq=False)
 class _Part:
-    """The orders of one destination, which share batches with no others. Arrays go by order."""
+    """Orders of one destination that share batches with no others. Arrays go by order."""
 
     destination: int
     orders: NDArray[np.int32]
@@ -51,7 +53,7 @@ class _Part:
     """Their rates say what is shared out."""
     sizes: NDArray[np.float64]
     shares: NDArray[np.float64]
-    """Parts that differ only in their destination have one array between them."""
+    """Parts that differ only in their orders have one array between them."""
     aim: NDArray[np.float64] | None = None
     idle_passes: int = 0
 
@@ -77,9 +79,12 @@ class ShareAscent:
                 (present[:, at], _metres_in(wave, at), shares.of_tour[:, at], self._walk_m[:, at])
                 for at in range(wave.warehouse_count)
             ]
+        destination_of = wave.orders["destination"].tolist()
+        by_group = len(wave.group_orders) <= _MOST_GROUPS
+        by_group &= not wave.restrictions.committed_batches
         self._parts = [
-            _Part(destination, orders[wanted[orders]], rates, sizes, own)
-            for destination, orders in enumerate(wave.destination_orders)
+            _Part(destination_of[orders[0]], orders[wanted[orders]], rates, sizes, own)
+            for orders in (wave.group_orders if by_group else wave.destination_orders)
             for wanted, rates, sizes, own in views
             if wanted[orders].any()
         ]
@@ -133,7 +138,9 @@ class ShareAscent:
         free = np.zeros((wave.warehouse_count, 1)), np.zeros((len(wave.destinations), 1))
         prices = Prices(0.0, 1.0, aim + _RAISE * way, *free)
         data = pricing_data(wave, self._shares, Grid.untimed(wave), prices)
-        data = data._replace(picker_groups=part.picker_groups)
+        data = data._replace(picker_groups=part.picker_groups, orders=wave.orders.copy())
+        data.orders["destination"] = -1  # The pass takes all orders of its destination.
+        data.orders["destination"][orders] = part.destination
         data.terms["max_orders"] = self._largest_batch(part)
         sizes = np.ascontiguousarray(part.sizes)
         search = ExactSearch(data, self._routing, sizes, 0.0, MOST_FINDS, part.destination)

@@ -61,6 +61,22 @@ def test_no_batch_takes_less_than_its_orders_shares(seed, kind, reach, monkeypat
     assert (holds @ shares.cost <= walking_costs(wave, routing, batches) + 1e-9).all()
 
 
+@pytest.mark.parametrize("kind", ["count", "totes"])
+def test_batch_groups_raise_the_shares_and_no_batch_of_one_group_takes_less(kind):
+    mixed, sums = limited(kind, 1), []
+    orders = (replace(order, batch_group="ab"[at % 2]) for at, order in enumerate(mixed.orders))
+    for problem in (mixed, replace(mixed, orders=tuple(orders))):
+        stage = staged(problem, goal=Goal.CHEAPEST)
+        shares, routing = stage.decomposition.fleet.shares, stage.decomposition.routing
+        ShareAscent(stage.wave, shares, routing).run(stage.context, 0.0)
+        sums.append(shares.cost.sum())
+    batches = [own for own in fitting_batches(stage.wave) if len({at % 2 for at in own}) == 1]
+    holds = np.array([np.isin(range(13), batch) for batch in batches])
+    assert (holds @ shares.walk_m <= tour_lengths(routing, batches) + 1e-9).all()
+    assert (holds @ shares.cost <= walking_costs(stage.wave, routing, batches) + 1e-9).all()
+    assert sums[1] > 1.01 * sums[0]
+
+
 def test_more_effort_buys_a_tighter_bound_on_a_wave_too_large_for_the_lp():
     problem = generated("wave", 400)
     short, long = (solved(problem, goal=Goal.CHEAPEST, iteration_limit=n) for n in (8, 200))

@@ -205,9 +205,11 @@ class BatchRelaxation:
             return []
         table, lengths = BatchTable(self._wave, batches), tour_lengths(self._routing, batches)
         best = self._wave.best_picker
-        work_s = self._grid.spread(departure_s, tour_duration(best, lengths, table.lines))
+        work_s = self._grid.spread(departure_s, tour_duration(best, lengths, table.lines, 0.0))
         scores = table.scores(departure_s + self._shares.lead_s[table.destination]).tolist()
-        costs = (lengths @ best.cost_per_m + tour_cost(best, 0.0, table.lines).sum(axis=1)).tolist()
+        costs = (
+            lengths @ best.cost_per_m + tour_cost(best, 0.0, table.lines, 0.0).sum(axis=1)
+        ).tolist()
         slots = np.eye(self._grid.size)
         moments = departure_s.tolist() if self._grid.size > 1 else [0.0] * len(batches)
         return [

@@ -5,6 +5,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from pickwave_service.domain.problem import LOAD_DIMENSIONS
 from pickwave_service.engine.bounds.benders.pricing.data import PricingData, time_payment
 from pickwave_service.engine.kernels.decorators import NEVER, Records, inlined, kernel, pasted
 from pickwave_service.engine.routing.tables import RoutingTables
@@ -27,7 +28,7 @@ class FoundBatches(NamedTuple):
 def fits(pricing: PricingData, count: int) -> bool:
     """Whether the batch at hand is within the largest capacity of every warehouse."""
     for warehouse in range(len(pricing.picker_groups)):
-        for dimension in range(4):
+        for dimension in range(LOAD_DIMENSIONS):
             room = pricing.picker_groups[warehouse].capacity[dimension]
             if room < NEVER:
                 for member in range(count):
@@ -55,10 +56,10 @@ def reduced_cost(
             )
         pricing.busy_s[warehouse] = 0.0
         if lines:
-            pricing.busy_s[warehouse] = tour_duration(group, lengths[warehouse], lines)
+            pricing.busy_s[warehouse] = tour_duration(group, lengths[warehouse], lines, 0.0)
             earliest_s = max(earliest_s, start_s + pricing.busy_s[warehouse])
             cost += terms.cost_weight * lengths[warehouse] * group.cost_per_m
-            cost += terms.cost_weight * tour_cost(group, 0.0, lines)
+            cost += terms.cost_weight * tour_cost(group, 0.0, lines, 0.0)
     for member in range(count):
         weight += pricing.orders[pricing.members[member]].priority
         cost -= pricing.order_duals[pricing.members[member]]
