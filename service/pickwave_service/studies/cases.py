@@ -1,20 +1,20 @@
 """What is known of each distinct variant. Plans and bounds pass between them, so that their
 differences come from the resources and not from the luck of the search."""
 
-import math
-from collections.abc import Callable
-from dataclasses import dataclass, field, replace
-from typing import NamedTuple, Self
+from dataclasses import dataclass, field
+from typing import NamedTuple
 
 from pickwave_service.domain.criterion import CHEAPEST, FASTEST
 from pickwave_service.domain.decisions import Decisions
-from pickwave_service.domain.evaluator import Evaluator, Schedule
+from pickwave_service.domain.evaluator import Schedule
 from pickwave_service.domain.options import Goal
 from pickwave_service.domain.plan import Prospects, Service
-from pickwave_service.domain.problem import Order, Picker, Problem, Truck
+from pickwave_service.domain.problem import Problem
 from pickwave_service.domain.solution import Solution
 from pickwave_service.engine.portfolio.archive import Found
+from pickwave_service.studies.means import Means
 from pickwave_service.studies.refit import refit
+from pickwave_service.studies.shared_routes import SharedRoutes
 from pickwave_service.studies.variants import has_cut_offs
 
 CRITERIA = {Goal.ON_TIME: CHEAPEST, Goal.FASTEST: FASTEST, Goal.CHEAPEST: CHEAPEST}
@@ -26,49 +26,6 @@ def goals_of(problem: Problem) -> tuple[Goal, ...]:
     if problem.may_defer or has_cut_offs(problem):
         return Goal.ON_TIME, Goal.FASTEST, Goal.CHEAPEST
     return Goal.FASTEST, Goal.CHEAPEST
-
-
-class Means(NamedTuple):
-    """All that variants differ in."""
-
-    pickers: frozenset[Picker]
-    """Without their shift ends."""
-    shift_ends: frozenset[tuple[str, float]]
-    """By the id of each picker who has one. Variants never add or remove a picker's."""
-    trucks: frozenset[Truck]
-    batch_size: int
-    parts: frozenset[Order]
-    """Of split orders. Variants that cut them differently share neither plans nor bounds."""
-
-    @classmethod
-    def of(cls, problem: Problem) -> Self:
-        return cls(
-            frozenset(replace(picker, shift_end_s=math.inf) for picker in problem.pickers),
-            frozenset((p.id, p.shift_end_s) for p in problem.pickers if p.shift_end_s < math.inf),
-            frozenset(problem.trucks),
-            min(problem.max_orders or len(problem.orders), len(problem.orders)),
-            frozenset(order for order in problem.orders if order.part_of),
-        )
-
-    def kinds(self) -> "Means":
-        """Without regard to how many there are of each truck, and of each picker whose day has no
-        end. Such a one can do all the work of its equals, however late, at the same cost."""
-        limited = dict(self.shift_ends)
-        return self._replace(
-            pickers=frozenset(p if p.id in limited else replace(p, id="") for p in self.pickers),
-            trucks=frozenset(replace(truck, id="") for truck in self.trucks),
-        )
-
-    def include(self, other: "Means") -> bool:
-        if not (
-            other.batch_size <= self.batch_size
-            and other.pickers <= self.pickers
-            and other.trucks <= self.trucks
-            and other.parts == self.parts
-        ):
-            return False
-        own = dict(self.shift_ends)
-        return all(end_s <= own[name] for name, end_s in other.shift_ends)
 
 
 class Proof(NamedTuple):
@@ -102,8 +59,8 @@ class Case:
 class Exchange:
     """Holds the cases that have been opened. For one thread at a time."""
 
-    def __init__(self, evaluator_of: Callable[[Case], Evaluator]) -> None:
-        self._evaluator_of = evaluator_of
+    def __init__(self, routes: SharedRoutes) -> None:
+        self._routes = routes
         self._cases: list[Case] = []
 
     def open(self, case: Case) -> None:
@@ -114,15 +71,20 @@ class Exchange:
                 self._lend(found.schedule, other, case)
 
     def offer(self, case: Case, decisions: Decisions, source: str) -> None:
-        plan = self._evaluator_of(case).schedule(decisions)
+        plan = self._routes.evaluator(case.problem, case.means).schedule(decisions)
         _keep(case, plan, source)
         for other in self._cases:
             self._lend(plan, case, other)
 
     def _lend(self, plan: Schedule, owner: Case, case: Case) -> None:
-        if case.means.parts != owner.means.parts or not case.gains_from(plan):
+        if case.means.parts != owner.means.parts:
             return
-        fitted = refit(plan, owner.problem, self._evaluator_of(case))
+        # Without a rule of routing the tours are shorter, so even a plan that looks worse may gain.
+        if case.means.routing and not owner.means.routing:
+            self._routes.remember(plan, case.problem, case.means)
+        elif not case.gains_from(plan):
+            return
+        fitted = refit(plan, owner.problem, self._routes.evaluator(case.problem, case.means))
         if fitted and _keep(case, fitted, _BORROWED):
             # Fitting may have changed it, and the cases with more must not fall behind.
             for larger in self._cases:

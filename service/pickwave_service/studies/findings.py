@@ -62,6 +62,7 @@ class Staffing:
     """The most with which it is proven that there is no plan."""
     undecided_values: tuple[int, ...]
     unavoidable_order_count: int
+    skill: str = ""
 
 
 @dataclass(frozen=True, slots=True)

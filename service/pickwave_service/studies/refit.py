@@ -1,81 +1,102 @@
-"""Carries a plan over to a variant with other pickers, shift ends, trucks or batch size."""
+"""Carries a plan over to a variant with other pickers, shift ends, trucks, batch size or rules."""
 
 import math
+from functools import cache
 
 from pickwave_service.domain.decisions import Decisions, Numbers
-from pickwave_service.domain.evaluator import BrokenRuleError, Evaluator, Schedule, TimedTour
-from pickwave_service.domain.problem import Picker, Problem, Truck
+from pickwave_service.domain.evaluator import BrokenRuleError, Evaluator, Schedule, TourDemand
+from pickwave_service.domain.problem import Load, Picker, Problem, Truck
 
 
 def refit(plan: Schedule, source: Problem, target: Evaluator) -> Schedule | None:
-    """The same plan, with the work of absent pickers and trucks given to those most like them.
+    """The same plan, with the work of absent or unfit pickers and trucks given to others.
 
     Batches that no longer fit the shifts are deferred. None if it breaks another rule. Where
-    nobody is absent and no shift is shorter, all its figures stay as they are.
+    the target has all that the source has, none of the plan's figures gets worse.
     """
+    try:
+        return _refitted(plan, source, target)
+    except BrokenRuleError:
+        return None
+
+
+def _refitted(plan: Schedule, source: Problem, target: Evaluator) -> Schedule | None:
     problem = target.problem
-    tours, trips = _tours(plan, source, problem), _trips(plan, source, problem)
+    tours, trips = _tours(plan, source, target), _trips(plan, source, problem)
     if tours is None or trips is None:
         return None
     decisions = Decisions(plan.decisions.batches, tours, trips)
     if problem.may_defer:
         decisions = decisions.without(target.past_shift_ends(decisions))
-    try:
-        return target.schedule(decisions)
-    except BrokenRuleError:
-        return None
+    return target.schedule(decisions)
 
 
-def _tours(plan: Schedule, source: Problem, target: Problem) -> tuple[Numbers, ...] | None:
-    timed = {
-        (tour.picker.id, batch): tour for batch, walked in enumerate(plan.tours) for tour in walked
+def _tours(plan: Schedule, source: Problem, target: Evaluator) -> tuple[Numbers, ...] | None:
+    start_s = {
+        (tour.picker.id, batch): tour.start_s
+        for batch, walked in enumerate(plan.tours)
+        for tour in walked
     }
-    work: dict[Picker, list[tuple[float, int]]] = {picker: [] for picker in target.pickers}
-    present = {picker.id: picker for picker in target.pickers}
-    unassigned: list[tuple[TimedTour, int]] = []
+    pickers = {picker.id: picker for picker in target.problem.pickers}
+    work: dict[str, list[tuple[float, int]]] = {name: [] for name in pickers}
+    unassigned: list[tuple[float, int, str, TourDemand]] = []
     for picker, batches in zip(source.pickers, plan.decisions.tours, strict=True):
-        if picker.id in present:
-            work[present[picker.id]] = [
-                (timed[picker.id, batch].start_s, batch) for batch in batches
-            ]
-        else:
-            unassigned += [(timed[picker.id, batch], batch) for batch in batches]
-    for tour, batch in unassigned:
-        warehouse, load = tour.picker.warehouse_id, tour.demand.load
-        able = [p for p in work if p.warehouse_id == warehouse and load.fits(p.capacity)]
+        for batch in batches:
+            demand = target.demands(plan.decisions.batches[batch])[picker.warehouse_id]
+            tour = start_s[picker.id, batch], batch
+            if picker.id in pickers and _may_walk(pickers[picker.id], demand):
+                work[picker.id].append(tour)
+            else:
+                unassigned.append((*tour, picker.warehouse_id, demand))
+    for at_s, batch, warehouse, demand in unassigned:
+        able = [p for p in pickers.values() if p.warehouse_id == warehouse and _may_walk(p, demand)]
         if not able:
             return None
-        successor = min(able, key=lambda p: (_unsuitability(p, tour), len(work[p])))
-        work[successor].append((tour.start_s, batch))
+        successor = min(able, key=lambda p: (_unsuitability(p, at_s), len(work[p.id])))
+        work[successor.id].append((at_s, batch))
     return tuple(
         tuple(batch for _, batch in sorted(own, key=lambda tour: tour[0])) for own in work.values()
     )
 
 
-def _unsuitability(picker: Picker, tour: TimedTour) -> tuple[bool, float]:
+def _may_walk(picker: Picker, demand: TourDemand) -> bool:
+    return demand.load.fits(picker.capacity) and demand.skills <= picker.skills
+
+
+def _unsuitability(picker: Picker, start_s: float) -> tuple[bool, float]:
     """Within shifts, work is spread, since the cheapest picker would run out of hours."""
     if picker.shift_end_s < math.inf:
-        return not picker.available_s <= tour.start_s <= picker.shift_end_s, math.inf
+        return not picker.available_s <= start_s <= picker.shift_end_s, math.inf
     return False, picker.cost_per_m + picker.cost_per_hour / 3600 / picker.speed_m_per_s
 
 
 def _trips(
     plan: Schedule, source: Problem, target: Problem
 ) -> tuple[tuple[Numbers, ...], ...] | None:
-    work: dict[Truck, list[Numbers]] = {truck: [] for truck in target.trucks}
-    rounds = dict(zip(source.trucks, plan.decisions.trips, strict=True))
-    for truck in rounds.keys() & work.keys():
-        work[truck] = list(rounds[truck])
+    @cache
+    def cargo(trip: Numbers) -> Load:
+        orders = (target.orders[n] for batch in trip for n in plan.decisions.batches[batch])
+        return Load.total(order.cargo() for order in orders)
+
+    def may_carry(truck: Truck, trip: Numbers) -> bool:
+        has_room = truck.capacity == Load() or cargo(trip).fits(truck.capacity)
+        return has_room and len(trip) <= truck.capacity_batches
+
+    trucks = {truck.id: truck for truck in target.trucks}
+    work: dict[str, list[Numbers]] = {name: [] for name in trucks}
+    unassigned: list[tuple[Numbers, ...]] = []
+    for truck, trips in zip(source.trucks, plan.decisions.trips, strict=True):
+        if truck.id in trucks:
+            work[truck.id] = [trip for trip in trips if may_carry(trucks[truck.id], trip)]
+        unassigned.append(tuple(trip for trip in trips if trip not in work.get(truck.id, ())))
     departure_s = plan.departure_s
-    for absent, trips in rounds.items():
-        if absent in work or not trips:
-            continue
-        able = [truck for truck in work if truck.capacity_batches >= max(map(len, trips))]
+    for trips in filter(None, unassigned):
+        able = [t for t in trucks.values() if all(may_carry(t, trip) for trip in trips)]
         if not able:
             return None
         successor = min(
-            able, key=lambda t: (_added_cost(t, trips, used=bool(work[t])), len(work[t]))
-        )
+            able, key=lambda t: (_added_cost(t, trips, used=bool(work[t.id])), len(work[t.id]))
+        ).id
         work[successor] = sorted([*work[successor], *trips], key=lambda trip: departure_s[trip[0]])
     return tuple(map(tuple, work.values()))
 

@@ -113,11 +113,11 @@ def staffing_of(
         counts = current_counts(original.problem, variation)
         relative = (variation.relative or variation.find_fewest) and len(counts) > 1
         current = 0 if relative else min(counts) if len(counts) == 1 else None
-        place = Resource.PICKERS, variation.warehouse_id, relative
+        place = Resource.PICKERS, variation.warehouse_id, variation.skill, relative
         tried = {
             variant.value: (index, shortfall)
             for index, (variant, shortfall) in enumerate(rows)
-            if (variant.resource, variant.warehouse_id, variant.relative) == place
+            if (variant.resource, variant.warehouse_id, variant.skill, variant.relative) == place
         }
         if current is not None:
             tried[current] = 0, rows[0][1]
@@ -139,5 +139,6 @@ def staffing_of(
                 if each.is_undecided and each.found < math.inf
             ),
             unavoidable_order_count=len(original.prospects.always_missed),
+            skill=variation.skill,
         )
     return tuple(answers.values())

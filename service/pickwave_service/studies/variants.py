@@ -8,8 +8,9 @@ from itertools import count, islice
 from typing import TypeVar
 
 from pickwave_service.domain.options import Options
-from pickwave_service.domain.problem import Load, Picker, Problem, Truck
+from pickwave_service.domain.problem import Picker, Problem, Truck
 from pickwave_service.domain.validation.validate import validate
+from pickwave_service.studies.lifting import FloorRule, rules_to_lift, without
 
 Member = TypeVar("Member", bound=Picker | Truck)
 
@@ -25,6 +26,8 @@ class Resource(Enum):
     TRUCKS = "trucks"
     BATCH_SIZE = "batch-size"
     OVERTIME = "overtime"
+    RULES = "rules"
+    TRAINING = "training"
 
 
 @dataclass(frozen=True, slots=True)
@@ -37,6 +40,10 @@ class Variation:
     """For overtime, in place of `values`."""
     find_fewest: bool = False
     """For pickers, in place of `values`: the study chooses them."""
+    skill: str = ""
+    """What training teaches, or what the pickers who are varied have."""
+    rules: tuple[FloorRule, ...] = ()
+    """To lift, in place of `values`. None stands for all that the problem uses."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -53,6 +60,9 @@ class Variant:
     """The id of each copy, and that of its original."""
     removed_ids: tuple[str, ...] = ()
     overtime_s: float | None = None
+    skill: str = ""
+    trained_ids: tuple[str, ...] = ()
+    lifted: FloorRule | None = None
 
 
 def has_cut_offs(problem: Problem) -> bool:
@@ -97,7 +107,13 @@ def make_variants(problem: Problem, variation: Variation) -> list[Variant]:
     """One for each of its values, from the lowest."""
     if variation.resource is Resource.OVERTIME:
         return [_with_overtime(problem, variation, s) for s in sorted(set(variation.durations_s))]
-    return [make_variant(problem, variation, value) for value in sorted(set(variation.values))]
+    if variation.resource is Resource.RULES:
+        return [
+            Variant(_recut(without(problem, rule), problem), Resource.RULES, lifted=rule)
+            for rule in dict.fromkeys(variation.rules or rules_to_lift(problem))
+        ]
+    make = _with_training if variation.resource is Resource.TRAINING else make_variant
+    return [make(problem, variation, value) for value in sorted(set(variation.values))]
 
 
 def make_variant(problem: Problem, variation: Variation, value: int) -> Variant:
@@ -106,13 +122,57 @@ def make_variant(problem: Problem, variation: Variation, value: int) -> Variant:
     relative = variation.relative and current is None
     start = current if variation.relative and current else 0
     labels = (variation.resource, variation.warehouse_id, start + value, relative)
-    return _changed(Variant(problem, *labels, current_value=0 if relative else current), variation)
+    current = 0 if relative else current
+    return _changed(Variant(problem, *labels, current, skill=variation.skill), variation)
 
 
 def shift_workers(problem: Problem, variation: Variation) -> list[Picker]:
     """Those whose shifts a variation of overtime lengthens."""
     groups = _varied_groups(problem, variation)
     return [picker for group in groups for picker in group if picker.shift_end_s < math.inf]
+
+
+def trainees(problem: Problem, variation: Variation) -> list[list[Picker]]:
+    """For each warehouse where the skill is needed, those who lack it and have time to use it."""
+    needing = warehouses_needing(problem, variation.skill)
+    return [
+        [p for p in group if variation.skill not in p.skills and _has_time(p)]
+        for name, group in picker_groups(problem).items()
+        if name in needing and variation.warehouse_id in ("", name)
+    ]
+
+
+def warehouses_needing(problem: Problem, skill: str) -> set[str]:
+    """Those in which an order line needs it."""
+    places = {
+        (warehouse.id, location.id)
+        for warehouse in problem.warehouses
+        for location in warehouse.locations
+        if skill in location.required_skills
+    }
+    used = {(line.warehouse_id, line.location_id) for o in problem.orders for line in o.lines}
+    return {warehouse_id for warehouse_id, _ in places & used}
+
+
+def _has_time(picker: Picker) -> bool:
+    return picker.shift_end_s > max(picker.available_s, 0.0)
+
+
+def _with_training(problem: Problem, variation: Variation, value: int) -> Variant:
+    trained = {
+        picker.id: replace(picker, skills=picker.skills | {variation.skill})
+        for group in trainees(problem, variation)
+        for picker in group[::-1][:value]
+    }
+    changed = replace(problem, pickers=tuple(trained.get(p.id, p) for p in problem.pickers))
+    labels = Resource.TRAINING, variation.warehouse_id, value
+    return Variant(
+        _recut(changed, problem),
+        *labels,
+        current_value=0,
+        skill=variation.skill,
+        trained_ids=tuple(trained),
+    )
 
 
 def _with_overtime(problem: Problem, variation: Variation, overtime_s: float) -> Variant:
@@ -127,11 +187,12 @@ def _with_overtime(problem: Problem, variation: Variation, overtime_s: float) ->
 
 
 def _varied_groups(problem: Problem, variation: Variation) -> list[list[Picker]]:
-    return [
-        group
+    groups = (
+        [picker for picker in group if not variation.skill or variation.skill in picker.skills]
         for name, group in picker_groups(problem).items()
         if variation.warehouse_id in ("", name)
-    ]
+    )
+    return list(filter(None, groups))
 
 
 def _changed(variant: Variant, variation: Variation) -> Variant:
@@ -140,21 +201,21 @@ def _changed(variant: Variant, variation: Variation) -> Variant:
         return replace(variant, problem=replace(problem, max_orders=variant.value))
     if variation.resource is Resource.TRUCKS:
         trucks, variant = _resized(problem.trucks, [problem.trucks], variant)
-        return replace(variant, problem=replace(problem, trucks=trucks))
+        return replace(variant, problem=_recut(replace(problem, trucks=trucks), problem))
     pickers, variant = _resized(problem.pickers, _varied_groups(problem, variation), variant)
-    return replace(variant, problem=_with_pickers(problem, pickers))
+    return replace(variant, problem=_recut(replace(problem, pickers=pickers), problem))
 
 
-def _with_pickers(problem: Problem, pickers: tuple[Picker, ...]) -> Problem:
-    """Large orders are cut for the pickers who are left, as a solve of the variant would."""
+def _recut(changed: Problem, original: Problem) -> Problem:
+    """Large orders are cut for the variant's pickers and trucks, as a solve of it would."""
 
-    def capacities(group: Sequence[Picker]) -> set[tuple[str, Load]]:
-        return {(picker.warehouse_id, picker.capacity) for picker in group}
+    def limits(problem: Problem) -> tuple[object, ...]:
+        pickers = {(p.warehouse_id, p.capacity, p.skills) for p in problem.pickers}
+        return pickers, {truck.capacity for truck in problem.trucks}, problem.warehouses
 
-    changed = replace(problem, pickers=pickers)
-    if not problem.split_large_orders or capacities(pickers) == capacities(problem.pickers):
+    if not original.split_large_orders or limits(changed) == limits(original):
         return changed
-    uncut = replace(changed, orders=problem.whole_orders())
+    uncut = replace(changed, orders=changed.whole_orders())
     verdict = validate(uncut, Options())
     return uncut if verdict.violations else verdict.problem
 

@@ -6,6 +6,7 @@ from collections.abc import Sequence
 from pickwave_service.domain.problem import Problem
 from pickwave_service.domain.validation.subject import Subject
 from pickwave_service.domain.validation.violation import Reason, Violation, quote
+from pickwave_service.studies.lifting import FloorRule, rules_to_lift
 from pickwave_service.studies.variants import (
     MOST_TRIES,
     Resource,
@@ -14,11 +15,12 @@ from pickwave_service.studies.variants import (
     has_cut_offs,
     picker_groups,
     shift_workers,
+    trainees,
 )
 
 MOST_VALUES, LARGEST_VALUE = 100, 1000
 _LONGEST_OVERTIME_S = 24 * 3600
-_LISTED_WAREHOUSES = 10
+_LISTED_NAMES = 10
 
 
 def variation_subject(index: int, found: list[Violation]) -> Subject:
@@ -27,17 +29,23 @@ def variation_subject(index: int, found: list[Violation]) -> Subject:
 
 def check_variations(problem: Problem, variations: Sequence[Variation]) -> list[Violation]:
     found: list[Violation] = []
-    total = sum(len(v.values) + len(v.durations_s) + MOST_TRIES * v.find_fewest for v in variations)
+    total = sum(map(_most_rows, variations))
     if total > MOST_VALUES:
         fault = f"the variations have {total} values. Give at most {MOST_VALUES}."
         Subject("", "What-if", found).report("variations", Reason.OUT_OF_RANGE, fault)
         return found
     for index, variation in enumerate(variations):
         subject = variation_subject(index, found)
-        if not _check_warehouse(subject, problem, variation):
+        if not (
+            _check_warehouse(subject, problem, variation) and _check_fields(subject, variation)
+        ):
             continue
         if variation.find_fewest:
             _check_search(subject, problem, variation)
+        elif variation.resource is Resource.RULES:
+            _check_rules(subject, problem, variation)
+        elif variation.resource is Resource.TRAINING:
+            _check_training(subject, problem, variation)
         elif variation.resource is Resource.OVERTIME:
             _check_overtime(subject, problem, variation)
         elif _check_target(subject, problem, variation):
@@ -45,13 +53,77 @@ def check_variations(problem: Problem, variations: Sequence[Variation]) -> list[
     return found
 
 
+def _most_rows(variation: Variation) -> int:
+    rules = len(variation.rules) or len(FloorRule) * (variation.resource is Resource.RULES)
+    tries = MOST_TRIES * variation.find_fewest
+    return len(variation.values) + len(variation.durations_s) + tries + rules
+
+
+def _check_fields(subject: Subject, variation: Variation) -> bool:
+    resource = variation.resource
+    if variation.skill and resource not in (Resource.PICKERS, Resource.TRAINING):
+        fault = "only pickers and their training have a skill. Leave skill empty."
+        subject.report("skill", Reason.OUT_OF_RANGE, fault)
+    elif variation.rules and resource is not Resource.RULES:
+        fault = "rules are lifted only with RESOURCE_RULES. Give them a variation of their own."
+        subject.report("rules", Reason.OUT_OF_RANGE, fault)
+    elif variation.durations_s and resource in (Resource.RULES, Resource.TRAINING):
+        fault = "only overtime has durations. Leave them out."
+        subject.report("durations", Reason.OUT_OF_RANGE, fault)
+    else:
+        return True
+    return False
+
+
+def _check_rules(subject: Subject, problem: Problem, variation: Variation) -> None:
+    used = rules_to_lift(problem)
+    if variation.values:
+        fault = "a rule is lifted or not. Give rules in place of values."
+        subject.report("values", Reason.OUT_OF_RANGE, fault)
+    if not used:
+        fault = "the problem has no floor rule to lift. Leave this variation out."
+        subject.report("rules", Reason.MISSING_VALUE, fault)
+    for index, rule in enumerate(variation.rules if used else ()):
+        if rule not in used:
+            others = ", ".join(each.value for each in used)
+            fault = f"the problem has no {rule.value} to lift. It has {others}."
+            subject.report(f"rules[{index}]", Reason.MISSING_VALUE, fault)
+
+
+def _check_training(subject: Subject, problem: Problem, variation: Variation) -> None:
+    skill, groups = quote(variation.skill), trainees(problem, variation)
+    place = f" in warehouse {quote(name)}" if (name := variation.warehouse_id) else ""
+    if not variation.skill:
+        fault = f"training needs a skill. {_known_skills(problem)}"
+        subject.report("skill", Reason.MISSING_VALUE, fault)
+    elif not groups:
+        fault = f"no order line{place} needs the skill {skill}. {_known_skills(problem)}"
+        subject.report("skill", Reason.UNKNOWN_ID, fault)
+    elif not (most := max(map(len, groups))):
+        fault = f"every picker on duty{place} who could use {skill} has it. Add pickers instead."
+        subject.report("skill", Reason.OUT_OF_RANGE, fault)
+    elif not variation.values:
+        subject.report("values", Reason.MISSING_VALUE, "it has no values. Give at least one.")
+    else:
+        for index, value in enumerate(variation.values):
+            if not 0 <= value <= most:
+                fault = f"{value} would be trained. Keep to a value from 0 to {most}, who lack it."
+                subject.report(f"values[{index}]", Reason.OUT_OF_RANGE, fault)
+
+
+def _known_skills(problem: Problem) -> str:
+    known = sorted({skill for picker in problem.pickers for skill in picker.skills})
+    listed = ", ".join(map(quote, known[:_LISTED_NAMES]))
+    return f"The pickers have {listed}." if known else "No picker has any."
+
+
 def _check_warehouse(subject: Subject, problem: Problem, variation: Variation) -> bool:
     resource, name = variation.resource, variation.warehouse_id
-    if name and resource not in (Resource.PICKERS, Resource.OVERTIME):
-        fault = "only pickers and their overtime belong to a warehouse. Leave warehouse_id empty."
+    if name and resource not in (Resource.PICKERS, Resource.TRAINING, Resource.OVERTIME):
+        fault = "only pickers, training and overtime have a warehouse. Leave warehouse_id empty."
         subject.report("warehouse_id", Reason.OUT_OF_RANGE, fault)
     elif name and all(warehouse.id != name for warehouse in problem.warehouses):
-        known = ", ".join(map(quote, list(picker_groups(problem))[:_LISTED_WAREHOUSES]))
+        known = ", ".join(map(quote, list(picker_groups(problem))[:_LISTED_NAMES]))
         fault = f"the problem has no warehouse {quote(name)}. Use one such as {known}."
         subject.report("warehouse_id", Reason.UNKNOWN_ID, fault)
     else:
@@ -96,6 +168,10 @@ def _check_target(subject: Subject, problem: Problem, variation: Variation) -> b
         subject.report("durations", Reason.OUT_OF_RANGE, fault)
     elif current_counts(problem, variation):
         return True
+    elif variation.skill:
+        place = f" in warehouse {quote(name)}" if name else ""
+        fault = f"no picker{place} has the skill {quote(variation.skill)}. {_known_skills(problem)}"
+        subject.report("skill", Reason.UNKNOWN_ID, fault)
     elif resource is not Resource.BATCH_SIZE:
         owner = f"warehouse {quote(name)}" if name else "the problem"
         fault = f"{owner} has no {resource.value} to copy. Add one to the problem."

@@ -6,25 +6,23 @@ from bisect import insort
 from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import astuple, replace
-from functools import lru_cache
 from itertools import chain
 
-from pickwave_service.domain.audit.resolved_plan import ResolvedPlan
-from pickwave_service.domain.evaluator import Evaluator, OvertimeError, RouteFinder, Schedule
+from pickwave_service.domain.evaluator import OvertimeError, Schedule
 from pickwave_service.domain.options import Goal, Options
-from pickwave_service.domain.problem import Order, Problem
+from pickwave_service.domain.problem import Problem
 from pickwave_service.domain.solution import Phase, Progress, Solution, TerminationReason, Work
 from pickwave_service.domain.validation.validate import validate
 from pickwave_service.domain.validation.violation import Reason
 from pickwave_service.engine.portfolio.solve import DETAILS, RESERVE_S_A_LINE, Solve
-from pickwave_service.engine.routing.layouts import Layouts
-from pickwave_service.engine.routing.router import Router
-from pickwave_service.studies.cases import Case, Exchange, Means, Proof, goals_of
+from pickwave_service.studies.cases import Case, Exchange, Proof, goals_of
 from pickwave_service.studies.findings import Row, Staffing, WhatIf
 from pickwave_service.studies.leftovers import extended, leftover_problem
+from pickwave_service.studies.means import Means
 from pickwave_service.studies.plan_cache import PlanCache
 from pickwave_service.studies.results import Results
 from pickwave_service.studies.shared_bounds import Proven, proven
+from pickwave_service.studies.shared_routes import SharedRoutes
 from pickwave_service.studies.staffing import Shortfall, next_variant, shortfall_of, staffing_of
 from pickwave_service.studies.variants import (
     Resource,
@@ -39,14 +37,17 @@ _PHASES = {
     Goal.FASTEST: Phase.PAYOFF_TIME,
     Goal.CHEAPEST: Phase.PAYOFF_COST,
 }
-_NO_PLAN_EXISTS = (Reason.NO_PICKER, Reason.ORDER_TOO_LARGE, Reason.TOO_FEW_BATCHES)
+_NO_PLAN_EXISTS = (
+    Reason.NO_PICKER,
+    Reason.MISSING_SKILL,
+    Reason.ORDER_TOO_LARGE,
+    Reason.TOO_FEW_BATCHES,
+)
 # Past the limit, this is enough for a first plan.
 _LAST_TURN_S = 0.05
 _SETTLED = (TerminationReason.OPTIMAL, TerminationReason.INFEASIBLE)
 _FALSE_BOUND = "A bound passed a known plan, so all bounds are withdrawn."
-_LARGEST_RESERVE, _REMEMBERED_ROUTES = 0.25, 50_000
-# The part of the time limit that measuring distances may take, once for all variants.
-_MEASURING_SHARE = 0.5
+_LARGEST_RESERVE = 0.25
 # The part of the time limit for the on-time plans, which come first: where shifts end or the
 # fewest pickers are sought, so that the answers rest on them, and where they are one goal of three.
 _MAIN_SHARE, _SIDE_SHARE = 0.8, 0.4
@@ -68,10 +69,8 @@ class WhatIfStudy:
         self._original = self._paired(Variant(problem))
         self._series = [list(map(self._paired, make_variants(problem, v))) for v in variations]
         """For each variation, its variants from the lowest value, each with its case."""
-        measured_by = started_at + _MEASURING_SHARE * options.time_limit_s
-        self._layouts = Layouts(problem, lambda: measured_by - time.monotonic())
-        self._exchange = Exchange(self._evaluator_of)
-        self._routes: dict[frozenset[Order], RouteFinder] = {}
+        self._routes = SharedRoutes(problem, started_at + options.time_limit_s)
+        self._exchange = Exchange(self._routes)
         self._plan_cache, self._lock = PlanCache(), threading.Lock()
         self._running: tuple[Goal, Solve] | None = None
         self._line_count = sum(len(order.lines) for order in problem.orders)
@@ -115,17 +114,10 @@ class WhatIfStudy:
             return Progress(elapsed_s, Phase.PREPARING)
         return replace(running[1].progress(), elapsed_s=elapsed_s, phase=_PHASES[running[0]])
 
-    def _evaluator_of(self, case: Case) -> Evaluator:
-        """Variants with the same orders share their routes."""
-        if (parts := case.means.parts) not in self._routes:
-            route = lru_cache(_REMEMBERED_ROUTES)(Router(case.problem, self._layouts).route)
-            self._routes[parts] = lambda warehouse, orders: route(warehouse, tuple(orders))
-        return Evaluator(case.problem, self._routes[parts])
-
     def _paired(self, variant: Variant) -> tuple[Variant, Case]:
         """Variants with the same resources share a case."""
         problem = variant.problem
-        means = Means.of(problem)
+        means = Means.of(variant, self._problem)
         case = Case(problem, self._goals, means, means.kinds(), problem.overdue_score_s())
         return variant, self._cases.setdefault(means, case)
 
@@ -173,8 +165,8 @@ class WhatIfStudy:
         overtime = self._cases_of(Resource.OVERTIME)
         return [self._original[1], *overtime] if overtime else []
 
-    def _cases_of(self, resource: Resource) -> list[Case]:
-        return [case for variant, case in chain(*self._series) if variant.resource is resource]
+    def _cases_of(self, *resources: Resource) -> list[Case]:
+        return [case for variant, case in chain(*self._series) if variant.resource in resources]
 
     def _advance_searches(self) -> int:
         """Gives each search for the fewest pickers its next variant. Returns how many go on."""
@@ -197,10 +189,10 @@ class WhatIfStudy:
         return len(chosen)
 
     def _decisive_cases(self) -> list[Case]:
-        """The problem as it is, the overtime that is compared with it, and the most pickers that
-        were found, but not proven, too few."""
+        """The problem as it is, the overtime and the training that are compared with it, and the
+        most pickers that were found, but not proven, too few."""
         decisive = [self._original[1]] if len(self._cases) > 1 else []
-        decisive += self._cases_of(Resource.OVERTIME)
+        decisive += self._cases_of(Resource.OVERTIME, Resource.TRAINING)
         for series in self._series:
             staffed = [case for variant, case in series if variant.resource is Resource.PICKERS]
             decisive += [case for case in staffed if self._shortfall(case).is_undecided][-1:]
@@ -223,7 +215,7 @@ class WhatIfStudy:
         if not case.endings and not self._open(case):
             return
         start = case.best.get(goal)
-        solve = self._start(case.problem, goal, seconds, start.schedule if start else None)
+        solve = self._start(case, case.problem, goal, seconds, start.schedule if start else None)
         solution = solve.run()
         ending = replace(solution, plan=None)
         with self._lock:
@@ -248,7 +240,7 @@ class WhatIfStudy:
         ):
             return
         if leftover := leftover_problem(case.problem, best.schedule):
-            solve = self._start(leftover, Goal.ON_TIME, seconds, None)
+            solve = self._start(case, leftover, Goal.ON_TIME, seconds, None)
             source = solve.run().plan_source
             if decisions := solve.best_decisions():
                 # A tour that just fits may not in the whole day, where times are rounded otherwise.
@@ -256,10 +248,13 @@ class WhatIfStudy:
                     self._exchange.offer(case, extended(best.schedule, decisions), source)
                     self._check_bounds()
 
-    def _start(self, problem: Problem, goal: Goal, seconds: float, plan: Schedule | None) -> Solve:
+    def _start(
+        self, case: Case, problem: Problem, goal: Goal, seconds: float, plan: Schedule | None
+    ) -> Solve:
         options = replace(self._options, goal=goal, time_limit_s=seconds)
-        initial = _resolved_plan(plan) if plan else None
-        solve = Solve(problem, options, time.monotonic(), initial, self._layouts)
+        initial = self._routes.as_initial(plan, case.means) if plan else None
+        layouts = self._routes.layouts(case.problem, case.means)
+        solve = Solve(problem, options, time.monotonic(), initial, layouts)
         self._running = goal, solve
         if self._is_stopped:
             solve.stop()
@@ -330,10 +325,6 @@ class WhatIfStudy:
             work=_total_work(endings),
         )
         return WhatIf(summary, tuple(rows), staffing)
-
-
-def _resolved_plan(plan: Schedule) -> ResolvedPlan:
-    return ResolvedPlan(plan.decisions, [], [], {}, (), (), is_whole=True)
 
 
 def _continued(earlier: Solution, later: Solution) -> Solution:

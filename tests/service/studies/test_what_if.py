@@ -14,7 +14,7 @@ from pickwave_service.studies.what_if import WhatIfStudy
 from tests.support.oracle import frontier
 from tests.support.problems import generated, varied, without_exact_methods
 
-PICKERS, TRUCKS, BATCH_SIZE, OVERTIME = Resource
+PICKERS, TRUCKS, BATCH_SIZE, OVERTIME, *_ = Resource
 
 pytestmark = pytest.mark.usefixtures("server")  # It compiles the kernels.
 

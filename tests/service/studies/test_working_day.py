@@ -25,7 +25,7 @@ from tests.differential.working_day import as_working_day
 from tests.support.oracle import all_outcomes, goal_values, overdue_score
 from tests.support.problems import generated, prepared, without_exact_methods
 
-PICKERS, TRUCKS, BATCH_SIZE, OVERTIME = Resource
+PICKERS, TRUCKS, BATCH_SIZE, OVERTIME, *_ = Resource
 WEIGHTS = [1.0, 0.7, 0.3, 0.0]
 SEEDS = range(24)
 

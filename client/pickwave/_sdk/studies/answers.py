@@ -2,29 +2,110 @@
 
 from collections.abc import Iterator
 
-from pickwave._sdk.studies.variants import overtime_length
-from pickwave._wording import count
+from pickwave._sdk.studies.variants import overtime_length, pickers_name, rule_name
+from pickwave._wording import count, rounded_down, rounded_up
 from pickwave.v1.plan_pb2 import Metrics
 from pickwave.v1.solution_pb2 import TerminationReason
-from pickwave.v1.what_if_pb2 import Resource, Staffing, WhatIf, WhatIfResult
+from pickwave.v1.what_if_pb2 import Resource, Staffing, WhatIf, WhatIfResult, WhatIfRow
 
 
 def what_if_answers(what_if: WhatIf) -> dict[str, list[str]]:
-    """How many pickers make every cut-off, and what overtime buys: sentences for each question.
+    """Sentences for each question that the rows answer.
 
+    How many pickers make every cut-off? What do overtime and skills buy? What does a rule cost?
     A sentence starts with "Found", "Proven" or "Open", and holds the caller's ids as they are.
     """
     answers: dict[str, list[str]] = {}
     for staffing in what_if.staffing:
-        place = staffing.warehouse_id or "each warehouse"
-        sentences = answers.setdefault(f"How many pickers in {place} make every cut-off?", [])
+        pickers = pickers_name(staffing.skill, staffing.warehouse_id)
+        sentences = answers.setdefault(f"How many {pickers} make every cut-off?", [])
         sentences += _staffing_sentences(staffing, what_if)
     for row in what_if.rows:
         if row.resource == Resource.RESOURCE_OVERTIME:
             place = f" in {row.warehouse_id}" if row.warehouse_id else ""
             question = f"What does {overtime_length(row)} of overtime{place} buy?"
             answers[question] = list(_overtime_sentences(row.on_time, what_if.rows[0].on_time))
+        elif row.resource == Resource.RESOURCE_RULES:
+            sentences = list(_price_sentences(row, what_if.rows[0], "without them", "with them"))
+            answers[f"What do the {rule_name(row)} cost?"] = sentences
+        elif row.skill and (question := _skill_question(row)):
+            answers[question] = list(
+                _price_sentences(row, what_if.rows[0], "with it", "without it")
+            )
     return answers
+
+
+def _skill_question(row: WhatIfRow) -> str:
+    """Empty for a row that adds no skill."""
+    place = row.warehouse_id or "each warehouse"
+    if row.trained_picker_ids:
+        return f"What does training {count(row.value, 'picker')} in {place} for {row.skill} buy?"
+    more = row.value - row.current_value
+    if more > 0 and row.HasField("current_value"):
+        return f"What does adding {count(more, 'picker')} with {row.skill} in {place} buy?"
+    return ""
+
+
+def _price_sentences(row: WhatIfRow, current: WhatIfRow, changed: str, as_is: str) -> Iterator[str]:
+    """`changed` and `as_is` name the two variants, as "without them" and "with them" do."""
+    result, own = (
+        each.on_time if each.HasField("on_time") else each.cheapest for each in (row, current)
+    )
+    if not (result.HasField("metrics") and own.HasField("metrics")):
+        yield "Open: the study ended before it had both plans to compare."
+        return
+    new, old = result.metrics, own.metrics
+    plan = "on-time" if row.HasField("on_time") else "cheapest"
+    saving, shorter_m = old.total_cost - new.total_cost, old.distance_m - new.distance_m
+    share = f" ({abs(saving) / old.total_cost:.1%})" if old.total_cost and round(saving, 2) else ""
+    yield (
+        f"Found: {changed}, the {plan} plan costs {_difference(saving, ',.2f')}{share} "
+        f"and walks {_difference(shorter_m, ',.0f', ' m')}."
+    )
+    if _rank(new) != _rank(old):
+        yield (
+            f"Found: orders missed {_move(old.missed_order_count, new.missed_order_count)}, "
+            f"and orders deferred {_move(old.deferred_order_count, new.deferred_order_count)}."
+        )
+    fastest, before = row.fastest.metrics, current.fastest.metrics
+    gain = 1 - fastest.time_score_s / before.time_score_s if before.time_score_s else 0.0
+    if round(gain, 3) > 0 and fastest.deferred_priority == before.deferred_priority:
+        yield f"Found: the fastest plan's time score is {gain:.1%} lower."
+    if _rank(new) == _rank(old):
+        yield _proven_saving(result, own)
+    elif _rank(new) < _rank(old):
+        yield _proven_gain(new, own, as_is)
+
+
+def _difference(fall: float, form: str, unit: str = "") -> str:
+    size = format(abs(fall), form)
+    return f"{size}{unit} {'less' if fall > 0 else 'more'}" if size.strip("0.") else "the same"
+
+
+def _proven_saving(result: WhatIfResult, current: WhatIfResult) -> str:
+    """Both plans miss and defer the same, so both bounds hold for the plans that do no worse."""
+    new, old = result.objective, current.objective
+    if not (new.HasField("lower_bound") and old.HasField("lower_bound")):
+        return "Open: no bound is proven, so a longer search might find another difference."
+    # A sum's last digits must not widen the range by a cent.
+    least = rounded_down(round(old.lower_bound - new.value, 9), 2)
+    most = rounded_up(round(old.value - new.lower_bound, 9), 2)
+    size = f"between {least:,.2f} and {most:,.2f}" if least > 0 else f"at most {most:,.2f}"
+    if least >= most:
+        size = f"{most:,.2f}" if most > 0 else "nothing"
+    plans = ", among plans that miss and defer no more" * any(_rank(result.metrics))
+    return f"Proven: the best plans save {size}{plans}."
+
+
+def _proven_gain(new: Metrics, current: WhatIfResult, as_is: str) -> str:
+    """For a plan of a better rank than that of the problem as it is."""
+    if new.missed_priority < current.certificate.least_missed_priority:
+        return f"Proven: no plan {as_is} misses so little."
+    if new.deferred_priority < current.certificate.least_deferred_priority:
+        return f"Proven: no plan {as_is} defers so little."
+    if _is_rank_proven(current):
+        return f"Proven: no plan {as_is} does as well."
+    return f"Open: a longer search might do as well {as_is}."
 
 
 def _staffing_sentences(staffing: Staffing, what_if: WhatIf) -> Iterator[str]:
@@ -79,15 +160,8 @@ def _overtime_sentences(result: WhatIfResult, current: WhatIfResult) -> Iterator
     else:
         missed = count(new.missed_order_count, "order")
         yield f"Found: no gain, with {missed} missed and {new.deferred_order_count:,} deferred."
-    without = current.certificate
-    if new.missed_priority < without.least_missed_priority:
-        yield "Proven: no plan without it misses so little."
-    elif new.deferred_priority < without.least_deferred_priority:
-        yield "Proven: no plan without it defers so little."
-    elif gains and not _is_rank_proven(current):
-        yield "Open: a longer search might do as well without it."
-    elif gains:
-        yield "Proven: no plan without it does as well."
+    if gains:
+        yield _proven_gain(new, current, "without it")
     elif _is_rank_proven(result):
         yield "Proven: no plan with it does better."
     else:

@@ -73,7 +73,7 @@ class StudyMethods:
         timeout: float | None = None,
         **keywords: Unpack[OptionKeywords],
     ) -> WhatIf:
-        """Find the fastest and the cheapest plan with other pickers, shifts, trucks or batch sizes.
+        """Find the fastest and the cheapest plan with other resources, or without a rule.
 
         With due times or shift ends, each row also has an on-time plan: see `what_if_answers`.
         The other arguments are those of `solve`. The time limit is for the whole study. A variant

@@ -5,46 +5,65 @@ from contextlib import contextmanager
 from datetime import timedelta
 from typing import Literal, cast
 
+from google.protobuf.descriptor import EnumDescriptor
+
 from pickwave._errors import invalid_input
 from pickwave._json.enums import enum_names
 from pickwave._sdk.rpc.requests import solve_request
 from pickwave.v1.options_pb2 import SolveOptions
 from pickwave.v1.problem_pb2 import Problem
 from pickwave.v1.trade_off_pb2 import ExploreTradeOffRequest
-from pickwave.v1.what_if_pb2 import ExploreWhatIfRequest, Resource, Variation
+from pickwave.v1.what_if_pb2 import ExploreWhatIfRequest, FloorRule, Resource, Variation
 
-ResourceName = Literal["pickers", "trucks", "batch-size", "overtime"]
+ResourceName = Literal["pickers", "trucks", "batch-size", "overtime", "rules", "training"]
+RuleName = Literal[
+    "one-way-aisles",
+    "sequence-classes",
+    "batch-groups",
+    "skills",
+    "line-limits",
+    "truck-capacities",
+]
 
 
 def vary(
     resource: ResourceName,
-    values: Iterable[int] | Iterable[timedelta] = (),
+    values: Iterable[int] | Iterable[timedelta] | Iterable[RuleName] = (),
     *,
     warehouse_id: str = "",
     relative: bool = False,
     find_fewest: bool = False,
+    skill: str = "",
 ) -> Variation:
     """The values of one resource for `what_if` to try.
 
     Args:
         resource: What to change.
         values: Pickers in a warehouse, trucks, or orders in a batch. For overtime, how much later
-            shifts end, each as a `timedelta`.
-        warehouse_id: For pickers and overtime. Empty changes every warehouse at once.
+            shifts end, each as a `timedelta`. For training, how many of the present pickers learn
+            `skill`. For rules, those to lift in turn, such as "one-way-aisles"; none means each
+            that the problem uses.
+        warehouse_id: For pickers, training and overtime. Empty changes every warehouse at once.
         relative: Add the values to the problem's own, so that 1 is one more.
         find_fewest: In place of values, search for the fewest pickers that make every cut-off.
+        skill: What training teaches. For pickers, only those who have it are counted and copied.
     """
-    numbers = enum_names(Resource.DESCRIPTOR)
-    if (name := str(resource).lower().replace("_", "-")) not in numbers:
-        fault = f"{resource!r} is not one of {', '.join(numbers)}"
-        raise invalid_input("INVALID_VALUE", fault, field="resource")
     variation = Variation(
-        resource=Resource.ValueType(numbers[name]),
+        resource=Resource.ValueType(_number_of(resource, Resource.DESCRIPTOR, "resource")),
         warehouse_id=warehouse_id,
         relative=relative,
         find_fewest=find_fewest,
     )
-    if variation.resource == Resource.RESOURCE_OVERTIME:
+    with _expecting("skill", "the name of a skill"):
+        variation.skill = skill
+    if variation.resource == Resource.RESOURCE_RULES:
+        with _expecting("values", 'a list of rules, such as ["one-way-aisles"]'):
+            names = [values] if isinstance(values, str) else list(values)
+        for name in names:
+            variation.rules.append(
+                FloorRule.ValueType(_number_of(name, FloorRule.DESCRIPTOR, "values"))
+            )
+    elif variation.resource == Resource.RESOURCE_OVERTIME:
         with _expecting("values", "a list of timedelta, such as [timedelta(hours=1)]"):
             for length in values:
                 if not isinstance(length, timedelta):
@@ -54,6 +73,14 @@ def vary(
         with _expecting("values", "a list of whole numbers"):
             variation.values.extend(cast("list[int]", list(values)))
     return variation
+
+
+def _number_of(name: object, enum: EnumDescriptor, field: str) -> int:
+    numbers = enum_names(enum)
+    if (spelt := str(name).strip().lower().replace("_", "-").replace(" ", "-")) not in numbers:
+        fault = f"{name!r} is not one of {', '.join(numbers)}"
+        raise invalid_input("INVALID_VALUE", fault, field=field)
+    return numbers[spelt]
 
 
 def trade_off_request(

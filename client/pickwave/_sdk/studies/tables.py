@@ -10,7 +10,7 @@ from pickwave.v1.options_pb2 import Goal
 from pickwave.v1.plan_pb2 import Metrics
 from pickwave.v1.solution_pb2 import TerminationReason
 from pickwave.v1.trade_off_pb2 import TradeOff, TradeOffPoint
-from pickwave.v1.what_if_pb2 import Resource, WhatIf, WhatIfResult, WhatIfRow
+from pickwave.v1.what_if_pb2 import FloorRule, Resource, WhatIf, WhatIfResult, WhatIfRow
 
 Record = dict[str, str | float | None]
 
@@ -52,7 +52,7 @@ def _row_record(row: WhatIfRow, current: WhatIfRow) -> Record:
     fastest, cheapest = row.fastest, row.cheapest
     planned = fastest.HasField("metrics")
     is_overtime = row.resource == Resource.RESOURCE_OVERTIME
-    is_counted = row.resource and not is_overtime
+    is_counted = row.resource and not is_overtime and not row.lifted_rule
     return {
         "resource": _name(Resource.DESCRIPTOR, row.resource),
         "warehouse_id": row.warehouse_id or None,
@@ -73,6 +73,9 @@ def _row_record(row: WhatIfRow, current: WhatIfRow) -> Record:
         **_result_columns("on_time_cost", "", row.on_time, current.on_time),
         "deferred_orders_of_fastest": fastest.metrics.deferred_order_count if planned else None,
         "deferred_orders_of_cheapest": cheapest.metrics.deferred_order_count if planned else None,
+        "skill": row.skill or None,
+        "lifted_rule": _name(FloorRule.DESCRIPTOR, row.lifted_rule),
+        "distance_of_cheapest_m": cheapest.metrics.distance_m if planned else None,
     }
 
 

@@ -5,11 +5,11 @@ from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 from datetime import timedelta
-from typing import Annotated, Literal
+from typing import Annotated, Literal, cast, get_args
 
 from pickwave import InvalidInputError, SolveOptions, Variation, vary
 from pickwave._errors import invalid_input
-from pickwave._sdk.studies.requests import ResourceName
+from pickwave._sdk.studies.requests import ResourceName, RuleName
 from pickwave.cli.arguments.flags import flag
 from pickwave.cli.arguments.solve_flags import SolveFlags
 
@@ -19,6 +19,9 @@ _TIME_LIMIT = flag("For the whole study.", "30", "SECONDS")
 _VALUES = "Such as 3, 1,2,4 or 1..4; with a sign, a change: +1 or -1..+2."
 _FEWEST = "fewest"
 _PICKERS = f"Pickers in a warehouse. {_VALUES} Or {_FEWEST}: the fewest that make every cut-off."
+_WITHOUT = (
+    f"Rules to lift in turn, to see what each costs: all, or {', '.join(get_args(RuleName))}."
+)
 _LENGTHS = "Such as 1h, 30m,90m or 1:30. A bare number is hours."
 _NUMBER = r"[0-9]{1,6}(?:\.[0-9]*)?|\.[0-9]+"
 _LENGTH = re.compile(
@@ -59,7 +62,7 @@ class VariationFlags:
     warehouse: Annotated[
         list[str] | None,
         flag(
-            "Where --pickers and --overtime apply. Repeat it to try each in turn.",
+            "Where --pickers, --train and --overtime apply. Repeat it to try each in turn.",
             "all at once",
             "ID",
         ),
@@ -71,22 +74,38 @@ class VariationFlags:
     overtime: Annotated[
         str | None, flag(f"How much later shifts end. {_LENGTHS}", "not varied", "LENGTHS")
     ] = None
+    without: Annotated[list[str] | None, flag(_WITHOUT, "none", "RULES")] = None
+    train: Annotated[
+        str | None,
+        flag("How many of the present pickers learn --skill, such as 1..3.", "none", "VALUES"),
+    ] = None
+    skill: Annotated[
+        str | None,
+        flag("What --train teaches. --pickers then counts those who have it.", "none", "NAME"),
+    ] = None
 
     def variations(self) -> list[tuple[str, Variation]]:
         """Each with the flag that asks for it."""
-        if self.warehouse and self.pickers is None and self.overtime is None:
-            fault = "it needs --pickers or --overtime, such as --pickers +1"
+        if self.warehouse and (self.pickers, self.train, self.overtime) == (None, None, None):
+            fault = "it needs --pickers, --train or --overtime, such as --pickers +1"
             raise invalid_input("MISSING_VALUE", fault, field="--warehouse")
+        if self.skill is not None and self.pickers is None and self.train is None:
+            fault = "it needs --pickers or --train, such as --train 1"
+            raise invalid_input("MISSING_VALUE", fault, field="--skill")
         sites = dict.fromkeys(self.warehouse or [""])
         asked: list[tuple[ResourceName, str | None, str]] = []
         asked += [("pickers", self.pickers, site) for site in sites]
+        asked += [("training", self.train, site) for site in sites]
         asked += [("overtime", self.overtime, site) for site in sites]
         asked += [("trucks", self.trucks, ""), ("batch-size", self.batch_size, "")]
-        return [
-            (f"--{resource}", _variation(resource, text, site))
+        variations = [
+            (_flag_of(resource), _variation(resource, text, site, self.skill or ""))
             for resource, text, site in asked
             if text is not None
         ]
+        if self.without:
+            variations.append(("--without", _lifted(self.without)))
+        return variations
 
 
 @contextmanager
@@ -124,12 +143,24 @@ def _lengths(text: str) -> list[timedelta]:
     return lengths
 
 
-def _variation(resource: ResourceName, text: str, warehouse_id: str) -> Variation:
-    def refuse(fault: str) -> Exception:
-        return invalid_input("INVALID_VALUE", f"{text!r} {fault}", field=f"--{resource}")
+def _flag_of(resource: ResourceName) -> str:
+    return "--train" if resource == "training" else f"--{resource}"
 
+
+def _lifted(lists: list[str]) -> Variation:
+    names = [name.strip().lower() for each in lists for name in each.split(",")]
+    with flags_in_errors({"values": "--without"}):
+        named = vary("rules", cast("list[RuleName]", [name for name in names if name != "all"]))
+    return vary("rules") if "all" in names else named
+
+
+def _variation(resource: ResourceName, text: str, warehouse_id: str, skill: str) -> Variation:
+    def refuse(fault: str) -> Exception:
+        return invalid_input("INVALID_VALUE", f"{text!r} {fault}", field=_flag_of(resource))
+
+    skill = skill if resource in ("pickers", "training") else ""
     if resource == "pickers" and text.strip().lower() == _FEWEST:
-        return vary(resource, warehouse_id=warehouse_id, find_fewest=True)
+        return vary(resource, warehouse_id=warehouse_id, find_fewest=True, skill=skill)
     if resource == "overtime":
         return vary(resource, _lengths(text), warehouse_id=warehouse_id)
     values: list[int] = []
@@ -145,4 +176,10 @@ def _variation(resource: ResourceName, text: str, warehouse_id: str) -> Variatio
     signed = {end[0] in "+-" for end in ends if end != "0"}
     if len(signed) > 1:
         raise refuse("mixes counts and changes: give every number a sign, or none")
-    return vary(resource, dict.fromkeys(values), warehouse_id=warehouse_id, relative=True in signed)
+    return vary(
+        resource,
+        dict.fromkeys(values),
+        warehouse_id=warehouse_id,
+        relative=True in signed,
+        skill=skill,
+    )

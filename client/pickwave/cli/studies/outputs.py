@@ -1,5 +1,6 @@
 """Where the results of a study go."""
 
+import json
 import os
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
@@ -10,7 +11,7 @@ from typing import Annotated, Literal
 import typer
 from google.protobuf.message import Message
 
-from pickwave import TradeOff, WhatIf
+from pickwave import Simulation, TradeOff, WhatIf
 from pickwave._documents.spreadsheets import csv_text
 from pickwave._documents.tables import Table
 from pickwave._files.atomic import check_writable, write_atomically
@@ -22,6 +23,7 @@ from pickwave.cli.display.text import printable
 from pickwave.cli.process.exits import BAD_INPUT, fail
 from pickwave.cli.process.files import STANDARD_STREAM, check_output, save_text
 
+Study = TradeOff | WhatIf | Simulation
 Format = Literal["table", "csv", "json"]
 
 _FORMATS: dict[str, Format] = {".csv": "csv", ".txt": "table"}
@@ -68,12 +70,10 @@ class StudyOutputs:
                     fail(f"--plans {self.plans} is not empty: name a new folder", BAD_INPUT)
                 check_writable(folder / "plan.json" if folder.exists() else folder)
 
-    def save(
-        self, study: TradeOff | WhatIf, records: Sequence[Record], table: Sequence[str]
-    ) -> None:
+    def save(self, study: Study, records: Sequence[Record], table: Sequence[str]) -> None:
         match self.chosen_format:
             case "json":
-                text = encode(study)
+                text = _as_json(study) if isinstance(study, Simulation) else encode(study)
             case "csv":
                 text = _as_csv(records)
             case "table":
@@ -87,13 +87,15 @@ class StudyOutputs:
                 for name, message in files:
                     write_atomically(Path(self.plans, name), encode(message))
 
-    def save_plot(self, study: TradeOff | WhatIf) -> None:
+    def save_plot(self, study: Study) -> None:
         if self.plot is not None:
             from pickwave import plots  # Only a plot pays for loading matplotlib.
 
             with writing(self.plot):
                 if isinstance(study, TradeOff):
                     plots.plot_trade_off(study, self.plot)
+                elif isinstance(study, Simulation):
+                    plots.plot_simulation(study, self.plot)
                 else:
                     plots.plot_what_if(study, self.plot)
 
@@ -104,6 +106,11 @@ def writing(name: str, status: int = 1) -> Iterator[None]:
         yield
     except OSError as error:
         fail(f"cannot write {name}: {error.strerror}", status)
+
+
+def _as_json(simulation: Simulation) -> str:
+    whole = {"runs": simulation.table(), "warnings": simulation.warnings}
+    return json.dumps(whole, indent=2) + "\n"
 
 
 def _as_csv(records: Sequence[Record]) -> str:

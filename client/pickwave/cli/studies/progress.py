@@ -38,11 +38,14 @@ def stopper(stop: Callable[[], None], mode: str) -> Callable[[], None]:
 def summarise(
     study: TradeOff | WhatIf, table: Sequence[str], outputs: StudyOutputs, mode: str
 ) -> None:
-    if mode != "auto":
-        return
+    if mode == "auto":
+        tell_results(table, ending_lines(study), outputs)
+
+
+def tell_results(table: Sequence[str], notes: Iterable[str], outputs: StudyOutputs) -> None:
     places = {"Result": outputs.output, "Plans": outputs.plans, "Plot": outputs.plot}
     written = [f"{what} written to {to}" for what, to in places.items() if to not in (None, "-")]
-    for line in (*(() if outputs.prints_table else table), *ending_lines(study), *written):
+    for line in (*(() if outputs.prints_table else table), *notes, *written):
         tell(line)
 
 

@@ -76,7 +76,7 @@ def trade_off_lines(trade_off: TradeOff) -> list[str]:
             "or better than a point by more than its joint gap in both time and cost,",
             f"as long as it {rank} no more priority than these do.",
         ]
-    return [*_aligned([header, *cells], text_column=6), "", *notes]
+    return [*aligned_columns([header, *cells], text_column=6), "", *notes]
 
 
 def what_if_lines(what_if: WhatIf) -> list[str]:
@@ -161,7 +161,7 @@ def _row_table(
         unplanned = ["infeasible" if proven else "no plan"]
         own = cells(row) if row.fastest.HasField("metrics") else unplanned
         lines.append([str(number), printable(variant_name(row)), *own])
-    return list(_aligned(lines, text_column=1))
+    return list(aligned_columns(lines, text_column=1))
 
 
 def ending_lines(study: TradeOff | WhatIf) -> Iterator[str]:
@@ -213,7 +213,7 @@ def _gap(objective: Objective) -> str:
     return percent(objective.gap) if objective.HasField("gap") else "?"
 
 
-def _aligned(lines: Sequence[Sequence[str]], text_column: int) -> Iterator[str]:
+def aligned_columns(lines: Sequence[Sequence[str]], text_column: int) -> Iterator[str]:
     widths = [
         max(cell_len(line[column]) for line in lines if column < len(line))
         for column in range(len(lines[0]))
