@@ -33,6 +33,7 @@ _GOALS = {
 _ENDINGS = {
     solution_pb2.TERMINATION_REASON_TIME_LIMIT: "reached its time limit",
     solution_pb2.TERMINATION_REASON_ITERATION_LIMIT: "reached its iteration limit",
+    solution_pb2.TERMINATION_REASON_STEADY: "chose a plan that changes less or lets carts wait",
     solution_pb2.TERMINATION_REASON_CANCELLED: "was stopped",
     solution_pb2.TERMINATION_REASON_ENGINE_FAILURE: "failed",
 }

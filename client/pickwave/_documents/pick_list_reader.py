@@ -4,7 +4,7 @@ from datetime import datetime
 
 from pickwave._documents.clock import site_zone
 from pickwave._documents.spreadsheets import unguarded
-from pickwave._documents.tables import DEFERRED
+from pickwave._documents.tables import CANCELLED, DEFERRED
 from pickwave._importing.files.text import Document
 from pickwave._importing.findings import BadValueError, Findings
 from pickwave._importing.tables.format import TableFormat
@@ -37,14 +37,14 @@ def read_pick_lists(document: Document, time_zone: str) -> Plan:
     trips: dict[tuple[str, object], Trip] = {}
     deferred: dict[str, None] = {}
     for cells, start, loading in zip(zip(*ids, strict=True), *times, strict=True):
-        batch_id, order_id, picker_id, location_id, truck_id, trip_name, part_id, _ = cells
+        batch_id, order_id, picker_id, location_id, truck_id, trip_name, part_id, status = cells
         planned_id = part_id or order_id
         if not batch_id:
             deferred[planned_id] = None
             continue
         if batch_id not in batches:
             batches[batch_id] = plan.batches.add(id=batch_id)
-        if planned_id not in batches[batch_id].order_ids:
+        if planned_id not in batches[batch_id].order_ids and status.upper() != CANCELLED:
             batches[batch_id].order_ids.append(planned_id)
         if (batch_id, picker_id) not in tours:
             tours[batch_id, picker_id] = batches[batch_id].tours.add(picker_id=picker_id)

@@ -2,13 +2,14 @@
 
 from collections import defaultdict, deque
 from collections.abc import Callable, Hashable, Iterable, Iterator
+from itertools import groupby
 from typing import NamedTuple
 
 from pickwave._documents.order_parts import quantity_of
-from pickwave._documents.report_model import ReportModel
+from pickwave._documents.report_model import ReportModel, TourEntry
 from pickwave._errors import invalid_input
 from pickwave.v1.order_pb2 import OrderLine
-from pickwave.v1.plan_pb2 import Pick, Stop, Tour
+from pickwave.v1.plan_pb2 import Pick, Stop
 
 _MOST_ATTRIBUTE_NAMES = 100
 _UNNAMED = "attribute"
@@ -32,13 +33,14 @@ def pick_lists(model: ReportModel) -> PickLists:
     """Attributes come from the problem, so a stored solution can be given more of them."""
     names: dict[str, None] = {}
     # Lines that their picks cannot tell apart, as when only the lot differs, are taken in turn.
-    unpicked: dict[Hashable, deque[dict[str, str]]] = defaultdict(deque)
+    unpicked: dict[Hashable, deque[tuple[int, dict[str, str]]]] = defaultdict(deque)
     for order in model.orders.values():
-        for line in order.lines:
+        for line in sorted(order.lines, key=lambda line: line.sequence_class):
             attributes = attributes_of(line)
             names.update(dict.fromkeys(attributes))
             place = (line.warehouse_id, line.location_id)
-            unpicked[place, order.id, line.id, line.sku, quantity_of(line)].append(attributes)
+            key = place, order.id, line.id, line.sku, quantity_of(line)
+            unpicked[key].append((line.sequence_class, attributes))
     if len(names) > _MOST_ATTRIBUTE_NAMES:
         fault = (
             f"the lines' attributes have {len(names):,} different names, and each is a column; "
@@ -46,27 +48,33 @@ def pick_lists(model: ReportModel) -> PickLists:
         )
         raise invalid_input("TOO_LARGE", fault, field="problem.orders")
 
-    def row(tour: Tour, number: int, stop: Stop, pick: Pick) -> PickRow:
-        place = (tour.warehouse_id, stop.location_id)
+    def row(entry: TourEntry, number: int, stop: Stop, pick: Pick) -> tuple[int, PickRow]:
+        """With its sequence class."""
+        if model.is_cancelled(entry.batch, pick):
+            return 0, PickRow(number, stop, pick, {})
+        place = (entry.tour.warehouse_id, stop.location_id)
         lines = unpicked[
             place, pick.part_id or pick.order_id, pick.line_id, pick.sku, pick.quantity
         ]
-        if names and not lines:
+        if names and not lines and not model.has_started(entry.tour):
             fault = (
                 f"order {pick.order_id!r} has no line for its pick of {pick.sku!r} at "
                 f"{stop.location_id!r}; give the problem from which this plan was made"
             )
             raise invalid_input("WRONG_PROBLEM", fault, field="solution")
-        return PickRow(number, stop, pick, lines.popleft() if lines else {})
+        sequence_class, attributes = lines.popleft() if lines else (0, {})
+        return sequence_class, PickRow(number, stop, pick, attributes)
 
-    def rows(tour: Tour) -> Iterator[PickRow]:
-        for number, stop in enumerate(tour.stops, start=1):
-            here = [row(tour, number, stop, pick) for pick in stop.picks]
-            for item in _grouped(here, lambda each: each.pick.sku):
-                for alike in _grouped(item, lambda each: tuple(each.attributes.items())):
-                    yield from alike
+    def rows(entry: TourEntry) -> Iterator[PickRow]:
+        for number, stop in enumerate(entry.tour.stops, start=1):
+            here = [row(entry, number, stop, pick) for pick in stop.picks]
+            # Equal picks are put together, but never past a pick of another class.
+            for _, of_class in groupby(here, key=lambda each: each[0]):
+                for item in _grouped([each for _, each in of_class], lambda each: each.pick.sku):
+                    for alike in _grouped(item, lambda each: tuple(each.attributes.items())):
+                        yield from alike
 
-    return PickLists(list(names), [list(rows(entry.tour)) for entry in model.tours])
+    return PickLists(list(names), [list(rows(entry)) for entry in model.tours])
 
 
 def attributes_of(line: OrderLine) -> dict[str, str]:

@@ -10,6 +10,7 @@ from typing import Any
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
 from pickwave._documents.certificate import Claims, ProblemTraits, solution_claims
+from pickwave._documents.changes import listed_changes, steadiness
 from pickwave._documents.convergence import lay_out_charts
 from pickwave._documents.cut_offs import LITTLE_SLACK_S, cut_offs
 from pickwave._documents.explanations import describe_quality
@@ -44,7 +45,8 @@ def render_report(model: ReportModel) -> str:
     )
 
     def totes(pick: Pick) -> str:
-        last = pick.tote + totes_of(model.orders[pick.part_id or pick.order_id]) - 1
+        order = model.orders.get(pick.part_id or pick.order_id)
+        last = pick.tote + totes_of(order) - 1 if order else pick.tote
         return f"{pick.tote}\N{EN DASH}{last}" if last > pick.tote else str(pick.tote or "")
 
     template = _environment().get_template("report.html")
@@ -68,6 +70,9 @@ def render_report(model: ReportModel) -> str:
         cut_offs=by_cut_off,
         Miss=Miss,
         little_slack=f"{LITTLE_SLACK_S // 60} min",
+        listed_changes=list(listed_changes(model.changes)) if model.changes else [],
+        steadiness=steadiness(model.changes) if model.changes else "",
+        reprint_count=sum(map(model.needs_printing, model.tours)) if model.changes else 0,
         workloads=by_picker,
         all_work=total_work(by_picker),
         late=late_orders(model),
@@ -119,10 +124,13 @@ def _drawing(model: ReportModel) -> dict[str, Any]:
     warehouses = model.problem.warehouses
     warehouse_at = {warehouse.id: at for at, warehouse in enumerate(warehouses)}
     used: list[dict[str, int]] = [{} for _ in warehouses]
+    known = {(site.id, each.id) for site in warehouses for each in site.locations}
     tours = []
     for tour, _, numbered_trip in model.tours:
         places = used[warehouse_at[tour.warehouse_id]]
-        stops = [places.setdefault(stop.location_id, len(places)) for stop in tour.stops]
+        # A started tour may have locations that the problem no longer has.
+        is_placed = all((tour.warehouse_id, stop.location_id) in known for stop in tour.stops)
+        stops = [places.setdefault(s.location_id, len(places)) for s in tour.stops if is_placed]
         trip = numbered_trip.number - 1 if numbered_trip else None
         tours.append({"site": warehouse_at[tour.warehouse_id], "stops": stops, "trip": trip})
     sites = []

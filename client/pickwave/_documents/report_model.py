@@ -11,9 +11,10 @@ from pickwave._documents.clock import Clock, epoch_s
 from pickwave._documents.order_parts import planned_orders, quantity_of, totes_of
 from pickwave._errors import InvalidInputError, invalid_input
 from pickwave.v1.order_pb2 import Order
-from pickwave.v1.plan_pb2 import Batch, Tour, Trip
+from pickwave.v1.plan_pb2 import Batch, Pick, Tour, Trip
 from pickwave.v1.planner_service_pb2 import EvaluateResponse
 from pickwave.v1.problem_pb2 import Problem
+from pickwave.v1.replanning_pb2 import Changes
 from pickwave.v1.solution_pb2 import Solution
 from pickwave.v1.violation_pb2 import Violation
 
@@ -97,6 +98,10 @@ def weight_kg(order: Order) -> float:
     return sum(line.weight_kg for line in order.lines)
 
 
+def _changes_of(result: Result) -> Changes | None:
+    return result.changes if isinstance(result, Solution) and result.HasField("changes") else None
+
+
 class ReportModel:
     """What every document is drawn from. It refuses a plan that is not of this problem."""
 
@@ -108,10 +113,19 @@ class ReportModel:
             raise invalid_input("MISSING_VALUE", fault, field="solution")
         self.problem, self.result, self.plan = problem, result, result.plan
         self.clock = Clock(problem.time_zone, self.plan.start_time)
+        self.changes = _changes_of(result)
+        self._is_replan = self.changes is not None or problem.HasField("replanning")
+        self._reprinted_ids = set(self.changes.reprint_batch_ids) if self.changes else None
+        replanning = problem.replanning
+        self.freeze_s = (
+            epoch_s(replanning.freeze_time) if replanning.HasField("freeze_time") else None
+        )
         self.orders, self.whole_ids = planned_orders(problem, self.plan)
         self.deferred = {order.order_id: order for order in self.plan.deferred_orders}
         if faults := list(islice(dict.fromkeys(self._mismatches()), _MOST_MISMATCHES)):
             mend = "give the problem from which this plan was made"
+            if self.changes and self.freeze_s is None:
+                mend += ", with its previous plan and freeze time"
             raise InvalidInputError(
                 Violation(field="solution", description=f"{fault}; {mend}", reason="WRONG_PROBLEM")
                 for fault in faults
@@ -129,7 +143,8 @@ class ReportModel:
             ),
             key=lambda entry: (
                 warehouse_at[entry.tour.warehouse_id],
-                picker_at[entry.tour.picker_id],
+                picker_at.get(entry.tour.picker_id, len(picker_at)),
+                entry.tour.picker_id,
                 epoch_s(entry.tour.start_time),
             ),
         )
@@ -146,14 +161,28 @@ class ReportModel:
             if entry.late_s:
                 self.missed.setdefault(entry.order.id, Miss.LATE)
 
+    def has_started(self, tour: Tour) -> bool:
+        return self.freeze_s is not None and epoch_s(tour.start_time) < self.freeze_s
+
+    def needs_printing(self, entry: TourEntry) -> bool:
+        """Every list of a first plan, and the new or changed ones of a re-plan."""
+        is_new = self._reprinted_ids is None or entry.batch.id in self._reprinted_ids
+        return is_new and not self.has_started(entry.tour)
+
+    def is_cancelled(self, batch: Batch, pick: Pick) -> bool:
+        """A started tour keeps the picks of an order that has left its batch."""
+        return self._is_replan and (pick.part_id or pick.order_id) not in batch.order_ids
+
     def _mismatches(self) -> Iterator[str]:
+        """A started tour is a fact, whose picker, locations and lines the problem may have lost."""
         problem, plan = self.problem, self.plan
         planned = {order_id: None for batch in plan.batches for order_id in batch.order_ids}
         tours = [tour for batch in plan.batches for tour in batch.tours]
+        open_tours = [(b, t) for b in plan.batches for t in b.tours if not self.has_started(t)]
         for kind, named, listed in (
             ("order", [*planned, *self.deferred], self.orders.values()),
             ("warehouse", [tour.warehouse_id for tour in tours], problem.warehouses),
-            ("picker", [tour.picker_id for tour in tours], problem.pickers),
+            ("picker", [tour.picker_id for _, tour in open_tours], problem.pickers),
             ("truck", [trip.truck_id for trip in plan.trips], problem.trucks),
         ):
             known = {each.id for each in listed}
@@ -163,19 +192,27 @@ class ReportModel:
         for name in (name for name in self.orders if name not in listed_ids):
             yield f"order {name!r} is not in the plan"
         places = {(site.id, each.id) for site in problem.warehouses for each in site.locations}
-        stops = [(tour.warehouse_id, stop) for tour in tours for stop in tour.stops]
-        for stop in (stop for site, stop in stops if (site, stop.location_id) not in places):
+        stops = [(b, tour.warehouse_id, stop) for b, tour in open_tours for stop in tour.stops]
+        for stop in (stop for _, site, stop in stops if (site, stop.location_id) not in places):
             yield f"location {stop.location_id!r} is not in the problem"
+        picked = {
+            (order_id, tour.warehouse_id)
+            for batch in plan.batches
+            for tour in filter(self.has_started, batch.tours)
+            for order_id in batch.order_ids
+        }
         lines = Counter(
             (order.id, line.warehouse_id, line.location_id, quantity_of(line))
             for order in self.orders.values()
             if order.id in planned
             for line in order.lines
+            if (order.id, line.warehouse_id) not in picked
         )
         picks = Counter(
             (pick.part_id or pick.order_id, site, stop.location_id, pick.quantity)
-            for site, stop in stops
+            for batch, site, stop in stops
             for pick in stop.picks
+            if not self.is_cancelled(batch, pick)
         )
         for order_id, _, location_id, _ in (picks - lines) + (lines - picks):
             yield f"the lines of order {order_id!r} at {location_id!r} differ from its picks"

@@ -26,7 +26,7 @@ class Table(NamedTuple):
     rows: list[Row]
 
 
-DEFERRED = "DEFERRED"
+DEFERRED, CANCELLED = "DEFERRED", "CANCELLED"
 # They follow the attributes, so that no earlier column moves.
 _STATUS_COLUMNS = ("plan_status", "missed_as", "deferral_reason", "order_part_id")
 _PICK_COLUMNS = (
@@ -41,9 +41,11 @@ _MANIFEST_COLUMNS = (
 )
 
 
-def pick_table(model: ReportModel) -> Table:
+def pick_table(model: ReportModel, *, only_changed: bool = False) -> Table:
     lists = pick_lists(model)
-    rows = [*_picks(model, lists), *_deferred_lines(model, lists.attribute_names)]
+    rows = list(_picks(model, lists, only_changed))
+    if not only_changed:
+        rows += _deferred_lines(model, lists.attribute_names)
     return Table("Pick lists", _pick_columns(lists.attribute_names), rows)
 
 
@@ -63,16 +65,22 @@ def _pick_columns(attribute_names: list[str]) -> tuple[str, ...]:
     return (*columns, *_STATUS_COLUMNS)
 
 
-def _picks(model: ReportModel, lists: PickLists) -> Iterator[Row]:
+def _picks(model: ReportModel, lists: PickLists, only_changed: bool) -> Iterator[Row]:
     local = model.clock.local
-    for (tour, batch, numbered_trip), rows in zip(model.tours, lists.rows, strict=True):
+    for entry, rows in zip(model.tours, lists.rows, strict=True):
+        if only_changed and not model.needs_printing(entry):
+            continue
+        tour, batch, numbered_trip = entry
         head = (tour.warehouse_id, tour.picker_id, batch.id, local(tour.start_time))
         tail = (batch.destination_id, *_trip(model, numbered_trip))
         for number, stop, pick, attributes in rows:
             goods = (pick.sku, pick.quantity, pick.tote or None, pick.order_id, pick.line_id)
             shown = (attributes.get(name, "") for name in lists.attribute_names)
             visit = (number, stop.location_id, *goods, local(stop.arrival_time))
-            yield (*head, *visit, *tail, *shown, *_status(model, pick.part_id or pick.order_id))
+            status = _status(model, pick.part_id or pick.order_id)
+            if model.is_cancelled(batch, pick):
+                status = (CANCELLED, None, None, pick.part_id or None)
+            yield (*head, *visit, *tail, *shown, *status)
 
 
 def _deferred_lines(model: ReportModel, attribute_names: list[str]) -> Iterator[Row]:

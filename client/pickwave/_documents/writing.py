@@ -27,10 +27,17 @@ def write_report(problem: Problem, solution: Result, path: str | PathLike[str], 
     write_atomically(Path(path), render_report(ReportModel(problem, solution)))
 
 
-def write_pick_lists(problem: Problem, solution: Result, path: str | PathLike[str], /) -> None:
-    """Write one row a pick, in walking order, to a .csv or .xlsx file. See `write_report`."""
+def write_pick_lists(
+    problem: Problem, solution: Result, path: str | PathLike[str], /, *, only_changed: bool = False
+) -> None:
+    """Write one row a pick, in walking order, to a .csv or .xlsx file. See `write_report`.
+
+    Args:
+        only_changed: Of a re-plan, only the lists that must be printed, as they are new or changed.
+    """
     kind = spreadsheet_format(path)
-    write_atomically(Path(path), spreadsheet(pick_table(ReportModel(problem, solution)), kind))
+    table = pick_table(ReportModel(problem, solution), only_changed=only_changed)
+    write_atomically(Path(path), spreadsheet(table, kind))
 
 
 def write_manifests(problem: Problem, solution: Result, path: str | PathLike[str], /) -> None:
@@ -47,10 +54,10 @@ async def write_report_async(
 
 
 async def write_pick_lists_async(
-    problem: Problem, solution: Result, path: str | PathLike[str], /
+    problem: Problem, solution: Result, path: str | PathLike[str], /, *, only_changed: bool = False
 ) -> None:
     """`write_pick_lists`, in a thread."""
-    await asyncio.to_thread(write_pick_lists, problem, solution, path)
+    await asyncio.to_thread(write_pick_lists, problem, solution, path, only_changed=only_changed)
 
 
 async def write_manifests_async(

@@ -4,6 +4,7 @@ Each layer imports only from those below it:
 
     drafting           a first site file for an export
     importer, result   the import from start to end
+    floor              skills, extra times, sequence classes and batch groups
     orders             rows into orders: filters, loads, times and attributes
     columns            the roles that only cells can settle
     layouts            warehouses, and each line's place

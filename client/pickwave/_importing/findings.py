@@ -33,6 +33,8 @@ class Findings:
     warnings: list[str] = field(default_factory=list)
     cut_off_notes: list[str] = field(default_factory=list)
     """Which cut-offs the orders were given, for a summary."""
+    floor_notes: list[str] = field(default_factory=list)
+    """What each floor rule matched, for a summary."""
     _rows_by_fault: dict[_Fault, list[int]] = field(default_factory=dict)
 
     def report(

@@ -1,62 +1,60 @@
 """Imports an export of order lines."""
 
-import gc
-from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Sequence
 from datetime import datetime
 from functools import partial
 
+from pickwave._garbage_collection import without_garbage_collection
 from pickwave._importing.columns.inferred import review_inferred, review_location, review_order_load
 from pickwave._importing.columns.loads import settle_load_column
 from pickwave._importing.columns.units import find_unit_columns
 from pickwave._importing.files.text import Source
 from pickwave._importing.findings import BadValueError, Findings
+from pickwave._importing.floor.rules import apply_floor_rules
 from pickwave._importing.layouts.builder import WarehouseBuilder
 from pickwave._importing.layouts.placing import place_lines
+from pickwave._importing.layouts.planned_locations import place_planned_locations
 from pickwave._importing.orders.attributes import add_attributes
 from pickwave._importing.orders.filters import select_rows
 from pickwave._importing.orders.grouping import add_orders
 from pickwave._importing.orders.omissions import warn_of_omissions
 from pickwave._importing.result import ImportResult
 from pickwave._importing.site.site import Site, read_site
+from pickwave._importing.tables.floor_headers import warn_of_unread_floor_columns
 from pickwave._importing.tables.hidden import warn_of_hidden_cells
 from pickwave._importing.tables.numbers import Numbers
 from pickwave._importing.tables.reading import TableKind, read_table
 from pickwave._importing.tables.table import Table
 from pickwave._importing.tables.vocabulary import EXPORT_ROLES
+from pickwave.v1.plan_pb2 import Plan
 from pickwave.v1.problem_pb2 import Problem
 
 EXPORT = TableKind(EXPORT_ROLES, needs=(("order",), ("location",)))
 _REFINING_ROLES = ("quantity_unit", "weight_unit", "volume_unit", "order_weight", "order_volume")
 
 
-@contextmanager
-def _without_garbage_collection() -> Iterator[None]:
-    """The rows hold no cycles, yet each collection walks them all, which slows large imports."""
-    was_enabled = gc.isenabled()
-    gc.disable()
-    try:
-        yield
-    finally:
-        if was_enabled:
-            gc.enable()
-
-
-@_without_garbage_collection()
+@without_garbage_collection()
 def run_import(
-    source: Source, site_file: Source, start_time: datetime | str | None, skip_invalid_orders: bool
+    source: Source,
+    site_file: Source,
+    start_time: datetime | str | None,
+    skip_invalid_orders: bool,
+    previous_plan: Plan | None = None,
 ) -> ImportResult:
     findings = Findings(skip_invalid_orders)
     site = read_site(site_file, start_time, findings)
-    builders = [
-        WarehouseBuilder(settings, site.length_unit, findings) for settings in site.warehouses
-    ]
+    builders = [WarehouseBuilder(settings, site, findings) for settings in site.warehouses]
     check_top = partial(_refuse_if_mostly_faulty, site, builders, skip_invalid_orders)
     table = read_table(source, EXPORT, site.export.form, findings, check_top)
     problem, rows = _read_orders(table, site, builders)
     findings.raise_faults()
+    place_planned_locations(previous_plan or Plan(), builders)
     problem.warehouses.extend(builder.warehouse() for builder in builders)
-    table.warn_of_guessed_encoding()
+    apply_floor_rules(problem, rows, table, site, builders)
+    findings.raise_faults()
+    for each in (*(one.locations_file.table for one in builders if one.locations_file), table):
+        each.warn_of_guessed_encoding()
+        warn_of_unread_floor_columns(each)
     warn_of_hidden_cells(table)
     warn_of_omissions(table, site)
     _warn_of_priority_direction(table, site)
@@ -72,8 +70,10 @@ def run_import(
             str(table.header[index]) for index in table.unread() if index not in table.shown_columns
         ),
         options=site.options,
+        replanning=site.replanning,
         shifts=site.shift_notes,
         cut_offs=tuple(findings.cut_off_notes),
+        floor_rules=tuple(findings.floor_notes),
     )
 
 

@@ -9,6 +9,7 @@ from zoneinfo import ZoneInfo
 from pickwave._importing.findings import name_rows
 from pickwave.v1.options_pb2 import SolveOptions
 from pickwave.v1.problem_pb2 import Problem
+from pickwave.v1.replanning_pb2 import Replanning
 from pickwave.v1.violation_pb2 import Violation
 
 _ORDER = re.compile(r"problem\.orders\[(\d+)\](?:\.lines\[(\d+)\])?")
@@ -34,6 +35,10 @@ class ImportResult:
     """In words: the shifts that are planned, who is off duty, and what a clock change does."""
     cut_offs: tuple[str, ...] = ()
     """In words: the cut-offs of the site file that became due times."""
+    replanning: Replanning = field(default_factory=Replanning, repr=False)
+    """The site file's settings for re-plans, which `prepare_replan` applies."""
+    floor_rules: tuple[str, ...] = ()
+    """In words: one-way aisles, drop-off points, and the lines that each floor rule matched."""
 
     @property
     def start_time(self) -> datetime | None:

@@ -4,6 +4,7 @@ from random import Random
 from typing import Literal
 
 from pickwave.generator._day import day_problem
+from pickwave.generator._floor import floor_problem, tiny_floor_problem
 from pickwave.generator._paper import PAPER_SIZES, paper_problem
 from pickwave.generator._tiny import tiny_day_problem, tiny_problem
 from pickwave.generator._wave import wave_problem
@@ -17,13 +18,17 @@ _BUILDERS = {
     "tiny": tiny_problem,
     "day": day_problem,
     "tiny-day": tiny_day_problem,
+    "floor": floor_problem,
+    "tiny-floor": tiny_floor_problem,
 }
 # A wave of this many orders still fits in one gRPC message.
 _MAX_ORDERS = 1_000_000
 
 
 def generate_problem(
-    kind: Literal["paper", "wave", "tiny", "day", "tiny-day"], size: int, seed: int = 1
+    kind: Literal["paper", "wave", "tiny", "day", "tiny-day", "floor", "tiny-floor"],
+    size: int,
+    seed: int = 1,
 ) -> Problem:
     """Make a problem. The same arguments always give the same problem.
 
@@ -32,7 +37,9 @@ def generate_problem(
             the everyday rules in three warehouses. "tiny" uses them with every layout kind, can be
             enumerated up to 5 orders, and allows four batches of three orders at any size. "day"
             is a whole shift of a parcel site, with wages, breaks and cut-offs. "tiny-day" adds
-            wages, breaks and shift ends to "tiny".
+            wages, breaks and shift ends to "tiny". "floor" and "tiny-floor" add the floor rules to
+            "wave" and "tiny-day": skills, batch groups, sequence classes, one-way aisles, drop-off
+            points and limits on lines and truck loads.
         size: The row, from 1 to 45, for "paper". Otherwise the number of orders.
         seed: Chooses among the problems of this kind and size.
 

@@ -1,6 +1,3 @@
-import os
-import shutil
-
 import pytest
 
 import pickwave
@@ -141,18 +138,6 @@ def split_wave(server, short_day):
     problem.pickers[0].shift_end_time.seconds = START_S + 4800
     problem.batching.split_large_orders = True
     return problem, pickwave.solve(problem, server=server.address, goal="on-time", time_limit=5)
-
-
-@pytest.fixture(scope="module")
-def browser():
-    chromium = shutil.which("chromium")
-    if not chromium:
-        ending = pytest.fail if os.environ.get("PICKWAVE_TEST_REQUIRE_BROWSER") else pytest.skip
-        ending("chromium is not on the PATH")
-    from playwright.sync_api import sync_playwright
-
-    with sync_playwright() as playwright:
-        yield playwright.chromium.launch(executable_path=chromium)
 
 
 @pytest.fixture

@@ -8,23 +8,9 @@ import pickwave
 from pickwave._documents.certificate import ProblemTraits
 from pickwave._documents.explanations import describe_quality
 from pickwave.generator import generate_problem
-from tests.support.pages import page_count, texts
+from tests.support.pages import MEASURE_TOURS, page_count, texts
 
 QUICK = {"method": "search", "goal": "fastest", "threads": 1, "iteration_limit": 1}
-# For every tour: the length of the line on its map in metres, and whether it keeps to walkways.
-MEASURE_TOURS = """() => drawing.tours.map((tour, number) => {
-  chooseTour(number);
-  const points = [...document.querySelector(".map.chosen .way").points];
-  const [across, along] = maps[tour.site].scale;
-  const floor = document.querySelectorAll(".map.chosen :is(.walkways, .network)");
-  let metres = 0, isOnWalkways = true;
-  points.slice(1).forEach((to, at) => {
-    const from = points[at], middle = new DOMPoint((from.x + to.x) / 2, (from.y + to.y) / 2);
-    metres += Math.hypot((to.x - from.x) / across, (to.y - from.y) / along);
-    isOnWalkways &&= [...floor].some((path) => path.isPointInStroke(middle));
-  });
-  return [metres, isOnWalkways];
-})"""
 
 
 @pytest.fixture(scope="module")

@@ -19,6 +19,11 @@ from pickwave.generator import generate_problem
         ("tiny-day", 4, 1, "3792f3b85819014d"),
         ("tiny-day", 4, 2, "7b458cf9bb4bda11"),
         ("tiny-day", 3, 7, "d0a9a3c5bd32f091"),
+        ("floor", 500, 1, "ba3c5aac58a11b4d"),
+        ("floor", 60, 2, "90dd158cfa1a8300"),
+        ("tiny-floor", 4, 1, "6f962827325f7e54"),
+        ("tiny-floor", 4, 2, "0cdaf005368c1311"),
+        ("tiny-floor", 4, 3, "88dde6750aa65135"),
     ],
 )
 def test_a_seed_always_gives_the_problem_that_benchmarks_were_run_on(kind, size, seed, digest):

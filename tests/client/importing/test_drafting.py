@@ -164,7 +164,10 @@ def test_a_drafts_examples_of_a_working_day_hold_once_they_are_switched_on():
     export = "Order,Bin,Qty\n1,A-1-1,1\n2,B-2-1,1"
     draft = pickwave.draft_site(named(export, "orders"))
     assert not imported(export, draft).shifts
-    site = re.sub(r"(?m)^# (?=\[|\w+ = )", "", draft)
+    without_floor = re.sub(
+        r"(?m)^# (\[\[floor_rules(.+\n)+|(aisle_directions|skills).*)", "", draft
+    )
+    site = re.sub(r"(?m)^# (?=\[|\w+ = )", "", without_floor)
     result = imported(export, site, start_time="2026-03-16 06:00")
     first, second = result.problem.pickers
     assert (first.cost_per_hour, len(first.breaks), result.warnings) == (22, 2, ())

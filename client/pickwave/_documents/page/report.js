@@ -48,13 +48,14 @@ function chooseTour(number) {
 
 const sought = () => one("#find").value.trim().toLowerCase();
 const wordsOf = (row) => [1, 2, 5].map((at) => row.cells[at].textContent).join("\n").toLowerCase();
+const isOffered = (at) => !one("#only-changed")?.checked || pickLists[at].classList.contains("reprint");
 let tourWords;
 
 function filterTours() {
   tourWords ??= pickLists.map((list, at) =>
     [tourOptions[at].textContent.toLowerCase(), ...[...list.tBodies[0].rows].map(wordsOf)].join("\n"));
   const wanted = sought();
-  const matches = tourOptions.filter((_, at) => tourWords[at].includes(wanted));
+  const matches = tourOptions.filter((_, at) => isOffered(at) && tourWords[at].includes(wanted));
   one("#found").textContent = wanted && `${matches.length} of ${tourOptions.length} tours`;
   if (!matches.length) return;
   const current = one("#tour").selectedOptions[0];
@@ -69,6 +70,7 @@ function step(by) {
 
 function jumpToTour(number) {
   one("#find").value = one("#found").textContent = "";
+  all("#only-changed").forEach((box) => (box.checked = false));
   one("#tour").replaceChildren(...tourOptions);
   chooseTour(number);
 }
@@ -102,6 +104,7 @@ if (drawing.tours.length) {
   one("#tour").addEventListener("change", ({ target }) => chooseTour(Number(target.value)));
   one("#trip")?.addEventListener("change", ({ target }) => chooseTrip(Number(target.value)));
   one("#find").addEventListener("input", filterTours);
+  one("#only-changed")?.addEventListener("change", filterTours);
   one("#previous").addEventListener("click", () => step(-1));
   one("#next").addEventListener("click", () => step(1));
   one("#pick-lists").addEventListener("mouseover", ({ target }) => {

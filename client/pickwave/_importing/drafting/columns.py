@@ -9,6 +9,7 @@ from pickwave._importing.columns.inferred import holds_warehouses, why_unreadabl
 from pickwave._importing.columns.loads import settle_load_column
 from pickwave._importing.columns.units import find_unit_columns
 from pickwave._importing.drafting.code_patterns import cover
+from pickwave._importing.drafting.floor_rules import column_offers
 from pickwave._importing.drafting.lines import Value, comment, guess, setting, todo
 from pickwave._importing.tables.headers import fitting_columns, list_headers
 from pickwave._importing.tables.system_headers import BINS, CODE_PARTS, DRAFT_TIERS, READ_TIERS
@@ -50,6 +51,7 @@ def choose_columns(table: Table) -> list[str]:
             _choose_filled(table, role, reasons)
     _choose_load_roles(table, reasons)
     lines = [line for role in EXPORT_ROLES if (line := _line(table, role, reasons))]
+    lines += column_offers(table)
     if unread := list_headers(list(table.unread().values())):
         lines.append(comment(f"Not read: {unread}"))
     return lines

@@ -19,6 +19,7 @@ from pickwave._importing.drafting.export_settings import (
     leave_out_put_aways,
     start_time,
 )
+from pickwave._importing.drafting.floor_rules import WAYS, rule_offers
 from pickwave._importing.drafting.from_codes import layout_from_codes
 from pickwave._importing.drafting.from_coordinates import layout_from_coordinates
 from pickwave._importing.drafting.lines import comment, guess, setting, todo
@@ -72,8 +73,9 @@ def write_draft(
     warehouses = []
     for name in line_counts:
         lines, found = _layout(name, len(line_counts) == 1, picked, listed, unit)
-        warehouses.append(["[[warehouses]]", setting("id", name), *lines])
+        warehouses.append(["[[warehouses]]", setting("id", name), *lines, *WAYS])
         doubts += found
+    has_levels = any("{level" in line for lines in warehouses for line in lines)
 
     blocks = [
         [
@@ -89,6 +91,7 @@ def write_draft(
         _titled("[columns]", column_lines),
         _titled("[priorities]", _priorities(table)),
         *warehouses,
+        *rule_offers(table, has_levels=has_levels),
         examples.SHIFT,
         *(_pickers(name, count) for name, count in line_counts.items()),
         *_transport(table),
@@ -137,8 +140,11 @@ def _layout(
     spellings = set(map(str.casefold, known))
     if listed and (missing := [code for code in used if code.casefold() not in spellings]):
         lines.append(todo(f"the list of locations lacks {list_headers(missing[:5])}"))
-    if listed and any(known.values()):
+    if listed and (any(known.values()) or listed.states_rules):
         lines += listed.settings
+    elif listed and listed.may_state_rules:
+        lines.append(comment("The list of locations has no coordinates, but may state rules:"))
+        lines += (line if line.startswith("#") else comment(line) for line in listed.settings)
     elif listed:
         lines.append(comment("The list of locations gave this warehouse no coordinates."))
     if placed := {code: at for code, at in (*used.items(), *known.items()) if at}:
@@ -169,6 +175,7 @@ def _transport(table: Table) -> list[list[str]]:
         "[[trucks]]",
         guess("count", len(names)),
         guess("capacity_batches", 4),
+        examples.TRUCK_LOAD,
         guess("loading_time", "10 min"),
         guess("cost_per_trip", 20),
     ]

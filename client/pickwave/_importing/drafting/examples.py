@@ -11,7 +11,12 @@ SHIFT = [
 PICKER = [
     '# shift = "day"',
     "# cost_per_hour = 22  # The wage. With it, cost_per_m may go.",
+    '# skills = ["reach"]  # For locations that a floor rule gives required_skills.',
+    "# capacity may also limit lines, units, weight_kg and volume_m3.",
 ]
+TRUCK_LOAD = (
+    "# capacity = { totes = 60, weight_kg = 900, volume_m3 = 8 }  # With it, the above may go."
+)
 CUT_OFF = [
     "# When the carrier calls, for orders to which the export gives no hour.",
     "# [[cut_offs]]",

@@ -6,10 +6,12 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 from pickwave._errors import invalid_input
+from pickwave._importing.drafting.floor_rules import column_offers
 from pickwave._importing.drafting.from_coordinates import guess_length_unit
 from pickwave._importing.drafting.lines import Value, guess, setting
 from pickwave._importing.drafting.named_columns import require_named_columns
 from pickwave._importing.findings import Findings
+from pickwave._importing.tables.floor_headers import likely_floor_columns
 from pickwave._importing.tables.format import TableFormat
 from pickwave._importing.tables.headers import (
     fitting_columns,
@@ -22,7 +24,7 @@ from pickwave._importing.tables.positions import Position, position_role, read_p
 from pickwave._importing.tables.reading import TableKind, read_table
 from pickwave._importing.tables.system_headers import LIST_KEYS
 from pickwave._importing.tables.table import Table
-from pickwave._importing.tables.vocabulary import LOCATIONS_ROLES
+from pickwave._importing.tables.vocabulary import FLOOR_ROLES, LOCATIONS_ROLES
 
 _LIST = TableKind(LOCATIONS_ROLES, needs=(("location",),))
 
@@ -34,6 +36,9 @@ class Locations:
     unit: str
     settings: list[str] = field(default_factory=list)
     """The lines that make the import read the same positions."""
+    states_rules: bool = False
+    """Whether the caller has named a column of a floor rule."""
+    may_state_rules: bool = False
 
     def of_warehouse(self, name: str, *, with_unowned: bool) -> dict[str, Position | None]:
         """`with_unowned` adds the rows that name no warehouse."""
@@ -83,6 +88,9 @@ def read_location_list(
             locations.settings.append(guess(role, value, note, within="locations_format.columns"))
         elif headers or role in form.columns or role == "warehouse":
             locations.settings.append(setting(role, value, within="locations_format.columns"))
+    locations.settings += column_offers(table, "locations_format.columns")
+    locations.states_rules = any(map(table.has, FLOOR_ROLES))
+    locations.may_state_rules = bool(likely_floor_columns(table))
     return locations
 
 

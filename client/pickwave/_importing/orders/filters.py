@@ -52,7 +52,9 @@ def select_rows(table: Table, site: Site) -> None:
             for each in site.cut_offs
             for header in each.where
         ]
-        _keep_order_values(table, [*table.indices(*_ORDER_ROLES), *carriers], orders, stays)
+        # Where orders are split by group, an empty cell is a group of its own.
+        roles = [*_ORDER_ROLES, *["batch_group"] * (settings.mixed_orders != "split")]
+        _keep_order_values(table, [*table.indices(*roles), *carriers], orders, stays)
         table.rows = [row for row, kept in zip(table.rows, stays, strict=True) if kept]
 
 

@@ -64,9 +64,10 @@ def warn_of_omissions(table: Table, site: Site) -> None:
         table.findings.warn(f"{table.name} has no order lines")
         return
     filters = set(map(spelling, site.export.keep_rows | site.export.drop_rows))
-    carriers = {spelling(header) for each in site.cut_offs for header in each.where}
+    chosen = {spelling(header) for each in site.cut_offs for header in each.where}
+    chosen |= {spelling(header) for rule in site.floor_rules for header in rule.where}
     headers = {index: spelling(table.header[index]) for index in table.unread()}
-    unread = {index: header for index, header in headers.items() if header not in carriers}
+    unread = {index: header for index, header in headers.items() if header not in chosen}
     unfiltered = {index: header for index, header in headers.items() if header not in filters}
     needed = [load for load in ("weight", "volume") if site.limits(load)]
     for role in ("quantity", *needed):

@@ -32,6 +32,8 @@ class ExportSettings:
     drop_rows: dict[str, list[str]]
     filter_scope: dict[str, str]
     """By a filter's header, whether its cells are the "order"'s or the "line"'s."""
+    mixed_orders: str
+    """Whether to "refuse", "combine" or "split" an order with lines of several batch groups."""
 
     def load_unit(self, load: str) -> str:
         return self.load_units[load] or {"weight": "kg", "volume": "m3"}[load]
@@ -57,6 +59,7 @@ def read_export_settings(root: Section) -> ExportSettings:
             for header in keep_rows | drop_rows
             if (scope := scopes.get(header, one_of(("order", "line"))))
         },
+        mixed_orders=export.get("mixed_orders", one_of(("refuse", "combine", "split"))) or "refuse",
     )
 
 

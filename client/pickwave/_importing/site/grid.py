@@ -13,6 +13,7 @@ BAY_NUMBERINGS = ("sequential", "alternating", "u-shaped", "serpentine")
 MOST_AISLES = 10_000
 MOST_BAYS = 100_000
 
+_NAMED_PARTS = ("zone", "aisle", "bay", "level")
 _PART = re.compile(r"\{\s*(\w+)\s*(?::\s*([1-9]\d?)\s*)?\}|(\*$)|([^{}*])|(.)")
 # Possessive, so that "1203" is never split by chance.
 _RUN = r"\d++|[^\W\d_]++"
@@ -38,13 +39,21 @@ class CodePattern:
             follower = parts[at + 1] if at + 1 < len(parts) else ("", "", "", "-")
             is_delimited = follower[3] and not follower[3].isalnum()
             body = rf"[^\W_]{{{width}}}" if width else r"[^\W_]++" if is_delimited else _RUN
-            group = f"P<{names[at]}>" if names[at] in ("aisle", "bay") else ":"
+            is_named = names[at] in _NAMED_PARTS and names.index(names[at]) == at
+            group = f"P<{names[at]}>" if is_named else ":"
             expression += f"(?{group}{body})"
         self._expression = re.compile(expression, re.IGNORECASE)
 
     def split(self, code: str) -> tuple[str, str] | None:
         match = self._expression.fullmatch(code)
         return (match["aisle"], match["bay"]) if match else None
+
+    def has_part(self, name: str) -> bool:
+        return name in self._expression.groupindex
+
+    def parts(self, code: str) -> dict[str, str]:
+        """Its zone, aisle, bay and level, as far as the pattern has them and fits."""
+        return match.groupdict() if (match := self._expression.fullmatch(code)) else {}
 
 
 def ordinal(name: str) -> int | None:
@@ -94,7 +103,18 @@ class Grid:
         if parts is None:
             patterns = " or ".join(quote(pattern.text) for pattern in self.patterns)
             raise BadValueError(f"does not match location_pattern {patterns}", "UNKNOWN_ID")
-        return Slot(self._aisle(parts[0]), self._bay(parts[1]))
+        return Slot(self.aisle_index(parts[0]), self._bay(parts[1]))
+
+    def has_part(self, name: str) -> bool:
+        return any(pattern.has_part(name) for pattern in self.patterns)
+
+    def parts(self, code: str) -> dict[str, str]:
+        return next(filter(None, (pattern.parts(code) for pattern in self.patterns)), {})
+
+    @property
+    def first_aisle_number(self) -> int:
+        """For odd and even. Where codes name racks or aisles are listed, aisles count from 1."""
+        return 1 if self.aisle_names or self.racks_per_aisle > 1 else self.first_aisle
 
     def position(self, slot: Slot) -> tuple[float, float]:
         depth, sides = slot.bay, self._sides
@@ -129,7 +149,7 @@ class Grid:
     def _x(self, aisle: int) -> float:
         return self.aisle_x[aisle] if self.aisle_x else round(aisle * self.aisle_pitch, 9)
 
-    def _aisle(self, name: str) -> int:
+    def aisle_index(self, name: str) -> int:
         if self.aisle_names:
             if aisle_key(name) not in self.aisle_names:
                 raise BadValueError(f"has aisle {quote(name)}, which aisles does not list")

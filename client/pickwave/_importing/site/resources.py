@@ -5,6 +5,7 @@ from collections.abc import Callable, Iterator, Sequence
 from google.protobuf.duration_pb2 import Duration
 from google.protobuf.timestamp_pb2 import Timestamp
 
+from pickwave._importing.site.floor_rules import skills
 from pickwave._importing.site.roster import PickerGroup
 from pickwave._importing.site.section import (
     Section,
@@ -96,13 +97,6 @@ def _read_pickers(
     if warehouse and warehouse_ids and warehouse not in warehouse_ids:
         fault = f"there is no warehouse {quote(warehouse)}; {suggest(warehouse, warehouse_ids)}"
         section.report("warehouse", fault, "UNKNOWN_ID")
-    limits = section.section("capacity")
-    capacity = Capacity(
-        totes=limits.get("totes", whole_number()),
-        units=limits.get("units", number()),
-        weight_kg=limits.get("weight_kg", number()),
-        volume_m3=limits.get("volume_m3", number()),
-    )
     picker = Picker(
         warehouse_id=warehouse or "",
         speed_m_per_s=section.get("speed_m_per_s", number(0.001)),
@@ -111,7 +105,8 @@ def _read_pickers(
         tour_setup_time=_span(section, "tour_setup_time"),
         line_pick_time=_span(section, "line_pick_time"),
         available_time=available_time(section),
-        capacity=capacity if limits.values else None,
+        capacity=_read_capacity(section),
+        skills=section.get("skills", skills),
     )
     for name in _ids(section, f"{warehouse}-picker" if len(warehouse_ids) > 1 else "picker"):
         copy = Picker(id=name)
@@ -119,10 +114,27 @@ def _read_pickers(
         yield copy
 
 
+def _read_capacity(section: Section) -> Capacity | None:
+    limits = section.section("capacity")
+    capacity = Capacity(
+        totes=limits.get("totes", whole_number()),
+        units=limits.get("units", number()),
+        weight_kg=limits.get("weight_kg", number()),
+        volume_m3=limits.get("volume_m3", number()),
+        lines=limits.get("lines", whole_number()),
+    )
+    return capacity if limits.values else None
+
+
 def _read_trucks(section: Section, available_time: _AvailableTime) -> Iterator[Truck]:
-    capacity = section.need("capacity_batches", whole_number(), "the most batches on one trip")
+    if (capacity := _read_capacity(section)) is None:
+        meaning = "the most batches on one trip, or a load such as capacity = { totes = 60 }"
+        batches = section.need("capacity_batches", whole_number(), meaning)
+    else:
+        batches = section.get("capacity_batches", whole_number())
     truck = Truck(
-        capacity_batches=capacity or 0,
+        capacity_batches=batches or 0,
+        capacity=capacity,
         loading_time=_span(section, "loading_time"),
         fixed_cost=section.get("fixed_cost", number()) or 0.0,
         cost_per_trip=section.get("cost_per_trip", number()) or 0.0,

@@ -5,6 +5,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from datetime import datetime, tzinfo
 
+from pickwave._importing.site.selections import folded
 from pickwave._importing.site.shifts import Shift
 from pickwave._importing.site.working_day import WorkingDay
 from pickwave._wording import count, span, weekday_time
@@ -48,6 +49,8 @@ def roster(groups: Sequence[PickerGroup], day: WorkingDay, start: datetime) -> I
 
 def _can_replace(other: Picker, picker: Picker) -> bool:
     limits = {field.name: limit for field, limit in picker.capacity.ListFields()}
+    if set(map(folded, picker.skills)) - set(map(folded, other.skills)):
+        return False
     return other.warehouse_id == picker.warehouse_id and all(
         field.name in limits and limit >= limits[field.name]
         for field, limit in other.capacity.ListFields()

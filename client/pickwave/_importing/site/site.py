@@ -12,9 +12,11 @@ from zoneinfo import ZoneInfo, available_timezones
 from pickwave._importing.files.text import Document, Source, decode_text, read_document
 from pickwave._importing.findings import BadValueError, Findings
 from pickwave._importing.site.cut_offs import CutOff, read_cut_offs
+from pickwave._importing.site.floor_rules import FloorRule, read_floor_rules
 from pickwave._importing.site.formats import ExportSettings, read_export_settings
 from pickwave._importing.site.options import read_options
 from pickwave._importing.site.pick_lists import read_pick_list_columns
+from pickwave._importing.site.replanning import read_replanning
 from pickwave._importing.site.resources import read_picker_groups, read_resources
 from pickwave._importing.site.section import (
     Section,
@@ -32,9 +34,10 @@ from pickwave._importing.units import METRES
 from pickwave._json.faults import quote, suggest
 from pickwave.v1.options_pb2 import SolveOptions
 from pickwave.v1.problem_pb2 import Problem
+from pickwave.v1.replanning_pb2 import Replanning
 
 FORMAT_VERSION = 1
-_LARGEST_FILE_MB = 1
+LARGEST_SITE_MB = 1
 _SYNTAX_HINTS = (
     (r"[“”‘’„]", 'use straight quotation marks, as in "text"'),  # noqa: RUF001
     (r"=\s*-?\d+,\d", "write decimals with a point, as in 1.5"),
@@ -62,21 +65,25 @@ class Site:
     """The export's headers, by their names on the pick lists."""
     cut_offs: tuple[CutOff, ...]
     options: SolveOptions
+    replanning: Replanning
     shift_notes: tuple[str, ...]
     """Who works when, for a summary."""
+    floor_rules: tuple[FloorRule, ...]
 
     def limits(self, load: str) -> bool:
-        """Whether any picker's capacity depends on the "weight" or the "volume"."""
+        """Whether a capacity or a floor rule depends on the "weight" or the "volume"."""
+        if load == "weight" and any(rule.weighs for rule in self.floor_rules):
+            return True
         name = {"weight": "weight_kg", "volume": "volume_m3"}[load]
-        fields = (
-            field for each in self.resources.pickers for field, _ in each.capacity.ListFields()
-        )
+        capacities = [picker.capacity for picker in self.resources.pickers]
+        capacities += [truck.capacity for truck in self.resources.trucks]
+        fields = (field for capacity in capacities for field, _ in capacity.ListFields())
         return any(field.name == name for field in fields)
 
 
 def read_site(source: Source, start_time: datetime | str | None, findings: Findings) -> Site:
-    document = read_document(source, limit_mb=_LARGEST_FILE_MB)
-    root = Section(_parse(document, findings), document.name, findings)
+    document = read_document(source, limit_mb=LARGEST_SITE_MB)
+    root = Section(parse_site(document, findings), document.name, findings)
     version = root.get("format_version", whole_number()) or FORMAT_VERSION
     if version > FORMAT_VERSION:
         fault = f"its format_version is {version} and this Pickwave reads {FORMAT_VERSION}; upgrade"
@@ -93,6 +100,7 @@ def read_site(source: Source, start_time: datetime | str | None, findings: Findi
         root.report("warehouses", "there are none; add a [[warehouses]] section", "MISSING_VALUE")
     warehouse_ids = [warehouse.id for warehouse in warehouses]
     report_repeats(root, "warehouses", warehouse_ids)
+    floor_rules = read_floor_rules(root, warehouses)
     groups = read_picker_groups(root, warehouse_ids, times.available_time)
     staffing = Staffing(root, groups, times)
     start = times.start
@@ -104,6 +112,7 @@ def read_site(source: Source, start_time: datetime | str | None, findings: Findi
     priorities = {word.casefold(): words.get(word, number()) or 0.0 for word in words.values}
     shown = read_pick_list_columns(root)
     cut_offs, options = read_cut_offs(root), read_options(root)
+    replanning = read_replanning(root)
     if zone is None and (cut_offs or any(group.shift for group in groups)):
         fault = 'shifts and cut-offs need it; add one at the top, such as "Europe/Paris"'
         root.report("time_zone", fault, "MISSING_VALUE")
@@ -115,7 +124,9 @@ def read_site(source: Source, start_time: datetime | str | None, findings: Findi
     destination_ids = (destination.id for destination in resources.destinations)
     known = chain(warehouse_ids, destination_ids, words.values, *export.form.columns.values())
     carriers = (word for each in cut_offs for word in chain(each.where, *each.where.values()))
-    known_words = (*known, *shown.values(), *carriers)
+    conditions = [pair for rule in floor_rules for pair in rule.where.items()]
+    chosen = (word for header, cells in conditions for word in (header, *cells.names))
+    known_words = (*known, *shown.values(), *carriers, *chosen)
     export = replace(export, form=replace(export.form, known_words=known_words))
     return Site(
         document.name,
@@ -130,7 +141,9 @@ def read_site(source: Source, start_time: datetime | str | None, findings: Findi
         shown,
         cut_offs,
         options,
+        replanning,
         tuple(staffing.notes),
+        floor_rules,
     )
 
 
@@ -138,8 +151,8 @@ def named_files(path: Path) -> list[Path]:
     """The locations and layout files that a site file names."""
     if not path.is_file():
         return []  # A pipe can be read only once.
-    document = read_document(path, limit_mb=_LARGEST_FILE_MB)
-    root = Section(_parse(document, Findings()), document.name, Findings())
+    document = read_document(path, limit_mb=LARGEST_SITE_MB)
+    root = Section(parse_site(document, Findings()), document.name, Findings())
     warehouses = root.sections("warehouses")
     names = (
         each.get(key, text) for each in warehouses for key in ("locations_file", "layout_file")
@@ -147,7 +160,7 @@ def named_files(path: Path) -> list[Path]:
     return [path.parent / name for name in names if name]
 
 
-def _parse(document: Document, findings: Findings) -> dict[str, object]:
+def parse_site(document: Document, findings: Findings) -> dict[str, object]:
     content, guessed_encoding = decode_text(document)
     if guessed_encoding:
         findings.warn(f"{document.name} is read as {guessed_encoding}; save it as UTF-8")

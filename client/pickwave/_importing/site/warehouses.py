@@ -1,6 +1,6 @@
 """Reads the warehouses of the site file."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 from pickwave._importing.site.formats import read_table_format
@@ -23,6 +23,7 @@ from pickwave._importing.site.section import (
     text,
     whole_number,
 )
+from pickwave._importing.site.ways import Ways, read_ways
 from pickwave._importing.tables.format import TableFormat
 from pickwave._importing.tables.positions import Position
 from pickwave._importing.tables.vocabulary import LOCATIONS_ROLES
@@ -33,7 +34,7 @@ _GRID_KEYS = (
     *("aisle_pitch", "aisle_count", "aisles", "first_aisle", "racks_per_aisle", "bay_width"),
     *("first_bay", "bay_numbering", "bays_per_aisle", "bays_per_block", "cross_aisle_width"),
 )
-_LAYOUT_KEYS = ("location_pattern", "aisle_x", "cross_aisle_y", "dock", "locations_file")
+_LAYOUT_KEYS = ("location_pattern", "aisle_x", "cross_aisle_y", "dock")
 
 
 @dataclass(frozen=True)
@@ -48,13 +49,23 @@ class WarehouseSettings:
     locations_file: Path | None = None
     locations_form: TableFormat | None = None
     layout_file: Path | None = None
+    ways: Ways = field(default_factory=Ways)
 
 
 def read_warehouse(section: Section, unit: str, folder: Path) -> WarehouseSettings:
     name = section.need("id", text, "the warehouse a name") or ""
+    locations_file = section.get("locations_file", text)
+    form = section.section("locations_format")
+    settings = WarehouseSettings(
+        id=name,
+        section=section.path,
+        locations_file=folder / locations_file if locations_file else None,
+        locations_form=read_table_format(form, form.section("columns"), LOCATIONS_ROLES),
+        ways=read_ways(section, _point(unit)),
+    )
     if layout_file := section.get("layout_file", text):
         _refuse(section, (*_LAYOUT_KEYS, *_GRID_KEYS), "layout_file holds the whole layout")
-        return WarehouseSettings(name, section.path, layout_file=folder / layout_file)
+        return replace(settings, layout_file=folder / layout_file)
     lengths = list_of(length(unit))
     aisle_x = tuple(section.get("aisle_x", lengths) or ())
     grid, cross_aisle_y = None, None
@@ -73,17 +84,12 @@ def read_warehouse(section: Section, unit: str, folder: Path) -> WarehouseSettin
         cross_aisle_y = section.need("cross_aisle_y", lengths, f"both ends of the aisles, {mend}")
         if cross_aisle_y is not None and len(set(cross_aisle_y)) < 2:
             section.report("cross_aisle_y", "give at least both ends of the aisles")
-    locations_file = section.get("locations_file", text)
-    form = section.section("locations_format")
-    return WarehouseSettings(
-        id=name,
-        section=section.path,
+    return replace(
+        settings,
         dock=section.get("dock", _point(unit)) or (0.0, 0.0),
         grid=grid,
         aisle_x=aisle_x,
         cross_aisle_y=tuple(cross_aisle_y or ()),
-        locations_file=folder / locations_file if locations_file else None,
-        locations_form=read_table_format(form, form.section("columns"), LOCATIONS_ROLES),
     )
 
 

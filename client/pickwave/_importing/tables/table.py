@@ -44,7 +44,7 @@ class Table:
     hidden_columns: set[int] = field(default_factory=set)
     """By index."""
     shown_columns: list[int] = field(default_factory=list)
-    """Those that the pick lists show or that choose a cut-off, by index."""
+    """Those that the pick lists show or that choose a cut-off or a floor rule, by index."""
     _refused: set[tuple[int, str]] = field(default_factory=set)
 
     def has(self, role: str) -> bool:
@@ -61,6 +61,9 @@ class Table:
         names = (f"{column_letters(index)} ({quote(self.header[index])})" for index in indices)
         return f"column{'s' * (len(indices) > 1)} {' + '.join(names)}" if indices else ""
 
+    def column_label(self, index: int) -> str:
+        return f"column {column_letters(index)} ({quote(self.header[index])})"
+
     def cells(self, role: str) -> list[str]:
         """One for each row. They are empty where no column plays the role."""
         indices = self.match.columns.get(role, ())
@@ -74,6 +77,16 @@ class Table:
 
     def column(self, index: int) -> list[str]:
         return [cells[index] for _, cells in self.rows]
+
+    def intact_column(self, index: int) -> list[str]:
+        """A column that has no role. A cell that a spreadsheet has spoilt is reported."""
+        for number, cells in self.rows:
+            try:
+                if cells[index]:
+                    _check_intact(cells[index])
+            except BadValueError as error:
+                self.findings.report(error, self.name, [number], self.column_label(index))
+        return self.column(index)
 
     def _joined(self, indices: Sequence[int], joint: str) -> list[str]:
         if len(indices) == 1:

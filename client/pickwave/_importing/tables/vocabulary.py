@@ -4,7 +4,7 @@ Each role has tiers, and a header of an earlier tier wins. Spellings are in lowe
 accents, spaces or punctuation.
 """
 
-from pickwave._importing.units import CUBIC_METRES, KILOGRAMS, METRES
+from pickwave._importing.units import CUBIC_METRES, KILOGRAMS, METRES, SECONDS
 
 _ID_ENDINGS = ("id", "no", "nr", "nbr", "num", "number", "code", "ref", "key", "nummer")
 
@@ -80,9 +80,15 @@ TIERS: dict[str, tuple[frozenset[str], ...]] = {
     "x": (_words("x xcoord xcoordinate coordx coordinatex posx xpos positionx locationx locx"),),
     "y": (_words("y ycoord ycoordinate coordy coordinatey posy ypos positiony locationy locy"),),
     "coordinates": (_words("coord coords coordinate coordinates xy"),),
+    # These restrict the plan, so they are read only where the site file names their columns.
+    "required_skills": (),
+    "extra_pick_time": (),
+    "sequence_class": (),
+    "batch_group": (),
 }
 EXPORT_ROLES = tuple(TIERS)
-LOCATIONS_ROLES = ("location", "warehouse", "x", "y", "coordinates")
+FLOOR_ROLES = ("required_skills", "extra_pick_time", "sequence_class", "batch_group")
+LOCATIONS_ROLES = ("location", "warehouse", "x", "y", "coordinates", *FLOOR_ROLES)
 
 UNITS = {
     "weight": KILOGRAMS,
@@ -94,5 +100,6 @@ UNITS = {
     "x": METRES,
     "y": METRES,
     "coordinates": METRES,
+    "extra_pick_time": SECONDS,
 }
 """The units that a header may name, as in "Weight (lb)" or "x_cm"."""
