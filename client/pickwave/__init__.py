@@ -43,8 +43,14 @@ from pickwave._sdk.client import Client, evaluate, solve, validate
 from pickwave._sdk.importing import draft_site, draft_site_async, import_orders, import_orders_async
 from pickwave._sdk.jobs.asynchronous import AsyncJobs
 from pickwave._sdk.jobs.blocking import Jobs
+from pickwave._sdk.replanning.finished_work import drop_finished_work
+from pickwave._sdk.replanning.fresh_exports import PreparedReplan, prepare_replan
+from pickwave._sdk.replanning.problems import next_problem, record_picker_left
+from pickwave._sdk.replanning.records import record_tour, record_trip
 from pickwave._sdk.rpc.async_stream import AsyncSolveStream
 from pickwave._sdk.rpc.stream import SolveStream
+from pickwave._sdk.simulation.results import Simulation, SimulationRun, SimulationStep
+from pickwave._sdk.simulation.simulate import simulate
 from pickwave._sdk.studies.answers import what_if_answers
 from pickwave._sdk.studies.async_methods import AsyncTradeOffStream, AsyncWhatIfStream
 from pickwave._sdk.studies.methods import TradeOffStream, WhatIfStream
@@ -79,6 +85,7 @@ from pickwave.v1.plan_pb2 import (
 from pickwave.v1.planner_service_pb2 import EvaluateResponse, ValidateResponse
 from pickwave.v1.problem_pb2 import Batching, Problem, Scoring, TimeMeasure
 from pickwave.v1.progress_pb2 import Phase, Progress
+from pickwave.v1.replanning_pb2 import Changes, Handover, PutBack, Replanning
 from pickwave.v1.solution_pb2 import (
     Baseline,
     Solution,
@@ -90,6 +97,7 @@ from pickwave.v1.trade_off_pb2 import BoundCorner, TradeOff, TradeOffPoint
 from pickwave.v1.transport_pb2 import Destination, Truck
 from pickwave.v1.violation_pb2 import Violation
 from pickwave.v1.warehouse_pb2 import (
+    AisleDirection,
     AisleLayout,
     Edge,
     GraphLayout,
@@ -101,6 +109,7 @@ from pickwave.v1.warehouse_pb2 import (
 )
 from pickwave.v1.what_if_pb2 import (
     AddedResource,
+    FloorRule,
     Resource,
     Staffing,
     Variation,
@@ -111,6 +120,7 @@ from pickwave.v1.what_if_pb2 import (
 
 __all__ = [
     "AddedResource",
+    "AisleDirection",
     "AisleLayout",
     "AlreadyExistsError",
     "AsyncClient",
@@ -126,6 +136,7 @@ __all__ = [
     "Break",
     "Capacity",
     "Certificate",
+    "Changes",
     "Client",
     "CostBreakdown",
     "Credentials",
@@ -136,8 +147,10 @@ __all__ = [
     "Destination",
     "Edge",
     "EvaluateResponse",
+    "FloorRule",
     "Goal",
     "GraphLayout",
+    "Handover",
     "ImportResult",
     "InfeasibleError",
     "InvalidInputError",
@@ -167,14 +180,20 @@ __all__ = [
     "PickwaveError",
     "Plan",
     "Point",
+    "PreparedReplan",
     "Problem",
     "Progress",
+    "PutBack",
     "Reference",
+    "Replanning",
     "Resource",
     "Satisfaction",
     "Scoring",
     "ServerBusyError",
     "ServerUnavailableError",
+    "Simulation",
+    "SimulationRun",
+    "SimulationStep",
     "SkippedOrder",
     "Solution",
     "SolveOptions",
@@ -205,16 +224,23 @@ __all__ = [
     "WhatIfStream",
     "draft_site",
     "draft_site_async",
+    "drop_finished_work",
     "evaluate",
     "evaluate_async",
     "import_orders",
     "import_orders_async",
+    "next_problem",
+    "prepare_replan",
     "read_plan",
     "read_problem",
     "read_progress",
     "read_solution",
     "read_trade_off",
     "read_what_if",
+    "record_picker_left",
+    "record_tour",
+    "record_trip",
+    "simulate",
     "solve",
     "solve_async",
     "trade_off",

@@ -1,14 +1,22 @@
 """Counts, lengths of time and shares, as people read them."""
 
 import math
-from datetime import UTC, datetime, tzinfo
+from collections.abc import Sequence
+from datetime import UTC, datetime, timedelta, tzinfo
 from fractions import Fraction
 
 from google.protobuf.duration_pb2 import Duration
 
+_MOST_NAMED = 4
+
 
 def count(number: int, singular: str, plural: str = "") -> str:
     return f"{number:,} {singular if number == 1 else plural or singular + 's'}"
+
+
+def some(ids: Sequence[str]) -> str:
+    rest = f" and {len(ids) - _MOST_NAMED:,} more" if len(ids) > _MOST_NAMED else ""
+    return ", ".join(ids[:_MOST_NAMED]) + rest
 
 
 def seconds(duration: Duration) -> float:
@@ -21,6 +29,11 @@ def span(length_s: float) -> str:
     if hours:
         return f"{hours:,} h {minutes:02} min"
     return f"{minutes} min {rest_s:02} s" if minutes else f"{rest_s} s"
+
+
+def interval_text(length: timedelta) -> str:
+    """Like `span`, without a part that is zero."""
+    return span(length.total_seconds()).removesuffix(" 00 s").removesuffix(" 00 min")
 
 
 def percent(fraction: float) -> str:

@@ -78,6 +78,13 @@ class WorkerSettings:
 @dataclass(frozen=True, kw_only=True)
 class ServerSettings(WorkerSettings):
     listen: Annotated[str, Setting("Port 0 takes any free port.", "HOST:PORT")] = "127.0.0.1:50051"
+    http_listen: Annotated[
+        str | None, Setting("Also serve HTTP with JSON, and the planner's page.", "HOST:PORT")
+    ] = None
+    http_hosts: Annotated[
+        str | None,
+        Setting("The names by which HTTP is reached, as through a proxy, with commas.", "NAMES"),
+    ] = None
     tokens: str | None = field(default=None, repr=False)
     """NAME=SECRET pairs. Not a flag, since other users can read a command line."""
     tokens_file: Annotated[

@@ -10,12 +10,16 @@ from google.protobuf.descriptor import Descriptor, FieldDescriptor
 from google.protobuf.message import Message
 
 from pickwave._errors import InvalidInputError, invalid_input
+from pickwave._garbage_collection import without_garbage_collection
 from pickwave._json.faults import DecodeError, Fault, escape_surrogates, quote, suggest
 from pickwave._json.scalars import Reader, scalar_reader
 
 M = TypeVar("M", bound=Message)
+# Of an unknown field, as its fault repeats it and a server's cache keeps it.
+LONGEST_KEY = 200
 
 
+@without_garbage_collection()
 def decode(document: str | bytes, message_type: type[M], *, source: str) -> M:
     """`source` names the document in messages about its syntax."""
     descriptor: Any = message_type.DESCRIPTOR
@@ -93,8 +97,9 @@ class _ObjectReader:
         faults: list[Fault] = []
         for key, value in pairs:
             if key not in self._fields:
-                text = _unknown_field(self._descriptor, key)
-                faults.append(Fault("UNKNOWN_FIELD", text, f".{escape_surrogates(key)}"))
+                shown = key[:LONGEST_KEY]
+                text = _unknown_field(self._descriptor, shown)
+                faults.append(Fault("UNKNOWN_FIELD", text, f".{escape_surrogates(shown)}"))
                 continue
             name, read_field = self._fields[key]
             if name in values:

@@ -2,12 +2,13 @@
 
 import asyncio
 from collections.abc import Mapping, Sequence
-from datetime import datetime
+from datetime import UTC, datetime
 from os import PathLike
 from typing import Literal
 
 from pickwave._importing.files.text import Source
 from pickwave._importing.result import ImportResult
+from pickwave._sdk.replanning.arguments import Planned, plan_of
 
 
 def import_orders(
@@ -17,6 +18,7 @@ def import_orders(
     site: Source,
     start_time: datetime | str | None = None,
     skip_invalid_orders: bool = False,
+    previous_plan: Planned | None = None,
 ) -> ImportResult:
     """Make a problem of an export (CSV or a workbook) and a site file, each a path or an open file.
 
@@ -24,13 +26,18 @@ def import_orders(
         start_time: Replaces the site file's. Without a zone, it is in the site's.
         skip_invalid_orders: Warn of a faulty location, quantity or the like, and leave it in its
             order, for a solve with the same option to skip.
+        previous_plan: The plan or solution of a day that is under way. The export is read as of
+            its start, so on the same shifts, and the warehouses keep its locations.
 
     Raises:
         InvalidInputError: With every fault, each naming its row and column or its setting.
     """
     from pickwave._importing.importer import run_import
 
-    return run_import(source, site, start_time, skip_invalid_orders)
+    plan = None if previous_plan is None else plan_of(previous_plan)
+    if start_time is None and plan is not None and plan.HasField("start_time"):
+        start_time = plan.start_time.ToDatetime(UTC)
+    return run_import(source, site, start_time, skip_invalid_orders, plan)
 
 
 async def import_orders_async(
@@ -40,6 +47,7 @@ async def import_orders_async(
     site: Source,
     start_time: datetime | str | None = None,
     skip_invalid_orders: bool = False,
+    previous_plan: Planned | None = None,
 ) -> ImportResult:
     """`import_orders`, in a thread."""
     return await asyncio.to_thread(
@@ -48,6 +56,7 @@ async def import_orders_async(
         site=site,
         start_time=start_time,
         skip_invalid_orders=skip_invalid_orders,
+        previous_plan=previous_plan,
     )
 
 

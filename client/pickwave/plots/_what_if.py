@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable, Sequence
+from textwrap import fill
 from typing import NamedTuple
 
 from matplotlib.artist import Artist
@@ -11,13 +12,14 @@ from matplotlib.lines import Line2D
 from matplotlib.ticker import FuncFormatter, MaxNLocator
 
 from pickwave._errors import invalid_input
-from pickwave._sdk.studies.variants import resource_name
+from pickwave._sdk.studies.variants import resource_name, rule_name
 from pickwave._wording import seconds
 from pickwave.plots import _canvas
 from pickwave.plots._canvas import COLOURS, COST_LABEL, GREY, TIME_LABEL, ImagePath
 from pickwave.v1.what_if_pb2 import Resource, WhatIf, WhatIfResult, WhatIfRow
 
 _MOST_PANELS_ACROSS, _MOST_TICKS = 5, 8
+_LABEL_WIDTH = 26
 
 
 class _Reading(NamedTuple):
@@ -67,34 +69,38 @@ def plot_what_if(what_if: WhatIf, path: ImagePath = None) -> Figure:
     if not what_if.rows:
         raise invalid_input("MISSING_VALUE", "the what-if has no row, so there is nothing to plot")
     current, measures = what_if.rows[0], _measures(what_if)
-    series: dict[tuple[str, bool, bool], dict[float, WhatIfRow]] = {}
-    for row in what_if.rows[1:]:
-        is_overtime = row.resource == Resource.RESOURCE_OVERTIME
-        rows = series.setdefault((resource_name(row), row.relative, is_overtime), {})
-        rows[seconds(row.overtime) / 3600 if is_overtime else row.value] = row
-        if row.HasField("current_value"):
-            rows.setdefault(row.current_value, current)
-    # A study that was stopped at once has only the problem as it is.
-    series = series or {("change", True, False): {0: current}}
+    series = _series(what_if)
+    has_rules = any(row.lifted_rule for row in what_if.rows)
     across = min(len(series), _MOST_PANELS_ACROSS)
     levels = len(measures) * math.ceil(len(series) / across)
-    size = (max(7.0, 1 + 2.1 * across), 0.8 + 2.1 * levels)
-    figure = _canvas.new_figure("What other resources would buy", *size)
+    size = (max(7.0, 1 + 2.1 * across), 0.8 + 2.1 * levels + has_rules)
+    title = "What rules cost, and other resources would buy"
+    if not has_rules or len(series) == 1:
+        title = "What each rule costs" if has_rules else "What other resources would buy"
+    figure = _canvas.new_figure(title, *size)
     firsts: dict[_Measure, Axes] = {}
-    for number, ((name, relative, is_overtime), rows) in enumerate(series.items()):
+    for number, ((name, relative, resource), rows) in enumerate(series.items()):
+        is_overtime = resource == Resource.RESOURCE_OVERTIME
+        is_rule = resource == Resource.RESOURCE_RULES
         band, column = divmod(number, across)
         for level, measure in enumerate(measures):
             place = (len(measures) * band + level) * across + column + 1
             axes = figure.add_subplot(levels, across, place, sharey=firsts.get(measure))
             firsts.setdefault(measure, _canvas.dress(axes))
             readings = {value: measure.read(rows[value]) for value in sorted(rows)}
-            _draw(axes, readings, measure.read(current), measure.colour)
-            if is_overtime:
+            _draw(axes, readings, measure.read(current), measure.colour, joined=not is_rule)
+            if is_rule:
+                names = [rule_name(row) if row.lifted_rule else "as it is" for row in rows.values()]
+                axes.set_xlim(-0.5, len(rows) - 0.5)
+                axes.set_xticks(list(rows), names, rotation=40, ha="right", rotation_mode="anchor")
+                axes.tick_params(labelbottom=measure is measures[-1])
+            elif is_overtime:
                 axes.set_xlim(*_canvas.padded(0, max(readings), 0.2))
             else:
                 _mark_values(axes, list(map(int, readings)), relative=relative)
             if measure is measures[-1]:
-                axes.set_xlabel(_canvas.as_text(name) + " (h)" * is_overtime)
+                label = fill(name, _LABEL_WIDTH) if across > 1 else name
+                axes.set_xlabel(_canvas.as_text(label) + " (h)" * is_overtime)
             axes.set_ylabel("" if column else measure.label)
             axes.tick_params(labelleft=not column)
     for axes in filter(None, map(firsts.get, (_MISSED, _DEFERRED))):
@@ -102,6 +108,24 @@ def plot_what_if(what_if: WhatIf, path: ImagePath = None) -> Figure:
     figure.align_ylabels()
     _add_legend(figure)
     return _canvas.finish(figure, path)
+
+
+def _series(what_if: WhatIf) -> dict[tuple[str, bool, int], dict[float, WhatIfRow]]:
+    """By a column's name, whether its values are changes, and its resource: its rows by their x."""
+    current = what_if.rows[0]
+    series: dict[tuple[str, bool, int], dict[float, WhatIfRow]] = {}
+    for row in what_if.rows[1:]:
+        rows = series.setdefault((resource_name(row), row.relative, row.resource), {})
+        if row.resource == Resource.RESOURCE_RULES:
+            rows.setdefault(0, current)
+            rows[len(rows)] = row
+            continue
+        is_overtime = row.resource == Resource.RESOURCE_OVERTIME
+        rows[seconds(row.overtime) / 3600 if is_overtime else row.value] = row
+        if row.HasField("current_value"):
+            rows.setdefault(row.current_value, current)
+    # A study that was stopped at once has only the problem as it is.
+    return series or {("change", True, current.resource): {0: current}}
 
 
 def _measures(what_if: WhatIf) -> list[_Measure]:
@@ -113,12 +137,18 @@ def _measures(what_if: WhatIf) -> list[_Measure]:
 
 
 def _draw(
-    axes: Axes, readings: dict[float, _Reading | None], current: _Reading | None, colour: str
+    axes: Axes,
+    readings: dict[float, _Reading | None],
+    current: _Reading | None,
+    colour: str,
+    *,
+    joined: bool,
 ) -> None:
     if current:
         axes.axhline(current.value, color=GREY, linestyle=":", linewidth=1.2)
     planned = {x: reading for x, reading in readings.items() if reading}
-    axes.plot(list(planned), [reading.value for reading in planned.values()], "o-", color=colour)
+    values = [reading.value for reading in planned.values()]
+    axes.plot(list(planned), values, "o-" if joined else "o", color=colour)
     for x, (value, bound) in planned.items():
         if bound is not None:
             ends = [bound, value]

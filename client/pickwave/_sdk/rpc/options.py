@@ -14,7 +14,7 @@ from pickwave.v1.options_pb2 import SolveOptions
 from pickwave.v1.violation_pb2 import Violation
 
 GoalName = Literal["balanced", "fastest", "cheapest", "lai-hwang", "weighted-sum", "on-time"]
-MethodName = Literal["benders", "search", "paper-benders", "paper-milp"]
+MethodName = Literal["benders", "search", "paper-benders", "paper-milp", "first-come"]
 CutName = Literal["pareto", "classic"]
 SolverName = Literal["cbc", "highs", "gurobi"]
 

@@ -3,6 +3,7 @@
 import os
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
+from functools import partial
 from typing import Annotated
 
 import typer
@@ -15,11 +16,17 @@ from pickwave.cli.display.text import tell
 from pickwave.cli.process.exits import BAD_INPUT, FAILURE, fail
 from pickwave.cli.process.files import STANDARD_STREAM, check_output
 
+_Writer = Callable[[Problem, Result, str], None]
+
 PickLists = Annotated[
     str | None, typer.Option(metavar="FILE", help="Write one row a pick, as .csv or .xlsx.")
 ]
 Manifests = Annotated[
     str | None, typer.Option(metavar="FILE", help="Write the trucks' loads, as .csv or .xlsx.")
+]
+OnlyChanged = Annotated[
+    bool,
+    typer.Option("--only-changed", help="Only the pick lists that a re-plan added or changed."),
 ]
 
 
@@ -30,12 +37,15 @@ class Documents:
     ] = None
     pick_lists: PickLists = None
     manifests: Manifests = None
+    only_changed: OnlyChanged = False
 
     def check(self, inputs: Iterable[str], output: str = STANDARD_STREAM) -> None:
         """Refuse hopeless files, `output` among them, before any time is spent on the result."""
         paths = [path for _, path, _ in self._wanted()]
         if STANDARD_STREAM in paths:
             fail("a report, pick lists and manifests each need the name of a file", BAD_INPUT)
+        if self.only_changed and self.pick_lists is None:
+            fail("--only-changed needs --pick-lists; the report has its own button", BAD_INPUT)
         for path in (self.pick_lists, self.manifests):
             if path is not None:
                 spreadsheet_format(path)
@@ -66,10 +76,11 @@ class Documents:
         if has_failed:
             raise typer.Exit(FAILURE)
 
-    def _wanted(self) -> list[tuple[str, str, Callable[[Problem, Result, str], None]]]:
-        kinds = (
+    def _wanted(self) -> list[tuple[str, str, _Writer]]:
+        write_lists = partial(write_pick_lists, only_changed=self.only_changed)
+        kinds: tuple[tuple[str, str | None, _Writer], ...] = (
             ("Report", self.report, write_report),
-            ("Pick lists", self.pick_lists, write_pick_lists),
+            ("Pick lists", self.pick_lists, write_lists),
             ("Manifests", self.manifests, write_manifests),
         )
         return [(name, path, write) for name, path, write in kinds if path is not None]

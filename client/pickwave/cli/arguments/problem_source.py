@@ -4,7 +4,6 @@ import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
-from datetime import UTC, datetime
 from pathlib import Path
 from typing import Annotated
 
@@ -92,13 +91,11 @@ class ProblemSource:
         if self.site is None:
             self._refuse_an_export()
             return read_problem(source)
-        start: datetime | str | None = self.start_time
-        if start is None and plan is not None and plan.HasField("start_time"):
-            start = plan.start_time.ToDatetime(UTC)
         self._imported = import_orders(
             source,
             site=self.site,
-            start_time=start,
+            start_time=self.start_time,
+            previous_plan=plan,
             skip_invalid_orders=bool(self.context.params.get("skip_invalid_orders")),
         )
         if self._is_read_by_people:

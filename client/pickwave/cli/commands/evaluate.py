@@ -4,16 +4,18 @@ from typing import Annotated
 
 import typer
 
+from pickwave import Problem
 from pickwave._documents.certificate import ProblemTraits
 from pickwave._documents.plan_files import read_plan_and_kind
+from pickwave._sdk.replanning.timing import at_ns, has_started
 from pickwave.cli.arguments import flags
 from pickwave.cli.arguments.connection import Connection
 from pickwave.cli.arguments.documents import Documents
 from pickwave.cli.arguments.plan_source import plan_file
-from pickwave.cli.arguments.problem_source import ProblemSource
+from pickwave.cli.arguments.replan_source import ReplanSource
 from pickwave.cli.display.summary import evaluation_lines
 from pickwave.cli.display.text import tell
-from pickwave.cli.process.exits import BAD_INPUT, errors_as_exit_status
+from pickwave.cli.process.exits import BAD_INPUT, errors_as_exit_status, fail
 from pickwave.cli.process.files import STANDARD_STREAM, save
 
 _PLAN = typer.Argument(
@@ -27,7 +29,7 @@ _REROUTE = typer.Option("--reroute", help="Find each tour's route again too.")
 
 def evaluate(
     *,
-    source: ProblemSource,
+    source: ReplanSource,
     plan: Annotated[str, _PLAN],
     output: flags.Output = STANDARD_STREAM,
     reschedule: Annotated[bool, _RESCHEDULE] = False,
@@ -44,6 +46,8 @@ def evaluate(
             problem = source.load()
             documents.check_problem(problem)
             stated, is_from_lists = read_plan_and_kind(file, problem.time_zone)
+            if is_from_lists and _has_started_work(problem):
+                fail("pick lists lack the exact times of started work; give JSON", BAD_INPUT)
             for tour in (tour for batch in stated.batches for tour in batch.tours if reroute):
                 tour.ClearField("stops")
             evaluation = client.evaluate(
@@ -61,3 +65,8 @@ def evaluate(
             tell("No report, pick lists or manifests are written for such a plan.")
     if evaluation.violations:
         raise typer.Exit(BAD_INPUT)
+
+
+def _has_started_work(problem: Problem) -> bool:
+    freeze_ns, plan = at_ns(problem.replanning.freeze_time), problem.replanning.previous_plan
+    return any(has_started(tour, freeze_ns) for batch in plan.batches for tour in batch.tours)

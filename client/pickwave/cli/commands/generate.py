@@ -12,11 +12,12 @@ from pickwave.generator import generate_problem
 
 def generate(
     kind: Annotated[
-        Literal["paper", "wave", "tiny", "day", "tiny-day"],
+        Literal["paper", "wave", "tiny", "day", "tiny-day", "floor", "tiny-floor"],
         typer.Argument(
             metavar="KIND",
             help="paper: a size from the paper's Table 1. wave: everyday rules. day: a whole "
-            "shift, with wages, breaks and cut-offs. tiny, tiny-day: small enough to enumerate.",
+            "shift, with wages, breaks and cut-offs. floor: a wave with skills, sequence, one-way "
+            "aisles and truck loads. tiny, tiny-day, tiny-floor: small enough to enumerate.",
         ),
     ],
     size: Annotated[

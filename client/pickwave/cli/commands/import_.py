@@ -1,14 +1,14 @@
 """`pickwave import`."""
 
 from pickwave.cli.arguments import flags
-from pickwave.cli.arguments.problem_source import ProblemSource
+from pickwave.cli.arguments.replan_source import ReplanSource
 from pickwave.cli.display.text import count, tell
 from pickwave.cli.process.exits import errors_as_exit_status
 from pickwave.cli.process.files import STANDARD_STREAM, check_output, save
 
 
 def import_(
-    source: ProblemSource,
+    source: ReplanSource,
     output: flags.Output = STANDARD_STREAM,
     skip_invalid_orders: flags.SkipInvalidOrders = False,
 ) -> None:

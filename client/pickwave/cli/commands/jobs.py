@@ -26,7 +26,7 @@ from pickwave.cli.arguments import flags
 from pickwave.cli.arguments.connection import Connection
 from pickwave.cli.arguments.flag_groups import with_flag_groups
 from pickwave.cli.arguments.plan_source import InitialPlan, plan_file
-from pickwave.cli.arguments.problem_source import ProblemSource
+from pickwave.cli.arguments.replan_source import ReplanSource
 from pickwave.cli.arguments.solve_flags import SolveFlags
 from pickwave.cli.display.jobs import show_events, state_name, table_lines
 from pickwave.cli.display.reporters import choose_reporter
@@ -70,7 +70,7 @@ def _command(function: Callable[..., None]) -> Callable[..., None]:
 @_command
 def submit(
     *,
-    source: ProblemSource,
+    source: ReplanSource,
     job_id: Annotated[
         str | None,
         typer.Option("--id", metavar="ID", help="Makes it safe to repeat. Default: a new id."),

@@ -4,13 +4,13 @@ from pickwave._documents.plan_files import read_result
 from pickwave._documents.report_model import ReportModel
 from pickwave.cli.arguments import flags
 from pickwave.cli.arguments.plan_source import SolutionFile, plan_file
-from pickwave.cli.arguments.problem_source import ProblemSource
+from pickwave.cli.arguments.replan_source import ReplanSource
 from pickwave.cli.process.exits import errors_as_exit_status
 from pickwave.cli.process.files import STANDARD_STREAM, check_output, save_text
 
 
 def report(
-    source: ProblemSource,
+    source: ReplanSource,
     solution: SolutionFile,
     output: flags.Output = STANDARD_STREAM,
     skip_invalid_orders: flags.SkipInvalidOrders = False,

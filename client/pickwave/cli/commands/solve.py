@@ -10,7 +10,7 @@ from pickwave.cli.arguments import flags
 from pickwave.cli.arguments.connection import Connection
 from pickwave.cli.arguments.documents import Documents
 from pickwave.cli.arguments.plan_source import InitialPlan, plan_file
-from pickwave.cli.arguments.problem_source import ProblemSource
+from pickwave.cli.arguments.replan_source import ReplanSource
 from pickwave.cli.arguments.solve_flags import SolveFlags
 from pickwave.cli.display.reporters import Reporter, choose_reporter
 from pickwave.cli.process.exits import FAILURE, errors_as_exit_status
@@ -20,7 +20,7 @@ from pickwave.cli.process.signals import on_interrupt
 
 def solve(
     *,
-    source: ProblemSource,
+    source: ReplanSource,
     output: flags.Output = STANDARD_STREAM,
     progress: flags.ProgressMode = "auto",
     documents: Documents,

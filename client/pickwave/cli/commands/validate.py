@@ -5,14 +5,14 @@ import sys
 from pickwave import InvalidInputError
 from pickwave.cli.arguments import flags
 from pickwave.cli.arguments.connection import Connection
-from pickwave.cli.arguments.problem_source import ProblemSource
+from pickwave.cli.arguments.replan_source import ReplanSource
 from pickwave.cli.display.summary import skipped_lines
 from pickwave.cli.display.text import count, tell
 from pickwave.cli.process.exits import errors_as_exit_status
 
 
 def validate(
-    source: ProblemSource,
+    source: ReplanSource,
     connection: Connection,
     skip_invalid_orders: flags.SkipInvalidOrders = False,
 ) -> None:

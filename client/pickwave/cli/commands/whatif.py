@@ -23,7 +23,7 @@ def whatif(
     choices: WhatIfFlags,
     connection: Connection,
 ) -> None:
-    """Show what other pickers, overtime, trucks or batch sizes would buy.
+    """Show what other pickers, skills, overtime, trucks or batches would buy, or a rule costs.
 
     By default, one more of each; with shift ends, the pickers that the cut-offs need, and overtime.
     """
@@ -53,8 +53,12 @@ def whatif(
 
 
 def _flag_names(names: list[str]) -> dict[str, str]:
-    sites = {f"variations[{index}].warehouse_id": "--warehouse" for index in range(len(names))}
-    return sites | {f"variations[{index}]": name for index, name in enumerate(names)}
+    shared = {
+        f"variations[{index}].{field}": name
+        for index in range(len(names))
+        for field, name in (("warehouse_id", "--warehouse"), ("skill", "--skill"))
+    }
+    return shared | {f"variations[{index}]": name for index, name in enumerate(names)}
 
 
 def _plan_files(problem: Problem, what_if: WhatIf) -> Iterator[tuple[str, Problem | Solution]]:

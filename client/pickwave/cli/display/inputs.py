@@ -1,6 +1,7 @@
-"""What a plan rests on: its start, its shifts and cut-offs, and the columns of an export."""
+"""What a plan rests on: its start, its shifts, cut-offs and floor rules, and its columns."""
 
 from collections.abc import Iterable, Iterator
+from contextlib import suppress
 from datetime import UTC, datetime
 from textwrap import wrap
 from typing import Any
@@ -13,7 +14,7 @@ from pickwave import ImportResult, Problem, Reference, SolveOptions
 from pickwave._importing.tables.headers import list_headers
 from pickwave._json.enums import enum_names
 from pickwave._json.faults import quote
-from pickwave._wording import count, local_time, seconds
+from pickwave._wording import count, local_time, seconds, some, span
 from pickwave.cli.display.summary import labelled
 
 _WIDTH = 84
@@ -28,6 +29,7 @@ def input_rows(problem: Problem, imported: ImportResult | None) -> Iterator[tupl
     if imported.shifts:
         yield "Next shift", _next_shift(problem)
     yield from labelled("Cut-offs", _wrapped(imported.cut_offs))
+    yield from labelled("Floor rules", _wrapped(imported.floor_rules))
     lines = [""]
     for role, headers in imported.columns.items():
         column = f"{role} = {' + '.join(map(quote, headers))},"
@@ -38,6 +40,23 @@ def input_rows(problem: Problem, imported: ImportResult | None) -> Iterator[tupl
     yield from labelled("Columns", lines)
     unread = list_headers(imported.unread_columns)
     yield from labelled("Not read", _wrapped([unread]))
+
+
+def replan_rows(problem: Problem) -> Iterator[tuple[str, str]]:
+    """With the day of the freeze time, and the settings that are not left to the server."""
+    replanning = problem.replanning
+    if replanning.HasField("freeze_time"):
+        with suppress(KeyError, ValueError, OSError, OverflowError):  # Validation names the field.
+            zone = ZoneInfo(problem.time_zone) if problem.time_zone else None
+            yield "Freeze", local_time(replanning.freeze_time.ToDatetime(UTC), zone)
+    if replanning.pinned_batch_ids:
+        yield "Pinned", some(replanning.pinned_batch_ids)
+    settings = [
+        f"{field.name} = {span(seconds(value)) if isinstance(value, Duration) else value}"
+        for field, value in replanning.ListFields()
+        if isinstance(value, Duration | float)
+    ]
+    yield from labelled("Re-planning", _wrapped([", ".join(settings)]))
 
 
 def option_rows(site: SolveOptions, used: SolveOptions) -> Iterator[tuple[str, str]]:

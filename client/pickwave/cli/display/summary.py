@@ -4,20 +4,23 @@ from collections import Counter
 from collections.abc import Iterable, Iterator
 from itertools import islice
 
-from pickwave import EvaluateResponse, Plan, SkippedOrder, Solution, TerminationReason
+from pickwave import Changes, EvaluateResponse, Plan, SkippedOrder, Solution, TerminationReason
 from pickwave._documents.certificate import ProblemTraits, solution_claims
+from pickwave._documents.changes import listed_changes, steadiness
 from pickwave._documents.savings import savings, unequal_work
 from pickwave._documents.service import service_of
 from pickwave._errors import describe_violation
+from pickwave._wording import some
 from pickwave.cli.display.measures import TIME_SCORE, TOTAL_COST, goal_measure
 from pickwave.cli.display.ranks import goal_aims, service_words
 from pickwave.cli.display.text import count, seconds, span
 
-_MOST_LISTED, _MOST_NAMED = 10, 4
+_MOST_LISTED = 10
 _ENDINGS = {
     TerminationReason.TERMINATION_REASON_OPTIMAL: "Proven optimal within the gap tolerance",
     TerminationReason.TERMINATION_REASON_TIME_LIMIT: "Best plan at the time limit",
     TerminationReason.TERMINATION_REASON_ITERATION_LIMIT: "Best plan at the iteration limit",
+    TerminationReason.TERMINATION_REASON_STEADY: "Best plan that keeps the floor steady",
     TerminationReason.TERMINATION_REASON_CANCELLED: "Best plan when stopped",
     TerminationReason.TERMINATION_REASON_ENGINE_FAILURE: "Best plan before the engine failed",
 }
@@ -50,6 +53,8 @@ def summary_lines(
             *inputs,
         )
         yield from _savings_lines(solution)
+        if solution.HasField("changes"):
+            yield from _change_lines(solution.changes)
         if solution.termination.reason == TerminationReason.TERMINATION_REASON_ENGINE_FAILURE:
             yield f"Warning: {solution.termination.detail}"
     else:
@@ -91,6 +96,19 @@ def aligned(*rows: tuple[str, str]) -> Iterator[str]:
 
 def labelled(label: str, lines: Iterable[str]) -> Iterator[tuple[str, str]]:
     return ((label * (index == 0), line) for index, line in enumerate(lines))
+
+
+def _change_lines(changes: Changes) -> Iterator[str]:
+    listed = [(label, f"{amount}: {some(ids)}") for label, amount, ids in listed_changes(changes)]
+    yield f"Changes: {steadiness(changes).lower()}" if listed else "Changes: none"
+    yield from aligned(*listed)
+    put_backs = (
+        f"{each.pick.quantity:g} x {each.pick.sku or 'item'} to {each.location_id} in "
+        f"{each.warehouse_id}, from {each.picker_id}, batch {each.batch_id}"
+        f"{f', tote {each.pick.tote}' if each.pick.tote else ''} (order {each.pick.order_id})"
+        for each in changes.put_backs
+    )
+    yield from _first_few(aligned(*labelled("Put back", put_backs)))
 
 
 def _savings_lines(result: Solution | EvaluateResponse) -> Iterator[str]:
@@ -162,21 +180,16 @@ def _order_rows(plan: Plan, traits: ProblemTraits) -> Iterator[tuple[str, str]]:
     missed = []
     for is_unavoidable, verdict in ((True, "cannot be saved"), (False, "given up")):
         if ids := [o.order_id for o in plan.missed_orders if o.unavoidable == is_unavoidable]:
-            missed.append(f"{len(ids):,} {verdict}: {_some(ids)}")
+            missed.append(f"{len(ids):,} {verdict}: {some(ids)}")
     yield from labelled("Missed", missed)
     deferred = []
     for reason, number in Counter(o.description for o in plan.deferred_orders).items():
         ids = [order.order_id for order in plan.deferred_orders if order.description == reason]
-        deferred += [f"{count(number, 'order')}: {_some(ids)}", f"  {reason}"]
+        deferred += [f"{count(number, 'order')}: {some(ids)}", f"  {reason}"]
     yield from labelled("Deferred", deferred)
     if ids := [split.order_id for split in plan.split_orders]:
         parts = sum(len(split.parts) for split in plan.split_orders)
-        yield "Split", f"{len(ids):,} into {parts:,} parts, which count as orders: {_some(ids)}"
-
-
-def _some(ids: list[str]) -> str:
-    rest = f" and {len(ids) - _MOST_NAMED:,} more" if len(ids) > _MOST_NAMED else ""
-    return ", ".join(ids[:_MOST_NAMED]) + rest
+        yield "Split", f"{len(ids):,} into {parts:,} parts, which count as orders: {some(ids)}"
 
 
 def _work_rows(plan: Plan) -> Iterator[tuple[str, str]]:

@@ -23,7 +23,7 @@ def check_output(output: str, *, inputs: Iterable[str] = ()) -> None:
     for source in inputs:
         with suppress(OSError, ValueError):
             if os.path.isfile(output) and os.path.samefile(output, source):
-                fail(f"--output {output} would overwrite the problem", BAD_INPUT)
+                fail(f"--output {output} would overwrite an input; name another file", BAD_INPUT)
     try:
         check_writable(Path(output))
     except OSError as error:

@@ -3,7 +3,9 @@
 import os
 import signal
 import sys
+from collections.abc import Callable
 from dataclasses import replace
+from pathlib import Path
 from typing import TYPE_CHECKING
 
 from pickwave._config.settings import ServerSettings, WorkerSettings, variable_name
@@ -22,11 +24,30 @@ def run_worker(settings: WorkerSettings) -> None:
     _run(settings)
 
 
-def _run(settings: WorkerSettings) -> None:
+def run_local_http(
+    token: str, data_dir: Path | None, port: int | None, on_listening: Callable[[str], None]
+) -> None:
+    """For `pickwave ui`. `on_listening` gets the server's URL."""
+    signals = _collect_signals()
+    with errors_as_exit_status():
+        try:
+            launcher().run_local_http(
+                token, data_dir, on_listening, port=port, until=lambda: bool(signals)
+            )
+        except OSError as error:
+            fail(str(error))
+
+
+def _collect_signals() -> list[int]:
     signals: list[int] = []
     for number in (signal.SIGINT, signal.SIGTERM):
         # A signal handler may interrupt code that holds a lock, so it must take none.
         signal.signal(number, lambda received, _frame: signals.append(received))
+    return signals
+
+
+def _run(settings: WorkerSettings) -> None:
+    signals = _collect_signals()
     with errors_as_exit_status(), _start(settings) as running:
         _greet(running.greeting)
         running.wait(until=lambda: len(signals) > 0)

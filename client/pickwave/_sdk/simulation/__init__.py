@@ -1,0 +1,1 @@
+"""Replays a day through re-plans, beside first come and the plan that knew the whole day."""
