@@ -39,7 +39,8 @@ ENV PICKWAVE_DATA_DIR=/data \
 USER 10001:10001
 WORKDIR /data
 VOLUME /data
-EXPOSE 50051
+# The second is for PICKWAVE_HTTP_LISTEN=0.0.0.0:8080, which turns HTTP on.
+EXPOSE 50051 8080
 HEALTHCHECK --interval=10s --timeout=5s --start-period=30s \
     CMD ["python", "-P", "-m", "pickwave_service.server.health_probe"]
 ENTRYPOINT ["pickwave"]

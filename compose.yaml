@@ -24,8 +24,9 @@ services:
       <<: *store
       PICKWAVE_TOKENS: ${PICKWAVE_TOKENS:?set it to NAME=SECRET in .env}
       PICKWAVE_MAX_RUNNING_JOBS: "0"
-    # On this machine only. Set up TLS before you publish it more widely.
-    ports: ["127.0.0.1:50051:50051"]
+      PICKWAVE_HTTP_LISTEN: 0.0.0.0:8080
+    # On this machine only. Set up TLS before you publish them more widely.
+    ports: ["127.0.0.1:50051:50051", "127.0.0.1:8080:8080"]
 
   worker:
     <<: *pickwave

@@ -1,4 +1,5 @@
 import os
+import shutil
 import signal
 
 import pytest
@@ -39,3 +40,15 @@ def server():
         with grpc.insecure_channel(running.address, [("grpc.enable_http_proxy", 0)]) as channel:
             list(PlannerServiceStub(channel).Solve(request))
         yield running
+
+
+@pytest.fixture(scope="module")
+def browser():
+    chromium = shutil.which("chromium")
+    if not chromium:
+        ending = pytest.fail if os.environ.get("PICKWAVE_TEST_REQUIRE_BROWSER") else pytest.skip
+        ending("chromium is not on the PATH")
+    from playwright.sync_api import sync_playwright
+
+    with sync_playwright() as playwright:
+        yield playwright.chromium.launch(executable_path=chromium)

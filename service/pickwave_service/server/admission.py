@@ -2,6 +2,7 @@
 
 import re
 import threading
+import time
 import uuid
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -10,9 +11,13 @@ from google.rpc.status_pb2 import Status
 
 from pickwave_service.runtime import refusals
 from pickwave_service.runtime.refusals import RefusedError
+from pickwave_service.runtime.telemetry.call_context import Call
+from pickwave_service.runtime.telemetry.logs import Logger
 from pickwave_service.server.tokens import Tokens
 
 REQUEST_ID_HEADER = "x-request-id"
+# Stands for any made-up path, which would otherwise add a series to the metrics.
+UNKNOWN_METHOD = "unknown"
 # It ends a call, so neither a full server nor a draining one may refuse it.
 _ALWAYS_ADMITTED = "/pickwave.v1.PlannerService/StopSolve"
 _REQUEST_ID = re.compile(r"[A-Za-z0-9_.:/=+-]{1,128}")
@@ -66,3 +71,19 @@ class Admission:
 def request_id(header: str | None) -> str:
     """The caller's own, if it is safe to log, or else a random one."""
     return header if header and _REQUEST_ID.fullmatch(header) else uuid.uuid4().hex
+
+
+def log_call(
+    logger: Logger, call: Call, method: str, code: str, started_at: float, peer: str, protocol: str
+) -> None:
+    """The metrics count calls from this line."""
+    logger.info(
+        "call ended",
+        request_id=call.request_id,
+        caller=call.caller,
+        method=method,
+        code=code,
+        elapsed_s=round(time.monotonic() - started_at, 4),
+        peer=peer,
+        protocol=protocol,
+    )

@@ -15,10 +15,11 @@ if TYPE_CHECKING:
     from pickwave_service.jobs.manager import Jobs
     from pickwave_service.server.grpc_edge.server import GrpcServer
     from pickwave_service.server.handlers.planner import Planner
+    from pickwave_service.server.http_edge.server import HttpServer
 
 # Short, also because a signal that lands on another thread does not wake a waiting one.
 POLL_S = 0.05
-# How long stopped solves get to return their plans, and then gRPC to send them.
+# How long stopped solves get to return their plans, and then the server to send them.
 STOP_TIMEOUT_S = 6.0
 CLOSE_GRACE_S = 1.0
 
@@ -29,6 +30,14 @@ class Serving(NamedTuple):
     admission: Admission
     planner: "Planner"
     grpc: "GrpcServer"
+    http: "HttpServer | None" = None
+
+    def close(self, grace_s: float = 0) -> None:
+        try:
+            self.grpc.close(grace_s)
+        finally:
+            if self.http:
+                self.http.close(grace_s)
 
 
 class Running:
@@ -52,7 +61,14 @@ class Running:
         return self.serving.grpc.address if self.serving else ""
 
     @property
+    def http_url(self) -> str:
+        """Such as http://127.0.0.1:8080. Empty unless it serves HTTP."""
+        return self.serving.http.url if self.serving and self.serving.http else ""
+
+    @property
     def greeting(self) -> str:
+        if self.http_url:
+            return f"Listening on {self.address}\nServing HTTP at {self.http_url}"
         return f"Listening on {self.address}" if self.serving else "Waiting for jobs"
 
     @property
@@ -92,7 +108,7 @@ class Running:
                 time.sleep(POLL_S)
             jobs.result()
             if self.serving:
-                self.serving.grpc.close(CLOSE_GRACE_S)
+                self.serving.close(CLOSE_GRACE_S)
 
     def stop(self) -> None:
         """Cancels every call and ends every solver process, at once."""
@@ -101,7 +117,7 @@ class Running:
                 return
             try:
                 if self.serving:
-                    self.serving.grpc.close()
+                    self.serving.close()
             finally:
                 self.parts.close()
                 self._is_stopped = True

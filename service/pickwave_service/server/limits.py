@@ -38,6 +38,8 @@ LIST_LIMITS = {
     "OrderLine.attributes": ListLimit("line attributes", 4_000_000),
     "Problem.warehouses": ListLimit("warehouses", 1_000, _PRUNE),
     "Warehouse.locations": ListLimit("locations", "max_locations", _PRUNE),
+    "Location.required_skills": ListLimit("required skills", 2_000_000),
+    "AisleLayout.aisle_directions": ListLimit("aisle directions", 100_000),
     "AisleLayout.aisle_x": ListLimit("aisles", 100_000),
     "AisleLayout.cross_aisle_y": ListLimit("cross aisles", 100_000),
     "GraphLayout.nodes": ListLimit("nodes", 1_000_000),
@@ -45,6 +47,8 @@ LIST_LIMITS = {
     "MatrixLayout.distances_m": ListLimit("distances", 30_000_000, "Use fewer locations"),
     "Problem.pickers": ListLimit("pickers", 10_000, _PRUNE),
     "Picker.breaks": ListLimit("breaks", 100_000, "Leave out those of other days"),
+    "Picker.skills": ListLimit("skills", 200_000, _PRUNE),
+    "Replanning.pinned_batch_ids": ListLimit("pinned batches", "max_orders"),
     "Problem.trucks": ListLimit("trucks", 10_000, _PRUNE),
     "Problem.destinations": ListLimit("destinations", 100_000, _PRUNE),
     # A plan may be as large as the plan of the largest problem.
@@ -69,6 +73,7 @@ LIST_LIMITS = {
     "ExploreWhatIfRequest.variations": ListLimit("variations", 1_000),
     "Variation.values": ListLimit("values", 10_000),
     "Variation.durations": ListLimit("durations", 10_000),
+    "Variation.rules": ListLimit("rules", 10_000),
     "ListJobsRequest.states": ListLimit("states", 1_000, "Name each once"),
 }
 
@@ -144,14 +149,19 @@ def _check_field(
         if totals[path] > totals[path[:-1]] + MAX_OVERWRITES:
             return _exceeded(path, MAX_OVERWRITES, f"repeats of {limit_key(path)}", "Set it once")
         return None
+    empties[path] += part.serialised.count(b"")
+    return check_list(path, totals[path], empties[path], settings)
+
+
+def check_list(path: Path, total: int, empties: int, settings: ServerSettings) -> Violation | None:
+    """Judges the entries of a repeated field that were counted so far, and the empty ones."""
     noun, most, mend = LIST_LIMITS[limit_key(path)]
     if isinstance(most, str):
         mend += f", or ask the server's operator to raise {flag_name(most)}"
         most = int(getattr(settings, most))
-    if 0 < most < totals[path]:
+    if 0 < most < total:
         return _exceeded(path, most, noun, mend)
-    empties[path] += part.serialised.count(b"")
-    if empties[path] > MAX_EMPTY_ENTRIES:
+    if empties > MAX_EMPTY_ENTRIES:
         return _exceeded(path, MAX_EMPTY_ENTRIES, f"empty {noun}", "Fill them in, or remove them")
     return None
 

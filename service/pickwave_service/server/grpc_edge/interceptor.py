@@ -15,12 +15,16 @@ from pickwave_service.runtime.refusals import RefusedError
 from pickwave_service.runtime.telemetry.call_context import CURRENT_CALL, Call
 from pickwave_service.runtime.telemetry.logs import Logger
 from pickwave_service.server.access import Access
-from pickwave_service.server.admission import REQUEST_ID_HEADER, Admission, request_id
+from pickwave_service.server.admission import (
+    REQUEST_ID_HEADER,
+    UNKNOWN_METHOD,
+    Admission,
+    log_call,
+    request_id,
+)
 from pickwave_service.server.limits import enforce_limits
 
 HEALTH = "/grpc.health.v1.Health/"
-# Stands for any made-up path, which would otherwise add a series to the metrics.
-UNKNOWN_METHOD = "unknown"
 
 Handler = Any
 Scope = Callable[[Any, grpc.ServicerContext], Any]
@@ -84,15 +88,7 @@ class Interceptor(grpc.ServerInterceptor):
         finally:
             trailers = (*(context.trailing_metadata() or ()), (REQUEST_ID_HEADER, call.request_id))
             context.set_trailing_metadata(trailers)
-            self._logger.info(
-                "call ended",
-                request_id=call.request_id,
-                caller=call.caller,
-                method=method,
-                code=_code(context).name,
-                elapsed_s=round(time.monotonic() - started_at, 4),
-                peer=peer,
-            )
+            log_call(self._logger, call, method, _code(context).name, started_at, peer, "grpc")
 
 
 _UNREAD: Handler = grpc.stream_stream_rpc_method_handler(lambda _requests, _context: iter(()))

@@ -14,8 +14,8 @@ from grpc_reflection.v1alpha import reflection, reflection_pb2
 from pickwave._config.settings import ServerSettings
 from pickwave_service.runtime.resources import Runtime
 from pickwave_service.server.access import Access
-from pickwave_service.server.admission import Admission
-from pickwave_service.server.grpc_edge.interceptor import UNKNOWN_METHOD, Interceptor
+from pickwave_service.server.admission import UNKNOWN_METHOD, Admission
+from pickwave_service.server.grpc_edge.interceptor import Interceptor
 from pickwave_service.server.handlers.rpc import Service
 from pickwave_service.server.listen_address import ListenAddress
 

@@ -28,6 +28,11 @@ def not_finished(job_id: str) -> RefusedError:
     return RefusedError(explained(code_pb2.FAILED_PRECONDITION, message, "JOB_NOT_FINISHED"))
 
 
+def no_plan(job_id: str) -> RefusedError:
+    message = f"Job {quote(job_id)} has no plan. Wait for one or, if it has finished, see why."
+    return RefusedError(explained(code_pb2.FAILED_PRECONDITION, message, "JOB_HAS_NO_PLAN"))
+
+
 def queue_full(most: int) -> RefusedError:
     message = f"The queue is at its limit, max_queued_jobs = {most}. Try again later."
     return RefusedError(explained(code_pb2.RESOURCE_EXHAUSTED, message, "QUEUE_FULL"))

@@ -124,6 +124,15 @@ class JobHandlers:
         self._telemetry.logger.info("job deleted", job_id=request.job_id, job_uid=position.uid)
         return rpc.DeleteJobResponse()
 
+    def read_whole(self, job_id: str) -> tuple[SolveRequest, Job]:
+        """What the caller submitted, and the job with its plan. No RPC gives the former."""
+        name = _name(job_id)
+        with self._as_refusals():
+            request = self._catalog.request_of(name)
+            if request is None:
+                raise job_refusals.unknown_job(job_id)
+            return request, self._job(name, with_plan=True)
+
     def _repeated(self, name: JobName, request: SolveRequest) -> Job | None:
         stored = self._catalog.request_of(name)
         if stored is None:

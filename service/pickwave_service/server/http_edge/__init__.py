@@ -1,0 +1,1 @@
+"""Serves the handlers over HTTP, with JSON for protobuf's binary form."""
