@@ -37,24 +37,28 @@ class Server:
     address: str
     process: psutil.Process
     log: Path
+    http_url: str
 
     def solver_cpu_s(self) -> float:
         return sum(sum(child.cpu_times()[:2]) for child in self.process.children())
 
 
 @contextmanager
-def serve(database_url: str | None) -> Iterator[Server]:
+def serve(database_url: str | None, *more_flags: str) -> Iterator[Server]:
     variables = {k: v for k, v in os.environ.items() if not k.startswith("PICKWAVE_TOKEN")}
     variables["PICKWAVE_DATABASE_URL"] = database_url or ""
     with tempfile.TemporaryDirectory() as folder, (Path(folder) / "log").open("w") as log:
         flags = ["--listen", "127.0.0.1:0", "--data-dir", folder, "--drain-timeout", "0"]
-        command = [sys.executable, "-m", "pickwave", "serve", *flags]
+        command = [sys.executable, "-m", "pickwave", "serve", *flags, *more_flags]
         with subprocess.Popen(command, stdout=subprocess.PIPE, stderr=log, env=variables) as child:
             try:
                 assert child.stdout is not None
                 if not (greeting := child.stdout.readline().decode()):
                     sys.exit(Path(log.name).read_text())
-                yield Server(greeting.split()[-1], psutil.Process(child.pid), Path(log.name))
+                url = ""
+                if "--http-listen" in more_flags:
+                    url = child.stdout.readline().decode().split()[-1]
+                yield Server(greeting.split()[-1], psutil.Process(child.pid), Path(log.name), url)
             finally:
                 child.terminate()
 

@@ -22,6 +22,9 @@ def main() -> None:
     parser.add_argument("suites", nargs="*", help=f"of {', '.join(SUITES)} (default: all)")
     parser.add_argument("--folder", type=Path, help="problems with known optima, in optima.csv")
     parser.add_argument("--rows", type=rows, default=rows(SPREAD), help=f"paper rows ({SPREAD})")
+    parser.add_argument(
+        "--days", type=rows, default=[1000, 5000], help="orders of re-planned days (1000,5000)"
+    )
     parser.add_argument("--seeds", type=int, default=1, help="problems of each size (1)")
     parser.add_argument("--time-scale", type=float, default=1, help="multiplies every limit (1)")
     parser.add_argument(
@@ -35,7 +38,9 @@ def main() -> None:
         parser.error(f"no suite is called {', '.join(sorted(unknown))}")
     if given.folder and not (given.folder / "optima.csv").is_file():
         parser.error(f"{given.folder} has no optima.csv")
-    settings = Settings(given.folder, given.rows, given.seeds, given.time_scale, given.checker)
+    settings = Settings(
+        given.folder, given.rows, given.seeds, given.time_scale, given.checker, given.days
+    )
     with pickwave.Client() as client:
         bench = Bench(client, settings)
         for name in given.suites or SUITES:

@@ -24,6 +24,7 @@ class Settings(NamedTuple):
     seeds: int
     time_scale: float
     checker: list[str]
+    days: list[int]
 
 
 @dataclass(frozen=True)
@@ -67,7 +68,7 @@ class Run:
 
 class Bench:
     def __init__(self, client: pickwave.Client, settings: Settings) -> None:
-        self._client, self.settings = client, settings
+        self.client, self.settings = client, settings
         self.faults: list[str] = []
         self._runs: dict[str, Run] = {}
         client.solve(generate_problem("tiny", 1), time_limit=1)  # Warms the server.
@@ -129,7 +130,7 @@ class Bench:
 
     def _stream(self, case: Case, **options: Any) -> Run:
         planned, bounded, memory = [], [], 0
-        with self._client.stream(case.problem, **options) as stream:
+        with self.client.stream(case.problem, **options) as stream:
             for event in stream:
                 if isinstance(event, pickwave.Progress):
                     moment_s = event.elapsed.ToTimedelta().total_seconds()

@@ -2,6 +2,7 @@
 
 from collections import Counter
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
@@ -17,11 +18,11 @@ from tests.support.oracle import all_outcomes, goal_values, overdue_score
 _TINY_SEEDS = 200
 
 
-def tiny_days(bench: Bench) -> str:
+def tiny_days(bench: Bench, kind: Any = "tiny-day") -> str:
     """Every goal in 5 s, against the enumeration that the tests use."""
     counts, longest = Counter[tuple[str, Goal]](), dict.fromkeys(Goal, 0.0)
     for seed in range(1, _TINY_SEEDS + 1):
-        case = Case(f"tiny-day 4, seed {seed}", generate_problem("tiny-day", 4, seed), {})
+        case = Case(f"{kind} 4, seed {seed}", generate_problem(kind, 4, seed), {})
         problem = decode_problem(case.problem, 0, [])
         outcomes = all_outcomes(problem)
         for goal in Goal:

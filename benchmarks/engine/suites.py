@@ -8,6 +8,8 @@ import pickwave
 from benchmarks.engine.baselines import first_come, savings
 from benchmarks.engine.bench import Bench, Case, Run
 from benchmarks.engine.day_suites import cut_offs, days, tiny_days
+from benchmarks.engine.floor_suites import floors
+from benchmarks.engine.replan_suites import noon, replays
 from benchmarks.engine.size_suites import best_known, climbing, teamwork
 from benchmarks.engine.tables import NO_FOLDER, markdown
 
@@ -165,6 +167,10 @@ SUITES: dict[str, Callable[[Bench], str]] = {
     "tiny-days": tiny_days,
     "cut-offs": cut_offs,
     "days": days,
+    "noon": noon,
+    "replays": replays,
+    "tiny-floor": partial(tiny_days, kind="tiny-floor"),
+    "floor": floors,
     "best-known": best_known,
     "climbing": climbing,
     "teamwork": teamwork,
