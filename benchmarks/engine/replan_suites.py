@@ -53,7 +53,7 @@ def noon(bench: Bench) -> str:
 
 
 def replays(bench: Bench) -> str:
-    """Re-plans of 1 s every 5 minutes, without noise and with 15%. Every plan is checked."""
+    """Re-plans of 2 s every 5 minutes, without noise and with 15%. Every plan is checked."""
     cases = (case for size in bench.settings.days for case in bench.generated("day", size))
     rows = [_replay(bench, case, noise) for case in cases for noise in (0, 0.15)]
     header = ["problem", "noise", "missed", "first come", "whole day known", "deferred"]
@@ -78,7 +78,7 @@ def _replay(bench: Bench, case: Case, noise: float) -> list[object]:
         interval=_INTERVAL,
         noise=noise,
         goal="on-time",
-        time_limit=scale,
+        time_limit=2 * scale,
         whole_day_time_limit=30 * scale,
         on_solution=check,
     )

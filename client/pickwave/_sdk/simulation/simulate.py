@@ -20,7 +20,7 @@ from pickwave.v1.options_pb2 import Goal, SolveOptions
 from pickwave.v1.problem_pb2 import Problem
 from pickwave.v1.solution_pb2 import Solution
 
-_REPLAN_TIME_LIMIT = timedelta(seconds=1)
+_REPLAN_TIME_LIMIT = timedelta(seconds=2)
 
 
 def simulate(
@@ -48,7 +48,7 @@ def simulate(
         whole_day_time_limit: For the one solve that knows the whole day.
         on_solution: Called with the run's name, the problem and the solution after each solve that
             found a plan.
-        **keywords: The options of each re-plan. `time_limit` defaults to 1 s, and `goal` to
+        **keywords: The options of each re-plan. `time_limit` defaults to 2 s, and `goal` to
             on-time if any order has a due time. `seed` also seeds the noise.
 
     Raises:

@@ -1,12 +1,14 @@
 """Takes the methods that know a problem's rules through a stage, from quick bounds to slow ones."""
 
 from collections.abc import Callable
+from contextlib import suppress
 from functools import cache
 
 from pickwave_service.domain.evaluator import Evaluator
 from pickwave_service.engine.arrays import Wave
-from pickwave_service.engine.bounds.benders.method import BENDERS_SCOPE, BendersEngine
+from pickwave_service.engine.bounds.benders.method import BENDERS_SCOPE, Benders, BendersEngine
 from pickwave_service.engine.bounds.benders.pricing.batches import BatchRelaxation
+from pickwave_service.engine.bounds.context import incumbent_loss
 from pickwave_service.engine.bounds.lagrangian.method import LAGRANGIAN_SCOPE, ShareAscent
 from pickwave_service.engine.bounds.service import service_bounds
 from pickwave_service.engine.bounds.shares import COUNTING_SCOPE, Shares
@@ -21,6 +23,9 @@ from pickwave_service.engine.portfolio.stage_context import (
 
 # Of a stage's effort: what the ascent leaves to the methods that follow it.
 _KEPT, _KEPT_FOR_BATCHES = 0.05, 0.93
+# On cost alone, climbing ends after this share of a stage if the gap is narrow by then. A second
+# search then gains more than the bound would.
+_CLIMBING_SHARE, _NARROW_GAP = 0.3, 0.08
 
 
 class BoundDriver:
@@ -66,7 +71,7 @@ class BoundDriver:
         try:
             context.checkpoint(0)
             self._raise_shares(context, has_batches=self._has_batches and benders is not None)
-            root = benders.solve_root(context) if benders else None
+            root = self._solve_root(benders, context) if benders else None
             self._small_waves.solve(context)
             context.checkpoint(0)
             if root:
@@ -76,6 +81,18 @@ class BoundDriver:
             pass
         except LpError as error:
             hub.fault = f"the Benders engine stopped because {error}"
+
+    def _solve_root(self, benders: BendersEngine, context: StageContext) -> Benders:
+        if self._is_hard and self._share > _CLIMBING_SHARE and not context.criterion.weighs_time:
+            context.allow(_CLIMBING_SHARE)
+            with suppress(StageOverError):
+                root = benders.solve_root(context)
+                if context.least_loss() >= (1 - _NARROW_GAP) * incumbent_loss(context):
+                    context.allow(self._share)
+                    return root
+            context.allow(self._share)
+            context.checkpoint(0)
+        return benders.solve_root(context)
 
     def _raise_shares(self, context: StageContext, *, has_batches: bool) -> None:
         """Once, and only where Benders on whole batches would not prove all that it can."""

@@ -38,8 +38,6 @@ class StageContext:
         share: float = 1.0,
     ) -> None:
         """The methods get the first `share` of the stage."""
-        # They plan their work to end by then, and are stopped if that goes far wrong.
-        self._last_used, self._stop_used = stage.used_at(share), stage.used_at(1.5 * share)
         self.heeds_rank = True
         """Work that builds on the best plan must end when a plan of a better rank is found."""
         self._wave, self._routing, self._evaluator = wave, routing, evaluator
@@ -48,6 +46,11 @@ class StageContext:
         self.count, self.effort_spent = hub.count, 0
         self.rank_version = hub.rank_version
         self.rules = rules_to_know(wave, hub)
+        self.allow(share)
+
+    def allow(self, share: float) -> None:
+        """Methods plan to end within this share, and are stopped if that goes far wrong."""
+        self._last_used, self._stop_used = map(self.stage.used_at, (share, 1.5 * share))
 
     def incumbent(self) -> Schedule:
         return self._hub.best(self.stage).schedule
