@@ -52,7 +52,11 @@ class Underway:
         return max([self._freeze, *(t.end_s for t in self._tours if t.picker_id == picker.id)])
 
     def away_until(self, truck):
-        return max([self._freeze, *(t.end_s for t in self._trips if t.truck_id == truck.id)])
+        """Stated times are rounded, so the way back may end just after the stated end."""
+        back_s = {each.id: each.return_s for each in self._problem.all_destinations()}
+        own = (t for t in self._trips if t.truck_id == truck.id)
+        ends_s = (max(t.end_s, t.delivery_s + back_s[t.destination_id]) for t in own)
+        return max([self._freeze, *ends_s])
 
     def has_left(self, truck):
         return any(trip.truck_id == truck.id for trip in self._trips)
