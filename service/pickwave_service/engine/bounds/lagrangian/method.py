@@ -5,6 +5,7 @@ sum then bounds every plan. The first come from pairs of orders. Passes of exact
 higher ones, each pass taking longer than the last.
 """
 
+import math
 from dataclasses import dataclass
 
 import numpy as np
@@ -36,8 +37,14 @@ _FIRST_PAIRS, _PAIR_GROWTH, _MOST_PAIRS = 600_000, 4, 16_000_000
 _PAIR_EFFORT = 5000
 # Of the effort left: what listing pairs may take, and the ascent after each round.
 _LISTING_SHARE, _ASCENT_SHARE = 0.7, 0.3
-# Each pass starts this share above the last one's shares, and may take this many times as long.
-_RAISE, _PASS_GROWTH = 0.04, 1.1
+# A pass that aims no higher than the pairs' shares takes this part of what listing them took.
+_FIRST_PASS = 0.7
+# A pass aims to take this many times as long as the last. With less time left, none is begun.
+_PASS_GROWTH, _LEAST_GROWTH, _LEAST_PASS_EFFORT = 2.0, 1.2, 1e5
+# It may take this multiple of its aim. Each such allowance more costs this part of its rise.
+_LEEWAY, _PRICE = 2.0, 0.3
+# Limits on `_Part.rise_per_e`, and on its growth from pass to pass.
+_FIRST_RISE, _LEAST_RISE, _MOST_RISE, _RISE_GROWTH = 0.02, 0.005, 0.15, 1.5
 _MOST_IDLE_PASSES = 3
 # Each part takes some effort of its own, so more batch groups than this are not told apart.
 _MOST_GROUPS = 64
@@ -54,8 +61,19 @@ class _Part:
     sizes: NDArray[np.float64]
     shares: NDArray[np.float64]
     """Parts that differ only in their orders have one array between them."""
-    aim: NDArray[np.float64] | None = None
+    effort: float = 0.0
+    """Of the last pass."""
+    rise_per_e: float = _FIRST_RISE
+    """The share by which a pass must aim higher than the last, to take e times as long."""
     idle_passes: int = 0
+
+    def learn(self, rise: float, effort: float) -> None:
+        """From a pass that rose by this share."""
+        effort = max(effort, _LEAST_PASS_EFFORT)
+        seen = rise / max(math.log(effort / self.effort), 0.1)
+        mean = math.sqrt(seen * self.rise_per_e)
+        self.rise_per_e = min(max(mean, _LEAST_RISE), _RISE_GROWTH * self.rise_per_e, _MOST_RISE)
+        self.effort = effort
 
 
 class ShareAscent:
@@ -92,7 +110,7 @@ class ShareAscent:
     def run(self, context: Context, reserve: float) -> None:
         """Until only `reserve` is left of the stage's effort, or no more can be proven."""
         if effort := self._ascend_on_pairs(context, reserve):
-            self._climb(context, reserve, 2 * effort)
+            self._climb(context, reserve, effort)
 
     def _ascend_on_pairs(self, context: Context, reserve: float) -> float | None:
         """Returns the effort of listing all pairs, or None if there was no time for that."""
@@ -120,23 +138,30 @@ class ShareAscent:
         return PairRelaxation(self._wave, picker, part.orders, alone, part.sizes, part.shares)
 
     def _climb(self, context: Context, reserve: float, effort: float) -> None:
-        """In rounds of one pass for each part. `effort` is what the first round may take."""
+        """In rounds of one pass for each part. `effort` is what listing the pairs took."""
         parts = [part for part in self._parts if self._largest_batch(part) <= MOST_IN_A_BATCH]
-        while parts and (spare := context.effort_left() - reserve) > effort / 2:
-            effort = effort if spare > 2 * effort else 0.9 * spare
-            for part, weight in zip(parts, _weights(parts), strict=True):
-                self._pass(context, part, weight * effort)
+        for part, weight in zip(parts, _weights(parts), strict=True):
+            part.effort = _FIRST_PASS * weight * effort
+        while parts:
+            affordable = (context.effort_left() - reserve) / sum(part.effort for part in parts)
+            if affordable < _LEAST_GROWTH:
+                return
+            is_last = affordable < _PASS_GROWTH * (1 + _LEAST_GROWTH)
+            growth = affordable if is_last else _PASS_GROWTH
+            for part in parts:
+                allowance = part.effort * min(_LEEWAY * growth, affordable)
+                self._pass(context, part, part.rise_per_e * math.log(growth), allowance)
             self._publish(context)
             parts = [part for part in parts if part.idle_passes < _MOST_IDLE_PASSES]
-            effort *= _PASS_GROWTH
 
-    def _pass(self, context: Context, part: _Part, allowance: float) -> None:
+    def _pass(self, context: Context, part: _Part, rise: float, allowance: float) -> None:
+        """Tries to prove shares that are higher by `rise`, and settles for less if it must."""
         wave, orders, aim = self._wave, part.orders, np.zeros(self._wave.size)
-        aim[orders] = part.shares[orders] if part.aim is None else part.aim
-        way = np.zeros(wave.size)
-        way[orders] = np.maximum(aim[orders].mean() + aim[orders], 0.0) / 2
+        shares = part.shares[orders]
+        way = rise * np.maximum(shares.mean() + shares, 0.0) / 2
+        aim[orders] = shares + way
         free = np.zeros((wave.warehouse_count, 1)), np.zeros((len(wave.destinations), 1))
-        prices = Prices(0.0, 1.0, aim + _RAISE * way, *free)
+        prices = Prices(0.0, 1.0, aim, *free)
         data = pricing_data(wave, self._shares, Grid.untimed(wave), prices)
         data = data._replace(picker_groups=part.picker_groups, orders=wave.orders.copy())
         data.orders["destination"] = -1  # The pass takes all orders of its destination.
@@ -144,14 +169,15 @@ class ShareAscent:
         data.terms["max_orders"] = self._largest_batch(part)
         sizes = np.ascontiguousarray(part.sizes)
         search = ExactSearch(data, self._routing, sizes, 0.0, MOST_FINDS, part.destination)
-        outcome = climb(context, search, way.sum(), _RAISE, allowance, _RAISE)
-        part.aim = proven = data.order_duals[orders]
-        gain = proven.sum() - part.shares[orders].sum() if search.finished else 0.0
+        outcome = climb(context, search, way.sum(), 1.0, allowance, _PRICE)
+        proven = data.order_duals[orders]
+        gain = proven.sum() - shares.sum() if search.finished else 0.0
         if gain > 0:
             part.shares[orders] = proven
-        # A pass that is quick and gains nothing has met real batches on all sides.
-        is_idle = gain <= 1e-4 * abs(proven.sum()) and outcome.effort < 0.1 * allowance
+        # A pass that keeps its aim and gains nothing has met real batches on all sides.
+        is_idle = gain <= 1e-4 * abs(proven.sum()) and outcome.step == 1
         part.idle_passes = (part.idle_passes + 1) * is_idle
+        part.learn(rise * max(outcome.step or 0.0, 0.0), outcome.effort)
 
     def _largest_batch(self, part: _Part) -> int:
         return min(self._shares.largest_batch, most_fitting(part.sizes[part.orders]))
