@@ -2,9 +2,10 @@
 
 from collections.abc import Callable
 from contextlib import suppress
-from functools import cache
+from functools import cache, partial
 
 from pickwave_service.domain.evaluator import Evaluator
+from pickwave_service.domain.solution import Phase
 from pickwave_service.engine.arrays import Wave
 from pickwave_service.engine.bounds.benders.method import BENDERS_SCOPE, Benders, BendersEngine
 from pickwave_service.engine.bounds.benders.pricing.batches import BatchRelaxation
@@ -22,7 +23,8 @@ from pickwave_service.engine.portfolio.stage_context import (
 )
 
 # Of a stage's effort: what the ascent leaves to the methods that follow it.
-_KEPT, _KEPT_FOR_BATCHES = 0.05, 0.93
+# Benders pays every picker the lowest wage, so it gains less where wages differ.
+_KEPT, _KEPT_FOR_BATCHES, _KEPT_WITH_UNEQUAL_WAGES = 0.05, 0.93, 0.4
 # On cost alone, climbing ends after this share of a stage if the gap is narrow by then. A second
 # search then gains more than the bound would.
 _CLIMBING_SHARE, _NARROW_GAP = 0.3, 0.08
@@ -37,6 +39,7 @@ class BoundDriver:
         self._wave, self._evaluator, self._hub = wave, evaluator, hub
         self._routing, self._small_waves = cache(wave.router.new_tables), SmallWaves(wave, hub)
         self._benders: BendersEngine | None = None
+        self._cost_row: Stage | None = None
         self._last_run: tuple[Stage, int] | None = None
         if COUNTING_SCOPE.covers(wave.rules):
             bounding = wave.router.new_tables(lower_bounds=True)
@@ -63,14 +66,19 @@ class BoundDriver:
     def run_stage(self, stage: Stage, on_effort: Callable[[int], None]) -> None:
         """Returns when the stage is over, the rank has changed, or nothing more can be proven."""
         hub = self._hub
-        context = StageContext(
-            self._wave, self._routing, self._evaluator, hub, stage, on_effort, self._share
+        context_for = partial(
+            StageContext, self._wave, self._routing, self._evaluator, hub, stage, on_effort
         )
+        context = context_for(self._share)
+        if stage.phase is Phase.PAYOFF_COST:
+            self._cost_row = stage
         self._last_run = stage, context.rank_version
         benders = self._benders if BENDERS_SCOPE.covers(context.rules) else None
         try:
             context.checkpoint(0)
             self._raise_shares(context, has_batches=self._has_batches and benders is not None)
+            if benders and self._gains_most_on_cost(context):
+                benders.solve_root(context_for(self._share, self._cost_row))
             root = self._solve_root(benders, context) if benders else None
             self._small_waves.solve(context)
             context.checkpoint(0)
@@ -81,6 +89,18 @@ class BoundDriver:
             pass
         except LpError as error:
             hub.fault = f"the Benders engine stopped because {error}"
+
+    def _gains_most_on_cost(self, context: StageContext) -> bool:
+        """Whether more is unproven of the least cost than the goal's plan pays for its speed.
+
+        Passes on cost alone then lift the goal's bound most, since they need only one bucket.
+        """
+        if not (self._is_hard and self._has_batches and self._cost_row):
+            return False
+        cheapest = self._hub.best(self._cost_row).total_cost
+        for_speed = context.incumbent().total_cost - cheapest
+        unproven = cheapest - context.objective_bounds()[1]
+        return context.stage.phase is Phase.GOAL and for_speed < unproven
 
     def _solve_root(self, benders: BendersEngine, context: StageContext) -> Benders:
         if self._is_hard and self._share > _CLIMBING_SHARE and not context.criterion.weighs_time:
@@ -99,6 +119,9 @@ class BoundDriver:
         ascent = self._ascent
         if ascent and context.criterion.weighs_cost and (self._is_hard or not has_batches):
             self._ascent, kept = None, _KEPT_FOR_BATCHES if self._has_batches else _KEPT
+            pickers, best = self._wave.pickers, self._wave.best_picker
+            if (pickers["wage_per_s"] > best.wage_per_s[pickers["warehouse"]]).any():
+                kept = min(kept, _KEPT_WITH_UNEQUAL_WAGES)
             with context.for_all_ranks():
                 ascent.run(context, kept * context.effort_left())
             if not self._hub.is_rank_proven():  # More walking leaves less time.

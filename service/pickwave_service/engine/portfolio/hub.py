@@ -318,8 +318,13 @@ class Hub:
             return loss, None, ""
         if self.complete:
             return loss, loss, "enumeration"
-        source = stage.bound_source if least == stage.least_loss else "counting"
-        return loss, min(least, loss), source
+        return loss, min(least, loss), self._source_of(stage)
+
+    def _source_of(self, stage: Stage) -> str:
+        """A goal's bound that is not its own follows from those of the payoff table."""
+        earlier = self._stages_begun if stage.phase is Phase.GOAL else []
+        proving = (s for s in (stage, *earlier[::-1]) if s.least_loss == self.least_loss(s))
+        return next((each.bound_source for each in proving), "counting")
 
     def _check_bounds(self) -> None:
         if self.stage:

@@ -36,13 +36,15 @@ class StageContext:
         stage: Stage,
         on_effort: Callable[[int], None],
         share: float = 1.0,
+        subject: Stage | None = None,
     ) -> None:
-        """The methods get the first `share` of the stage."""
+        """The methods get the first `share` of the stage, to bound it or an earlier `subject`."""
         self.heeds_rank = True
         """Work that builds on the best plan must end when a plan of a better rank is found."""
         self._wave, self._routing, self._evaluator = wave, routing, evaluator
         self._hub, self.stage, self._on_effort = hub, stage, on_effort
-        self.criterion, self.gap_tolerance = stage.criterion, hub.options.gap_tolerance
+        self._subject = subject or stage
+        self.criterion, self.gap_tolerance = self._subject.criterion, hub.options.gap_tolerance
         self.count, self.effort_spent = hub.count, 0
         self.rank_version = hub.rank_version
         self.rules = rules_to_know(wave, hub)
@@ -53,10 +55,10 @@ class StageContext:
         self._last_used, self._stop_used = map(self.stage.used_at, (share, 1.5 * share))
 
     def incumbent(self) -> Schedule:
-        return self._hub.best(self.stage).schedule
+        return self._hub.best(self._subject).schedule
 
     def least_loss(self) -> float:
-        return self._hub.least_loss(self.stage)
+        return self._hub.least_loss(self._subject)
 
     def objective_bounds(self) -> tuple[float, float]:
         return self._hub.objective_bounds or (0.0, 0.0)
@@ -89,10 +91,10 @@ class StageContext:
         return not self._hub.enumeration_due and self._hub.is_gap_closed(self.stage)
 
     def prove(self, least_loss: float, source: str) -> None:
-        self._hub.prove(self.stage, least_loss, source, self.rank_version)
+        self._hub.prove(self._subject, least_loss, source, self.rank_version)
 
     def recount(self, source: str) -> None:
-        self._hub.recount(self.stage, source)
+        self._hub.recount(self._subject, source)
 
     @contextmanager
     def for_all_ranks(self) -> Iterator[None]:

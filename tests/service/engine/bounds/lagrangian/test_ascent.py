@@ -12,6 +12,7 @@ from pickwave_service.engine.arrays import BatchTable
 from pickwave_service.engine.bounds.lagrangian import method
 from pickwave_service.engine.bounds.lagrangian.method import ShareAscent
 from pickwave_service.engine.construction.costing import walking_costs
+from pickwave_service.engine.portfolio.bound_driver import BoundDriver
 from pickwave_service.engine.routing.router import tour_lengths
 from tests.support.problems import generated, solved
 from tests.support.stages import staged
@@ -82,3 +83,23 @@ def test_more_effort_buys_a_tighter_bound_on_a_wave_too_large_for_the_lp():
     short, long = (solved(problem, goal=Goal.CHEAPEST, iteration_limit=n) for n in (8, 200))
     assert 1.1 * short.certificate.least_total_cost < long.certificate.least_total_cost
     assert long.certificate.least_total_cost < long.plan.metrics.costs.total
+
+
+def test_passes_raise_the_shares_of_a_day_of_small_orders_above_those_of_pairs(monkeypatch):
+    def least_cost():
+        solution = solved(generated("day", 400), goal=Goal.ON_TIME, iteration_limit=250)
+        return solution.certificate.least_total_cost
+
+    with_passes = least_cost()
+    monkeypatch.setattr(ShareAscent, "_climb", lambda *arguments: None)
+    assert with_passes > 1.005 * least_cost()
+
+
+def test_a_goal_whose_plan_is_nearly_the_cheapest_goes_on_raising_the_least_cost(monkeypatch):
+    def solution():
+        return solved(generated("wave", 120), goal=Goal.LAI_HWANG, iteration_limit=250)
+
+    raised = solution()
+    monkeypatch.setattr(BoundDriver, "_gains_most_on_cost", lambda *arguments: False)
+    assert raised.certificate.least_total_cost > 1.005 * solution().certificate.least_total_cost
+    assert raised.bound_source == "benders"
