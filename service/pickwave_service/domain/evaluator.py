@@ -50,7 +50,7 @@ class TourDemand(NamedTuple):
     """What a batch needs from one warehouse."""
 
     route: Route
-    line_count: int
+    lines: int
     load: Load
     release_s: float
     skills: frozenset[str] = frozenset()
@@ -58,7 +58,7 @@ class TourDemand(NamedTuple):
 
     def duration_s(self, picker: Picker) -> float:
         """Rules 3 and 12."""
-        return tour_time(picker, self.route.length_m, self.line_count) + self.extra_s
+        return tour_time(picker, self.route.length_m, self.lines) + self.extra_s
 
 
 class TimedTour(NamedTuple):
@@ -70,9 +70,13 @@ class TimedTour(NamedTuple):
     """A pick list that must be kept, with one entry for each visit of the route."""
 
     @property
-    def cost(self) -> float:
-        wages = (self.end_s - self.start_s) * self.picker.cost_per_hour / 3600
-        return self.demand.route.length_m * self.picker.cost_per_m + wages
+    def walking_cost(self) -> float:
+        return self.demand.route.length_m * self.picker.cost_per_m
+
+    @property
+    def wages(self) -> float:
+        """Rule 6."""
+        return (self.end_s - self.start_s) * self.picker.cost_per_hour / 3600
 
 
 class TimedTrip(NamedTuple):
@@ -175,11 +179,11 @@ class Evaluator:
             for batch in trip.batches:
                 delivery_s[batch] = trip.delivery_s
         costs = Costs(
-            walking=sum(t.demand.route.length_m * t.picker.cost_per_m for t in chain(*tours)),
+            walking=sum(tour.walking_cost for tour in chain(*tours)),
             batches=sum(len(trip.batches) * trip.truck.cost_per_batch for trip in trips),
             trips=sum(trip.truck.cost_per_trip for trip in trips),
             fixed=sum({trip.truck.id: trip.truck.fixed_cost for trip in trips}.values()),
-            wages=sum((t.end_s - t.start_s) * t.picker.cost_per_hour for t in chain(*tours)) / 3600,
+            wages=sum(tour.wages for tour in chain(*tours)),
         )
         score = significant(sum(map(self.net_score, decisions.batches, delivery_s)))
         # A deferred order is not late in Z1, but a net score leaves out all overdue orders.

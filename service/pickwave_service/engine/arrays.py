@@ -9,6 +9,7 @@ from types import SimpleNamespace
 import numpy as np
 from numpy.typing import NDArray
 
+from pickwave_service.domain.decisions import Numbers
 from pickwave_service.domain.problem import (
     LOAD_DIMENSIONS,
     TIME_SLACK_S,
@@ -22,7 +23,8 @@ from pickwave_service.engine.kernels.decorators import NEVER, Record, Records
 from pickwave_service.engine.restrictions import Restrictions, limits_of
 from pickwave_service.engine.routing.router import Router, tour_lengths
 from pickwave_service.engine.routing.tables import RoutingTables
-from pickwave_service.engine.rules import load_fits
+from pickwave_service.engine.rules import LineWork, load_fits
+from pickwave_service.engine.truck_loads import TruckLoads
 
 ORDER = np.dtype([("destination", "i8"), ("priority", "f8"), ("release_s", "f8"), ("due_s", "f8")])
 PICKER = np.dtype(
@@ -53,7 +55,7 @@ TRUCK = np.dtype(
         ("trip_cost", "f8"),
         ("batch_cost", "f8"),
         ("available_s", "f8"),
-        ("load_kind", "i8"),  # Trucks of one such kind have the same limits on their cargo.
+        ("load_kind", "i8"),  # Trucks of one such kind have the same `TruckLoads`.
     ]
 )
 DESTINATION = np.dtype([("outbound_s", "f8"), ("return_s", "f8")])
@@ -74,6 +76,8 @@ class Wave:
         bound_for = self.orders["destination"]
         self.destination_orders = _split_by(bound_for)
         self.restrictions = Restrictions(problem, bound_for)
+        self.work = self.restrictions.line_work(self.parts["lines"])
+        self.truck_loads = TruckLoads(problem)
         self.group_orders = _split_by(self.restrictions.orders["group"])
         """Only orders of one group may share a batch. Groups are sorted by destination."""
         self.reach = router.reach()
@@ -159,15 +163,13 @@ class BatchTable:
         self._members, self._sizes = members, np.diff([*starts, len(members)])
 
     @cached_property
-    def extra_s(self) -> NDArray[np.float64]:
-        extra_s = self._wave.restrictions.parts["extra_s"]
-        return np.asarray(np.add.reduceat(extra_s[self._members], self._starts))
+    def work(self) -> LineWork:
+        by_member = self._wave.work.at(self._members)
+        return LineWork._make(np.add.reduceat(amounts, self._starts) for amounts in by_member)
 
     @cached_property
-    def cargo(self) -> NDArray[np.float64]:
-        """By batch and dimension. All zero unless a truck has a limit."""
-        cargo = self._wave.restrictions.orders["cargo"]
-        return np.asarray(np.add.reduceat(cargo[self._members], self._starts))
+    def batches(self) -> list[Numbers]:
+        return list(map(tuple, self._batches))
 
     @property
     def picked_s(self) -> NDArray[np.float64]:

@@ -5,15 +5,15 @@ from collections import defaultdict
 import numpy as np
 
 from pickwave_service.domain.decisions import Numbers
-from pickwave_service.domain.problem import LOAD_DIMENSIONS, Load, Problem, load_limit
+from pickwave_service.domain.problem import Load, Problem, load_limit
 from pickwave_service.engine.kernels.decorators import NEVER, Records
+from pickwave_service.engine.rules import LineWork
 
 ORDER_TERMS = np.dtype(
     [
         ("group", "i4"),  # Only orders of one group may share a batch. It has one destination.
         ("committed", "i4"),  # Whether its group is a batch that must be kept.
         ("picked_s", "f8"),  # Its batch is ready no earlier.
-        ("cargo", "f8", LOAD_DIMENSIONS),
     ]
 )
 # Of the lines of one order in one warehouse.
@@ -31,16 +31,17 @@ class Restrictions:
         self.orders = np.zeros(len(problem.orders), ORDER_TERMS)
         self.parts = np.zeros((len(problem.orders), len(problem.warehouses)), PART_TERMS)
         self.parts["fixed_m"] = -1.0
-        self.truck_limits = truck_limits(problem)
-        self.limits_cargo = bool((self.truck_limits < NEVER).any())
-        if self.limits_cargo:
-            self.orders["cargo"] = [order.cargo() for order in problem.orders]
         self.committed_batches: list[Numbers] = []
         self.committed_tours: list[tuple[int, int, int]] = []
         """One way to walk them all, in turn: a picker's number, the warehouse and the batch."""
         self._set_groups(problem, destination_of.tolist())
         self.eligible = self._set_parts(problem)
         """By requirement and picker's number. The first requirement is none."""
+        self.has_part_terms = bool(self.committed_batches or self.parts["extra_s"].any())
+
+    def line_work(self, lines: Records) -> LineWork:
+        """By order and warehouse, as are `lines`."""
+        return LineWork(lines, self.parts["extra_s"])
 
     def _set_groups(self, problem: Problem, destination_of: list[int]) -> None:
         keys = [
@@ -89,11 +90,6 @@ class Restrictions:
             ],
             np.bool_,
         )
-
-
-def truck_limits(problem: Problem) -> Records:
-    limits = [limits_of(truck.capacity) for truck in problem.trucks]
-    return np.array(limits).reshape(-1, LOAD_DIMENSIONS)
 
 
 def limits_of(capacity: Load) -> list[float]:

@@ -4,7 +4,7 @@ Kernels call these on records, and Python code on numbers or whole arrays (see `
 The domain's evaluator states the same rules separately, so that the two check each other.
 """
 
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -13,6 +13,27 @@ from pickwave_service.engine.kernels.decorators import Record, compiled_as, shar
 
 # A number, or an array of them.
 Amounts = Any
+
+
+class LineWork(NamedTuple):
+    """What a tour's lines ask of its picker, whatever the route. Each field adds up over orders.
+
+    Callers pass it on whole, or any record with these fields.
+    """
+
+    lines: Amounts
+    extra_s: Amounts
+    """Rule 12: to reach their locations."""
+
+    def at(self, index: Any) -> "LineWork":
+        """Of arrays: this part of each."""
+        return LineWork(*(amounts[index] for amounts in self))
+
+
+@shared
+def least_work(lines: Amounts) -> LineWork:
+    """Of any so many lines. Bounds may use it, since all else only adds time and cost."""
+    return LineWork(lines, 0.0)
 
 
 def _load_fits(load: Any, limit: Any) -> Any:
@@ -37,10 +58,10 @@ def later(one: Amounts, other: Amounts) -> Amounts:
 
 
 @shared
-def tour_duration(picker: Record, length_m: Amounts, lines: Amounts, extra_s: Amounts) -> Amounts:
-    """Rules 3 and 12. A tour with no lines is not walked."""
-    fixed_s = picker.setup_s * (lines > 0)
-    return fixed_s + length_m * picker.pace_s_per_m + lines * picker.line_s + extra_s
+def tour_duration(picker: Record, length_m: Amounts, work: Record) -> Amounts:
+    """Rules 3 and 12, for a `LineWork`. A tour with no lines is not walked."""
+    fixed_s = picker.setup_s * (work.lines > 0)
+    return fixed_s + length_m * picker.pace_s_per_m + work.lines * picker.line_s + work.extra_s
 
 
 @shared
@@ -63,10 +84,10 @@ def overtime(picker: Record, end_s: Amounts) -> Amounts:
 
 
 @shared
-def tour_cost(picker: Record, length_m: Amounts, lines: Amounts, extra_s: Amounts) -> Amounts:
+def tour_cost(picker: Record, length_m: Amounts, work: Record) -> Amounts:
     """A tour's share of Z2. The picker's rates include the wages of rule 6."""
-    cost = length_m * picker.cost_per_m + picker.setup_cost * (lines > 0) + lines * picker.line_cost
-    return cost + extra_s * picker.wage_per_s
+    cost = length_m * picker.cost_per_m + picker.setup_cost * (work.lines > 0)
+    return cost + work.lines * picker.line_cost + work.extra_s * picker.wage_per_s
 
 
 @shared

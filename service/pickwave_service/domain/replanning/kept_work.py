@@ -116,9 +116,9 @@ def _check_trips(
     batches, trips = remainder.facts.batches, list(given)
 
     def is_same(trip: StatedTrip, fact: TimedTrip) -> bool:
-        cargo = sorted(batches[number].stated.id for number in fact.batches)
+        aboard = sorted(batches[number].stated.id for number in fact.batches)
         return (
-            (trip.truck_id, sorted(trip.batch_ids), trip.is_fact) == (fact.truck.id, cargo, False)
+            (trip.truck_id, sorted(trip.batch_ids), trip.is_fact) == (fact.truck.id, aboard, False)
             and _is_at(trip.loading_start_s, fact.loading_start_s)
             and _is_at(trip.delivery_s, fact.delivery_s)
         )

@@ -56,9 +56,9 @@ def outline(plan: StatedPlan, remainder: Remainder) -> Outline:
             batches.append(OutlinedBatch(tuple(sorted(orders)), has_all, tours, *terms))
     trips: dict[str, list[Numbers]] = {truck.id: [] for truck in problem.trucks}
     for trip in sorted(plan.trips, key=lambda trip: trip.loading_start_s or -math.inf):
-        cargo = tuple(batch_at.pop(name) for name in trip.batch_ids if name in batch_at)
-        if cargo and trip.truck_id in trips:
-            trips[trip.truck_id].append(cargo)
+        aboard = tuple(batch_at.pop(name) for name in trip.batch_ids if name in batch_at)
+        if aboard and trip.truck_id in trips:
+            trips[trip.truck_id].append(aboard)
     deferred = (number_in.get(facts.number_of.get(name, -1)) for name in plan.deferred_order_ids)
     return Outline(
         batches,

@@ -196,8 +196,8 @@ class Remainder:
         tours += (batch.started for batch in self._finished)
         names += (batch.stated.id for batch in self._finished)
         for trip in self.facts.trips:
-            cargo = tuple(place_of[self.facts.batches[number]] for number in trip.batches)
-            trips.append(trip._replace(batches=cargo))
+            aboard = tuple(place_of[self.facts.batches[number]] for number in trip.batches)
+            trips.append(trip._replace(batches=aboard))
         ready_s = [max([0.0, *(tour.end_s for tour in walked)]) for walked in tours]
         decisions = Decisions(tuple(batches), (), ())
         return self._evaluator.scored(decisions, tours, trips, ready_s, deferred), names

@@ -10,7 +10,7 @@ from pickwave_service.domain.decisions import Decisions, Numbers
 from pickwave_service.domain.evaluator import Evaluator, Route, RouteFinder, Schedule, TourDemand
 from pickwave_service.domain.itinerary import build_plan, measure
 from pickwave_service.domain.plan import Plan, Prospects
-from pickwave_service.domain.problem import LOAD_DIMENSIONS, CommittedTour, Load, Problem
+from pickwave_service.domain.problem import LOAD_DIMENSIONS, CommittedTour, Problem
 from pickwave_service.domain.solution import Baseline
 from pickwave_service.domain.splitting.splitter import skills_needed
 from pickwave_service.engine.arrays import break_table, picker_table, rows
@@ -19,6 +19,7 @@ from pickwave_service.engine.baselines.stop_orders import plain_stop_order
 from pickwave_service.engine.routing.fixed_routes import FixedRoutes
 from pickwave_service.engine.routing.layouts import Layouts
 from pickwave_service.engine.rules import load_fits, overtime, tour_duration, tour_end
+from pickwave_service.engine.truck_loads import TruckLoads
 
 NAME = "first-come batches on S-shape routes"
 # Where max_batches is tight, a batch may pass over this many orders that do not fit it.
@@ -58,11 +59,12 @@ def first_come_schedule(
     """`fixed` adds the routes of committed tours to the plain ones."""
     route = fixed(_PlainRoutes(problem, layouts).route)
     evaluator = Evaluator(problem, route, limits_batches=False)
-    picking = _Picking(evaluator, tightly=False)
+    truck_loads = TruckLoads(problem)
+    picking = _Picking(evaluator, truck_loads, tightly=False)
     if problem.max_batches and len(picking.batches) > problem.max_batches:
-        tight = _Picking(evaluator, tightly=True)
+        tight = _Picking(evaluator, truck_loads, tightly=True)
         picking = tight if len(tight.batches) < len(picking.batches) else picking
-    trips = first_come_trips(evaluator, picking.batches, picking.ready_s)
+    trips = first_come_trips(problem, truck_loads, picking.batches, picking.ready_s)
     return evaluator.schedule(
         Decisions(tuple(picking.batches), tuple(map(tuple, picking.tours)), trips)
     )
@@ -91,7 +93,7 @@ class _Picking:
     `tightly` saves batches: each is filled for whichever picker carries most, past such orders.
     """
 
-    def __init__(self, evaluator: Evaluator, *, tightly: bool) -> None:
+    def __init__(self, evaluator: Evaluator, truck_loads: TruckLoads, *, tightly: bool) -> None:
         self._evaluator, self._tightly = evaluator, tightly
         self._problem = problem = evaluator.problem
         self.batches: list[Numbers] = []
@@ -106,8 +108,7 @@ class _Picking:
         self._required = {
             key: at.required_skills for key, at in problem.special_locations().items()
         }
-        trucks = {truck.capacity for truck in problem.trucks}
-        self._trucks = set() if Load() in trucks else trucks
+        self._fits_a_truck = truck_loads.fits_a_truck
         self._finish_commitments()
         orders = problem.orders
         free = (number for number, order in enumerate(orders) if not order.commitment)
@@ -147,7 +148,7 @@ class _Picking:
         carried: Carts = {}
         while queue and len(batch) != self._problem.max_orders:
             number = queue.popleft()
-            if (grown := self._with(number, carried)) and self._fits_a_truck([*batch, number]):
+            if (grown := self._with(number, carried)) and self._fits_a_truck((*batch, number)):
                 batch.append(number)
                 carried |= grown
             else:
@@ -156,9 +157,6 @@ class _Picking:
                     break
         queue.extendleft(reversed(passed))
         return tuple(batch), carried
-
-    def _fits_a_truck(self, batch: list[int]) -> bool:
-        return not self._trucks or any(map(self._evaluator.cargo(batch).fits, self._trucks))
 
     def _can_take(self, picker: int, load: NDArray[np.float64], skills: frozenset[str]) -> bool:
         fits = load_fits(load, self._pickers[picker].capacity)
@@ -186,8 +184,7 @@ class _Picking:
         return grown
 
     def _end_s(self, picker: int, demand: TourDemand) -> float:
-        work = demand.route.length_m, demand.line_count, demand.extra_s
-        duration_s = tour_duration(self._pickers[picker], *work)
+        duration_s = tour_duration(self._pickers[picker], demand.route.length_m, demand)
         return float(
             tour_end(self._breaks[picker], self._free_s[picker], demand.release_s, duration_s)
         )

@@ -4,17 +4,17 @@ from collections import defaultdict, deque
 from collections.abc import Sequence
 
 from pickwave_service.domain.decisions import Numbers
-from pickwave_service.domain.evaluator import Evaluator
-from pickwave_service.domain.problem import Load
+from pickwave_service.domain.problem import Problem
 from pickwave_service.engine.arrays import rows, truck_table
 from pickwave_service.engine.rules import trip_times
+from pickwave_service.engine.truck_loads import TruckLoads
 
 
 def first_come_trips(
-    evaluator: Evaluator, batches: Sequence[Numbers], ready_s: Sequence[float]
+    problem: Problem, truck_loads: TruckLoads, batches: Sequence[Numbers], ready_s: Sequence[float]
 ) -> tuple[tuple[Numbers, ...], ...]:
     """The first truck in the yard takes a full load of the batches that are ready first."""
-    problem, trucks = evaluator.problem, rows(truck_table(evaluator.problem))
+    trucks = rows(truck_table(problem))
     destinations = {each.id: each for each in problem.all_destinations()}
     destination_of = [problem.destination_id_of(problem.orders[batch[0]]) for batch in batches]
     by_readiness = sorted(range(len(ready_s)), key=ready_s.__getitem__) if problem.trucks else []
@@ -25,9 +25,7 @@ def first_come_trips(
     trips: list[list[Numbers]] = [[] for _ in problem.trucks]
 
     def takes(truck: int, load: list[int]) -> bool:
-        capacity, orders = problem.trucks[truck].capacity, (o for b in load for o in batches[b])
-        has_room = capacity == Load() or evaluator.cargo(orders).fits(capacity)
-        return has_room and len(load) <= trucks[truck].capacity
+        return truck_loads.takes(truck, [batches[batch] for batch in load])
 
     for batch in by_readiness:
         queue, destination = queues[destination_of[batch]], destinations[destination_of[batch]]

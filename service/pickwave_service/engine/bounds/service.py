@@ -106,8 +106,8 @@ def _ready_alone(wave: Wave, shares: Shares, release_s: Amounts) -> Amounts:
         parts, lengths_m = wave.parts[present, warehouse], shares.lengths_m[present, warehouse]
         kinds = columns(distinct_pickers(wave.pickers_in(warehouse), ["kind"]))
         terms = restrictions.parts[present, warehouse]
-        work = lengths_m, parts["lines"], terms["extra_s"]
-        duration_s = tour_duration(kinds, *(each[:, None] for each in work))
+        work = wave.work.at(np.s_[present, warehouse, None])
+        duration_s = tour_duration(kinds, lengths_m[:, None], work)
         breaks = wave.breaks_of(kinds)
         end_s = tour_end(breaks, kinds.available_s, release_s[present, None], duration_s)
         end_s *= 1 - _ROUNDING * 1e-3
@@ -140,7 +140,7 @@ def _least_left_out(
     """The least priority, and the fewest orders, of `wanted` that cannot be ready in time."""
     priority, release_s = wave.orders["priority"], wave.orders["release_s"]
     least_priority = least_count = 0.0
-    busy_s = shares.busy_s + wave.restrictions.parts["extra_s"]
+    busy_s = shares.busy_s + shares.further_s
     for warehouse in range(wave.warehouse_count):
         here = wanted & (shares.busy_s[:, warehouse] > 0)
         for from_s in {0.0, *_spread(release_s[here], _MOST_RELEASES)} if here.any() else ():

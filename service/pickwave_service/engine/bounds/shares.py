@@ -14,7 +14,7 @@ from pickwave_service.engine.bounds.scope import Scope
 from pickwave_service.engine.construction.costing import least_shipping_cost
 from pickwave_service.engine.routing.router import tour_lengths
 from pickwave_service.engine.routing.tables import RoutingTables
-from pickwave_service.engine.rules import tour_duration, tour_end
+from pickwave_service.engine.rules import least_work, tour_cost, tour_duration, tour_end
 
 # Breaks and shift ends count only as picker time that is not there.
 COUNTING_SCOPE = Scope(
@@ -56,7 +56,11 @@ class Shares:
         """No batch has more orders."""
 
         # An order's own lines take their time whoever shares the tour.
-        alone_s = tour_duration(best, lengths, lines, 0.0)
+        alone_s = tour_duration(best, lengths, least_work(lines))
+        further = wave.work._replace(lines=0)
+        self.further_s = tour_duration(best, 0.0, further)
+        """What its lines take beyond the pick time. The shares leave that out, as pricing does."""
+        self._further_cost = tour_cost(best, 0.0, further).sum(axis=1)
         self.busy_s = of_tour * (best.setup_s + lengths * best.pace_s_per_m) + lines * best.line_s
         self.of_tour, self.walk_m = of_tour, of_tour * lengths
         self.cost = self._costs_of(self.walk_m)
@@ -103,20 +107,13 @@ class Shares:
         self._surcharged = self._surcharged or surcharged_costs(
             self._wave, self.walk_m, self.of_tour
         )
-        costs, refund = self._surcharged
-        # The shares leave this out, as pricing does.
-        extra = self._wave.restrictions.parts["extra_s"] @ self._wave.best_picker.wage_per_s
-        score, cost = self._bounds(self.cost + extra, deferred_priority)
-        return score, max(cost, self._bounds(costs + extra, deferred_priority)[1] - refund)
+        (costs, refund), further = self._surcharged, self._further_cost
+        score, cost = self._bounds(self.cost + further, deferred_priority)
+        return score, max(cost, self._bounds(costs + further, deferred_priority)[1] - refund)
 
     def _least_trips(self) -> float:
-        wave, restrictions = self._wave, self._wave.restrictions
-        by_count = np.ceil(self.least_batches / wave.trucks["capacity"].max())
-        filled = restrictions.orders["cargo"] / np.maximum(
-            restrictions.truck_limits.max(axis=0), 1e-12
-        )
-        by_cargo = [filled[orders].sum(axis=0).max() for orders in wave.destination_orders]
-        return float(np.maximum(by_count, np.ceil(np.array(by_cargo) * (1 - _ROUNDING))).sum())
+        wave = self._wave
+        return sum(map(wave.truck_loads.least_trips, wave.destination_orders, self.least_batches))
 
     def _least_scores(self) -> NDArray[np.float64]:
         return self.scores(np.maximum(self.earliest_s, self._wave.restrictions.orders["picked_s"]))

@@ -9,7 +9,7 @@ from pickwave_service.engine.arrays import RATES, BatchTable, Wave, columns, dis
 from pickwave_service.engine.kernels.decorators import NEVER
 from pickwave_service.engine.routing.router import tour_lengths
 from pickwave_service.engine.routing.tables import RoutingTables
-from pickwave_service.engine.rules import tour_cost
+from pickwave_service.engine.rules import least_work, tour_cost
 
 
 def walking_costs(
@@ -23,7 +23,8 @@ def walking_costs(
     costs = np.zeros(len(batches))
     for warehouse in np.flatnonzero(table.lines.any(axis=0)).tolist():
         kinds = columns(distinct_pickers(wave.pickers_in(warehouse), ["capacity", *RATES]))
-        own = tour_cost(kinds, lengths[:, warehouse, None], table.lines[:, warehouse, None], 0.0)
+        here = np.s_[:, warehouse, None]
+        own = tour_cost(kinds, lengths[here], least_work(table.lines[here]))
         costs += np.where(table.carried(warehouse, kinds.capacity), own, NEVER).min(axis=1)
     return costs
 

@@ -75,7 +75,7 @@ class Dispatcher:
 
     def _most_urgent_first(self, fleet: Sequence[int]) -> list[int]:
         wave, table, best = self._wave, self._table, self._wave.best_picker
-        work_s = tour_duration(best, self._lengths, table.lines, table.extra_s)
+        work_s = tour_duration(best, self._lengths, table.work)
         span_s = (work_s / np.maximum(best.last - best.first, 1)).mean(axis=1)
         weight = np.ones(len(span_s)) if wave.per_batch else table.priority
         slack_s = table.due_s - (

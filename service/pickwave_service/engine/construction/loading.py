@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 
 from pickwave_service.domain.decisions import Numbers
 from pickwave_service.engine.arrays import BatchTable, Wave, rows
-from pickwave_service.engine.rules import load_fits, trip_times
+from pickwave_service.engine.rules import trip_times
 
 Trips = tuple[tuple[Numbers, ...], ...]
 """As in `Decisions`."""
@@ -66,25 +66,14 @@ def _remove(queue: list[int], load: list[int]) -> None:
 
 class _Yard:
     def __init__(self, wave: Wave, table: BatchTable, ready_s: NDArray[np.float64]) -> None:
-        self._restrictions, self._table, self._ready_s = wave.restrictions, table, ready_s
+        self._truck_loads, self._table, self._ready_s = wave.truck_loads, table, ready_s
         self._trucks, self._destinations = rows(wave.trucks), rows(wave.destinations)
         self.back_s = [truck.available_s for truck in self._trucks]
         self.trips: list[list[Numbers]] = [[] for _ in self._trucks]
 
     def next_load(self, truck: int, queue: list[int]) -> list[int]:
-        """What the truck can take from the queue's end, past batches that it never could."""
-        room = self._trucks[truck].capacity
-        if not self._restrictions.limits_cargo:
-            return queue[-room:]
-        limit, cargo = self._restrictions.truck_limits[truck], self._table.cargo
-        load: list[int] = []
-        held = np.zeros_like(limit)
-        for batch in reversed(queue):
-            if load_fits(held + cargo[batch], limit):
-                load, held = [batch, *load], held + cargo[batch]
-            elif load_fits(cargo[batch], limit):
-                break
-        return load[-room:]
+        """What the truck can take from the queue's end."""
+        return self._truck_loads.fill(truck, reversed(queue), self._table.batches)[::-1]
 
     def send(self, truck: int, load: list[int]) -> None:
         destination = self._destinations[self._table.destination[load[0]]]

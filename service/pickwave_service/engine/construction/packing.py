@@ -30,11 +30,10 @@ class Packer:
             np.unique(np.hstack([pickers["capacity"], room[pickers["number"]]]), axis=0)
             for pickers in map(wave.pickers_in, range(wave.warehouse_count))
         ]
-        if restrictions.limits_cargo:  # The trucks count as the pickers of one more warehouse.
+        if (trucks := wave.truck_loads).is_limited:  # They count as one more warehouse's pickers.
             padding = ((0, 0), (0, barred.shape[2]))
-            cargo = np.pad(restrictions.orders["cargo"], padding)
-            self._loads = np.concatenate([self._loads, cargo[:, None]], axis=1)
-            kinds.append(np.pad(np.unique(restrictions.truck_limits, axis=0), padding))
+            self._loads = np.hstack([self._loads, np.pad(trucks.cargo, padding)[:, None]])
+            kinds.append(np.pad(np.unique(trucks.limits, axis=0), padding))
         # By warehouse, kind of picker and dimension. A warehouse with no picker has no load either.
         self._capacities = np.zeros((len(kinds), max(map(len, kinds)), self._loads.shape[2]))
         for warehouse, capacities in enumerate(kinds):

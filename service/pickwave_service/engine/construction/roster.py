@@ -29,7 +29,7 @@ class Roster:
         self._has_shift_ends, self.ready_s, self.warehouse = wave.may_defer, ready_s, warehouse
         self.tours: dict[int, list[int]] = {number: [] for number in pickers.number.tolist()}
         """By picker's number."""
-        work = lengths_m[:, None], self._lines[:, None], table.extra_s[:, warehouse, None]
+        work = lengths_m[:, None], table.work.at(np.s_[:, warehouse, None])
         able = table.able(warehouse, pickers)
         self._any_durations_s = np.where(able, tour_duration(pickers, *work), np.inf)
         if by_cost:

@@ -51,17 +51,25 @@ class Reserve:
         """Weighs `score_s` and Z2."""
         self.refund = Refund(0.0, freeze_s, _REFUND_SPAN_S)
 
+    @property
+    def has_price(self) -> bool:
+        return self.refund.rate > 0
+
+    def set_price(self, plan: Schedule) -> None:
+        """From what an order costs in this plan. One that picks nothing sets none."""
+        picked = [order for batch in plan.decisions.batches for order in batch]
+        if priority := self.wave.orders["priority"][picked].sum():
+            an_hour = _PRICE * (plan.total_cost or 1.0) / priority
+            a_second = float(an_hour) / 3600 / _LATENESS_WEIGHT
+            self.criterion = Criterion((Plane(a_second, 1.0),))
+            self.refund = self.refund._replace(rate=_REFUND / a_second)
+
     def score_s(self, schedule: Schedule) -> float:
-        """Z1 with the soft due times. The first plan that has a batch sets their price."""
+        """Z1 with the soft due times, less the refund."""
         batches = schedule.decisions.batches
         orders = self.wave.orders[[order for batch in batches for order in batch]]
         delivery_s = np.repeat(schedule.delivery_s, [len(batch) for batch in batches])
         late_s = np.maximum(delivery_s - orders["due_s"], 0.0)
-        if not self.refund.rate and (priority := orders["priority"].sum()):
-            an_hour = _PRICE * (schedule.total_cost or 1.0) / priority
-            a_second = float(an_hour) / 3600 / _LATENESS_WEIGHT
-            self.criterion = Criterion((Plane(a_second, 1.0),))
-            self.refund = self.refund._replace(rate=_REFUND / a_second)
         score_s = orders["priority"] @ (delivery_s + _LATENESS_WEIGHT * late_s)
         return float(score_s) - self.refund.rate * self._cost_of_late_room(schedule)
 
@@ -74,5 +82,6 @@ class Reserve:
             share = min((delivery_s - self.refund.from_s) / self.refund.span_s, 1.0)
             for tour in tours:
                 fills = map(truediv, tour.demand.load, self._capacity[tour.picker.warehouse_id])
-                cost += share * tour.cost * max(1 - max(len(batch) / wave.max_orders, *fills), 0.0)
+                room = max(1 - max(len(batch) / wave.max_orders, *fills), 0.0)
+                cost += share * (tour.walking_cost + tour.wages) * room
         return cost

@@ -48,6 +48,8 @@ class SteadyChoice:
         changes = self.steadiness.changes(schedule.decisions) if self.steadiness else 0.0
         if self._standing is schedule.decisions:
             changes = -len(schedule.decisions.batches)
+        if self.reserve and not self.reserve.has_price:
+            self.reserve.set_price(schedule)
         score_s = self.reserve.score_s(schedule) if self.reserve else schedule.net_score_s
         new = _Candidate(found, score_s, changes)
         if not any(plan.covers(new) for plan in plans):

@@ -78,10 +78,7 @@ class Annealer:
         control["lateness_weight"], control["max_batches"] = wave.lateness_weight, wave.max_batches
         control["ranked"], control["next_shift_s"] = self._ranking.is_needed, wave.next_shift_s
         control["least_batches"] = 0 if wave.may_defer else wave.least_batches().sum()
-        control["horizon_s"], control["limits_cargo"] = 1.0, restrictions.limits_cargo
-        control["has_part_terms"] = (
-            bool(restrictions.committed_batches) or restrictions.parts["extra_s"].any()
-        )
+        control["horizon_s"], control["has_part_terms"] = 1.0, restrictions.has_part_terms
         for name, value in (refund._asdict() if refund else {}).items():
             control[f"refund_{name}"] = value
         control["random"] = seed.generate_state(1, np.uint64)
@@ -98,7 +95,8 @@ class Annealer:
             restrictions.orders,
             restrictions.parts,
             restrictions.eligible,
-            restrictions.truck_limits,
+            wave.truck_loads.cargo,
+            wave.truck_loads.limits,
             steadiness.table if steadiness else np.zeros((0, 0), PREVIOUS),
         )
         scratch = np.zeros(3, CHANGE), np.zeros((3, wave.warehouse_count))

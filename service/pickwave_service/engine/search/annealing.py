@@ -19,12 +19,7 @@ from pickwave_service.engine.kernels.intrinsics import by_reference, copy_record
 from pickwave_service.engine.routing.tables import RoutingTables
 from pickwave_service.engine.routing.tours import tour_length
 from pickwave_service.engine.search.deferral_moves import change_deferral
-from pickwave_service.engine.search.delta_evaluation import (
-    all_cargo_fits,
-    repack,
-    update_costs,
-    update_times,
-)
+from pickwave_service.engine.search.delta_evaluation import repack, update_costs, update_times
 from pickwave_service.engine.search.order_moves import (
     apply_changes,
     dissolve_batch,
@@ -51,6 +46,7 @@ from pickwave_service.engine.search.state import (
 )
 from pickwave_service.engine.search.steadiness import more_kept
 from pickwave_service.engine.search.tour_signatures import surrogate_m, united, update_signatures
+from pickwave_service.engine.search.truck_loads import edited_trips_fit
 from pickwave_service.engine.search.truck_moves import change_truck, move_trip, reload_batch
 
 SCAN, EXCHANGE, CHAIN, SPLIT, DISSOLVE, TOUR, BATCH, RELOAD, TRIP, TRUCK, DEFERRAL = range(11)
@@ -105,7 +101,7 @@ def _reroute(s: State, routing: RoutingTables, members: NDArray[np.int32]) -> bo
             return False
     if not s.control[0].least_batches <= _batch_count(s) <= s.control[0].max_batches:
         return False
-    if s.control[0].limits_cargo and not all_cargo_fits(s):
+    if not edited_trips_fit(s):
         return False
     for at in range(edited):
         batch = s.nodes[s.journal[at].number]

@@ -13,7 +13,7 @@ from pickwave_service.engine.rules import (
     trip_times,
 )
 from pickwave_service.engine.search.parameters import SERVICE
-from pickwave_service.engine.search.placing import can_walk, cargo_fits, staff
+from pickwave_service.engine.search.placing import can_walk, staff
 from pickwave_service.engine.search.service_level import measure_service
 from pickwave_service.engine.search.state import (
     NONE,
@@ -34,19 +34,6 @@ def _add_part_terms(s: State, batch: int, warehouse: int, tour: Record) -> None:
         terms = s.part_terms[order, warehouse]
         tour.extra_s, tour.length_m = tour.extra_s + terms.extra_s, terms.fixed_m
         order = s.nodes[order].next
-
-
-@kernel
-def all_cargo_fits(s: State) -> bool:
-    """Of the trips that the move has edited, or whose batches it has regrouped."""
-    control = s.control[0]
-    for at in range(control.journal_size):
-        node = s.nodes[s.journal[at].number]
-        trip = node.parent if node.regrouped else node.number
-        is_used = control.trips <= trip < control.pickers and s.nodes[trip].size > 0
-        if is_used and not cargo_fits(s, trip, NONE):
-            return False
-    return True
 
 
 @kernel
@@ -110,7 +97,7 @@ def update_costs(s: State) -> float:
         node.cost = 0.0
         if control.tours <= node.number < control.trips and node.parent != NONE:
             picker = s.pickers[node.parent - control.pickers]
-            node.cost = tour_cost(picker, node.length_m, node.lines, node.extra_s)
+            node.cost = tour_cost(picker, node.length_m, node)
         elif control.trips <= node.number < control.pickers and node.size:
             node.cost = trip_cost(s.trucks[node.parent - control.trucks], node.size)
         elif control.trucks <= node.number < control.spare_batches and node.size:
@@ -134,7 +121,7 @@ def _time_picker(s: State, number: int) -> None:
     free_s, at = picker.available_s, s.nodes[number].first
     while at != NONE:
         tour = s.nodes[at]
-        duration_s = tour_duration(picker, tour.length_m, tour.lines, tour.extra_s)
+        duration_s = tour_duration(picker, tour.length_m, tour)
         free_s = tour_end(s.breaks[picker.number], free_s, tour.ready_s, duration_s)
         if free_s != tour.end_s or tour.journalled:
             edit(s, at).end_s = free_s

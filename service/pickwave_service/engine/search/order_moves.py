@@ -5,7 +5,6 @@ from pickwave_service.engine.kernels.decorators import NEVER, Record, inlined, k
 from pickwave_service.engine.search.placing import (
     any_batch,
     any_order,
-    has_room,
     open_trip,
     partner,
     ship,
@@ -23,6 +22,7 @@ from pickwave_service.engine.search.state import (
     is_deferred,
     tour_of,
 )
+from pickwave_service.engine.search.truck_loads import has_room
 
 _HOMES_TRIED = 8
 

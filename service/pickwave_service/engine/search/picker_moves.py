@@ -5,7 +5,6 @@ from pickwave_service.engine.search.placing import (
     any_batch,
     any_order,
     can_walk,
-    has_room,
     trip_partner,
 )
 from pickwave_service.engine.search.state import (
@@ -21,6 +20,7 @@ from pickwave_service.engine.search.state import (
     swap_places,
     tour_of,
 )
+from pickwave_service.engine.search.truck_loads import has_room
 
 
 @inlined

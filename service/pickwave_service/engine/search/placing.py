@@ -1,6 +1,5 @@
 """Finds partners for a move, and places for tours and batches that have none."""
 
-from pickwave_service.domain.problem import LOAD_DIMENSIONS
 from pickwave_service.engine.kernels.decorators import NEVER, inlined, kernel
 from pickwave_service.engine.rules import load_fits
 from pickwave_service.engine.search.state import (
@@ -13,6 +12,7 @@ from pickwave_service.engine.search.state import (
     edit,
     last_ending_by,
 )
+from pickwave_service.engine.search.truck_loads import has_room
 
 _NEAR_RANKS = 40
 _TRIPS_TRIED = 6
@@ -34,41 +34,6 @@ def can_walk(s: State, picker: int, tour: int) -> bool:
     own = s.pickers[picker - s.control[0].pickers]
     fits = load_fits(s.nodes[tour].load, own.capacity)
     return bool(fits and (len(s.eligible) == 1 or _is_eligible(s, own.number, tour)))
-
-
-@kernel
-def _cargo(s: State, batch: int, dimension: int) -> float:
-    cargo, order = 0.0, s.nodes[batch].first
-    while order != NONE:
-        cargo, order = cargo + s.order_terms[order].cargo[dimension], s.nodes[order].next
-    s.control[0].effort += 2 * s.nodes[batch].size
-    return cargo
-
-
-@kernel
-def cargo_fits(s: State, trip: int, added: int) -> bool:
-    """Whether the trip's truck can carry its batches and, unless it is NONE, one more."""
-    truck = s.nodes[trip].parent - s.control[0].trucks
-    for dimension in range(LOAD_DIMENSIONS):
-        room, batch = s.truck_limits[truck, dimension], s.nodes[trip].first
-        if room < NEVER:
-            room -= 0.0 if added == NONE else _cargo(s, added, dimension)
-            while batch != NONE:
-                room, batch = room - _cargo(s, batch, dimension), s.nodes[batch].next
-            if room < 0:
-                return False
-    return True
-
-
-@inlined
-def truck_capacity(s: State, truck: int) -> int:
-    return int(s.trucks[truck - s.control[0].trucks].capacity)
-
-
-@inlined
-def has_room(s: State, trip: int, batch: int) -> bool:
-    has_slot = s.nodes[trip].size < truck_capacity(s, s.nodes[trip].parent)
-    return bool(has_slot and (not s.control[0].limits_cargo or cargo_fits(s, trip, batch)))
 
 
 @inlined
@@ -166,11 +131,11 @@ def ship(s: State, batch: int, avoided: int, truck: int) -> None:
             or s.nodes[trip].parent == avoided
         ):
             continue
-        cargo = s.nodes[trip].first
+        aboard = s.nodes[trip].first
         if (
-            cargo != NONE
+            aboard != NONE
             and has_room(s, trip, batch)
-            and destination_of(s, cargo) == destination_of(s, batch)
+            and destination_of(s, aboard) == destination_of(s, batch)
         ):
             apart = abs(s.nodes[trip].ready_s - s.nodes[batch].ready_s)
             if apart < least:

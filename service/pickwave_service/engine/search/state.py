@@ -27,7 +27,7 @@ _OWN_FIELDS = np.dtype(
         ("regrouped", "i4"),  # Of a batch whose orders changed in this move.
         ("key", "u8"),  # Of a tour: names its orders.
         ("length_m", "f8"),  # Of a tour.
-        ("extra_s", "f8"),  # Of a tour: the time to reach its locations.
+        ("extra_s", "f8"),  # Of a tour. With `lines`, its `LineWork`.
         ("residual_m", "f8"),  # Of a tour: its length less its estimate, when last measured.
         ("ready_s", "f8"),  # A tour's release; the end of picking for a batch or a trip.
         ("end_s", "f8"),  # A tour's end; the delivery of a batch or a trip.
@@ -56,7 +56,6 @@ CONTROL = np.dtype(
         ("max_orders", "i8"),
         ("per_batch", "i8"),
         ("lateness_weight", "f8"),
-        ("limits_cargo", "i8"),
         ("has_part_terms", "i8"),  # Whether any order takes extra time, or is committed.
         ("change_price", "f8"),  # The loss of changing one batch of the previous plan.
         ("kept", "f8"),  # How many of those are as they were.
@@ -135,9 +134,10 @@ class State(NamedTuple):
     destinations: Records
     breaks: NDArray[np.float64]  # By picker's number.
     service_terms: Records
-    order_terms: Records  # These four are those of `Restrictions`.
+    order_terms: Records  # These three are those of `Restrictions`.
     part_terms: Records
     eligible: NDArray[np.bool_]
+    cargo: NDArray[np.float64]  # These two are those of `TruckLoads`.
     truck_limits: NDArray[np.float64]
     previous: Records
     ranks: Records

@@ -4,12 +4,9 @@ from pickwave_service.engine.kernels.decorators import inlined, kernel
 from pickwave_service.engine.search.placing import (
     any_batch,
     any_order,
-    cargo_fits,
-    has_room,
     open_trip,
     ship,
     trip_partner,
-    truck_capacity,
 )
 from pickwave_service.engine.search.state import (
     NONE,
@@ -22,6 +19,7 @@ from pickwave_service.engine.search.state import (
     last_ending_by,
     swap_places,
 )
+from pickwave_service.engine.search.truck_loads import has_room, is_too_full
 
 
 @inlined
@@ -32,9 +30,7 @@ def _any_truck(s: State) -> int:
 @kernel
 def _unload(s: State, trip: int, kept: int, avoided: int, truck: int) -> None:
     """Ship the trip's latest batches elsewhere until at most `kept` are left, and those fit."""
-    while s.nodes[trip].size > kept or (
-        s.control[0].limits_cargo and s.nodes[trip].size > 1 and not cargo_fits(s, trip, NONE)
-    ):
+    while s.nodes[trip].size > kept or (s.nodes[trip].size > 1 and is_too_full(s, trip)):
         latest = batch = s.nodes[trip].first
         while batch != NONE:
             if s.nodes[batch].ready_s > s.nodes[latest].ready_s:
@@ -45,8 +41,7 @@ def _unload(s: State, trip: int, kept: int, avoided: int, truck: int) -> None:
 
 @inlined
 def _fit(s: State, trip: int) -> None:
-    truck = s.nodes[trip].parent
-    _unload(s, trip, truck_capacity(s, truck), trip, truck)
+    _unload(s, trip, s.nodes[trip].size, trip, s.nodes[trip].parent)
 
 
 @kernel
@@ -108,5 +103,5 @@ def change_truck(s: State) -> bool:
             attach(s, trip, s.control[0].spare_trips, NONE)
         else:
             attach(s, trip, other, last_ending_by(s, other, s.nodes[trip].end_s))
-            _unload(s, trip, truck_capacity(s, other), truck, other)
+            _unload(s, trip, s.nodes[trip].size, truck, other)
     return True

@@ -13,7 +13,6 @@ from pickwave_service.domain.rules import RESTRICTIONS, ROUTE_RULES, WAVE_RULES,
 from pickwave_service.engine.arrays import BatchTable, Wave, columns, rows
 from pickwave_service.engine.bounds.scope import Scope
 from pickwave_service.engine.rules import (
-    load_fits,
     overtime,
     tour_cost,
     tour_duration,
@@ -189,8 +188,8 @@ def _staffing(
 ) -> _Ways:
     terms, pickers = columns(wave.pickers_in(warehouse)), rows(wave.pickers_in(warehouse))
     breaks = wave.breaks[terms.number].tolist()
-    lengths_m, lines = lengths[:, warehouse, None], table.lines[:, warehouse, None]
-    work = lengths_m, lines, table.extra_s[:, warehouse, None]
+    here = np.s_[:, warehouse, None]
+    lines, work = table.lines[here], (lengths[here], table.work.at(here))
     durations_s, costs = tour_duration(terms, *work), tour_cost(terms, *work)
     able, release_s = table.able(warehouse, terms), table.release_s[:, warehouse]
     kinds = terms.kind.tolist()
@@ -221,8 +220,7 @@ def _shipping(
     ways: list[Queues] = [] if len(trucks) else [()]
 
     def takes(load: Numbers, truck: int) -> bool:
-        cargo, limits = table.cargo[list(load)].sum(axis=0), wave.restrictions.truck_limits
-        return len(load) <= trucks["capacity"][truck] and bool(load_fits(cargo, limits[truck]))
+        return wave.truck_loads.takes(truck, [table.batches[batch] for batch in load])
 
     for loads in _partitions(tuple(range(ready_s.shape[1]))) if len(trucks) else ():
         if all(len(set(table.destination[list(load)])) == 1 for load in loads):

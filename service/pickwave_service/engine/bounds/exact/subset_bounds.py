@@ -17,7 +17,7 @@ from pickwave_service.engine.bounds.exact.subset_table import (
 )
 from pickwave_service.engine.kernels.decorators import NEVER
 from pickwave_service.engine.routing.router import tour_lengths
-from pickwave_service.engine.rules import tour_cost, tour_duration
+from pickwave_service.engine.rules import least_work, tour_cost, tour_duration
 
 # The columns of the table. WORK is the mean picking time over each group of warehouses.
 COST, BATCHES, WEIGHT, WORK = 0, 1, 2, slice(3, None)
@@ -66,10 +66,10 @@ def subset_bounds_of(
 
     def measure(chunk: list[Numbers]) -> NDArray[np.float64]:
         sums, lengths = BatchTable(wave, chunk), tour_lengths(routing, chunk)
-        work_s = tour_duration(wave.best_picker, lengths, sums.lines, 0.0)
+        work_s = tour_duration(wave.best_picker, lengths, least_work(sums.lines))
         loading = wave.trucks["batch_cost"].min() if len(wave.trucks) else 0.0
         columns = [
-            tour_cost(wave.best_picker, lengths, sums.lines, 0.0).sum(axis=1) + loading,
+            tour_cost(wave.best_picker, lengths, least_work(sums.lines)).sum(axis=1) + loading,
             np.ones(len(chunk)),
             np.ones(len(chunk)) if wave.per_batch else sums.priority,
             *(work_s[:, group].mean(axis=1) for group in groups),

@@ -31,7 +31,7 @@ from pickwave_service.engine.bounds.context import Checkpoint, Context
 from pickwave_service.engine.bounds.shares import Shares
 from pickwave_service.engine.routing.router import tour_lengths
 from pickwave_service.engine.routing.tables import RoutingTables
-from pickwave_service.engine.rules import tour_cost, tour_duration
+from pickwave_service.engine.rules import least_work, tour_cost, tour_duration
 
 _SLICE = 5_000_000
 # The LP gets slow beyond the first size, and beyond the second even if the batches are few.
@@ -204,12 +204,10 @@ class BatchRelaxation:
         if not batches:
             return []
         table, lengths = BatchTable(self._wave, batches), tour_lengths(self._routing, batches)
-        best = self._wave.best_picker
-        work_s = self._grid.spread(departure_s, tour_duration(best, lengths, table.lines, 0.0))
+        best, work = self._wave.best_picker, least_work(table.lines)
+        work_s = self._grid.spread(departure_s, tour_duration(best, lengths, work))
         scores = table.scores(departure_s + self._shares.lead_s[table.destination]).tolist()
-        costs = (
-            lengths @ best.cost_per_m + tour_cost(best, 0.0, table.lines, 0.0).sum(axis=1)
-        ).tolist()
+        costs = (lengths @ best.cost_per_m + tour_cost(best, 0.0, work).sum(axis=1)).tolist()
         slots = np.eye(self._grid.size)
         moments = departure_s.tolist() if self._grid.size > 1 else [0.0] * len(batches)
         return [

@@ -10,7 +10,7 @@ from pickwave_service.engine.bounds.benders.pricing.data import PricingData, tim
 from pickwave_service.engine.kernels.decorators import NEVER, Records, inlined, kernel, pasted
 from pickwave_service.engine.routing.tables import RoutingTables
 from pickwave_service.engine.routing.tours import tour_length
-from pickwave_service.engine.rules import tour_cost, tour_duration
+from pickwave_service.engine.rules import least_work, tour_cost, tour_duration
 
 FOUND_BATCH = np.dtype(
     [("count", "i8"), ("bucket", "i8"), ("departure_s", "f8"), ("reduced_cost", "f8")]
@@ -56,10 +56,10 @@ def reduced_cost(
             )
         pricing.busy_s[warehouse] = 0.0
         if lines:
-            pricing.busy_s[warehouse] = tour_duration(group, lengths[warehouse], lines, 0.0)
+            pricing.busy_s[warehouse] = tour_duration(group, lengths[warehouse], least_work(lines))
             earliest_s = max(earliest_s, start_s + pricing.busy_s[warehouse])
             cost += terms.cost_weight * lengths[warehouse] * group.cost_per_m
-            cost += terms.cost_weight * tour_cost(group, 0.0, lines, 0.0)
+            cost += terms.cost_weight * tour_cost(group, 0.0, least_work(lines))
     for member in range(count):
         weight += pricing.orders[pricing.members[member]].priority
         cost -= pricing.order_duals[pricing.members[member]]
