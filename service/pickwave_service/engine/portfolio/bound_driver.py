@@ -27,7 +27,7 @@ from pickwave_service.engine.portfolio.stage_context import (
 _KEPT, _KEPT_FOR_BATCHES, _KEPT_WITH_UNEQUAL_WAGES = 0.05, 0.93, 0.4
 # On cost alone, climbing ends after this share of a stage if the gap is narrow by then. A second
 # search then gains more than the bound would.
-_CLIMBING_SHARE, _NARROW_GAP = 0.3, 0.08
+_CLIMBING_SHARE, _NARROW_GAP = 0.15, 0.08
 
 
 class BoundDriver:

@@ -1,6 +1,5 @@
 """Calls every kernel once, on a problem of one order. As a program, it calls the engine's."""
 
-import random
 from dataclasses import replace
 from types import SimpleNamespace
 from typing import cast
@@ -11,8 +10,8 @@ from pickwave_service.domain import problem as model
 from pickwave_service.domain.criterion import FASTEST
 from pickwave_service.domain.decisions import Decisions
 from pickwave_service.engine.arrays import Wave
+from pickwave_service.engine.bounds.benders.closing.exact_cover import CoverSearch, Limits
 from pickwave_service.engine.bounds.benders.closing.pool import Pool
-from pickwave_service.engine.bounds.benders.closing.recombiner import Recombiner
 from pickwave_service.engine.bounds.benders.columns import Accuracy, Prices
 from pickwave_service.engine.bounds.benders.grid import Grid
 from pickwave_service.engine.bounds.benders.pricing.batches import BatchRelaxation
@@ -57,7 +56,8 @@ def call_the_engine(wave: Wave) -> None:
     ):
         relaxation.price(idle, prices, [], Accuracy(1.0, 1.0))
     pool = Pool.of(wave, routing, [(0,)], idle.checkpoint)
-    Recombiner(wave, routing, pool, np.zeros(1), np.zeros(1), random.Random(0)).improve([(0,)])
+    reduced = pool.reduced_costs(np.zeros(1), np.zeros(1))
+    CoverSearch(wave.size).search(pool, reduced, [0], Limits(1.0, 1.0, 1), 1)
     pairs = PairRelaxation(wave, wave.best_picker, wave.destination_orders[0], *np.ones((3, 1)))
     pairs.ascend(idle, NEVER)
     least_cost(wave, routing, idle.checkpoint, NEVER)

@@ -1,6 +1,7 @@
 """Cost alone, on waves whose root leaves a gap, against a recursion over all batchings."""
 
 import math
+import random
 from contextlib import suppress
 from dataclasses import replace
 from functools import cache
@@ -9,13 +10,18 @@ from itertools import combinations
 import numpy as np
 import pytest
 
-from pickwave_service.domain.options import Goal
+from pickwave_service.domain.options import Goal, Solver
 from pickwave_service.domain.problem import Load
-from pickwave_service.engine.bounds.benders.closing import closer
+from pickwave_service.engine.bounds.benders.closing import closer, diving
+from pickwave_service.engine.bounds.benders.closing.exact_cover import CoverSearch
+from pickwave_service.engine.bounds.benders.closing.pool import Pool
 from pickwave_service.engine.bounds.benders.closing.recombiner import Recombiner
 from pickwave_service.engine.bounds.benders.closing.triples import violated_triples
 from pickwave_service.engine.bounds.benders.method import Benders
 from pickwave_service.engine.bounds.exact.least_cost import least_cost
+from pickwave_service.engine.bounds.exact.subset_table import orders_of, possible_batches
+from pickwave_service.engine.construction.costing import walking_costs
+from pickwave_service.engine.kernels.decorators import NEVER
 from pickwave_service.engine.portfolio.stage_context import StageOverError
 from tests.support.problems import generated
 from tests.support.stages import staged
@@ -96,7 +102,8 @@ def test_the_pool_tree_alone_finds_and_proves_the_optimum(seed, monkeypatch):
 
 @pytest.mark.parametrize("seed", range(4))
 def test_a_pool_that_is_too_small_leaves_a_gap_and_no_false_bound(seed, monkeypatch):
-    monkeypatch.setattr(closer, "_POOL_SIZES", (9,))
+    monkeypatch.setattr(closer, "_FIRST_POOL", (9, 9))
+    monkeypatch.setattr(closer, "_LATER_POOLS", (9,))
     stage = staged(eleven_orders(seed), goal=Goal.CHEAPEST)
     bound, cost = close(stage)
     assert bound <= optimum(stage) <= cost + 1e-9
@@ -108,6 +115,29 @@ def test_recombining_alone_finds_the_optimum(seed, monkeypatch):
     monkeypatch.setattr(closer.PoolTree, "bounds", lambda tree: iter(()))
     stage = staged(eleven_orders(seed), goal=Goal.CHEAPEST)
     assert close(stage)[1] == pytest.approx(optimum(stage))
+
+
+@pytest.mark.parametrize("searches", [True, False])
+@pytest.mark.parametrize("seed", range(4))
+def test_a_dive_covers_every_order_once_within_its_limits(seed, searches, monkeypatch):
+    if not searches:
+        monkeypatch.setattr(diving, "MOST_ORDERS", 0)
+    stage = staged(eleven_orders(seed), goal=Goal.CHEAPEST)
+    wave, routing, least = stage.wave, stage.decomposition.routing, optimum(stage)
+    batches = [orders_of(batch) for batch in possible_batches(wave).tolist()]
+    pool = Pool.of(wave, routing, batches, lambda effort: None)
+    diver = diving.Diver(stage.context, Solver.CBC, CoverSearch(11), random.Random(seed))
+
+    def dive(below):
+        task = diving.Rebatching(list(range(11)), wave.least_batches(), wave.max_batches, below)
+        return diver.dive(pool.only(np.flatnonzero(pool.costs < NEVER)), task)
+
+    assert dive(0.999 * least) is None
+    found = dive(1.3 * least)
+    assert sorted(order for batch in found for order in batch) == list(range(11))
+    assert len(found) <= wave.max_batches
+    cost = walking_costs(wave, routing, found).sum()
+    assert cost == pytest.approx(least) if searches else least - 1e-9 <= cost < 1.3 * least
 
 
 @pytest.mark.parametrize("seed", range(6))

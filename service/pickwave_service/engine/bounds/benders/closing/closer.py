@@ -21,8 +21,13 @@ from pickwave_service.engine.bounds.context import Context, incumbent_loss
 from pickwave_service.engine.kernels.decorators import NEVER
 from pickwave_service.engine.routing.tables import RoutingTables
 
-_POOL_SIZES = (30_000, 200_000, 1_000_000)
+# The first pool has this many batches an order, within these limits. The others follow it.
+_BATCHES_AN_ORDER, _FIRST_POOL, _LATER_POOLS = 1_000, (30_000, 100_000), (300_000, 1_000_000)
+# A larger pool is listed only while this multiple of the last listing's effort is left.
+_LISTINGS_LEFT = 5
 _TURN = 100_000_000
+# Where the gap is wider than this, a better plan comes sooner than a proof, and gets more turns.
+_FAR, _TURNS_IF_FAR = 0.003, 4
 
 
 def close_gap(
@@ -41,11 +46,13 @@ def close_gap(
         raised = replace(cut, constant=cut.constant + surcharge)
         return Master(context, fleet, options.solver, [raised]).solve({}).bound
 
-    for size in _POOL_SIZES:
+    for size in (int(np.clip(_BATCHES_AN_ORDER * fleet.wave.size, *_FIRST_POOL)), *_LATER_POOLS):
         needed = 1.001 * (incumbent_loss(context) - bound_with(0.0))
         if needed <= 0:
             return
+        before = context.effort_spent
         batches, limit = relaxation.cheapest_batches(context.checkpoint, prices, needed, size)
+        listing = context.effort_spent - before
         own = context.incumbent().decisions.batches
         pool = Pool.of(
             fleet.wave, routing, list(dict.fromkeys([*own, *batches])), context.checkpoint
@@ -55,16 +62,18 @@ def close_gap(
             prices.order_duals / prices.cost_weight,
             prices.departures[:, 0] / prices.cost_weight,
         )
-        recombiner = Recombiner(fleet.wave, routing, pool, *by_unit, rng)
-        recombiner.run(context, 5 * _TURN)
+        recombiner = Recombiner(context, fleet.wave, routing, pool, by_unit, options.solver, rng)
+        recombiner.run(5 * _TURN)
         turn_at = context.effort_spent + _TURN
         for least_cost in PoolTree(context, fleet, pool, options.solver).bounds():
             inside = context.criterion.loss(0.0, least_cost)
             context.prove(min(inside, outside), "benders")
-            if inside >= outside and size < _POOL_SIZES[-1]:
+            can_grow = size < _LATER_POOLS[-1] and context.effort_left() > _LISTINGS_LEFT * listing
+            if inside >= outside and can_grow:
                 break
             if context.effort_spent > turn_at:
-                recombiner.run(context, _TURN)
+                is_far = min(inside, outside) < (1 - _FAR) * incumbent_loss(context)
+                recombiner.run(_TURN * (_TURNS_IF_FAR if is_far else 1))
                 turn_at = context.effort_spent + _TURN
         if limit == needed:
             return

@@ -1,15 +1,18 @@
 """Searches a pool depth first for a cheaper way to batch a few dozen orders."""
 
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
 from numba.cpython.unsafe.numbers import trailing_zeros
 from numpy.typing import NDArray
 
+from pickwave_service.engine.bounds.benders.closing.pool import Pool
 from pickwave_service.engine.kernels.decorators import NEVER, Record, Records, entry, kernel
 from pickwave_service.engine.kernels.intrinsics import by_reference, copy_record
 
 MOST_ORDERS = 64
+_MOST_OPTIONS = 160_000
 
 # A batch of the pool, with a bit for each of its orders and their share of its reduced cost.
 OPTION = np.dtype([("orders", "u8"), ("row", "i8"), ("reduced", "f8"), ("share", "f8")])
@@ -120,3 +123,49 @@ def search_covers(arrays: Cover) -> bool:
                 for at in range(depth):
                     c.best[at] = c.options[c.levels[at + 1].next - 1].row
     return depth == 0
+
+
+class Limits(NamedTuple):
+    """A cover must stay below the first two."""
+
+    reduced: float
+    cost: float
+    most_batches: int
+    banned: int = 0
+    """This many of the first orders must not form a batch."""
+
+
+class Covered(NamedTuple):
+    rows: list[int]
+    """Empty if no cover was found."""
+    tried_all: bool
+    effort: int
+
+
+class CoverSearch:
+    """Keeps the kernel's scratch arrays from search to search."""
+
+    def __init__(self, order_count: int) -> None:
+        self._task, self._bits = np.zeros(1, TASK), np.zeros(order_count + 1, np.uint64)
+        self._levels, self._best = np.zeros(MOST_ORDERS + 3, LEVEL), np.zeros(MOST_ORDERS, np.int64)
+        counts, shares = np.zeros(MOST_ORDERS, np.int64), np.zeros(MOST_ORDERS)
+        self._scratch = np.zeros(_MOST_OPTIONS, OPTION), self._levels, counts, shares, self._best
+
+    def search(
+        self,
+        pool: Pool,
+        reduced: NDArray[np.float64],
+        orders: Sequence[int],
+        limits: Limits,
+        effort: int,
+    ) -> Covered:
+        """`reduced` has the pool's reduced costs, which must rise and not be negative."""
+        self._bits[:] = 0
+        self._bits[orders] = np.uint64(1) << np.arange(len(orders), dtype=np.uint64)
+        self._task[0] = (1 << limits.banned) - 1, *limits[:3], effort, 0
+        self._levels["left"][1] = (1 << len(orders)) - 1
+        cover = Cover(self._task, pool.members, reduced, pool.costs, self._bits, *self._scratch)
+        tried_all, task = search_covers(cover), self._task[0]
+        return Covered(
+            self._best[: task["found"]].tolist(), tried_all, effort - int(task["effort"])
+        )

@@ -87,6 +87,19 @@ class Pool:
     def only(self, rows: NDArray[np.int64]) -> "Pool":
         return Pool(self.order_count, self.members[rows], self.destinations[rows], self.costs[rows])
 
+    def within(self, orders: Sequence[int]) -> "Pool":
+        """The batches that have no other orders."""
+        is_allowed = np.zeros(self.order_count + 1, bool)
+        is_allowed[[*orders, self.order_count]] = True
+        return self.only(np.flatnonzero(is_allowed[self.members].all(axis=1)))
+
+    def equals(self, batch: Numbers) -> NDArray[np.bool_]:
+        """By row: whether it has just these orders."""
+        sizes = (self.members < self.order_count).sum(axis=1)
+        return np.asarray(
+            (sizes == len(batch)) & (np.isin(self.members, batch).sum(axis=1) == sizes)
+        )
+
     def batch(self, row: int) -> Numbers:
         return tuple(order for order in self.members[row].tolist() if order < self.order_count)
 

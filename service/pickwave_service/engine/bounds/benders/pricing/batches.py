@@ -47,6 +47,10 @@ _PASS_GROWTH = 3.0
 _MANY_BATCHES, _FIRST_STEP = 1e9, 0.75
 # The step that a pass pays for its whole allowance.
 _PRICE = 0.1
+# A listing first tries this part of its limit. Its batches grow about as this power of the limit.
+_FIRST_LIMIT, _LISTING_POWER = 0.07, 4.5
+# The whole limit is tried if it is within this multiple of the one that would do.
+_NEAR_LIMIT = 1.3
 
 
 class Listing(NamedTuple):
@@ -150,8 +154,20 @@ class BatchRelaxation:
     ) -> Listing:
         """Every batch whose reduced cost is below a limit: `limit`, or less if they are too many.
 
-        At `prices`, no batch may be negative.
+        At `prices`, no batch may be negative. A search that starts with too high a limit takes
+        several times as long, so quick ones with low limits first show which would do.
         """
+        tried = _FIRST_LIMIT * limit
+        while True:
+            listing = self._list(checkpoint, prices, tried, most)
+            growth = (most / max(len(listing.batches), 1)) ** (1 / _LISTING_POWER)
+            is_near = _NEAR_LIMIT * growth * tried >= limit
+            is_enough = 2 * len(listing.batches) > most and not is_near
+            if tried == limit or listing.limit < tried or is_enough:
+                return listing
+            tried = limit if is_near else growth * tried
+
+    def _list(self, checkpoint: Checkpoint, prices: Prices, limit: float, most: int) -> Listing:
         search = ExactSearch(self._data(prices), self._routing, self._shares.bulk, limit, most // 8)
         chunks, count = [], 0
         while not search.finished:
