@@ -19,6 +19,7 @@ from pickwave_service.engine.portfolio.warm_up import warm_up
 from tests.differential.hostile import draw
 from tests.support.oracle import all_outcomes, goal_values, overdue_score, undominated
 from tests.support.problems import (
+    with_outlines_alone,
     with_short_passes,
     without_enumeration,
     without_exact_methods,
@@ -34,6 +35,7 @@ _LEAVING_OUT = {
     "exact methods": without_exact_methods,
     "whole batches": without_whole_batches,
     "long passes": with_short_passes,
+    "all but outlines": with_outlines_alone,
 }
 
 

@@ -192,13 +192,26 @@ def draw(seed, *, replans=True):
     rng = random.Random(seed)
     method, left_out = rng.choices(*zip(*_WAYS.items(), strict=True))[0]
     is_day = not method.uses_arc_model and rng.random() < 0.5
-    problem = hostile_problem(rng, 3 if method.uses_arc_model else 4 if is_day else 5)
-    problem = as_working_day(rng, problem) if is_day else problem
+    most_orders = 3 if method.uses_arc_model else 4 if is_day else 5
+    problem = hostile_problem(rng, most_orders)
     options = hostile_options(rng, method)
+    if left_out == "all but outlines":
+        problem, options = _for_outlines(rng, problem, options)
+    problem = as_working_day(rng, problem) if is_day else problem
     if not method.uses_arc_model and len(problem.orders) < 5:
         problem = with_floor_rules(rng, problem) if rng.random() < 0.4 else problem
         problem = as_replan(rng, problem) if replans and rng.random() < 0.4 else problem
     return problem, replace(options, iteration_limit=30) if left_out else options, left_out
+
+
+def _for_outlines(rng, problem, options):
+    """With a truck, one destination and a goal in both objectives. Half have alike orders."""
+    orders = [replace(order, destination_id="D0") for order in problem.orders]
+    if rng.random() < 0.5:
+        orders = [replace(order, priority=2, release_s=0, due_s=math.inf) for order in orders]
+    trucks = problem.trucks or (_Maker(rng, ()).truck("T0"),)
+    goal = rng.choice((Goal.BALANCED, Goal.LAI_HWANG, Goal.WEIGHTED_SUM))
+    return replace(problem, orders=tuple(orders), trucks=trucks), replace(options, goal=goal)
 
 
 _WAYS = {
@@ -207,6 +220,7 @@ _WAYS = {
     (Method.BENDERS, "exact methods"): 17,
     (Method.BENDERS, "whole batches"): 10,
     (Method.BENDERS, "long passes"): 10,
+    (Method.BENDERS, "all but outlines"): 10,
     (Method.SEARCH, None): 7,
     (Method.PAPER_MILP, None): 8,
     (Method.PAPER_BENDERS, None): 8,

@@ -13,7 +13,9 @@ from pickwave_service.domain.validation.subject import Subject
 from pickwave_service.engine.arrays import Wave
 from pickwave_service.engine.bounds.benders.pricing import batches, exact_pass
 from pickwave_service.engine.bounds.benders.pricing.batches import BatchRelaxation
-from pickwave_service.engine.portfolio import small_waves
+from pickwave_service.engine.bounds.few_trips import method as few_trips
+from pickwave_service.engine.bounds.scope import Scope
+from pickwave_service.engine.portfolio import bound_driver, small_waves
 from pickwave_service.engine.portfolio.replan import solve_for
 from pickwave_service.engine.routing.router import Router
 from pickwave_service.runtime.codec.decode_plan import decode_plan
@@ -97,6 +99,16 @@ def without_exact_methods(monkeypatch):
     without_enumeration(monkeypatch)
     monkeypatch.setattr(small_waves, "is_single_sequence", lambda wave: False)
     monkeypatch.setattr(small_waves, "least_cost", lambda *arguments: None)
+    monkeypatch.setattr(small_waves, "has_few_trips", lambda wave: False)
+
+
+def with_outlines_alone(monkeypatch):
+    """Leaves the goal to the search over outlines, even where its bounds are weak."""
+    without_exact_methods(monkeypatch)
+    monkeypatch.setattr(bound_driver, "BENDERS_SCOPE", Scope(frozenset()))
+    monkeypatch.setattr(small_waves, "has_few_trips", few_trips.has_few_trips)
+    monkeypatch.setattr(small_waves, "_OUTLINE_SHARES", (1.0, 1.0))
+    monkeypatch.setattr(few_trips, "_has_alike_orders", lambda wave: True)
 
 
 def without_whole_batches(monkeypatch):

@@ -2,7 +2,9 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from typing import Protocol
+from typing import Any, Protocol
+
+import numpy as np
 
 from pickwave_service.domain.criterion import Criterion, Plane
 from pickwave_service.domain.decisions import Numbers
@@ -51,6 +53,11 @@ class Context(Protocol):
         """Batches that may make a cheaper plan."""
 
     def count(self, *, cuts: int = 0, columns: int = 0, nodes: int = 0) -> None: ...
+
+
+def losses_of(criterion: Criterion, scores: Any, costs: Any) -> Any:
+    """`Criterion.loss` for arrays."""
+    return np.max([p.time * scores + p.cost * costs + p.constant for p in criterion.planes], axis=0)
 
 
 def incumbent_loss(context: Context) -> float:

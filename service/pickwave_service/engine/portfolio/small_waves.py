@@ -25,6 +25,11 @@ from pickwave_service.engine.bounds.exact.trip_search import (
     OutOfEffortError,
     TripSearch,
 )
+from pickwave_service.engine.bounds.few_trips.method import (
+    FEW_TRIPS_SCOPE,
+    OutlineSearch,
+    has_few_trips,
+)
 from pickwave_service.engine.portfolio.hub import Hub
 from pickwave_service.engine.portfolio.stage_context import StageContext
 
@@ -33,6 +38,9 @@ _SOURCE = "enumeration"
 _SHARE = 0.7
 # Up to this many orders, trying every plan takes no time to speak of.
 _FEW_ORDERS = 5
+# Of the effort left: for listing all batches, and for outlines while their bound is not the best
+# and while it is.
+_LISTING_SHARE, _OUTLINE_SHARES = 0.2, (0.15, 0.65)
 
 
 class SmallWaves:
@@ -64,6 +72,8 @@ class SmallWaves:
         self._hub.enumeration_due = False
         if not (timed or is_goal):
             self._batch_cheapest(context)
+        if timed and context.criterion.weighs_cost:
+            self._search_outlines(context)
 
     def _try_every_plan(self, context: StageContext) -> None:
         enumeration = self._enumeration = self._enumeration or Enumeration(
@@ -93,6 +103,18 @@ class SmallWaves:
             context.prove(incumbent_loss(context), _SOURCE)
             return True
         return False
+
+    def _search_outlines(self, context: StageContext) -> None:
+        """Only where trucks cost something, since that is what keeps the outlines few."""
+        wave, hub, left = self._wave, self._hub, context.effort_left()
+        if hub.complete or not (has_few_trips(wave) and FEW_TRIPS_SCOPE.covers(context.rules)):
+            return
+        search = OutlineSearch.of(context, hub.options.solver, wave, _LISTING_SHARE * left)
+        for bound in search.bounds() if search else ():
+            context.prove(bound, "branch and bound")
+            is_ahead = bool(bound >= context.least_loss())
+            if context.effort_left() < (1 - _OUTLINE_SHARES[is_ahead]) * left:
+                return
 
     def _batch_cheapest(self, context: StageContext) -> None:
         if self._costed or self._hub.complete or not LEAST_COST_SCOPE.covers(context.rules):

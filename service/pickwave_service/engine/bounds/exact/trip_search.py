@@ -15,6 +15,7 @@ from pickwave_service.domain.criterion import Criterion
 from pickwave_service.domain.decisions import Decisions
 from pickwave_service.domain.evaluator import Schedule
 from pickwave_service.domain.rules import ROUTE_RULES, WAVE_RULES, Rule
+from pickwave_service.engine.bounds.context import losses_of
 from pickwave_service.engine.bounds.exact.subset_bounds import SubsetBounds
 from pickwave_service.engine.bounds.exact.subset_table import orders_of
 from pickwave_service.engine.bounds.exact.trip_sequences import (
@@ -98,8 +99,7 @@ class TripSearch:
                     yield (*sequence, Trip(truck, size + 1))
 
     def _losses(self, score: Any, cost: Any) -> Any:
-        planes = self._stage.criterion.planes
-        return np.max([p.time * score + p.cost * cost + p.constant for p in planes], axis=0)
+        return losses_of(self._stage.criterion, score, cost)
 
     def _wanted(self, score: Any, cost: Any) -> Any:
         plan, planes = self._stage.incumbent(), self._stage.criterion.planes

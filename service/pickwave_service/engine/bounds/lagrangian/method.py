@@ -202,4 +202,4 @@ def _metres_in(wave: Wave, warehouse: int) -> Records:
 def _weights(parts: list[_Part]) -> list[float]:
     """Their shares of the effort: as their pairs, but with something for the smallest."""
     sizes = np.array([len(part.orders) ** 2 for part in parts], float)
-    return [float(weight) for weight in 0.95 * sizes / sizes.sum() + 0.05 / len(parts)]
+    return [float(0.95 * size / sizes.sum() + 0.05 / len(parts)) for size in sizes]

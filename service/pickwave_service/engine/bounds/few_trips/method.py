@@ -1,0 +1,110 @@
+"""Best-first branch and bound: over a plan's outline, and then over each order's trip."""
+
+import heapq
+from collections.abc import Iterator
+from itertools import count
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from pickwave_service.domain.options import Solver
+from pickwave_service.domain.rules import RESTRICTIONS, ROUTE_RULES, WAVE_RULES, Rule
+from pickwave_service.engine.arrays import Wave
+from pickwave_service.engine.bounds.context import Context, incumbent_loss
+from pickwave_service.engine.bounds.few_trips.batch_list import BatchList, batch_list
+from pickwave_service.engine.bounds.few_trips.least_sums import least_sums
+from pickwave_service.engine.bounds.few_trips.outline_lp import Column, OutlineLp
+from pickwave_service.engine.bounds.few_trips.outlines import Outline, Outlines
+from pickwave_service.engine.bounds.scope import Scope
+from pickwave_service.engine.kernels.decorators import NEVER
+
+_DELAYS = {Rule.RELEASES, Rule.DUE_TIMES, Rule.BREAKS, Rule.SHIFT_ENDS}
+FEW_TRIPS_SCOPE = Scope(
+    models=WAVE_RULES - _DELAYS | ROUTE_RULES | {Rule.LINE_LIMITS, Rule.WAGES},
+    ignores=RESTRICTIONS | _DELAYS,
+)
+
+_MOST_ORDERS, _MOST_OPEN_NODES = 48, 200_000
+_NODE_EFFORT, _CHILD_EFFORT = 400_000, 3_000
+_WHOLE = 1e-4
+
+
+class _Node(NamedTuple):
+    bound: float
+    arrival: int
+    outline: Outline
+    barred: NDArray[np.bool_] | None = None
+    """By trip and order."""
+    columns: tuple[Column, ...] = ()
+    is_leaf: bool = False
+
+
+def has_few_trips(wave: Wave) -> bool:
+    """Whether the wave is small, goes by truck to one destination, and every delay counts."""
+    has_weights = wave.per_batch or wave.orders["priority"].min() > 0
+    is_small = wave.size <= _MOST_ORDERS and len(wave.destinations) == 1
+    return bool(is_small and len(wave.trucks) and has_weights and _has_alike_orders(wave))
+
+
+def _has_alike_orders(wave: Wave) -> bool:
+    """Otherwise the bounds are weak: they count the lowest priority, and no lateness."""
+    are_equal = wave.per_batch or np.ptp(wave.orders["priority"]) == 0
+    return bool(are_equal and (wave.orders["due_s"] >= NEVER).all())
+
+
+class OutlineSearch:
+    def __init__(self, context: Context, solver: Solver, wave: Wave, batches: BatchList) -> None:
+        self._context, self._solver, self._batches = context, solver, batches
+        counts = range(wave.size, 0, -max(wave.size // 16, 1))[::-1]
+        self._outlines = Outlines(
+            wave,
+            least_sums(context, solver, batches, batches.work_s, counts),
+            least_sums(context, solver, batches, batches.costs[:, None], [wave.size]),
+        )
+
+    @classmethod
+    def of(
+        cls, context: Context, solver: Solver, wave: Wave, effort: float
+    ) -> "OutlineSearch | None":
+        """None if listing the batches would take more than the effort."""
+        batches = batch_list(wave, context.checkpoint, effort)
+        return cls(context, solver, wave, batches) if batches else None
+
+    def bounds(self) -> Iterator[float]:
+        """Rising lower bounds on the loss, for a criterion that weighs time."""
+        context, arrival = self._context, count(step=-1)
+        nodes = [_Node(-np.inf, next(arrival), ())]
+        while nodes and len(nodes) < _MOST_OPEN_NODES and nodes[0].bound < incumbent_loss(context):
+            yield nodes[0].bound
+            if (node := heapq.heappop(nodes)).is_leaf:
+                return
+            context.count(nodes=1)
+            is_whole = sum(trip.orders for trip in node.outline) == self._outlines.wave.size
+            for child in self._fill(node) if is_whole else self._extend(node):
+                bound = max(child.bound, node.bound)
+                heapq.heappush(nodes, child._replace(bound=bound, arrival=next(arrival)))
+        yield min([incumbent_loss(context), *(node.bound for node in nodes[:1])])
+
+    def _extend(self, node: _Node) -> list[_Node]:
+        context = self._context
+        longer = self._outlines.extensions(node.outline, context.criterion, incumbent_loss(context))
+        children = [_Node(bound, 0, outline) for bound, outline in longer]
+        context.checkpoint(_NODE_EFFORT + _CHILD_EFFORT * len(children))
+        return children
+
+    def _fill(self, node: _Node) -> list[_Node]:
+        """Solves the LP. The order that it splits most is put on one trip, or kept off it."""
+        shape = len(node.outline), self._outlines.wave.size
+        barred = np.zeros(shape, bool) if node.barred is None else node.barred
+        lp = OutlineLp(self._context, self._solver, self._outlines, self._batches, node.outline)
+        bound, shares, columns = lp.solve(barred, list(node.columns))
+        node = node._replace(bound=bound, columns=tuple(columns))
+        # An order that has only one trip left may be short of it, but cannot be branched on.
+        splits = np.minimum(shares, 1 - shares) * ((~barred).sum(axis=0) > 1)
+        if splits.max() < _WHOLE:
+            return [node._replace(is_leaf=True)]
+        trip, order = np.unravel_index(splits.argmax(), shape)
+        on, off = barred.copy(), barred.copy()
+        on[:, order], on[trip, order], off[trip, order] = True, False, True
+        return [node._replace(barred=on), node._replace(barred=off)]
