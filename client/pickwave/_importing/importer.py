@@ -15,6 +15,7 @@ from pickwave._importing.layouts.builder import WarehouseBuilder
 from pickwave._importing.layouts.placing import place_lines
 from pickwave._importing.layouts.planned_locations import place_planned_locations
 from pickwave._importing.orders.attributes import add_attributes
+from pickwave._importing.orders.documents import repeat_document_fields
 from pickwave._importing.orders.filters import select_rows
 from pickwave._importing.orders.grouping import add_orders
 from pickwave._importing.orders.omissions import warn_of_omissions
@@ -85,6 +86,7 @@ def _read_orders(
     problem.CopyFrom(site.resources)
     review_location(table, site, builders)
     _settle_columns(table, site)
+    repeat_document_fields(table)
     select_rows(table, site)
     review_inferred(table, site)
     if not problem.destinations and table.has("destination"):

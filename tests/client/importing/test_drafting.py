@@ -174,3 +174,13 @@ def test_a_drafts_examples_of_a_working_day_hold_once_they_are_switched_on():
     assert first.breaks[1].end_time == second.breaks[1].start_time
     assert result.problem.orders[0].HasField("due_time")
     assert result.options.goal == pickwave.Goal.GOAL_ON_TIME
+
+
+@pytest.mark.parametrize("code", ["{aisle}-{bay}-{side}-{level}", "{aisle}-{side}-{bay}-{level}"])
+def test_the_side_of_an_aisle_is_not_its_bay(code):
+    bins = [("A", "01", "L"), ("A", "01", "R"), ("B", "09", "R")]
+    rows = (code.format(aisle=aisle, bay=bay, side=side, level=1) for aisle, bay, side in bins)
+    text = pickwave.draft_site(named("Order,Bin\n1," + "\n1,".join(rows), "orders"))
+    assert f'location_pattern = "{code}"' in text
+    assert "bays_per_aisle = 9 " in text
+    assert "# TODO" not in text

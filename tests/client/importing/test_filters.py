@@ -79,3 +79,28 @@ def test_an_orders_values_outlive_the_row_that_states_them():
 def test_an_empty_cell_of_a_lines_own_column_stays_empty():
     export = HEADER + "1,Ready,a,A-1,1\n1,,b,,1\nPrinted by the night shift,,,,7"
     assert items(filtered(export, 'drop_rows = { Bin = "" }')) == {"1": "a"}
+
+
+PICK_LISTS = """ID,Status,Due,Sales Order (Items),Bin (Items),Qty (Items),UOM (Items)
+P-1,Open,14:00,SO-1,A-1,2,Box
+,,,SO-2,A-2,1,Nos
+P-2,Cancelled,15:00,SO-3,A-3,1,Nos
+,,,SO-4,A-4,1,Nos
+"""
+
+
+@pytest.mark.parametrize("rule", ['drop_rows.Status = "Cancelled"', 'keep_rows.Status = "Open"'])
+def test_a_documents_fields_hold_for_all_of_its_orders(rule):
+    site = site_text(f"export.{rule}\nexport.pack_sizes.Box = 12")
+    orders = imported(PICK_LISTS, site).problem.orders
+    assert [(order.id, order.lines[0].quantity) for order in orders] == [("SO-1", 24), ("SO-2", 1)]
+    assert {order.due_time.ToJsonString() for order in orders} == {"2026-03-16T13:00:00Z"}
+
+
+@pytest.mark.parametrize(
+    ("header", "cell"),
+    [("docstatus", "2"), ("Overall picking status", "C"), ("Status", "Fully picked")],
+)
+def test_a_systems_code_for_nothing_to_pick_is_said(header, cell):
+    result = imported(f"Order,Stor. Bin,{header}\n1,A-1,{cell}")
+    assert "planned all the same" in str(result.warnings)

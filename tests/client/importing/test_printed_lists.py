@@ -122,3 +122,10 @@ def test_without_an_item_column_a_sum_may_be_a_line():
 def test_the_totals_of_erpnext_and_of_a_spreadsheets_count(total):
     result = imported(f"Order,SKU,Bin,Qty\nSO-1,a,A-1,2\nSO-1,b,A-2,2\n{total}")
     assert result.warnings == ("orders, row 4: left out as a total",)
+
+
+def test_a_total_with_a_row_for_each_unit():
+    export = "Order,SKU,Bin,Qty,Unit\nSO-4,a,A-1,2,PC\nSO-4,b,A-2,3,M\n*,,,2,PC\n,,,3,M"
+    result = imported(export)
+    assert picks(result) == {"SO-4": [("a", 2), ("b", 3)]}
+    assert "orders, rows 4-5: left out as a total" in result.warnings

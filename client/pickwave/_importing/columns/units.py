@@ -2,7 +2,7 @@
 
 import re
 
-from pickwave._importing.tables.headers import is_in_base_unit, spelling
+from pickwave._importing.tables.headers import is_in_base_unit, spelling, without_remarks
 from pickwave._importing.tables.table import Table
 from pickwave._importing.units import CUBIC_METRES, KILOGRAMS, unit_symbol
 
@@ -38,6 +38,11 @@ def find_unit_columns(table: Table) -> None:
         _take_nearest(table, role, found, quantities)
 
 
+def _is_unit_header(header: str) -> bool:
+    """ERPNext adds the name of the lines' table, as in "UOM (Item Locations)"."""
+    return any(_UNIT_HEADER.search(spelling(each)) for each in (header, without_remarks(header)))
+
+
 def _take_nearest(table: Table, role: str, found: list[int], measures: list[int]) -> None:
     """A unit usually follows its number."""
     if found and measures:
@@ -52,7 +57,7 @@ def _holds_load_units(table: Table, index: int, load: str, measures: list[int]) 
         return False  # Goods sold by the kilogram or the litre.
     cells = table.distinct(index)
     known = sum(unit_symbol(cell) in _LOAD_UNITS[load] for cell in cells)
-    is_unit_header = bool(_UNIT_HEADER.search(header))
+    is_unit_header = _is_unit_header(table.header[index])
     if is_named or (is_unit_header and index - 1 in measures):
         return known > 0 and known * 2 >= len(cells)
     # Elsewhere, "G" and "L" may be a zone and a size.
@@ -62,7 +67,7 @@ def _holds_load_units(table: Table, index: int, load: str, measures: list[int]) 
 
 def holds_quantity_units(table: Table, index: int) -> bool:
     header = spelling(table.header[index])
-    if not _UNIT_HEADER.search(header) or _NOT_A_UNIT_HEADER.search(header):
+    if not _is_unit_header(table.header[index]) or _NOT_A_UNIT_HEADER.search(header):
         return False
     cells = table.distinct(index)
     is_of_a_load = any(

@@ -86,7 +86,7 @@ def cover(codes: Sequence[str]) -> dict[str, Reading]:
             fits = ((each, parts) for each in patterns if (parts := each.split(code)))
             if (fit := next(fits, None)) and is_countable(fit[1][1]):
                 zone = tuple(field.cells[at].casefold() for field in before)
-                rest = tuple(field.cells[at] for field in fields[end + 1 :] if field.name)
+                rest = tuple(x.cells[at] for x in fields[end + 1 :] if x.name not in ("", "side"))
                 readings[code] = Reading(fit[0], *fit[1], zone, rest)
     return readings
 
@@ -171,6 +171,11 @@ def _unseparated_fields(codes: list[str]) -> list[_Field]:
 def _name_fields(fields: list[_Field]) -> bool:
     """Give each field that counts something its name. False if there is no aisle and bay."""
     counted = [field for field in fields if not field.is_word]
+    # The L and R of "A-01-L" and "A-01-R" face each other across the aisle.
+    sides = [field for field in counted[1:] if set(map(str.upper, field.cells)) == {"L", "R"}]
+    if sides and len(counted) > 2:
+        sides[0].name = "side"
+        counted.remove(sides[0])
     if len(counted) == 1:
         # In "Stock/Shelf 3", the word is the name of the one aisle.
         at = fields.index(counted[0])

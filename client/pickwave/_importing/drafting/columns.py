@@ -11,7 +11,8 @@ from pickwave._importing.columns.units import find_unit_columns
 from pickwave._importing.drafting.code_patterns import cover
 from pickwave._importing.drafting.floor_rules import column_offers
 from pickwave._importing.drafting.lines import Value, comment, guess, setting, todo
-from pickwave._importing.tables.headers import fitting_columns, list_headers
+from pickwave._importing.orders.omissions import second_columns
+from pickwave._importing.tables.headers import fitting_columns, list_headers, spelling
 from pickwave._importing.tables.system_headers import BINS, CODE_PARTS, DRAFT_TIERS, READ_TIERS
 from pickwave._importing.tables.table import Table
 from pickwave._importing.tables.vocabulary import EXPORT_ROLES, TIERS
@@ -141,6 +142,11 @@ def _line(table: Table, role: str, reasons: dict[str, str]) -> str:
         notes.append("in some systems this is a stock area, not a bin")
     if rivals := [table.header[index] for index in _candidates(table, role)]:
         notes.append(f"or {list_headers(rivals)}")
+    # Naming the column silences the import's warning of these.
+    unread = {index: spelling(name) for index, name in table.unread().items()}
+    seconds = (table.header[index] for index in second_columns(table, role, unread))
+    if others := [name for name in seconds if name not in rivals]:
+        notes.append(f"read without {list_headers(others)}")
     if role in reasons or any(notes):
         return guess(role, value, "; ".join(filter(None, notes)))
     return setting(role, value)

@@ -8,6 +8,7 @@ from itertools import islice
 from pickwave._importing.findings import BadValueError, name_rows
 from pickwave._importing.orders.loads import load_roles
 from pickwave._importing.site.site import Site
+from pickwave._importing.tables.bare_clocks import bare_clocks
 from pickwave._importing.tables.headers import list_headers, spelling
 from pickwave._importing.tables.numbers import possible_values
 from pickwave._importing.tables.table import Table
@@ -41,7 +42,8 @@ _RECORD_TIME = re.compile(
     r"creat|print|modif|updat|chang|paid|cancel|^order(ed)?(date|at|on|time)|posting|expir|"
     r"bestbefore|erstell|document|invoice|export"
 )
-_DEADLINE = re.compile(r"due|deadline|cutoff|depart|dispatch|deliver|ship|loading|issue|time$")
+_DEADLINE = re.compile(r"due|deadline|cutoff|depart|dispatch|deliver|ship|loading|issue|time$|uhr")
+_CLOCK_HEADER = re.compile(r"due|deadline|cutoff|depart|time$|uhr")
 _HOUR = re.compile(r":|\d ?(h|[ap]\.?m)", re.IGNORECASE)
 _DAY = re.compile(r"\d{4}|\d[-./]\w+[-./]\d")
 _OPEN_QUANTITY = re.compile(
@@ -53,7 +55,12 @@ _STATUS = re.compile(r"status|state$|^cancel|void|hold|block|^deleted|^actiontyp
 _NOT_TO_PICK = re.compile(
     r"cancel+ed|cancel|void(ed)?|(on )?hold|blocked|closed|done|completed?|shipped|delivered|picked"
     r"|fulfilled|refunded|draft|deleted|storniert|annulée?"
+    r"|(fully|completely) (picked|shipped|delivered|processed)|rejected|restocked|erledigt"
     r"|place"  # Business Central lists each pick a second time, where it is put down.
+)
+# ERPNext's code for cancelled, and SAP's for completed.
+_CODES = {"docstatus": "2"} | dict.fromkeys(
+    ("pickingstatus", "overallpickingstatus", "goodsmovementstatus", "kosta", "kostk", "wbstk"), "C"
 )
 _FLAG = re.compile(r"^(is)?(cancel|void|(on)?hold|block|deleted)")
 _NO = ("no", "n", "false", "0", "-", "nein", "non")
@@ -78,8 +85,8 @@ def warn_of_omissions(table: Table, site: Site) -> None:
             is_covered = role == "due_time" and site.cut_offs
             effect = "each order takes its next cut-off" if is_covered else _EFFECTS[role]
             _warn_of_missing(table, role, indices, effect)
-    _warn_of_second_column(table, "due_time", _rest_of_due_time(table, unread))
-    _warn_of_second_column(table, "quantity", _other_quantities(table, unread))
+    for role in ("due_time", "quantity"):
+        _warn_of_second_column(table, role, second_columns(table, role, unread))
     _warn_of_statuses(table, unfiltered)
 
 
@@ -103,6 +110,11 @@ def _likely_columns(table: Table, site: Site, unread: dict[int, str]) -> dict[st
         for role, hint in _HINTS.items()
     }
     times = [index for index in unread if _mostly(table, index, _is_a_time)]
+    times += [
+        index
+        for index, header in unread.items()
+        if _CLOCK_HEADER.search(header) and index not in times and _has_bare_clocks(table, index)
+    ]
     likely = {
         "sku": [index for index in hinted["sku"] if table.distinct(index)],
         "due_time": [
@@ -142,6 +154,10 @@ def _is_a_time(cell: str) -> bool:
     return True
 
 
+def _has_bare_clocks(table: Table, index: int) -> bool:
+    return bool(bare_clocks(table.header[index], table.column(index)))
+
+
 def _varies(table: Table, index: int) -> bool:
     return len(set(table.column(index))) > 1
 
@@ -160,6 +176,13 @@ def _may_be_items(table: Table, index: int) -> bool:
     )
 
 
+def second_columns(table: Table, role: str, unread: dict[int, str]) -> list[int]:
+    """The columns that may complete or correct that of a role. `unread` has their spellings."""
+    if role == "due_time":
+        return _rest_of_due_time(table, unread)
+    return _other_quantities(table, unread) if role == "quantity" else []
+
+
 def _rest_of_due_time(table: Table, unread: dict[int, str]) -> list[int]:
     """Deadlines with an hour where the due column has none, or with a day where it has none."""
     dues = set(table.cells("due_time"))
@@ -171,6 +194,7 @@ def _rest_of_due_time(table: Table, unread: dict[int, str]) -> list[int]:
         for index, header in unread.items()
         if _DEADLINE.search(header) and not _RECORD_TIME.search(header)
         if _mostly(table, index, lambda cell: lacking[0].search(cell) and _is_a_time(cell))
+        or (lacking[0] is _HOUR and _has_bare_clocks(table, index))
     ]
 
 
@@ -196,7 +220,7 @@ def _warn_of_second_column(table: Table, role: str, indices: list[int]) -> None:
 
 def _warn_of_statuses(table: Table, unfiltered: dict[int, str]) -> None:
     for index, header in unfiltered.items():
-        if not _STATUS.search(header):
+        if not (_STATUS.search(header) or header in _CODES):
             continue
         is_flag = _FLAG.match(header)
         words = [
@@ -204,6 +228,7 @@ def _warn_of_statuses(table: Table, unfiltered: dict[int, str]) -> None:
             for cell in table.distinct(index)
             if (cell.casefold() not in _NO if is_flag else _NOT_TO_PICK.fullmatch(cell.casefold()))
         ]
+        words += [code for code in _CODES.get(header, "") if code in table.distinct(index)]
         marked = set(words)
         if rows := [number for number, cells in table.rows if cells[index] in marked]:
             name = quote(table.header[index])

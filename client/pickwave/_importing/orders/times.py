@@ -1,5 +1,6 @@
 """Reads the orders' release and due times, and checks them against the start."""
 
+import re
 from contextlib import suppress
 from datetime import UTC, datetime, timedelta
 from statistics import median_low
@@ -7,6 +8,7 @@ from statistics import median_low
 from pickwave._importing.findings import BadValueError, name_rows
 from pickwave._importing.orders.cut_offs import CutOffs
 from pickwave._importing.site.site import Site
+from pickwave._importing.tables.bare_clocks import bare_clocks
 from pickwave._importing.tables.headers import TIME_ROLES, list_headers
 from pickwave._importing.tables.table import Table
 from pickwave._importing.tables.times import TimeReader
@@ -16,6 +18,7 @@ _LONGEST_WAVE = timedelta(hours=18)
 """Orders that lie further from a start that has passed are likely to be another day's."""
 _NEVER = 9000
 """Exports write a year from here on for "no date"."""
+_MIDNIGHT = re.compile(r"\d[T ](0?0:00(:00(\.0+)?)?|12:00(:00)? ?AM)$", re.IGNORECASE)
 
 Times = list[datetime | None]
 
@@ -30,6 +33,8 @@ def read_times(table: Table, site: Site, orders: dict[str, list[int]]) -> tuple[
         table.shared_by_lines(orders, role, _read_column(table, reader, role))
         for role in TIME_ROLES
     )
+    _warn_of_bare_clocks(table)
+    _warn_of_midnights(table)
     if site.cut_offs:
         dues = _with_cut_offs(table, site, reader, orders, releases, dues)
     _warn_of_overdue(table, site, orders, releases, dues)
@@ -75,6 +80,31 @@ def _read_column(table: Table, reader: TimeReader, role: str) -> Times:
     for doubt, numbers in rows.items():
         table.findings.warn(f"{table.name}, {name_rows(numbers)}, {table.label(role)}: {doubt}")
     return times
+
+
+def _warn_of_bare_clocks(table: Table) -> None:
+    for role in TIME_ROLES:
+        for index in table.indices(role):
+            clocks = bare_clocks(table.header[index], table.column(index))
+            if clocks and role not in table.form.columns:
+                cell, clock = next(iter(clocks.items()))
+                table.findings.warn(
+                    f"{table.name}, {table.column_label(index)}: {cell} is read as the time of day "
+                    f"{clock.removesuffix(':00')}, and so on; confirm with columns.{role}"
+                )
+
+
+def _warn_of_midnights(table: Table) -> None:
+    """Databases write a day alone with 00:00:00, and SAP writes that for a time that is not set."""
+    cells = table.cells("due_time")
+    midnights = set(filter(_MIDNIGHT.search, set(cells)))
+    has_time_column = len(table.indices("due_time")) > 1
+    if midnights and (has_time_column or midnights == set(cells) - {""}):
+        rows = [row[0] for row, cell in zip(table.rows, cells, strict=True) if cell in midnights]
+        table.findings.warn(
+            f"{table.name}, {name_rows(rows)}, {table.label('due_time')}: 00:00 is read as the "
+            "start of its day; if any time of that day will do, give the date alone"
+        )
 
 
 def _warn_of_overdue(

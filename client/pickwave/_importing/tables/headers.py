@@ -64,6 +64,10 @@ def header_remark(header: str) -> str:
     return " ".join(remark[1:-1] for remark in _REMARK.findall(header[:_LONGEST_HEADER]))
 
 
+def without_remarks(header: str) -> str:
+    return _REMARK.sub("", header[:_LONGEST_HEADER])
+
+
 def is_in_base_unit(header: str) -> bool:
     """Such as "Qty. (Base)" or "Stock Qty": packs are already counted as pieces."""
     return bool(_BASE_UNIT.search(spelling(header)))
@@ -196,7 +200,7 @@ def _system_stem(header: str, role: str) -> str:
 
 @lru_cache(maxsize=4096)
 def _stem(header: str, role: str) -> str:
-    header = _REMARK.sub("", header[:_LONGEST_HEADER])
+    header = without_remarks(header)
     if role in UNITS and header_unit(header, role) and (match := _LAST_WORD.fullmatch(header)):
         header = match[1]
     return spelling(header)

@@ -15,6 +15,7 @@ from pickwave._importing.tables.cells import Row
 from pickwave._importing.tables.delimited import possible_delimiters, split_rows, swallows_rows
 from pickwave._importing.tables.format import LARGEST_FILE_MB, MOST_ROWS, TableFormat
 from pickwave._importing.tables.headers import HeaderMatch, list_headers, match_header
+from pickwave._importing.tables.printouts.aligned import ALIGNED, AlignedList
 from pickwave._importing.tables.printouts.pages import is_page_text, overlong_kind, row_shape
 from pickwave._importing.tables.printouts.removal import remove_non_lines
 from pickwave._importing.tables.table import Table
@@ -69,12 +70,22 @@ def read_table(
         document, encoding=form.encoding, setting=f"{form.section}.encoding", words=form.known_words
     )
     delimiter, header = _choose_delimiter(document, text, kind, form)
+    rows = split_rows(document, text, delimiter)
+    if not header.is_whole:
+        printed = AlignedList(text)
+        other = _find_header(printed.possible_headers(_HEADER_WITHIN_ROWS), kind, form)
+        if other and _is_better_aligned(other, header):
+            delimiter, header, rows = ALIGNED, other, printed.rows(other.row[0])
     _check_width(document, header)
     table = Table(
         document.name, form, *header.row, header.match, [], findings, delimiter, guessed_encoding
     )
-    _take_rows(document, table, split_rows(document, text, delimiter))
+    _take_rows(document, table, rows)
     return table
+
+
+def _is_better_aligned(aligned: _Header, delimited: _Header) -> bool:
+    return aligned.is_whole or (len(delimited.row[1]) == 1 and aligned.merit > delimited.merit)
 
 
 def _read_workbook(
@@ -213,6 +224,8 @@ def _is_like_a_line(cells: list[str], table: Table) -> bool:
 def _misshapen(cells: Sequence[str], width: int, delimiter: str | None) -> str:
     if delimiter is None:
         return ""  # A note beside a sheet's table shifts no cell.
+    if delimiter == ALIGNED and len(cells) > width:
+        return "its cells do not stand under the headers; align them, or export the list as CSV"
     if "\n" in "".join(cells) and any(swallows_rows(cell, delimiter, width) for cell in cells):
         return "a quotation mark is not closed, so the next rows run into this one; remove it"
     if len(cells) > width:

@@ -27,7 +27,8 @@ NAME_SUFFIX = re.compile(r"/\s*((display|complete|full location|location)[ _])?n
 
 BINS = _tiers(
     "sourcestoragebin srcstoragebin srcestoragebin sourcestorbin srcbin srcebin fromstoragebin "
-    "pickingbin pickinglocation vonlagerplatz vonplatz vlpla lgpla lgpbe lagerplatzcode"
+    "pickingbin pickinglocation vonlagerplatz vonplatz vlpla lgpla lgpbe lagerplatzcode "
+    "storbin stgebin srcestorbin srcstorbin"
 )
 """Headers that mean a bin and never a stock area."""
 PLACE_TIERS = TIERS["location"][2:]

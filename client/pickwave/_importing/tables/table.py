@@ -7,6 +7,7 @@ from itertools import chain
 from typing import TypeVar
 
 from pickwave._importing.findings import BadValueError, Findings
+from pickwave._importing.tables.bare_clocks import bare_clocks
 from pickwave._importing.tables.cells import DateTimeCell, Row, UncalculatedCell, column_letters
 from pickwave._importing.tables.format import TableFormat
 from pickwave._importing.tables.headers import TIME_ROLES, HeaderMatch, list_headers
@@ -70,8 +71,8 @@ class Table:
         if not indices:
             return [""] * len(self.rows)
         if role not in TIME_ROLES:
-            return self._joined(indices, "-")
-        times = self._joined(indices, " ")
+            return _joined(list(map(self.column, indices)), "-")
+        times = _joined(list(map(self._time_column, indices)), " ")
         unset = set(filter(_NO_TIME.fullmatch, set(times)))
         return ["" if cell in unset else cell for cell in times] if unset else times
 
@@ -88,13 +89,10 @@ class Table:
                 self.findings.report(error, self.name, [number], self.column_label(index))
         return self.column(index)
 
-    def _joined(self, indices: Sequence[int], joint: str) -> list[str]:
-        if len(indices) == 1:
-            return self.column(indices[0])
-        return [
-            joint.join(filter(None, cells))
-            for cells in zip(*map(self.column, indices), strict=True)
-        ]
+    def _time_column(self, index: int) -> list[str]:
+        cells = self.column(index)
+        clocks = bare_clocks(self.header[index], cells)
+        return [clocks.get(cell, cell) for cell in cells] if clocks else cells
 
     def unread(self) -> dict[int, str]:
         """By index, the headers of the columns that play no role."""
@@ -205,6 +203,12 @@ class Table:
                 f"{self.name} is not Unicode and is read as {self.guessed_encoding}; "
                 f"if {quote(example)} looks wrong, set {self.form.section}.encoding"
             )
+
+
+def _joined(columns: Sequence[list[str]], joint: str) -> list[str]:
+    if len(columns) == 1:
+        return columns[0]
+    return [joint.join(filter(None, cells)) for cells in zip(*columns, strict=True)]
 
 
 def _check_intact(cell: str) -> None:

@@ -30,6 +30,8 @@ _CLOCK = re.compile(
 )
 _NUMERIC_DATE = re.compile(r"(\d{1,4})([-/. ]) ?(\d{1,2})\2 ?(\d{1,4})\.?")
 _COMPACT = re.compile(r"(\d{4})(\d\d)(\d\d)(?:[t ]?(\d\d)(\d\d)(\d\d)?(z?))?")
+_DAY_AND_BARE_CLOCK = re.compile(r"^(\d+[-/.]\w+[-/.]\d+)[t ](\d\d)(\d\d)$")
+_HOUR_WORD = re.compile(r"(?<![\d:.])(\d\d?) ?(?:h|uhr) ?(\d\d)?$")
 _SERIAL = re.compile(r"[3-7]\d{4}([.,]\d+)?")
 _SERIAL_EPOCH = datetime(1899, 12, 30)
 
@@ -168,10 +170,12 @@ def _parse(text: str, this_year: int) -> _Spelling:
     if serial := _SERIAL.fullmatch(text):
         moment = _SERIAL_EPOCH + timedelta(seconds=round(float(text.replace(",", ".")) * 86400))
         return _Spelling(_certain(moment.date()), moment.time() if serial[1] else None)
+    text = _DAY_AND_BARE_CLOCK.sub(r"\1 \2:\3", text)
+    text = _HOUR_WORD.sub(lambda found: f"{found[1]}:{found[2] or '00'}", text)
     if _NUMERIC_DATE.fullmatch(text) or not (found := _CLOCK.search(text)):
         return _Spelling(_parse_day(text, this_year))
     rest = text[: found.start()]
-    if not rest and "." in text[:3] and not found["half"]:
+    if not rest and "." in text[:3] and not (found["half"] or text.endswith(("h", "uhr"))):
         raise ValueError("16.03 is a day as likely as a time")
     # A date column joined to a time column may bring a midnight of its own.
     rest = re.sub(r"[t ]00:00(:00)?$", "", rest)

@@ -28,6 +28,10 @@ def is_page_text(cell: str) -> bool:
     return len(cell) < LONGEST_LABEL and bool(_PAGE_TEXT.search(cell))
 
 
+def is_ruled_line(line: str) -> bool:
+    return bool(_RULE.fullmatch(line))
+
+
 def row_shape(cells: Sequence[str]) -> str:
     return shape(" ".join(cells))
 

@@ -16,6 +16,8 @@ from pickwave._importing.tables.printouts.totals import (
 )
 from pickwave._importing.tables.table import Table
 
+_TOTAL = "a total"
+
 
 def remove_non_lines(table: Table, title_shapes: Collection[str]) -> list[tuple[int, str]]:
     """Returns the number and the kind of each row that is left out."""
@@ -25,9 +27,11 @@ def remove_non_lines(table: Table, title_shapes: Collection[str]) -> list[tuple[
     # Page breaks go first, since one may fall between a group row and its lines.
     left_out = _remove(table, [page_kind(listing, cells, title_shapes) for cells in listing.rows])
     listing = Listing(table)
-    sums, kinds = RunningSums(listing), []
+    sums = RunningSums(listing)
+    kinds: list[str] = []
     for at, cells in enumerate(listing.rows):
-        kinds.append(_group_kind(listing, at, sums))
+        goes_on = kinds[-1:] == [_TOTAL] and _is_in_another_unit(listing, at)
+        kinds.append(_TOTAL if goes_on else _group_kind(listing, at, sums))
         if kinds[-1]:
             sums.start_group()
         else:
@@ -55,13 +59,22 @@ def _remove(table: Table, kinds: list[str]) -> list[tuple[int, str]]:
     return [(row[0], kind) for row, kind in zip(rows, kinds, strict=True) if kind]
 
 
+def _is_in_another_unit(listing: Listing, at: int) -> bool:
+    """SAP gives a total one row for each unit, and labels only the first."""
+    above, cells = listing.rows[at - 1 : at + 1]
+    if not listing.sku or given(cells, (*listing.order, *listing.place, *listing.sku)):
+        return False
+    units = [index + 1 for index in listing.quantity if index + 1 < len(cells)]
+    return any(cells[index].isalpha() and above[index] not in ("", cells[index]) for index in units)
+
+
 def _group_kind(listing: Listing, at: int, sums: RunningSums) -> str:
     cells = listing.rows[at]
     places = given(cells, listing.place)
     if places and cells[listing.key] and not is_total_label(places[0]):
         return ""
     if is_labelled_total(listing, cells):
-        return "a total"
+        return _TOTAL
     if not (listing.order and listing.place):
         return ""
     if take_counted_group(listing, at):
@@ -71,5 +84,5 @@ def _group_kind(listing: Listing, at: int, sums: RunningSums) -> str:
     if take_order_heading(listing, at):
         return "a group row"
     if sums.is_total(cells, is_last_row=at + 1 == len(listing.rows)):
-        return "a total"
+        return _TOTAL
     return "a note" if is_note(listing, cells) else ""
