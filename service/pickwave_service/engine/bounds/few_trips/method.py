@@ -1,4 +1,4 @@
-"""Best-first branch and bound: over a plan's outline, and then over each order's trip."""
+"""Best-first branch and bound: over a plan's outline, and then over what its trips hold."""
 
 import heapq
 from collections.abc import Iterator
@@ -29,13 +29,17 @@ _MOST_ORDERS, _MOST_OPEN_NODES = 48, 200_000
 _NODE_EFFORT, _CHILD_EFFORT = 400_000, 3_000
 _WHOLE = 1e-4
 
+_Decided = tuple[tuple[int, int, bool], ...]
+
 
 class _Node(NamedTuple):
     bound: float
     arrival: int
     outline: Outline
-    barred: NDArray[np.bool_] | None = None
-    """By trip and order."""
+    placings: _Decided = ()
+    """A trip, an order, and whether it is on that trip."""
+    pairs: _Decided = ()
+    """Two orders, and whether they share a batch."""
     columns: tuple[Column, ...] = ()
     is_leaf: bool = False
 
@@ -94,17 +98,36 @@ class OutlineSearch:
         return children
 
     def _fill(self, node: _Node) -> list[_Node]:
-        """Solves the LP. The order that it splits most is put on one trip, or kept off it."""
-        shape = len(node.outline), self._outlines.wave.size
-        barred = np.zeros(shape, bool) if node.barred is None else node.barred
+        """Solves the LP, and branches on the trip of an order or else on a pair of orders."""
         lp = OutlineLp(self._context, self._solver, self._outlines, self._batches, node.outline)
-        bound, shares, columns = lp.solve(barred, list(node.columns))
-        node = node._replace(bound=bound, columns=tuple(columns))
-        # An order that has only one trip left may be short of it, but cannot be branched on.
-        splits = np.minimum(shares, 1 - shares) * ((~barred).sum(axis=0) > 1)
-        if splits.max() < _WHOLE:
-            return [node._replace(is_leaf=True)]
-        trip, order = np.unravel_index(splits.argmax(), shape)
-        on, off = barred.copy(), barred.copy()
-        on[:, order], on[trip, order], off[trip, order] = True, False, True
-        return [node._replace(barred=on), node._replace(barred=off)]
+        bound, weights = lp.solve(self._allowed(node), node.columns)
+        node = node._replace(bound=bound, columns=tuple(weights))
+        trips, rows = np.array(list(weights), int).reshape(-1, 2).T
+        holds = self._batches.holds[rows]
+        held = holds * np.array(list(weights.values()))[:, None]
+        on_trips = (trips == np.arange(len(node.outline))[:, None]) @ held
+        if halves := _split(on_trips, node.placings):
+            return [node._replace(placings=half) for half in halves]
+        if halves := _split(np.triu(holds.T @ held, 1), node.pairs):
+            return [node._replace(pairs=half) for half in halves]
+        return [node._replace(is_leaf=True)]
+
+    def _allowed(self, node: _Node) -> NDArray[np.bool_]:
+        """By trip and batch."""
+        holds = self._batches.holds
+        allowed = np.ones((len(node.outline), len(holds)), bool)
+        for trip, order, is_on in node.placings:
+            allowed[(np.arange(len(allowed)) == trip) != is_on] &= ~holds[:, order]
+        for one, other, are_together in node.pairs:
+            has_one, has_other = holds[:, one], holds[:, other]
+            allowed &= has_one == has_other if are_together else ~(has_one & has_other)
+        return allowed
+
+
+def _split(shares: NDArray[np.float64], decided: _Decided) -> list[_Decided]:
+    """Both ways of deciding the most fractional share. None if all are whole."""
+    splits = np.minimum(shares, 1 - shares)
+    for one, other, _ in decided:  # The LP may pay to leave a part of an order out.
+        splits[one, other] = 0.0
+    one, other = divmod(int(splits.argmax()), splits.shape[1])
+    return [(*decided, (one, other, way)) for way in (True, False) if splits.max() > _WHOLE]

@@ -1,5 +1,6 @@
 """The LP that fills the trips of a whole outline with batches."""
 
+from collections.abc import Iterable
 from itertools import pairwise
 from typing import NamedTuple
 
@@ -23,10 +24,8 @@ Column = tuple[int, int]
 class Filling(NamedTuple):
     bound: float
     """Proven, for the plans that beat the incumbent."""
-    shares: Amounts
-    """By trip and order: how much of the order is on it."""
-    columns: list[Column]
-    """Those in use."""
+    weights: dict[Column, float]
+    """Of the columns in use."""
 
 
 class OutlineLp:
@@ -88,17 +87,16 @@ class OutlineLp:
                 lp.add_row(least, [(delays[other], 1.0), (delays[one], -1.0)])
         return delays
 
-    def solve(self, barred: NDArray[np.bool_], first: list[Column]) -> Filling:
-        """`barred` goes by trip and order. It stops early once the bound reaches the incumbent."""
+    def solve(self, allowed: NDArray[np.bool_], first: Iterable[Column]) -> Filling:
+        """`allowed` goes by trip and batch. It stops early once the bound reaches the incumbent."""
         lp, context, batches = self._lp, self._context, self._batches
-        allowed = [batches.sums(own.astype(float)) == 0 for own in barred]
-        new = [(trip, row) for trip, row in first if allowed[trip][row]]
+        new = [(trip, row) for trip, row in first if allowed[trip, row]]
         while True:
             for column in new:
                 self._add(*column)
             solution = lp.solve(context.seconds_left())
             context.checkpoint(
-                lp.effort + _COLUMN_EFFORT * len(new) + batches.pricing_effort * len(barred) // 2
+                lp.effort + _COLUMN_EFFORT * len(new) + batches.pricing_effort * len(allowed) // 2
             )
             reduced = self._reduced_costs(solution.duals) * allowed
             for trip, row in self._variables:
@@ -112,14 +110,8 @@ class OutlineLp:
                 for row in most_negative(own, _TOLERANCE)
             ]
             if bound == self._ceiling or not new:
-                return self._filling(bound, solution.values)
-
-    def _filling(self, bound: float, values: Amounts) -> Filling:
-        shares = np.zeros((len(self._trips), len(self._order_rows)))
-        used = [column for column, at in self._variables.items() if values[at] > _ROUNDING]
-        for trip, row in used:
-            shares[trip, self._batches.orders(row)] += values[self._variables[trip, row]]
-        return Filling(bound, shares, used)
+                weights = {column: solution.values[at] for column, at in self._variables.items()}
+                return Filling(bound, {c: own for c, own in weights.items() if own > _ROUNDING})
 
     def _reduced_costs(self, duals: Amounts) -> Amounts:
         """By trip and batch."""
