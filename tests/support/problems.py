@@ -99,14 +99,13 @@ def without_exact_methods(monkeypatch):
     without_enumeration(monkeypatch)
     monkeypatch.setattr(small_waves, "is_single_sequence", lambda wave: False)
     monkeypatch.setattr(small_waves, "least_cost", lambda *arguments: None)
-    monkeypatch.setattr(small_waves, "has_few_trips", lambda wave: False)
+    monkeypatch.setattr(few_trips, "_has_alike_orders", lambda wave: False)
 
 
 def with_outlines_alone(monkeypatch):
     """Leaves the goal to the search over outlines, even where its bounds are weak."""
     without_exact_methods(monkeypatch)
     monkeypatch.setattr(bound_driver, "BENDERS_SCOPE", Scope(frozenset()))
-    monkeypatch.setattr(small_waves, "has_few_trips", few_trips.has_few_trips)
     monkeypatch.setattr(small_waves, "_OUTLINE_SHARES", (1.0, 1.0))
     monkeypatch.setattr(few_trips, "_has_alike_orders", lambda wave: True)
 

@@ -52,6 +52,9 @@ class Context(Protocol):
     def offer_batches(self, batches: Sequence[Numbers], source: str) -> None:
         """Batches that may make a cheaper plan."""
 
+    def offer_trips(self, loads: Sequence[tuple[int, Sequence[Numbers]]], source: str) -> None:
+        """Trips that may make a better plan: a truck and batches each, in the order of leaving."""
+
     def count(self, *, cuts: int = 0, columns: int = 0, nodes: int = 0) -> None: ...
 
 

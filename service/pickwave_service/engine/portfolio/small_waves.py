@@ -25,11 +25,7 @@ from pickwave_service.engine.bounds.exact.trip_search import (
     OutOfEffortError,
     TripSearch,
 )
-from pickwave_service.engine.bounds.few_trips.method import (
-    FEW_TRIPS_SCOPE,
-    OutlineSearch,
-    has_few_trips,
-)
+from pickwave_service.engine.bounds.few_trips import method as few_trips
 from pickwave_service.engine.portfolio.hub import Hub
 from pickwave_service.engine.portfolio.stage_context import StageContext
 
@@ -107,11 +103,15 @@ class SmallWaves:
     def _search_outlines(self, context: StageContext) -> None:
         """Only where trucks cost something, since that is what keeps the outlines few."""
         wave, hub, left = self._wave, self._hub, context.effort_left()
-        if hub.complete or not (has_few_trips(wave) and FEW_TRIPS_SCOPE.covers(context.rules)):
+        if hub.complete or not (
+            few_trips.has_few_trips(wave) and few_trips.FEW_TRIPS_SCOPE.covers(context.rules)
+        ):
             return
-        search = OutlineSearch.of(context, hub.options.solver, wave, _LISTING_SHARE * left)
+        search = few_trips.OutlineSearch.of(
+            context, hub.options.solver, wave, _LISTING_SHARE * left
+        )
         for bound in search.bounds() if search else ():
-            context.prove(bound, "branch and bound")
+            context.prove(bound, few_trips.SOURCE)
             is_ahead = bool(bound >= context.least_loss())
             if context.effort_left() < (1 - _OUTLINE_SHARES[is_ahead]) * left:
                 return

@@ -2,7 +2,9 @@
 
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
-from itertools import chain
+from itertools import chain, count, islice
+
+import numpy as np
 
 from pickwave_service.domain.decisions import Decisions, Numbers
 from pickwave_service.domain.evaluator import Evaluator, Schedule
@@ -109,14 +111,29 @@ class StageContext:
         self._hub.offer(self._evaluator, decisions, source)
 
     def offer_batches(self, batches: Sequence[Numbers], source: str) -> None:
-        """They come from relaxations, so they may break a rule."""
         wave = self._wave
-        if (
-            sorted(chain.from_iterable(batches)) == list(range(wave.size))
-            and len(batches) <= wave.max_batches
-            and all(map(Packer(wave).allows, batches))
-        ):
+        if self._are_allowed(batches):
             dispatcher = Dispatcher(wave, self._routing(), batches)
             self.offer_plan(dispatcher.cheap(), source)
             if wave.may_defer or self._hub.options.goal.ranks_missed:
                 self.offer_plan(dispatcher.by_due_time(wave.deadline_s, gives_up=False), source)
+
+    def offer_trips(self, loads: Sequence[tuple[int, Sequence[Numbers]]], source: str) -> None:
+        wave, batches = self._wave, [batch for _, load in loads for batch in load]
+        if not self._are_allowed(batches):
+            return
+        numbers, trips = count(), [list[Numbers]() for _ in wave.trucks]
+        for truck, load in loads:
+            trips[truck].append(tuple(islice(numbers, len(load))))
+        turns = np.outer(np.arange(len(batches), dtype=float), np.ones(wave.warehouse_count))
+        dispatcher, anyone = Dispatcher(wave, self._routing(), batches), np.full(turns.shape, -1)
+        if plan := dispatcher.in_sequence(turns, anyone, tuple(map(tuple, trips))):
+            self.offer_plan(plan, source)
+
+    def _are_allowed(self, batches: Sequence[Numbers]) -> bool:
+        """They come from relaxations, so they may break a rule."""
+        return (
+            sorted(chain.from_iterable(batches)) == list(range(self._wave.size))
+            and len(batches) <= self._wave.max_batches
+            and all(map(Packer(self._wave).allows, batches))
+        )

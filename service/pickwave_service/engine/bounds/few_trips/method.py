@@ -12,7 +12,7 @@ from pickwave_service.domain.options import Solver
 from pickwave_service.domain.rules import RESTRICTIONS, ROUTE_RULES, WAVE_RULES, Rule
 from pickwave_service.engine.arrays import Wave
 from pickwave_service.engine.bounds.context import Context, incumbent_loss
-from pickwave_service.engine.bounds.few_trips.batch_list import BatchList, batch_list
+from pickwave_service.engine.bounds.few_trips.batch_list import Amounts, BatchList, batch_list
 from pickwave_service.engine.bounds.few_trips.least_sums import least_sums
 from pickwave_service.engine.bounds.few_trips.outline_lp import Column, OutlineLp
 from pickwave_service.engine.bounds.few_trips.outlines import Outline, Outlines
@@ -25,9 +25,13 @@ FEW_TRIPS_SCOPE = Scope(
     ignores=RESTRICTIONS | _DELAYS,
 )
 
+SOURCE = "branch and bound"
+
 _MOST_ORDERS, _MOST_OPEN_NODES = 48, 200_000
 _NODE_EFFORT, _CHILD_EFFORT = 400_000, 3_000
 _WHOLE = 1e-4
+# A dive ends when its bound has risen by this part of the gap.
+_DIVING_GAP = 0.3
 
 _Decided = tuple[tuple[int, int, bool], ...]
 
@@ -83,9 +87,8 @@ class OutlineSearch:
             yield nodes[0].bound
             if (node := heapq.heappop(nodes)).is_leaf:
                 return
-            context.count(nodes=1)
             is_whole = sum(trip.orders for trip in node.outline) == self._outlines.wave.size
-            for child in self._fill(node) if is_whole else self._extend(node):
+            for child in self._dive(node) if is_whole else self._extend(node):
                 bound = max(child.bound, node.bound)
                 heapq.heappush(nodes, child._replace(bound=bound, arrival=next(arrival)))
         yield min([incumbent_loss(context), *(node.bound for node in nodes[:1])])
@@ -94,22 +97,39 @@ class OutlineSearch:
         context = self._context
         longer = self._outlines.extensions(node.outline, context.criterion, incumbent_loss(context))
         children = [_Node(bound, 0, outline) for bound, outline in longer]
+        context.count(nodes=1)
         context.checkpoint(_NODE_EFFORT + _CHILD_EFFORT * len(children))
         return children
+
+    def _dive(self, node: _Node) -> list[_Node]:
+        """Follows the likelier child while the bound hardly rises, since that leads to a plan."""
+        near = node.bound + _DIVING_GAP * (incumbent_loss(self._context) - node.bound)
+        passed: list[_Node] = []
+        while (children := self._fill(node))[1:] and children[0].bound < near:
+            node = children[0]
+            passed.append(children[1])
+        return passed + children
 
     def _fill(self, node: _Node) -> list[_Node]:
         """Solves the LP, and branches on the trip of an order or else on a pair of orders."""
         lp = OutlineLp(self._context, self._solver, self._outlines, self._batches, node.outline)
-        bound, weights = lp.solve(self._allowed(node), node.columns)
-        node = node._replace(bound=bound, columns=tuple(weights))
+        bound, weights, stakes = lp.solve(self._allowed(node), node.columns)
+        node = node._replace(bound=max(bound, node.bound), columns=tuple(weights))
+        self._context.count(nodes=1)
         trips, rows = np.array(list(weights), int).reshape(-1, 2).T
         holds = self._batches.holds[rows]
         held = holds * np.array(list(weights.values()))[:, None]
         on_trips = (trips == np.arange(len(node.outline))[:, None]) @ held
-        if halves := _split(on_trips, node.placings):
+        if halves := _split(on_trips, stakes[:, None], node.placings):
             return [node._replace(placings=half) for half in halves]
-        if halves := _split(np.triu(holds.T @ held, 1), node.pairs):
+        together, of_orders = np.triu(holds.T @ held, 1), stakes @ on_trips
+        if halves := _split(together, of_orders, node.pairs):
             return [node._replace(pairs=half) for half in halves]
+        loads = [
+            (trip.truck, [tuple(self._batches.orders(row)) for row in rows[trips == at]])
+            for at, trip in enumerate(node.outline)
+        ]
+        self._context.offer_trips(loads, SOURCE)
         return [node._replace(is_leaf=True)]
 
     def _allowed(self, node: _Node) -> NDArray[np.bool_]:
@@ -124,10 +144,13 @@ class OutlineSearch:
         return allowed
 
 
-def _split(shares: NDArray[np.float64], decided: _Decided) -> list[_Decided]:
-    """Both ways of deciding the most fractional share. None if all are whole."""
+def _split(shares: Amounts, stakes: Amounts, decided: _Decided) -> list[_Decided]:
+    """Both ways of deciding the fractional share with most at stake, the likelier first."""
     splits = np.minimum(shares, 1 - shares)
     for one, other, _ in decided:  # The LP may pay to leave a part of an order out.
         splits[one, other] = 0.0
-    one, other = divmod(int(splits.argmax()), splits.shape[1])
-    return [(*decided, (one, other, way)) for way in (True, False) if splits.max() > _WHOLE]
+    one, other = divmod(
+        int((splits * (splits > _WHOLE) * (stakes + 1e-12)).argmax()), splits.shape[1]
+    )
+    ways = (True, False) if shares[one, other] >= 0.5 else (False, True)
+    return [(*decided, (one, other, way)) for way in ways if splits.max() > _WHOLE]

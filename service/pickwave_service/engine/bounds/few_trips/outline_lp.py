@@ -11,7 +11,7 @@ from pickwave_service.domain.options import Solver
 from pickwave_service.engine.bounds.context import Context, Scale, incumbent_loss
 from pickwave_service.engine.bounds.few_trips.batch_list import Amounts, BatchList, most_negative
 from pickwave_service.engine.bounds.few_trips.outlines import Outline, Outlines
-from pickwave_service.engine.lp.program import LinearProgram
+from pickwave_service.engine.lp.program import LinearProgram, LpSolution
 
 # In the LP's units, where the objective is about 1000.
 _PENALTY, _MOST_SLACK, _MOST_LOSS, _TOLERANCE, _ROUNDING = 3000.0, 1e3, 1e6, 1e-4, 1e-7
@@ -26,6 +26,8 @@ class Filling(NamedTuple):
     """Proven, for the plans that beat the incumbent."""
     weights: dict[Column, float]
     """Of the columns in use."""
+    stakes: Amounts
+    """By trip: what the time of a typical batch adds to the loss there, and its cost."""
 
 
 class OutlineLp:
@@ -110,15 +112,27 @@ class OutlineLp:
                 for row in most_negative(own, _TOLERANCE)
             ]
             if bound == self._ceiling or not new:
-                weights = {column: solution.values[at] for column, at in self._variables.items()}
-                return Filling(bound, {c: own for c, own in weights.items() if own > _ROUNDING})
+                return self._filling(bound, solution)
+
+    def _filling(self, bound: float, solution: LpSolution) -> Filling:
+        batches, variables = self._batches, self._variables
+        weights = {column: solution.values[at] for column, at in variables.items()}
+        rates, cost_price = self._prices(solution.duals)
+        return Filling(
+            bound,
+            {column: weight for column, weight in weights.items() if weight > _ROUNDING},
+            rates @ batches.work_s.mean(axis=0) + cost_price * batches.costs.mean(),
+        )
+
+    def _prices(self, duals: Amounts) -> tuple[Amounts, float]:
+        """Of a second by trip and warehouse, which delays all later trips too, and of cost."""
+        rates = np.cumsum(duals[self._work_rows][::-1], axis=0)[::-1] / self._second
+        cost_price = duals[self._plane_rows] @ [plane.cost for plane in self._scale.planes]
+        return rates, float(cost_price / self._scale.loss)
 
     def _reduced_costs(self, duals: Amounts) -> Amounts:
         """By trip and batch."""
-        batches, planes = self._batches, self._scale.planes
-        cost_price = duals[self._plane_rows] @ [p.cost for p in planes] / self._scale.loss
-        # A trip's work delays all later trips too.
-        rates = np.cumsum(duals[self._work_rows][::-1], axis=0)[::-1] / self._second
+        batches, (rates, cost_price) = self._batches, self._prices(duals)
         reduced = rates @ batches.work_s.T - np.outer(duals[self._size_rows], batches.sizes)
         reduced += cost_price * batches.costs - batches.sums(duals[self._order_rows])
         return np.asarray(reduced - duals[self._count_rows, None])
