@@ -31,15 +31,17 @@ def best_known(bench: Bench) -> str:
 
 
 def climbing(bench: Bench) -> str:
-    """`cheapest`: the certified gap after 1, 10 and 30 s."""
+    """`cheapest`: the certified gap after 1, 10, 30 and 60 s."""
     cases = [case for size in (500, 2000) for case in bench.generated("wave", size)]
     for path in sorted(Path(bench.settings.folder or ".").glob("foodmart-large/*.json")):
         cases.append(Case(f"Foodmart {path.stem}", pickwave.read_problem(path), {}))
     rows = []
     for case in cases:
-        runs = [bench.solve(case, "cheapest", seconds) for seconds in (1, 10, 30)]
-        rows.append([case.name, *(f"{run.gap:.1%}" for run in runs), f"{runs[-1].value:,.0f}"])
-    return markdown(["problem", "gap in 1 s", "in 10 s", "in 30 s", "cost in 30 s"], rows)
+        runs = [bench.solve(case, "cheapest", seconds) for seconds in (1, 10, 30, 60)]
+        rows.append([case.name, *(f"{run.gap:.1%}" for run in runs), f"{runs[2].value:,.0f}"])
+    return markdown(
+        ["problem", "gap in 1 s", "in 10 s", "in 30 s", "in 60 s", "cost in 30 s"], rows
+    )
 
 
 def teamwork(bench: Bench) -> str:

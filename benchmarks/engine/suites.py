@@ -103,7 +103,7 @@ def known_plans(bench: Bench) -> str:
 def waves(bench: Bench) -> str:
     """One minute against ten: the default goal's plan, and each objective in its payoff table."""
     rows = []
-    for case in (case for size in (500, 5000) for case in bench.generated("wave", size)):
+    for case in bench.generated("wave", 500):
         runs = [bench.solve(case, "balanced", seconds) for seconds in (60, 600)]
         tables = [run.solution.reference for run in runs]
         short, long = (
