@@ -7,6 +7,8 @@
 - The time limit is set on every call, because it persists and HiGHS adds up its solves.
 - Values are copied at once: they are views of memory that the next change frees. CBC's are
   copied as one block, since reading them one by one takes longer than a re-solve.
+- HiGHS's are read from HiGHS itself. python-mip keeps old duals, or none, if an optimum's are a
+  little infeasible, and proofs here hold for any duals.
 - Entries at the level of rounding are kept from the solver: they upset CBC's scaling until it
   calls a feasible program infeasible. A solve that fails all the same is tried once more, afresh.
 """
@@ -142,6 +144,13 @@ class LinearProgram:
 
     def _copy_answer(self) -> tuple[NDArray[np.float64], NDArray[np.float64]]:
         solver = self._model.solver
+        if self._solver is Solver.HIGHS:
+            from mip.highs import ffi
+
+            answer = np.zeros(len(self._variables)), np.zeros(len(self._rows))
+            values, duals = (ffi.from_buffer("double[]", each) for each in answer)
+            solver._lib.Highs_getSolution(solver._model, values, ffi.NULL, ffi.NULL, duals)
+            return answer
         if self._solver is not Solver.CBC:
             return (
                 np.array([solver.var_get_x(variable) for variable in self._variables], float),

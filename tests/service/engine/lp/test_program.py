@@ -37,6 +37,13 @@ def test_an_answer_outlives_changes_to_the_program(lp):
     assert (first.values[dear], first.duals[row]) == pytest.approx((4, 3))
 
 
+def test_duals_are_read_even_if_highs_calls_them_infeasible(monkeypatch):
+    lp = LinearProgram(Solver.HIGHS)
+    monkeypatch.setattr("mip.highs.SolverHighs._has_dual_solution", lambda solver: False)
+    lp.add_variable(3.0, entries=[(lp.add_row(4), 1)])
+    assert lp.solve(60).duals == pytest.approx([3])
+
+
 def test_an_exact_row_may_have_a_negative_dual(lp):
     row = lp.add_row(1, [(lp.add_variable(-2.0, upper=5), 1)], exact=True)
     assert lp.solve(60).duals[row] == pytest.approx(-2)
