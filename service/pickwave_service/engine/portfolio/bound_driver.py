@@ -28,6 +28,8 @@ _KEPT, _KEPT_FOR_BATCHES, _KEPT_WITH_UNEQUAL_WAGES = 0.05, 0.93, 0.4
 # On cost alone, climbing ends after this share of a stage if the gap is narrow by then. A second
 # search then gains more than the bound would.
 _CLIMBING_SHARE, _NARROW_GAP = 0.15, 0.08
+# With more effort than this, about 10 s, a gap must be narrower to count as narrow.
+_SHORT_STAGE = 6e9
 
 
 class BoundDriver:
@@ -104,10 +106,11 @@ class BoundDriver:
 
     def _solve_root(self, benders: BendersEngine, context: StageContext) -> Benders:
         if self._is_hard and self._share > _CLIMBING_SHARE and not context.criterion.weighs_time:
+            narrow = _NARROW_GAP * (_SHORT_STAGE / max(context.effort_left(), _SHORT_STAGE)) ** 0.5
             context.allow(_CLIMBING_SHARE)
             with suppress(StageOverError):
                 root = benders.solve_root(context)
-                if context.least_loss() >= (1 - _NARROW_GAP) * incumbent_loss(context):
+                if context.least_loss() >= (1 - narrow) * incumbent_loss(context):
                     context.allow(self._share)
                     return root
             context.allow(self._share)

@@ -29,7 +29,7 @@ SOURCE = "branch and bound"
 
 _MOST_ORDERS, _MOST_OPEN_NODES = 48, 200_000
 _NODE_EFFORT, _CHILD_EFFORT = 400_000, 3_000
-_WHOLE = 1e-4
+_WHOLE, _ALIKE_STAKES = 1e-4, 0.8
 # A dive ends when its bound has risen by this part of the gap.
 _DIVING_GAP = 0.3
 
@@ -120,11 +120,13 @@ class OutlineSearch:
         holds = self._batches.holds[rows]
         held = holds * np.array(list(weights.values()))[:, None]
         on_trips = (trips == np.arange(len(node.outline))[:, None]) @ held
-        if halves := _split(on_trips, stakes[:, None], node.placings):
-            return [node._replace(placings=half) for half in halves]
-        together, of_orders = np.triu(holds.T @ held, 1), stakes @ on_trips
-        if halves := _split(together, of_orders, node.pairs):
-            return [node._replace(pairs=half) for half in halves]
+        placings = _split(on_trips, stakes[:, None], node.placings)
+        pairs = _split(np.triu(holds.T @ held, 1), stakes @ on_trips, node.pairs)
+        # Where cost alone holds the bound, it hardly matters which trip an order is on.
+        if placings and not (pairs and stakes.min() > _ALIKE_STAKES * stakes.max()):
+            return [node._replace(placings=half) for half in placings]
+        if pairs:
+            return [node._replace(pairs=half) for half in pairs]
         loads = [
             (trip.truck, [tuple(self._batches.orders(row)) for row in rows[trips == at]])
             for at, trip in enumerate(node.outline)

@@ -10,6 +10,7 @@ from dataclasses import replace
 import numpy as np
 
 from pickwave_service.domain.options import Options
+from pickwave_service.engine.bounds.benders.closing.exact_cover import MOST_ORDERS
 from pickwave_service.engine.bounds.benders.closing.pool import Pool
 from pickwave_service.engine.bounds.benders.closing.pool_tree import PoolTree
 from pickwave_service.engine.bounds.benders.closing.recombiner import Recombiner
@@ -26,7 +27,7 @@ _BATCHES_AN_ORDER, _FIRST_POOL, _LATER_POOLS = 1_000, (30_000, 100_000), (300_00
 # A larger pool is listed only while this multiple of the last listing's effort is left.
 _LISTINGS_LEFT = 5
 _TURN = 100_000_000
-# Where the gap is wider than this, a better plan comes sooner than a proof, and gets more turns.
+# On a large wave with a wider gap, a better plan comes sooner than a proof, and gets more turns.
 _FAR, _TURNS_IF_FAR = 0.003, 4
 
 
@@ -73,7 +74,8 @@ def close_gap(
                 break
             if context.effort_spent > turn_at:
                 is_far = min(inside, outside) < (1 - _FAR) * incumbent_loss(context)
-                recombiner.run(_TURN * (_TURNS_IF_FAR if is_far else 1))
+                is_large = fleet.wave.size > MOST_ORDERS
+                recombiner.run(_TURN * (_TURNS_IF_FAR if is_far and is_large else 1))
                 turn_at = context.effort_spent + _TURN
         if limit == needed:
             return
