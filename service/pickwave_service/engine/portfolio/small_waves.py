@@ -101,7 +101,7 @@ class SmallWaves:
         return False
 
     def _search_outlines(self, context: StageContext) -> None:
-        """Only where trucks cost something, since that is what keeps the outlines few."""
+        """For a goal that weighs cost too, since the price of trucks keeps the outlines few."""
         wave, hub, left = self._wave, self._hub, context.effort_left()
         if hub.complete or not (
             few_trips.has_few_trips(wave) and few_trips.FEW_TRIPS_SCOPE.covers(context.rules)
